@@ -1,0 +1,2 @@
+display_name: Packetry Samples
+github_ids: []
