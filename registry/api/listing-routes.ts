@@ -1,0 +1,91 @@
+import * as z from 'zod';
+import type { Catalog, Listing } from '../catalog/catalog.ts';
+import { croissant, croissantSchema } from '../catalog/croissant.ts';
+import { datapackage, datapackageSchema } from '../catalog/datapackage.ts';
+import { listingDetail, listingDetailSchema } from '../catalog/listing-detail.ts';
+import {
+  manifestJws,
+  releaseDetail,
+  releaseDetailSchema,
+  releaseSummary,
+  releaseSummarySchema,
+} from '../catalog/release-detail.ts';
+import { canonicalJson } from '../digest.ts';
+import { publicManifestSchema } from '../ledger/record.ts';
+import { paginationSchema } from './envelope.ts';
+import { bareRoute, envelopeRoute, type StaticRoute, textRoute } from './static-route.ts';
+
+function eachListing<Value>(
+  value: (listing: Listing, catalog: Catalog) => Value,
+): (catalog: Catalog) => Iterable<[{ id: string }, Value]> {
+  return function* (catalog) {
+    for (const listing of catalog.listings) yield [{ id: listing.id }, value(listing, catalog)];
+  };
+}
+
+export const LISTING_ROUTES: readonly StaticRoute[] = [
+  envelopeRoute(
+    {
+      path: '/v1/listings/{id}',
+      operationId: 'getListing',
+      summary: 'One listing: rights, price, columns, preview, evidence and, if it is open, downloads.',
+    },
+    listingDetailSchema,
+    eachListing(listingDetail),
+  ),
+  textRoute(
+    {
+      path: '/v1/listings/{id}/manifest',
+      operationId: 'getManifest',
+      summary: "The current version's files and rights, as canonical JSON without the envelope.",
+    },
+    'application/json',
+    eachListing(({ current }) => canonicalJson(current.record.public_manifest)),
+    publicManifestSchema,
+  ),
+  textRoute(
+    {
+      path: '/v1/listings/{id}/manifest.jws',
+      operationId: 'getManifestSignature',
+      summary: "A compact JWS whose payload is the manifest's bytes.",
+    },
+    'application/jose',
+    eachListing(({ current }) => manifestJws(current)),
+  ),
+  envelopeRoute(
+    { path: '/v1/listings/{id}/releases', operationId: 'listReleases', summary: 'Every version, highest first.' },
+    z.object({ releases: z.array(releaseSummarySchema), pagination: paginationSchema }),
+    eachListing((listing, { siteUrl }) => ({
+      releases: listing.releases.map((release) => releaseSummary(listing, release, siteUrl)).reverse(),
+      pagination: { page: 1, limit: listing.releases.length, total: listing.releases.length },
+    })),
+  ),
+  envelopeRoute(
+    {
+      path: '/v1/listings/{id}/releases/{version}',
+      operationId: 'getRelease',
+      summary: "One version's files, signature and, if it is open, downloads.",
+    },
+    releaseDetailSchema,
+    function* ({ listings, siteUrl }) {
+      for (const listing of listings) {
+        for (const release of listing.releases)
+          yield [{ id: listing.id, version: release.last.version }, releaseDetail(listing, release, siteUrl)];
+      }
+    },
+  ),
+  bareRoute(
+    {
+      path: '/v1/listings/{id}/datapackage',
+      operationId: 'getDataPackage',
+      summary: 'The packet as a Frictionless Data Package.',
+    },
+    datapackageSchema,
+    eachListing((listing, catalog) => datapackage(listingDetail(listing, catalog))),
+  ),
+  bareRoute(
+    { path: '/v1/listings/{id}/croissant', operationId: 'getCroissant', summary: 'The packet as MLCommons Croissant.' },
+    croissantSchema,
+    eachListing((listing, catalog) => croissant(listingDetail(listing, catalog))),
+  ),
+];

@@ -1,0 +1,127 @@
+import * as z from 'zod';
+import { CAPABILITIES } from '../contract/capabilities.ts';
+import { publicKeyPem, publicKeySchema } from '../ledger/signing.ts';
+import { commercialTerms, commercialTermsSchema, FEES } from '../pricing.ts';
+import { MATCHING_SHARE, PERSONAL_DATA_KINDS, SAMPLED_VALUES } from '../scanners/personal-data.ts';
+import { LEAST_PRICE_CENTS } from '../schemas/fields.ts';
+import { searchContractRoute } from './search-contract.ts';
+import { packetKindsRoute, sellerStandardsRoute } from './seller-standards.ts';
+import { metaRoute, type StaticRoute } from './static-route.ts';
+
+export const capabilitiesSchema = z.record(z.string(), z.object({ available: z.boolean(), description: z.string() }));
+
+const capabilitiesRoute = metaRoute(
+  'capabilities',
+  'What this registry can and cannot do.',
+  z.object({ capabilities: capabilitiesSchema }),
+  () => ({ capabilities: CAPABILITIES }),
+);
+
+const pricingRoute = metaRoute(
+  'pricing',
+  'Fees and commission, in US cents.',
+  z.object({
+    currency: z.literal('USD'),
+    purchase_available: z.boolean(),
+    min_price_cents: z.int().describe('Of a packet that is not free.'),
+    commission_bps: z.int().describe("Rounded down, and taken from the seller's share."),
+    payout_delay_hours: z.int(),
+    processing_fee: z
+      .object({ rate_bps: z.int(), fixed_cents: z.int() })
+      .describe('Paid by the buyer. The rate is of the price, rounded down.'),
+    delivery_fee: z
+      .object({ included_bytes: z.int(), step_bytes: z.int(), cents_per_step: z.int() })
+      .describe('Paid by the buyer, for each started step above what is included.'),
+    example: commercialTermsSchema,
+  }),
+  ({ settings: { pricing } }) => ({
+    currency: 'USD' as const,
+    purchase_available: CAPABILITIES.paid_purchase.available,
+    min_price_cents: LEAST_PRICE_CENTS,
+    ...pricing,
+    processing_fee: FEES.processing,
+    delivery_fee: FEES.delivery,
+    example: commercialTerms(5000, 0, pricing.commission_bps),
+  }),
+);
+
+const scannerSignalsRoute = metaRoute(
+  'scanner-signals',
+  'The kinds of personal data that columns are scanned for.',
+  z.object({
+    effect: z.literal('DISCLOSE_ONLY'),
+    method: z.string(),
+    signals: z.array(z.object({ id: z.string(), description: z.string(), bases: z.array(z.enum(['name', 'values'])) })),
+  }),
+  () => ({
+    effect: 'DISCLOSE_ONLY' as const,
+    method:
+      `A column gives a signal if its English name suggests one, or if ${MATCHING_SHARE * 100}% of its first ${SAMPLED_VALUES} values have the form. ` +
+      'A signal never blocks or ranks a packet. Its absence proves nothing: free text and nested values are not examined.',
+    signals: PERSONAL_DATA_KINDS.map(({ id, description, value }) => ({
+      id,
+      description,
+      bases: value ? ['name' as const, 'values' as const] : ['name' as const],
+    })),
+  }),
+);
+
+const signingKeysRoute = metaRoute(
+  'signing-keys',
+  'The public keys that sign manifests and the ledger. The data is a JWK Set.',
+  z.object({
+    keys: z.array(
+      publicKeySchema.extend({ alg: z.literal('EdDSA'), status: z.enum(['ACTIVE', 'RETIRED']), pem: z.string() }),
+    ),
+  }),
+  ({ keys }) => ({
+    keys: keys.map((key) => ({
+      ...key,
+      alg: 'EdDSA' as const,
+      status: key === keys.at(-1) ? ('ACTIVE' as const) : ('RETIRED' as const),
+      pem: publicKeyPem(key),
+    })),
+  }),
+);
+
+const agentParticipationRoute = metaRoute(
+  'agent-participation',
+  'What an agent may do here, and what it must disclose.',
+  z.object({
+    roles: z.array(z.object({ id: z.string(), available: z.boolean(), description: z.string() })),
+    disclosure: z.string(),
+  }),
+  () => ({
+    roles: [
+      {
+        id: 'READER',
+        available: CAPABILITIES.anonymous_free_download.available,
+        description: 'Reads the catalog and downloads open packets, with no account.',
+      },
+      {
+        id: 'PREPARER',
+        available: true,
+        description:
+          "Prepares a packet in the registry's Git repository, and checks it with `packetry validate --json`.",
+      },
+      {
+        id: 'BUYER',
+        available: CAPABILITIES.autonomous_agent_purchase.available,
+        description: 'Buys paid packets for an organization.',
+      },
+    ],
+    disclosure:
+      'An agent writes "prepared_by: agent" in the manifest. Its packets pass the same review gate, and the AGENT_ requirements too.',
+  }),
+);
+
+export const META_ROUTES: readonly StaticRoute[] = [
+  sellerStandardsRoute,
+  packetKindsRoute,
+  searchContractRoute,
+  pricingRoute,
+  capabilitiesRoute,
+  scannerSignalsRoute,
+  signingKeysRoute,
+  agentParticipationRoute,
+];

@@ -1,0 +1,114 @@
+import * as z from 'zod';
+import { activeListings } from '../catalog/catalog.ts';
+import { CAPABILITIES } from '../contract/capabilities.ts';
+import { manifestSchema } from '../schemas/manifest.ts';
+import { downloadSteps, llmsFullText, llmsText } from './llms-text.ts';
+import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
+import { POSTURE } from './seller-standards.ts';
+import { bareRoute, filePath, metaRoute, type StaticRoute, textRoute } from './static-route.ts';
+
+const agentSurfaceSchema = z.object({
+  registry: z.object({
+    name: z.string(),
+    title: z.string(),
+    url: z.url(),
+    review_gate: z.string(),
+    listing_count: z.int(),
+  }),
+  posture: z.string(),
+  download_steps: z.array(z.string()),
+  ledger: z
+    .object({ length: z.int(), head_sha256: z.string().nullable() })
+    .describe('The state that this site was built from.'),
+  capabilities: capabilitiesSchema,
+  contracts: z.array(z.object({ url: z.url(), summary: z.string() })),
+});
+export type AgentSurface = z.infer<typeof agentSurfaceSchema>;
+
+const pluginSchema = z.looseObject({
+  schema_version: z.string(),
+  name_for_model: z.string(),
+  api: z.object({ type: z.string(), url: z.url() }),
+});
+
+/** Where an agent that knows only the address begins. */
+export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
+  textRoute(
+    { path: '/llms.txt', operationId: 'getLlmsText', summary: 'What this registry is, and how to get a packet.' },
+    'text/plain',
+    (catalog) => [[{}, llmsText(catalog)]],
+  ),
+  textRoute(
+    {
+      path: '/llms-full.txt',
+      operationId: 'getLlmsFullText',
+      summary: 'The same, with every packet and the seller standards.',
+    },
+    'text/plain',
+    (catalog) => [[{}, llmsFullText(catalog)]],
+  ),
+  metaRoute(
+    'agent-surface',
+    'The registry, its capabilities and its contracts in one document.',
+    agentSurfaceSchema,
+    (catalog) => {
+      const { settings, siteUrl } = catalog;
+      return {
+        registry: {
+          name: settings.name,
+          title: settings.title,
+          url: siteUrl,
+          review_gate: settings.review.gate,
+          listing_count: activeListings(catalog).length,
+        },
+        posture: POSTURE,
+        download_steps: downloadSteps(siteUrl),
+        ledger: { length: catalog.log.length, head_sha256: catalog.headDigest },
+        capabilities: CAPABILITIES,
+        contracts: META_ROUTES.map(({ path, summary }) => ({ url: siteUrl + filePath(path), summary })),
+      };
+    },
+  ),
+  bareRoute(
+    {
+      path: '/.well-known/ai-plugin.json',
+      operationId: 'getPluginManifest',
+      summary: 'A pointer to the OpenAPI document, for plugin hosts.',
+    },
+    pluginSchema,
+    ({ settings, siteUrl }) => [
+      [
+        {},
+        {
+          schema_version: 'v1',
+          name_for_human: settings.title,
+          name_for_model: settings.name.replaceAll('-', '_'),
+          description_for_human: 'Data sets and agent extensions with declared rights, provenance and hashes.',
+          description_for_model: `Find, compare and download packets. Start at ${siteUrl}/llms.txt. ${POSTURE}`,
+          auth: { type: 'none' },
+          api: { type: 'openapi', url: `${siteUrl}/openapi.json` },
+          logo_url: `${siteUrl}/favicon.svg`,
+          legal_info_url: `${siteUrl}/sellers/standards/`,
+        },
+      ],
+    ],
+  ),
+  bareRoute(
+    {
+      path: '/schemas/manifest.json',
+      operationId: 'getManifestSchema',
+      summary: 'The JSON Schema of manifest.yaml, for editors.',
+    },
+    z.looseObject({ $id: z.url() }),
+    ({ siteUrl }) => [
+      [
+        {},
+        {
+          $id: `${siteUrl}/schemas/manifest.json`,
+          title: 'Packetry manifest',
+          ...z.toJSONSchema(manifestSchema, { io: 'input', target: 'draft-7' }),
+        },
+      ],
+    ],
+  ),
+];

@@ -1,0 +1,137 @@
+import { compareBytes } from '../digest.ts';
+import { PacketryError } from '../errors.ts';
+import type { Ledger } from '../ledger/ledger.ts';
+import type { ReleaseEntries } from '../ledger/ledger-state.ts';
+import { type InventoryItem, type PacketRecord, readRecord } from '../ledger/record.ts';
+import type { PublicKey } from '../ledger/signing.ts';
+import type { Seller } from '../schemas/seller.ts';
+import type { Settings } from '../schemas/settings.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+
+const READ_AHEAD = 32;
+
+export interface Release extends ReleaseEntries {
+  record: PacketRecord;
+  /** The seller's reason, if this version is withdrawn. */
+  withdrawn: string | null;
+}
+
+export interface Listing {
+  id: string;
+  name: string;
+  sellerName: string;
+  seller: Seller;
+  /** Lowest first. A version that was taken down is not here. */
+  releases: Release[];
+  /** The one chosen by default: the highest that is not withdrawn. */
+  current: Release;
+  offer: PacketRecord['offer'];
+}
+
+/** What the ledger has on sale: the one source of the site, the static API and search. */
+export interface Catalog {
+  settings: Settings;
+  /** Where the site is served, without a slash at the end. */
+  siteUrl: string;
+  /** In the order of their ids. */
+  listings: Listing[];
+  keys: readonly PublicKey[];
+  /** The ledger's entries, as they are stored. */
+  log: readonly string[];
+  headDigest: string | null;
+}
+
+export function isFreeToAll({ price_cents, access_mode }: PacketRecord['offer']): boolean {
+  return price_cents === 0 && access_mode === 'OPEN_PUBLIC';
+}
+
+/** The assets of a release that anyone may download. Each release keeps the terms that it was last offered on. */
+export function openAssets({ record }: Release): InventoryItem[] {
+  return record.public_manifest.assets.filter(
+    (_, index) => isFreeToAll(record.offer) || record.contents.files[index]?.public,
+  );
+}
+
+/** The newest offer, applied to the current release. When that is an older one, the newest one's being free does not open it. */
+function offerFor(current: Release, newest: PacketRecord): PacketRecord['offer'] {
+  const { offer } = current.record;
+  const terms =
+    newest.offer.price_cents === 0 ? { price_cents: offer.price_cents, access_mode: offer.access_mode } : {};
+  const withdrawal =
+    current.withdrawn !== null && newest.offer.status !== 'WITHDRAWN'
+      ? ({ status: 'WITHDRAWN', status_reason: current.withdrawn } as const)
+      : {};
+  return { ...newest.offer, ...terms, ...withdrawal };
+}
+
+async function loadListing(
+  name: string,
+  ledger: Ledger,
+  read: (digest: string) => Promise<PacketRecord>,
+): Promise<Listing | undefined> {
+  const { state } = ledger;
+  const [sellerName = '', slug] = name.split('/');
+  const seller = state.sellers.get(sellerName)?.seller;
+  const entries = (state.packets.get(name) ?? []).filter(({ last }) => !state.isTakenDown(name, last.version));
+  const latest = state.latest(name);
+  if (!seller || !latest || entries.length === 0) return undefined;
+
+  // The seller's last word on price and status stands even if the version that carried it was taken down.
+  const newest = await read(latest.record_sha256);
+  const releases: Release[] = [];
+  for (const { first, last } of entries) {
+    const record = last === latest ? newest : await read(last.record_sha256);
+    releases.push({ first, last, record, withdrawn: newest.offer.withdrawn_versions[last.version] ?? null });
+  }
+  const current = releases.findLast(({ withdrawn }) => withdrawn === null) ?? releases.at(-1);
+  if (!current) return undefined;
+  const { title, description } = current.record.offer;
+  const offer = {
+    ...offerFor(current, newest),
+    ...(state.isTakenDown(name, latest.version) && { title, description }),
+  };
+  return { id: `${sellerName}--${slug}`, name, sellerName, seller, releases, current, offer };
+}
+
+/** Reads the catalog from a ledger. Records that `previous` holds are not read again. */
+export async function loadCatalog(
+  ledger: Ledger,
+  store: ObjectStore,
+  options: { siteUrl?: string | undefined; previous?: Catalog | undefined } = {},
+): Promise<Catalog> {
+  const settings = ledger.state.registry?.settings;
+  if (!settings)
+    throw new PacketryError(
+      'LEDGER_EMPTY',
+      'Nothing has been released yet.',
+      'Commit your work and run `packetry release`, or preview it with `packetry dev`.',
+    );
+
+  const known = new Map(
+    options.previous?.listings.flatMap(({ releases }) =>
+      releases.map(({ last, record }) => [last.record_sha256, record]),
+    ),
+  );
+  const read = async (digest: string): Promise<PacketRecord> => known.get(digest) ?? readRecord(store, digest);
+  const names = [...ledger.state.packets.keys()];
+  const listings: Listing[] = [];
+  for (let at = 0; at < names.length; at += READ_AHEAD) {
+    const batch = await Promise.all(names.slice(at, at + READ_AHEAD).map((name) => loadListing(name, ledger, read)));
+    listings.push(...batch.filter((listing) => listing !== undefined));
+  }
+  return {
+    settings,
+    siteUrl: new URL(options.siteUrl ?? settings.url).href.replace(/\/$/, ''),
+    listings: listings.sort((a, b) => compareBytes(a.id, b.id)),
+    keys: [...ledger.chain.keys],
+    log: [...ledger.chain.texts],
+    headDigest: ledger.chain.headDigest,
+  };
+}
+
+/** The listings that the index and search show, newest release first. */
+export function activeListings(catalog: Catalog): Listing[] {
+  return catalog.listings
+    .filter(({ offer }) => offer.status === 'ACTIVE')
+    .sort((a, b) => b.current.first.sequence - a.current.first.sequence);
+}

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { receiptSchema } from '../ledger/entry.ts';
+import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../ledger/record.ts';
+import { commercialTerms, commercialTermsSchema } from '../pricing.ts';
+import { installFields } from '../schemas/install.ts';
+import { sourceSchema } from '../schemas/provenance.ts';
+import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
+import { type Catalog, isFreeToAll, type Listing } from './catalog.ts';
+import { listingSummary, listingSummarySchema, totalSize } from './listing-summary.ts';
+import { downloadUrl } from './open-files.ts';
+import { freeAccess, freeAccessSchema } from './release-detail.ts';
+
+const fileSchema = inventoryItemSchema.extend({
+  ...fileFactsSchema.shape,
+  url: z.url().nullable().describe('Null unless anyone may download the file.'),
+});
+export type ListedFile = z.infer<typeof fileSchema>;
+
+export const listingDetailSchema = listingSummarySchema.extend({
+  ...offerSchema.omit({ title: true, description: true, access_mode: true }).shape,
+  ...contentsSchema.omit({ row_count: true, files: true }).shape,
+  ...installFields,
+  seller_website: z.url().nullable(),
+  rights_block: rightsBlockSchema,
+  rights_passport: rightsPassportSchema,
+  dataset: z.object({ row_count: z.int().nullable() }),
+  commercial_terms: commercialTermsSchema,
+  provenance: z.object({
+    sources: z.array(sourceSchema),
+    fetched_at: z.string().nullable().describe('The latest day on which a source was retrieved.'),
+    citation: z.string().describe('How to cite this release.'),
+  }),
+  files: z.array(fileSchema),
+  public_free_access: freeAccessSchema,
+  review: receiptSchema,
+  links: z.object({
+    manifest: z.url(),
+    manifest_jws: z.url(),
+    releases: z.url(),
+    datapackage: z.url(),
+    croissant: z.url(),
+  }),
+});
+export type ListingDetail = z.infer<typeof listingDetailSchema>;
+
+export function listingDetail(listing: Listing, { siteUrl, settings }: Catalog): ListingDetail {
+  const { current, seller, offer } = listing;
+  const { title, description: _description, access_mode, ...offered } = offer;
+  const { row_count, files, ...contents } = current.record.contents;
+  const { rights_block, rights_passport, assets, targets, install_map, entrypoint, requires, mcp } =
+    current.record.public_manifest;
+  const summary = listingSummary(listing, siteUrl);
+  const { sources } = contents.packet_manifest;
+  const isOnOffer = offer.status !== 'WITHDRAWN' && isFreeToAll(offer);
+  const at = (file: string): string => `${siteUrl}/v1/listings/${listing.id}/${file}`;
+  return {
+    ...summary,
+    ...offered,
+    ...{ targets, install_map, entrypoint, requires, mcp },
+    seller_website: seller.website ?? null,
+    rights_block,
+    rights_passport: { access_mode, ...rights_passport },
+    dataset: { row_count },
+    commercial_terms: commercialTerms(offer.price_cents, totalSize(current), settings.pricing.commission_bps),
+    provenance: {
+      sources,
+      fetched_at:
+        sources
+          .flatMap(({ retrieved_at }) => retrieved_at ?? [])
+          .sort()
+          .at(-1) ?? null,
+      citation: `${seller.display_name} (${summary.released_at.slice(0, 4)}). ${title}, version ${summary.version}. ${settings.title}. ${summary.page_url}`,
+    },
+    public_free_access: isOnOffer ? freeAccess(current, siteUrl) : null,
+    review: current.last.receipt,
+    links: {
+      manifest: at('manifest.json'),
+      manifest_jws: at('manifest.jws'),
+      releases: at('releases.json'),
+      datapackage: at('datapackage.json'),
+      croissant: at('croissant.json'),
+    },
+    ...contents,
+    files: assets.flatMap((asset, index) => {
+      const facts = files[index];
+      return facts ? [{ ...asset, url: isOnOffer || facts.public ? downloadUrl(siteUrl, asset) : null, ...facts }] : [];
+    }),
+  };
+}

@@ -1,0 +1,73 @@
+import * as z from 'zod';
+import { digestSchema } from '../schemas/fields.ts';
+import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES } from '../schemas/vocabularies.ts';
+import { isFreeToAll, type Listing, type Release } from './catalog.ts';
+
+export const ASSET_CLASS = 'PACKET_BUNDLE';
+export const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
+
+export const listingSummarySchema = z.object({
+  id: z.string().describe('seller--slug'),
+  name: z.string().describe('seller/slug'),
+  version: z.string(),
+  type: z.enum(PACKET_TYPES),
+  dataset_name: z.string().describe('The title.'),
+  dataset_description: z.string(),
+  dataset_row_count: z.int().nullable().describe('The sum over the PRIMARY tables.'),
+  category: z.string().nullable(),
+  tags: z.array(z.string()),
+  asset_class: z.literal(ASSET_CLASS),
+  file_formats: z.array(z.enum(FILE_FORMATS)).describe('Of the PRIMARY assets.'),
+  packet_family: z.enum(PACKET_FAMILIES),
+  packet_kind: z.string(),
+  license_family: z.enum(LICENSE_FAMILIES).nullable(),
+  training_allowed: z.boolean(),
+  price_cents: z.int(),
+  is_free: z.boolean(),
+  acquisition_mode: z.enum(ACQUISITION_MODES).describe('PUBLIC_TOKEN_GRANT_FREE needs no account.'),
+  seller_org_name: z.string().describe('Who packaged it. The publisher is in publication_metadata.'),
+  packet_bundle: z.object({ manifest_sha256: digestSchema, asset_count: z.int(), total_size_bytes: z.int() }),
+  released_at: z.iso.datetime(),
+  page_url: z.url(),
+  detail_url: z.url(),
+});
+export type ListingSummary = z.infer<typeof listingSummarySchema>;
+
+export function totalSize({ record }: Release): number {
+  return record.public_manifest.assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+}
+
+export function listingSummary({ id, name, offer, current, seller }: Listing, siteUrl: string): ListingSummary {
+  const { public_manifest: manifest, contents } = current.record;
+  const primary = manifest.assets.filter(({ asset_role }) => asset_role === 'PRIMARY');
+  const freeMode = isFreeToAll(offer) ? 'PUBLIC_TOKEN_GRANT_FREE' : 'AUTHENTICATED_FREE_ENTITLED';
+  return {
+    id,
+    name,
+    version: manifest.version,
+    type: manifest.type,
+    dataset_name: offer.title,
+    dataset_description: offer.description,
+    dataset_row_count: contents.row_count,
+    category: offer.category,
+    tags: offer.tags,
+    asset_class: ASSET_CLASS,
+    file_formats: [...new Set(primary.map(({ file_format }) => file_format))],
+    packet_family: contents.packet_manifest.packet_family,
+    packet_kind: contents.packet_manifest.packet_kind,
+    license_family: manifest.rights_block.license.family ?? null,
+    training_allowed: manifest.rights_block.training_allowed,
+    price_cents: offer.price_cents,
+    is_free: offer.price_cents === 0,
+    acquisition_mode: offer.price_cents > 0 ? 'PAID_ENTITLED' : freeMode,
+    seller_org_name: seller.display_name,
+    packet_bundle: {
+      manifest_sha256: manifest.manifest_sha256,
+      asset_count: manifest.asset_count,
+      total_size_bytes: totalSize(current),
+    },
+    released_at: current.first.time,
+    page_url: `${siteUrl}/catalog/${id}/`,
+    detail_url: `${siteUrl}/v1/listings/${id}.json`,
+  };
+}

@@ -1,0 +1,73 @@
+import * as z from 'zod';
+import { canonicalJson } from '../digest.ts';
+import { receiptSchema } from '../ledger/entry.ts';
+import { inventoryItemSchema, publicManifestSchema } from '../ledger/record.ts';
+import { attachPayload } from '../ledger/signing.ts';
+import { isFreeToAll, type Listing, type Release } from './catalog.ts';
+import { totalSize } from './listing-summary.ts';
+import { downloadUrl } from './open-files.ts';
+
+export const freeAccessSchema = z
+  .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })) })
+  .nullable()
+  .describe('How to download it with no account. Null unless it is free and OPEN_PUBLIC.');
+
+export const releaseSummarySchema = z.object({
+  version: z.string(),
+  released_at: z.iso.datetime(),
+  is_current: z.boolean().describe('Whether it is the one chosen by default.'),
+  withdrawn_reason: z.string().nullable(),
+  manifest_sha256: z.string(),
+  asset_count: z.int(),
+  total_size_bytes: z.int(),
+  dataset_row_count: z.int().nullable(),
+  ledger_sequence: z.int().describe('The entry of /v1/log that released it.'),
+  url: z.url(),
+});
+export type ReleaseSummary = z.infer<typeof releaseSummarySchema>;
+
+export const releaseDetailSchema = releaseSummarySchema.extend({
+  ...publicManifestSchema.shape,
+  manifest_jws: z.string().describe("A compact JWS whose payload is this version's public manifest."),
+  public_free_access: freeAccessSchema,
+  review: receiptSchema,
+});
+
+export function manifestJws({ record }: Release): string {
+  return attachPayload(record.signature, canonicalJson(record.public_manifest));
+}
+
+export function freeAccess({ record }: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
+  if (!isFreeToAll(record.offer)) return null;
+  return { assets: record.public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })) };
+}
+
+export function releaseSummary(listing: Listing, release: Release, siteUrl: string): ReleaseSummary {
+  const { version, manifest_sha256, asset_count } = release.record.public_manifest;
+  return {
+    version,
+    released_at: release.first.time,
+    is_current: release === listing.current,
+    withdrawn_reason: release.withdrawn,
+    manifest_sha256,
+    asset_count,
+    total_size_bytes: totalSize(release),
+    dataset_row_count: release.record.contents.row_count,
+    ledger_sequence: release.first.sequence,
+    url: `${siteUrl}/v1/listings/${listing.id}/releases/${version}.json`,
+  };
+}
+
+export function releaseDetail(
+  listing: Listing,
+  release: Release,
+  siteUrl: string,
+): z.infer<typeof releaseDetailSchema> {
+  return {
+    ...releaseSummary(listing, release, siteUrl),
+    ...release.record.public_manifest,
+    manifest_jws: manifestJws(release),
+    public_free_access: freeAccess(release, siteUrl),
+    review: release.first.receipt,
+  };
+}

@@ -1,0 +1,16 @@
+/** What a registry can do today. `/v1/meta/capabilities` publishes it, and no listing may advertise what is false here. */
+export const CAPABILITIES = {
+  static_catalog: { available: true, description: 'Every listing, inventory and contract is a static JSON file.' },
+  search: {
+    available: true,
+    description: 'GET /v1/listings, wherever the functions run. A static host has /v1/index.',
+  },
+  anonymous_free_download: { available: true, description: 'Free OPEN_PUBLIC packets need no account.' },
+  signed_manifests: { available: true, description: "Each release's inventory is signed with Ed25519." },
+  public_ledger: { available: true, description: 'Each release is a signed entry in a hash chain, at /v1/log.' },
+  accounts: { available: false, description: 'Registering, logging in and API tokens.' },
+  paid_purchase: { available: false, description: 'Paying for a packet and downloading it.' },
+  autonomous_agent_purchase: { available: false, description: 'An agent buys with no person present.' },
+  agent_held_payment: { available: false, description: 'An agent pays from a wallet or card of its own.' },
+  anonymous_paid_checkout: { available: false, description: 'Paying without an account.' },
+} satisfies Record<string, { available: boolean; description: string }>;

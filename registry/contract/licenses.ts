@@ -1,0 +1,51 @@
+import { createRequire } from 'node:module';
+import { LICENSE_FAMILIES, type LicenseFamily } from '../schemas/vocabularies.ts';
+
+const load: (file: string) => string[] = createRequire(import.meta.url);
+
+export const SPDX_IDENTIFIERS: readonly string[] = [
+  ...load('spdx-license-ids'),
+  ...load('spdx-license-ids/deprecated.json'),
+];
+const KNOWN = new Set(SPDX_IDENTIFIERS.map((identifier) => identifier.toLowerCase()));
+
+const FAMILY_PATTERNS: Readonly<Partial<Record<LicenseFamily, RegExp>>> = {
+  CC0: /^CC0-/i,
+  CC_BY: /^CC-BY-\d/i,
+  CC_BY_SA: /^CC-BY-SA-\d/i,
+  CC_BY_NC: /^CC-BY-NC-\d/i,
+  CC_BY_ND: /^CC-BY-ND-\d/i,
+  CC_BY_NC_SA: /^CC-BY-NC-SA-\d/i,
+  CC_BY_NC_ND: /^CC-BY-NC-ND-\d/i,
+  MIT: /^MIT(-0)?$/i,
+  APACHE_2_0: /^Apache-2\.0$/i,
+  BSD_2_CLAUSE: /^BSD-2-Clause/i,
+  BSD_3_CLAUSE: /^BSD-3-Clause/i,
+  GPL_3_0: /^GPL-3\.0/i,
+  LGPL_3_0: /^LGPL-3\.0/i,
+  MPL_2_0: /^MPL-2\.0/i,
+  ODC_BY: /^ODC-By-/i,
+  ODC_ODBL: /^ODbL-/i,
+  PUBLIC_DOMAIN: /^(PDDL-1\.0|Unlicense|CC-PDDC|CC-PDM-1\.0)$/i,
+};
+
+export function isSpdxIdentifier(identifier: string): boolean {
+  return KNOWN.has(identifier.toLowerCase()) || identifier.startsWith('LicenseRef-');
+}
+
+/** The licences in an SPDX expression such as `MIT OR Apache-2.0`. */
+export function identifiersIn(expression: string): string[] {
+  return expression
+    .replace(/ WITH \S+|[()+]/g, '')
+    .split(/ (?:OR|AND) /)
+    .map((part) => part.trim());
+}
+
+export function familyOfIdentifier(identifier: string): LicenseFamily | undefined {
+  return LICENSE_FAMILIES.find((family) => FAMILY_PATTERNS[family]?.test(identifier));
+}
+
+/** Whether a family means that nobody holds rights. CC0 is a waiver, so it fits these too. */
+export function isUnowned(family: LicenseFamily): boolean {
+  return family === 'CC0' || family === 'PUBLIC_DOMAIN' || family === 'GOVERNMENT_WORK';
+}

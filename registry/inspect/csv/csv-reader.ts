@@ -1,0 +1,175 @@
+import { MIB } from '../../limits.ts';
+import { count, formatNumber, listSome } from '../../phrases.ts';
+import { isBlank } from '../cell-text.ts';
+import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
+import type { ReadContext, Reader, Reading } from '../reader.ts';
+import { keepText, Table } from '../table.ts';
+import { type CsvDialect, settleDialect } from './csv-dialect.ts';
+import { type CsvRow, CsvScanner } from './csv-scanner.ts';
+
+const HEAD_BYTES = MIB / 2;
+
+/** Remembers how many lines have some flaw, and the first few of them. */
+class FlawedLines {
+  count = 0;
+  readonly first: number[] = [];
+
+  add(line: number): void {
+    if (this.count++ < 5) this.first.push(line);
+  }
+
+  note(one: string, many: string, fix: string): FileFinding[] {
+    if (this.count === 0) return [];
+    const lines = `${this.count > this.first.length ? 'first on ' : 'on '}${this.count > 1 ? 'lines' : 'line'} ${listSome(this.first.map(String))}`;
+    return [contentNote(this.first[0] ?? null, `${count(this.count, `row ${one}`, `rows ${many}`)}, ${lines}.`, fix)];
+  }
+}
+
+function isEmptyRow({ bytes, starts, ends, width }: CsvRow): boolean {
+  for (let index = 0; index < width; index++) if (!isBlank(bytes, starts[index] ?? 0, ends[index] ?? 0)) return false;
+  return true;
+}
+
+/** Reads delimited text into a table. Rows without any content are not counted. */
+export class CsvReader implements Reader {
+  readonly #context: ReadContext;
+  readonly #table: Table;
+  readonly #notes: FileFinding[] = [];
+  readonly #ragged = new FlawedLines();
+  readonly #strayQuotes = new FlawedLines();
+  #head: Buffer = Buffer.alloc(0);
+  #scan: { dialect: CsvDialect; scanner: CsvScanner } | undefined;
+
+  constructor(context: ReadContext) {
+    this.#context = context;
+    this.#table = new Table(context.previewRows);
+  }
+
+  write(bytes: Buffer): void {
+    if (bytes.includes(0)) {
+      throw new UnreadableContent(
+        null,
+        'The file has zero bytes in it, which text never does.',
+        'Export it again as UTF-8.',
+      );
+    }
+    if (this.#scan) {
+      this.#scan.scanner.write(bytes);
+      return;
+    }
+    this.#head = Buffer.concat([this.#head, bytes]);
+    if (this.#head.length >= HEAD_BYTES) this.#start(false);
+  }
+
+  end(): Reading {
+    const { dialect, scanner } = this.#scan ?? this.#start(true);
+    scanner.end();
+    const table = this.#table;
+    if (table.columns.length === 0) throw this.#noTable();
+    const cells = count(table.columns.length, 'cell');
+    const ambiguous = table.columns.flatMap((column, index) => (column.hasAmbiguousCommas ? [String(index + 1)] : []));
+    const findings = [
+      ...dialect.notes,
+      ...this.#notes,
+      ...this.#ragged.note(
+        `does not have ${cells}`,
+        `do not have ${cells}`,
+        'Quote any cell that holds the delimiter, and give every row every cell. If most rows are off, set csv.delimiter.',
+      ),
+      ...this.#strayQuotes.note(
+        'has text after a closing quote',
+        'have text after a closing quote',
+        'Write a quote inside a quoted cell as two: "". Until then the cell is read as it is written.',
+      ),
+    ];
+    if (ambiguous.length > 0) {
+      const message = `Column ${listSome(ambiguous)} was read as text: a comma before three digits may be a decimal mark or a thousands separator.`;
+      findings.push(contentNote(null, message, 'Write numbers with a decimal point and no separators.'));
+    }
+    if (table.rowCount === 0) {
+      findings.push(
+        contentNote(
+          dialect.headerLine,
+          'The file has a header and no rows.',
+          'Export it again, or set csv.header_line: 0 if that line is data.',
+        ),
+      );
+    }
+    return { table, findings, delimiter: dialect.delimiter, headerLine: dialect.headerLine };
+  }
+
+  #start(isWholeFile: boolean): { dialect: CsvDialect; scanner: CsvScanner } {
+    const dialect = settleDialect(this.#context.path, this.#head, isWholeFile, this.#context.csv);
+    const scanner = new CsvScanner(dialect.delimiter, (row) => this.#onRow(row, dialect));
+    this.#scan = { dialect, scanner };
+    scanner.write(this.#head);
+    return this.#scan;
+  }
+
+  #onRow(row: CsvRow, dialect: CsvDialect): void {
+    if (row.line < dialect.firstLine || isEmptyRow(row)) return;
+    if (row.hasStrayQuote) this.#strayQuotes.add(row.line);
+    if (this.#table.columns.length > 0) {
+      this.#addRow(row);
+      return;
+    }
+    const hasHeader = dialect.headerLine > 0;
+    if (hasHeader && this.#context.csv.header_line !== undefined && row.line !== dialect.headerLine)
+      throw this.#noTable();
+    const names = Array.from({ length: hasHeader ? row.width : 0 }, (_, index) => row.cell(index));
+    for (let index = 0; index < (Math.max(dialect.width, names.length) || row.width); index++) {
+      const name = names[index] ?? Buffer.alloc(0);
+      this.#table.addColumn(keepText(name, 0, name.length), row.line);
+    }
+    if (hasHeader) this.#checkNames(names, row.line);
+    else this.#addRow(row);
+  }
+
+  #checkNames(names: readonly Buffer[], line: number): void {
+    const width = this.#table.columns.length;
+    if (names.length < width) {
+      const message = `The header has ${count(names.length, 'name')}, but most rows have ${formatNumber(width)} cells.`;
+      this.#notes.push(
+        contentNote(line, message, 'Name every column, or set csv.header_line or csv.delimiter if they were misread.'),
+      );
+    }
+    const given = names.map((name) => name.toString('latin1').trim()).filter((name) => name !== '');
+    if (new Set(given).size < given.length) {
+      const message = 'The header uses a name more than once. Each repeat is shown with its position added.';
+      this.#notes.push(
+        contentNote(
+          line,
+          message,
+          'Give each column its own name, or set csv.header_line if this line is not the header.',
+        ),
+      );
+    }
+  }
+
+  #addRow(row: CsvRow): void {
+    const { columns } = this.#table;
+    if (row.width !== columns.length) this.#ragged.add(row.line);
+    const preview = this.#table.previewRow(this.#table.rowCount++);
+    // Spreadsheets that write decimal commas separate cells with something else.
+    const hasDecimalCommas = this.#scan?.dialect.delimiter !== ',';
+    const width = Math.min(row.width, columns.length);
+    for (let index = 0; index < width; index++) {
+      const bytes = row.escaped[index] ? row.cell(index) : row.bytes;
+      const start = row.escaped[index] ? 0 : (row.starts[index] ?? 0);
+      const end = row.escaped[index] ? bytes.length : (row.ends[index] ?? 0);
+      if (!isBlank(bytes, start, end)) columns[index]?.addText(bytes, start, end, hasDecimalCommas);
+      preview?.push(keepText(bytes, start, end));
+    }
+  }
+
+  #noTable(): UnreadableContent {
+    const stated = this.#context.csv.header_line;
+    return stated
+      ? new UnreadableContent(
+          null,
+          `csv.header_line is ${stated}, but no row begins on that line.`,
+          'Count lines from 1, as an editor does.',
+        )
+      : new UnreadableContent(null, 'The file has no rows.', 'Export it again, or remove it.');
+  }
+}

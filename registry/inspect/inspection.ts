@@ -1,0 +1,66 @@
+import * as z from 'zod';
+import type { Finding } from '../contract/finding.ts';
+import type { ScannerSignal } from '../scanners/personal-data.ts';
+import { COLUMN_TYPES, type FileFormat } from '../schemas/vocabularies.ts';
+
+export const cellSchema = z.union([z.string(), z.number(), z.boolean(), z.null()]);
+export type Cell = z.infer<typeof cellSchema>;
+
+const boundSchema = z.union([z.number(), z.string(), z.null()]);
+
+export const columnSchema = z.object({
+  name: z.string(),
+  type: z.enum(COLUMN_TYPES),
+  empty_count: z.int(),
+  distinct_count: z.int().nullable().describe('Null when there are too many different values to count.'),
+  min: boundSchema.describe('The least number, or the first day.'),
+  max: boundSchema.describe('The greatest number, or the last day.'),
+  top_values: z.array(z.object({ value: z.string(), count: z.int() })).describe('The commonest repeated values.'),
+});
+export type Column = z.infer<typeof columnSchema>;
+
+/** Everything that one reading of a file establishes. A field that does not apply is `null` or empty. */
+export interface Inspection {
+  file_format: FileFormat;
+  file_size_bytes: number;
+  content_sha256: string;
+  encoding: string | null;
+  delimiter: string | null;
+  header_line: number | null;
+  row_count: number | null;
+  columns: Column[];
+  preview: Cell[][];
+  scanner_signals: ScannerSignal[];
+  findings: Finding[];
+}
+
+/** A finding before it is told which file it is about. */
+export type FileFinding = Omit<Finding, 'file'>;
+
+export function contentNote(line: number | null, message: string, fix: string): FileFinding {
+  return { requirement: 'FILE_CONTENT_VALID', severity: 'note', line, message, fix };
+}
+
+export function contentError(line: number | null, message: string, fix: string): FileFinding {
+  return { requirement: 'FILE_CONTENT_VALID', severity: 'error', line, message, fix };
+}
+
+/** Thrown by a reader that cannot go on. The file is still hashed to its end. */
+export class UnreadableContent extends Error {
+  readonly finding: FileFinding;
+
+  constructor(line: number | null, message: string, fix: string) {
+    super(message);
+    this.finding = contentError(line, message, fix);
+  }
+}
+
+export function secretFinding(label: string, line: number | null, place: string): FileFinding {
+  return {
+    requirement: 'NO_SECRETS',
+    severity: 'error',
+    line,
+    message: `${place} holds what looks like ${label}.`,
+    fix: 'Revoke it, since Git keeps history, and put a placeholder in its place.',
+  };
+}

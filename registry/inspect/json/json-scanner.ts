@@ -1,0 +1,206 @@
+import { LIMITS, MIB } from '../../limits.ts';
+import { UnreadableContent } from '../inspection.ts';
+import { INCOMPLETE, INVALID, skipScalar } from './json-tokens.ts';
+
+const LF = 0x0a;
+const CR = 0x0d;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const OPEN_ARRAY = 0x5b;
+const OPEN_OBJECT = 0x7b;
+/** In ASCII, each closing bracket comes two after its opening one. */
+const TO_CLOSE = 2;
+
+/** What may come next. */
+type Expecting =
+  'value' | 'value-or-close' | 'key' | 'key-or-close' | 'colon' | 'comma-or-close' | 'nothing' | 'next-line';
+
+const EXPECTED: Readonly<Record<Expecting, string>> = {
+  value: 'a value is expected here',
+  'value-or-close': 'a value or ] is expected here',
+  key: 'a name in double quotes is expected here',
+  'key-or-close': 'a name in double quotes or } is expected here',
+  colon: 'a colon is expected here',
+  'comma-or-close': 'a comma or a closing bracket is expected here',
+  nothing: 'more follows the end of the value',
+  'next-line': '',
+};
+
+/** `document`: one value, whose elements are the records if it is an array. `lines`: one record on each line. */
+export type JsonLayout = 'document' | 'lines';
+
+export interface JsonListener {
+  /** `members` has four offsets for each member of an object: its name's start and end, and its value's. */
+  onRecord(bytes: Buffer, start: number, end: number, members: readonly number[], line: number): void;
+  /** In `lines`, scanning goes on with the next line unless this throws. */
+  onFault(line: number, fault: string, afterValue: boolean): void;
+}
+
+/**
+ * Checks JSON's grammar as it streams by, and hands over each record as its source bytes. So numbers keep all their
+ * digits and members keep their order, which JSON.parse would not give, and a document of any size takes the memory
+ * of one record or, outside a record, of one string.
+ */
+export class JsonScanner {
+  /** Whether the document is an array, once its first byte is seen. */
+  isArray = false;
+  readonly #byLine: boolean;
+  readonly #listener: JsonListener;
+  readonly #open: number[] = [];
+  #expecting: Expecting = 'value';
+  #line = 1;
+  #previous = 0;
+  #rest: Buffer = Buffer.alloc(0);
+  /** How much of `#rest` has been scanned already. */
+  #scanned = 0;
+  #recordStart = -1;
+  #recordLine = 1;
+  /** Offsets from the record's start. */
+  #members: number[] = [];
+
+  constructor(layout: JsonLayout, listener: JsonListener) {
+    this.#byLine = layout === 'lines';
+    this.#listener = listener;
+  }
+
+  write(chunk: Buffer): void {
+    this.#scan(this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk, false);
+    if (this.#rest.length <= LIMITS.max_record_bytes) return;
+    const message = `A record or string that begins here is longer than ${LIMITS.max_record_bytes / MIB} MiB.`;
+    throw new UnreadableContent(
+      this.#recordStart === -1 ? this.#line : this.#recordLine,
+      message,
+      'Split it into smaller records.',
+    );
+  }
+
+  end(): void {
+    this.#scan(this.#rest, true);
+    if (this.#byLine) this.#endLine();
+    else if (this.#expecting !== 'nothing') this.#fault('the file ends before the value does');
+  }
+
+  #scan(bytes: Buffer, isLast: boolean): void {
+    let at = this.#scanned;
+    while (at < bytes.length) {
+      const byte = bytes[at] ?? 0;
+      let next = at + 1;
+      if (byte === LF || byte === CR) this.#newLine(byte);
+      else if (byte !== 0x20 && byte !== 0x09 && this.#expecting !== 'next-line')
+        next = this.#token(bytes, at, byte, isLast);
+      if (next === INCOMPLETE) break;
+      this.#previous = byte;
+      at = next;
+    }
+    const keep = this.#recordStart === -1 ? at : this.#recordStart;
+    this.#rest = bytes.subarray(keep);
+    this.#scanned = at - keep;
+    if (this.#recordStart !== -1) this.#recordStart = 0;
+  }
+
+  /** Takes the token at `at`, and returns the position after it. */
+  #token(bytes: Buffer, at: number, byte: number, isLast: boolean): number {
+    const expecting = this.#expecting;
+    const container = this.#open[this.#open.length - 1];
+    if (
+      container !== undefined &&
+      byte === container + TO_CLOSE &&
+      (expecting === 'comma-or-close' || expecting === 'key-or-close' || expecting === 'value-or-close')
+    ) {
+      this.#open.pop();
+      return this.#endValue(bytes, at + 1);
+    }
+    if (expecting === 'comma-or-close' && byte === COMMA) this.#expecting = container === OPEN_OBJECT ? 'key' : 'value';
+    else if (expecting === 'colon' && byte === COLON) this.#expecting = 'value';
+    else if (expecting === 'value' || expecting === 'value-or-close') return this.#value(bytes, at, byte, isLast);
+    else if ((expecting === 'key' || expecting === 'key-or-close') && byte === QUOTE)
+      return this.#key(bytes, at, isLast);
+    else this.#fault(EXPECTED[expecting]);
+    return at + 1;
+  }
+
+  #key(bytes: Buffer, at: number, isLast: boolean): number {
+    const end = skipScalar(bytes, at, isLast);
+    if (end === INCOMPLETE) return end;
+    if (end === INVALID) return this.#badScalar(QUOTE, at);
+    if (this.#isInRecordObject()) this.#members.push(at - this.#recordStart, end - this.#recordStart);
+    this.#expecting = 'colon';
+    return end;
+  }
+
+  #value(bytes: Buffer, at: number, byte: number, isLast: boolean): number {
+    const opens = byte === OPEN_ARRAY || byte === OPEN_OBJECT;
+    const end = opens ? at + 1 : skipScalar(bytes, at, isLast);
+    if (end === INCOMPLETE) return end;
+    if (end === INVALID) return this.#badScalar(byte, at);
+
+    if (!this.#byLine && this.#open.length === 0) this.isArray = byte === OPEN_ARRAY;
+    else if (this.#isAtRecordDepth()) [this.#recordStart, this.#recordLine, this.#members] = [at, this.#line, []];
+    else if (this.#isInRecordObject()) this.#members.push(at - this.#recordStart);
+    if (!opens) return this.#endValue(bytes, end);
+
+    if (this.#open.push(byte) > LIMITS.max_json_depth) {
+      throw new UnreadableContent(
+        this.#line,
+        `Values are nested more than ${LIMITS.max_json_depth} deep.`,
+        'Flatten them.',
+      );
+    }
+    this.#expecting = byte === OPEN_OBJECT ? 'key-or-close' : 'value-or-close';
+    return end;
+  }
+
+  #endValue(bytes: Buffer, end: number): number {
+    this.#expecting = this.#open.length === 0 ? 'nothing' : 'comma-or-close';
+    if (this.#isInRecordObject()) {
+      this.#members.push(end - this.#recordStart);
+    } else if (this.#isAtRecordDepth()) {
+      const start = this.#recordStart;
+      this.#recordStart = -1;
+      this.#listener.onRecord(
+        bytes,
+        start,
+        end,
+        this.#members.map((offset) => start + offset),
+        this.#recordLine,
+      );
+    }
+    return end;
+  }
+
+  #isAtRecordDepth(): boolean {
+    return this.#byLine ? this.#open.length === 0 : this.isArray && this.#open.length === 1;
+  }
+
+  #isInRecordObject(): boolean {
+    const depth = this.#byLine ? 1 : 2;
+    return this.#recordStart !== -1 && this.#open.length === depth && this.#open[depth - 1] === OPEN_OBJECT;
+  }
+
+  #newLine(byte: number): void {
+    if (this.#byLine) this.#endLine();
+    if (byte === CR || this.#previous !== CR) this.#line++;
+  }
+
+  #endLine(): void {
+    if (this.#open.length > 0) this.#fault('the line ends before the record does');
+    this.#expecting = 'value';
+  }
+
+  #badScalar(byte: number, at: number): number {
+    this.#fault(
+      byte === QUOTE
+        ? 'a string is not closed, or holds a raw control character or a bad escape'
+        : EXPECTED[this.#expecting],
+    );
+    return at + 1;
+  }
+
+  #fault(fault: string): void {
+    this.#listener.onFault(this.#line, fault, this.#expecting === 'nothing');
+    this.#expecting = 'next-line';
+    this.#open.length = 0;
+    this.#recordStart = -1;
+  }
+}

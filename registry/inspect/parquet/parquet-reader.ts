@@ -1,0 +1,111 @@
+import type { AsyncBuffer, FileMetaData } from 'hyparquet';
+import { messageOf, systemCode } from '../../errors.ts';
+import { LIMITS, MIB } from '../../limits.ts';
+import { formatNumber, shorten } from '../../phrases.ts';
+import { SecretScanner } from '../../scanners/secrets.ts';
+import type { ColumnType } from '../../schemas/vocabularies.ts';
+import { classified, classifyDay } from '../cell-text.ts';
+import { secretFinding, UnreadableContent } from '../inspection.ts';
+import type { ReadContext, Reader, Reading } from '../reader.ts';
+import { keepText, Table } from '../table.ts';
+import { declaredType, valueText } from './parquet-values.ts';
+import { withRandomAccess } from './random-access.ts';
+
+function refuseLargeChunks(metadata: FileMetaData): void {
+  const { max_parquet_column_chunk_bytes: mostBytes, max_parquet_column_chunk_values: mostValues } = LIMITS;
+  const isTooLarge = metadata.row_groups.some(
+    (group) =>
+      group.num_rows > mostValues ||
+      group.columns.some(
+        ({ meta_data: chunk }) => chunk && (chunk.total_uncompressed_size > mostBytes || chunk.num_values > mostValues),
+      ),
+  );
+  if (!isTooLarge) return;
+  const message = `One column of one row group unpacks to more than ${mostBytes / MIB} MiB or ${formatNumber(mostValues)} values.`;
+  throw new UnreadableContent(null, message, 'Write the file with smaller row groups.');
+}
+
+/** Decodes every value of a Parquet file, holding one column of one row group at a time. */
+export class ParquetReader implements Reader {
+  readonly #context: ReadContext;
+  readonly #table: Table;
+
+  constructor(context: ReadContext) {
+    this.#context = context;
+    this.#table = new Table(context.previewRows);
+  }
+
+  /** Nothing can be read before the footer, which comes last. */
+  write(): void {}
+
+  async end(): Promise<Reading> {
+    try {
+      return await withRandomAccess(this.#context.source, (file) => this.#read(file));
+    } catch (error) {
+      if (error instanceof UnreadableContent || systemCode(error)) throw error;
+      const message = `The Parquet file is cut short, damaged or encrypted: ${shorten(messageOf(error), 120)}.`;
+      throw new UnreadableContent(null, message, 'Download or export it again, without encryption.');
+    }
+  }
+
+  async #read(file: AsyncBuffer): Promise<Reading> {
+    const [{ parquetMetadataAsync, parquetScan, parquetSchema }, { compressors }] = await Promise.all([
+      import('hyparquet'),
+      import('hyparquet-compressors'),
+    ]);
+    const metadata = await parquetMetadataAsync(file);
+    refuseLargeChunks(metadata);
+    // Some writers leave the footer's total at 0, so the row groups are counted.
+    this.#table.rowCount = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
+    metadata.num_rows = BigInt(this.#table.rowCount);
+
+    const reading: Reading = { table: this.#table, findings: [] };
+    for (const [index, field] of parquetSchema(metadata).children.entries()) {
+      const column = field.element.name;
+      const type = declaredType(field);
+      this.#table.addColumn(Buffer.from(column), null, type);
+      const secrets = new SecretScanner();
+      // A scan keeps the last chunk of each column that it has read, so each column gets its own.
+      const scan = await parquetScan({ file, metadata, compressors, columns: [column], useOffsetIndex: false });
+      for (const range of scan.ranges) {
+        const values = await scan.readColumn({ column, ...range });
+        if (values.length !== range.rowEnd - range.rowStart) throw new Error('a column is shorter than its row group');
+        this.#addValues(index, type, range.rowStart, values, secrets);
+      }
+      const [secret] = secrets.end();
+      if (secret) reading.findings.push(secretFinding(secret.label, null, `Column ${index + 1}`));
+    }
+    return reading;
+  }
+
+  #addValues(
+    index: number,
+    type: ColumnType,
+    firstRow: number,
+    values: ArrayLike<unknown>,
+    secrets: SecretScanner,
+  ): void {
+    const profile = this.#table.columns[index];
+    let unscanned = '';
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      const preview = this.#table.previewRow(firstRow + at);
+      if (value === null || value === undefined) continue;
+      const text = valueText(value, type);
+      const bytes = Buffer.from(text);
+      const number = typeof value === 'number' || typeof value === 'bigint' ? Number(value) : undefined;
+      const cellType = value instanceof Date ? classifyDay(bytes, 0, bytes.length) : 'string';
+      if (bytes.length > 0) profile?.add(cellType, number ?? classified.value, bytes, 0, bytes.length);
+
+      const isExact = typeof value === 'bigint' ? Number.isSafeInteger(number) : Number.isFinite(number);
+      if (preview)
+        preview[index] =
+          typeof value === 'boolean' ? value : isExact ? (number ?? null) : keepText(bytes, 0, bytes.length);
+      if (number === undefined) unscanned += `${text}\n`;
+      if (unscanned.length < MIB) continue;
+      secrets.write(unscanned);
+      unscanned = '';
+    }
+    secrets.write(unscanned);
+  }
+}

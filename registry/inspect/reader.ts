@@ -1,0 +1,24 @@
+import type { FileSource } from '../bytes.ts';
+import type { CsvSettings } from '../schemas/csv-settings.ts';
+import type { FileFinding } from './inspection.ts';
+import type { Table } from './table.ts';
+
+export interface ReadContext {
+  path: string;
+  source: FileSource;
+  csv: CsvSettings;
+  previewRows: number;
+}
+
+export interface Reading {
+  findings: FileFinding[];
+  table?: Table;
+  delimiter?: string;
+  headerLine?: number;
+}
+
+/** Checks one format. It is given each chunk once, in order, and throws `UnreadableContent` to give up. */
+export interface Reader {
+  write(bytes: Buffer): void;
+  end(): Reading | Promise<Reading>;
+}

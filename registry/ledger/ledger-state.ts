@@ -1,0 +1,49 @@
+import type { Takedown } from '../schemas/settings.ts';
+import type { Entry, EntryOf } from './entry.ts';
+
+/** One version of a packet. Its listing text, price and status may have changed between its first entry and its last. */
+export interface ReleaseEntries {
+  first: EntryOf<'packet'>;
+  last: EntryOf<'packet'>;
+}
+
+/** What the entries so far add up to. */
+export class LedgerState {
+  registry: EntryOf<'registry'> | undefined;
+  readonly sellers = new Map<string, EntryOf<'seller'>>();
+  /** Each packet's versions, lowest first. */
+  readonly packets = new Map<string, ReleaseEntries[]>();
+  takedowns: readonly Takedown[] = [];
+  /** The commit of the last approved change. */
+  lastCommit: string | undefined;
+
+  apply(entry: Entry): void {
+    if (entry.kind === 'key') return;
+    this.lastCommit = entry.receipt.commit ?? undefined;
+    if (entry.kind === 'seller') {
+      this.sellers.set(entry.name, entry);
+    } else if (entry.kind === 'takedown') {
+      this.takedowns = [...this.takedowns, entry.takedown];
+    } else if (entry.kind === 'registry') {
+      this.registry = entry;
+      this.takedowns = entry.settings.takedowns;
+    } else {
+      const releases = this.packets.get(entry.name) ?? [];
+      const newest = releases.at(-1);
+      if (newest?.last.version === entry.version) newest.last = entry;
+      else releases.push({ first: entry, last: entry });
+      this.packets.set(entry.name, releases);
+    }
+  }
+
+  latest(name: string): EntryOf<'packet'> | undefined {
+    return this.packets.get(name)?.at(-1)?.last;
+  }
+
+  /** Without a version: whether the whole packet is. */
+  isTakenDown(name: string, version?: string): boolean {
+    return this.takedowns.some(
+      (takedown) => takedown.name === name && (takedown.version === undefined || takedown.version === version),
+    );
+  }
+}

@@ -1,0 +1,22 @@
+export const MIB = 1024 * 1024;
+export const GB = 1_000_000_000;
+
+/** Every stated limit. The seller standards publish this object as it is. */
+export const LIMITS = {
+  max_assets: 1000,
+  max_asset_bytes: 5 * GB,
+  max_packet_bytes: 50 * GB,
+  max_path_bytes: 240,
+  max_yaml_bytes: MIB,
+  max_yaml_aliases: 100,
+  max_yaml_values: 100_000,
+  max_readme_bytes: MIB,
+  max_record_bytes: 32 * MIB,
+  max_columns: 5000,
+  max_json_depth: 512,
+  max_parquet_column_chunk_bytes: 512 * MIB,
+  max_parquet_column_chunk_values: 32 * MIB,
+  max_preview_rows: 100,
+} as const;
+
+export const DEFAULT_PREVIEW_ROWS = 20;

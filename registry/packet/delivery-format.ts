@@ -1,0 +1,17 @@
+import type { DeliveryFormat, FileFormat } from '../schemas/vocabularies.ts';
+import { isExtension, type Packet, primaryAssets } from './packet.ts';
+
+function deliveredAs(format: FileFormat): DeliveryFormat {
+  if (format === 'TEXT') return 'MD';
+  return format === 'BINARY' ? 'ZIP' : format;
+}
+
+/** The delivery formats that are true of a packet. The first is the default: that of the first PRIMARY entry. */
+export function deliveryFormats(packet: Packet): DeliveryFormat[] {
+  const primary = primaryAssets(packet).sort((a, b) => (a.declared?.index ?? 0) - (b.declared?.index ?? 0));
+  const formats = primary.flatMap(({ inspection }) => (inspection ? [deliveredAs(inspection.file_format)] : []));
+  const asFolder: DeliveryFormat[] = packet.assets.length > 1 ? ['ZIP'] : [];
+  return [
+    ...new Set(isExtension(packet) && primary.length > 1 ? [...asFolder, ...formats] : [...formats, ...asFolder]),
+  ];
+}

@@ -1,0 +1,81 @@
+import { columnKey } from '../contract/requirements/structure.ts';
+import { withoutValues } from '../inspect/inspect-file.ts';
+import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../ledger/record.ts';
+import { deliveryFormats } from './delivery-format.ts';
+import { evidenceOf } from './evidence.ts';
+import { previewRows } from './gather-packet.ts';
+import { inventoryOf } from './inventory.ts';
+import type { Verdict } from './judge-packet.ts';
+import { type Packet, primaryAssets, rowCount, tablesOf } from './packet.ts';
+
+/** A record before it is signed. */
+export type PacketDescription = Pick<PacketRecord, 'public_manifest' | 'offer' | 'contents'>;
+
+function describeContents(packet: Packet, verdict: Verdict): PacketRecord['contents'] {
+  const { manifest, kind } = packet;
+  const stated = manifest.packet_manifest;
+  const descriptions = new Map(stated.structure.fields.map(({ name, description }) => [columnKey(name), description]));
+  const describe = (name: string): string | null => descriptions.get(columnKey(name)) ?? null;
+  const primaryColumns = new Map(
+    tablesOf(primaryAssets(packet)).flatMap(({ columns }) => columns.map((column) => [column.name, column])),
+  );
+  const fields = primaryColumns.size > 0 ? [...primaryColumns.values()] : stated.structure.fields;
+  const evidence = evidenceOf(packet, verdict.findings);
+
+  return contentsSchema.parse({
+    packet_manifest: {
+      packet_family: kind?.family,
+      packet_kind: kind?.id,
+      delivery_format: stated.delivery_format ?? deliveryFormats(packet)[0] ?? 'JSON',
+      sources: stated.sources,
+      structure: {
+        fields: fields.map(({ name, type = 'any' }) => ({ name, type, description: describe(name) })),
+        files: primaryAssets(packet).map(({ path }) => path),
+        field_dictionary_ref: stated.structure.field_dictionary_ref ?? null,
+      },
+      build_recipe_ref: stated.build_recipe_ref ?? null,
+      update_semantics: manifest.rights_block.update_pattern,
+      validation_status: verdict.status,
+      evidence_refs: evidence.refs,
+    },
+    packet_checks: evidence.checks,
+    scanner_signals: packet.assets.flatMap(({ inspection }) => inspection?.scanner_signals ?? []),
+    row_count: rowCount(packet),
+    readme: packet.assets.some(({ path, isPublic }) => isPublic && path === packet.readme?.path)
+      ? packet.readme?.text
+      : null,
+    files: packet.assets.map((asset) => ({
+      ...asset.inspection,
+      public: asset.isPublic,
+      columns: asset.inspection?.columns.map((column) => ({
+        ...(previewRows(manifest, asset) > 0 ? column : withoutValues(column)),
+        description: describe(column.name),
+      })),
+    })),
+  });
+}
+
+/** What will be published of a packet that has passed. Parsing proves that each value which a pass implies is there. */
+export function describePacket(packet: Packet, verdict: Verdict): PacketDescription {
+  const { manifest } = packet;
+  const { access_mode, ...passport } = manifest.rights_passport;
+  return {
+    public_manifest: publicManifestSchema.parse({
+      ...manifest,
+      ...inventoryOf(packet),
+      kind: 'PACKET_BUNDLE_MANIFEST_PUBLIC',
+      schema_version: 1,
+      name: packet.name,
+      rights_passport: { ...passport, license_family_ref: manifest.rights_block.license.family },
+      asset_count: packet.assets.length,
+    }),
+    offer: offerSchema.parse({
+      category: null,
+      known_limitations: null,
+      status_reason: null,
+      ...manifest,
+      access_mode,
+    }),
+    contents: describeContents(packet, verdict),
+  };
+}

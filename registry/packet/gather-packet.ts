@@ -1,0 +1,96 @@
+import { type FileSource, readAll } from '../bytes.ts';
+import { EXTENSION_KIND, packetKinds } from '../contract/kinds.ts';
+import { FORMATS } from '../inspect/formats.ts';
+import { inspectFile } from '../inspect/inspect-file.ts';
+import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../limits.ts';
+import { manifestSchema, type PartialManifest, partialManifestSchema } from '../schemas/manifest.ts';
+import type { Settings } from '../schemas/settings.ts';
+import { stagingKey } from '../store/keys.ts';
+import { type ObjectStore, storedSource } from '../store/object-store.ts';
+import { decodeText } from '../text/encodings.ts';
+import { readDocument } from '../yaml/read-document.ts';
+import { digestsWithOtherLineEnds } from './line-ends.ts';
+import { type Asset, assetSize, isExtension, isOpen, MANIFEST_FILE, type Packet, type PacketFolder } from './packet.ts';
+import type { SellerFile } from './read-config.ts';
+import { isReadme, selectAssets } from './select-assets.ts';
+
+export interface PacketContext {
+  settings: Settings;
+  /** Missing when the seller has no `seller.yaml`. */
+  sellerFile: SellerFile | undefined;
+  /** Where staged assets are. Without it they are out of reach. */
+  store?: ObjectStore | undefined;
+  onProgress?: ((file: string, bytesRead: number, size: number) => void) | undefined;
+}
+
+/** How many of an asset's rows are shown before purchase. */
+export function previewRows(manifest: PartialManifest, asset: Asset): number {
+  return manifest.preview_rows ?? (isOpen(manifest) || asset.isPublic ? DEFAULT_PREVIEW_ROWS : 0);
+}
+
+async function stagedSource(
+  asset: Asset,
+  seller: string,
+  { sellerFile, store }: PacketContext,
+): Promise<FileSource | undefined> {
+  const account = sellerFile?.value?.account_id;
+  const digest = asset.declared?.entry.content_sha256;
+  return store && account && digest ? storedSource(store, stagingKey(account, seller, digest)) : undefined;
+}
+
+async function inspectAsset(
+  asset: Asset,
+  source: FileSource,
+  manifest: PartialManifest,
+  context: PacketContext,
+): Promise<void> {
+  const onProgress = (bytesRead: number): void => context.onProgress?.(asset.path, bytesRead, source.size);
+  const { csv, content_sha256: stated } = asset.declared?.entry ?? {};
+  asset.inspection = await inspectFile(asset.path, source, {
+    csv,
+    previewRows: previewRows(manifest, asset),
+    onProgress,
+  });
+  if (stated && stated !== asset.inspection.content_sha256 && FORMATS[asset.inspection.file_format].isText) {
+    asset.differsByLineEnds = (await digestsWithOtherLineEnds(source)).includes(stated);
+  }
+}
+
+async function readReadme(assets: readonly Asset[]): Promise<Packet['readme']> {
+  const { path, source } = assets.find((asset) => isReadme(asset.path)) ?? {};
+  if (!path || !source || source.size > LIMITS.max_readme_bytes) return undefined;
+  return { path, text: decodeText(await readAll(source.open())).text.replace(/\r+\n|\r/g, '\n') };
+}
+
+/** Reads a packet's manifest and every file that it ships. Nothing past a size limit is read. */
+export async function gatherPacket(folder: PacketFolder, context: PacketContext): Promise<Packet> {
+  const manifestFile = folder.files.find((file) => file.path === MANIFEST_FILE);
+  const document = manifestFile?.kind === 'file' ? await readDocument(manifestFile.source, manifestSchema) : undefined;
+  const manifest = partialManifestSchema.parse(document?.accepted ?? {});
+  const selection = selectAssets(manifest, folder.files);
+  const { assets } = selection;
+
+  if (assets.length <= LIMITS.max_assets) {
+    for (const asset of assets) {
+      if (asset.declared?.entry.staged) asset.source ??= await stagedSource(asset, folder.seller, context);
+    }
+    const isWithinTotal = assets.reduce((total, asset) => total + assetSize(asset), 0) <= LIMITS.max_packet_bytes;
+    for (const asset of isWithinTotal ? assets : []) {
+      if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
+        await inspectAsset(asset, asset.source, manifest, context);
+    }
+  }
+
+  const kindId = manifest.packet_manifest.packet_kind ?? (isExtension({ manifest }) ? EXTENSION_KIND : undefined);
+  return {
+    ...folder,
+    ...selection,
+    name: `${folder.seller}/${folder.slug}`,
+    settings: context.settings,
+    sellerFile: context.sellerFile,
+    document,
+    manifest,
+    kind: packetKinds(context.settings).find(({ id }) => id === kindId),
+    readme: await readReadme(assets),
+  };
+}

@@ -1,0 +1,24 @@
+import { canonicalJson, digestOf } from '../digest.ts';
+import { formatOfName } from '../inspect/formats.ts';
+import type { InventoryItem } from '../ledger/record.ts';
+import type { Packet } from './packet.ts';
+
+/** The list of assets and its hash, or `undefined` while anything in it is unknown. Staged pins stand in for unread bytes. */
+export function inventoryOf(packet: Packet): { assets: InventoryItem[]; manifest_sha256: string } | undefined {
+  if (packet.document?.accepted === undefined) return undefined;
+  const assets: InventoryItem[] = [];
+  for (const { path, role, executable, inspection, declared } of packet.assets) {
+    const { content_sha256, file_size_bytes, file_format = formatOfName(path) } = inspection ?? declared?.entry ?? {};
+    if (!role || !content_sha256 || !file_format || file_size_bytes === undefined) return undefined;
+    assets.push({
+      ordering: assets.length + 1,
+      asset_role: role,
+      original_filename: path,
+      file_format,
+      file_size_bytes,
+      content_sha256,
+      executable,
+    });
+  }
+  return { assets, manifest_sha256: digestOf(canonicalJson(assets)) };
+}

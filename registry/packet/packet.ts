@@ -1,0 +1,123 @@
+import type { FileSource } from '../bytes.ts';
+import type { Inspection } from '../inspect/inspection.ts';
+import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
+import type { PacketKind, Settings } from '../schemas/settings.ts';
+import type { AssetRole } from '../schemas/vocabularies.ts';
+import type { YamlDocument } from '../yaml/document.ts';
+import type { SellerFile } from './read-config.ts';
+
+export const MANIFEST_FILE = 'manifest.yaml';
+export const SELLER_FILE = 'seller.yaml';
+export const SETTINGS_FILE = 'packetry.yaml';
+export const PACKETS_FOLDER = 'packets';
+
+/** An entry of a packet's folder, on disk or in Git. Only a `file` has bytes, so nothing else is ever read. */
+export type PacketFile = {
+  /** From the packet's folder, with `/`, in NFC. The empty path is the folder itself. */
+  path: string;
+} & (
+  | {
+      kind: 'file';
+      source: FileSource;
+      executable: boolean /** On disk, but never to be committed. */;
+      ignored?: boolean;
+    }
+  | { kind: 'symlink' | 'submodule' | 'special' }
+);
+
+export type RegularFile = Extract<PacketFile, { kind: 'file' }>;
+
+export interface PacketFolder {
+  seller: string;
+  slug: string;
+  files: readonly PacketFile[];
+}
+
+/** A file that the packet ships. */
+export interface Asset {
+  path: string;
+  /** Missing only while the manifest fails to give one. */
+  role: AssetRole | undefined;
+  /** Whether anyone may download it, whatever the packet costs. */
+  isPublic: boolean;
+  executable: boolean;
+  /** The manifest's entry that covers it, if any does. */
+  declared?: { entry: AssetEntry; index: number };
+  /** Missing for a staged asset that is out of reach. */
+  source?: FileSource | undefined;
+  /** Missing when there is no source, or when a size limit ruled out reading it. */
+  inspection?: Inspection;
+  /** For an asset whose stated hash is wrong: whether other line ends would make it right. */
+  differsByLineEnds?: boolean;
+}
+
+/** Everything that the requirements judge. Gathering it does all the reading, so that they are pure. */
+export interface Packet extends PacketFolder {
+  name: string;
+  settings: Settings;
+  sellerFile: SellerFile | undefined;
+  /** Missing when the folder has no manifest. */
+  document: YamlDocument | undefined;
+  manifest: PartialManifest;
+  kind: PacketKind | undefined;
+  assets: Asset[];
+  /** The indexes of the manifest's entries that cover no file. */
+  idleEntries: number[];
+  /** The files that no entry covers. */
+  uncovered: string[];
+  readme: { path: string; text: string } | undefined;
+}
+
+export function primaryAssets(packet: Packet): Asset[] {
+  return packet.assets.filter((asset) => asset.role === 'PRIMARY');
+}
+
+export function tablesOf(assets: readonly Asset[]): Inspection[] {
+  return assets.flatMap(({ inspection }) => (inspection && inspection.row_count !== null ? [inspection] : []));
+}
+
+/** Whether every PRIMARY asset was read to its end, so that facts derived from them are complete. */
+export function isFullyRead(packet: Packet): boolean {
+  const primary = primaryAssets(packet);
+  const isRead = ({ inspection }: Asset): boolean =>
+    inspection?.findings.every(({ severity, requirement }) => severity === 'note' || requirement === 'NO_SECRETS');
+  return primary.length > 0 && primary.every(isRead);
+}
+
+/** The sum over the PRIMARY tables, or `null` without any. */
+export function rowCount(packet: Packet): number | null {
+  const tables = tablesOf(primaryAssets(packet));
+  return tables.length === 0 ? null : tables.reduce((rows, table) => rows + (table.row_count ?? 0), 0);
+}
+
+export function assetSize(asset: Asset): number {
+  return asset.source?.size ?? asset.declared?.entry.file_size_bytes ?? 0;
+}
+
+/** Whether anyone may download the packet with no account. */
+export function isOpen(terms: { price_cents: number; rights_passport: { access_mode?: string | undefined } }): boolean {
+  return terms.price_cents === 0 && terms.rights_passport.access_mode === 'OPEN_PUBLIC';
+}
+
+/** Whether the packet is a skill, a plugin or the like. A packet of unknown type is held to neither's rules. */
+export function isExtension({ manifest }: Pick<Packet, 'manifest'>): boolean {
+  return manifest.type !== undefined && manifest.type !== 'dataset';
+}
+
+/** The asset that a field of the manifest names. */
+export function assetAt(packet: Packet, typedPath: string): Asset | undefined {
+  const path = normalizePath(typedPath);
+  return packet.assets.find((asset) => asset.path === path);
+}
+
+/** A path as people type it, in the form that `PacketFile` has. */
+export function normalizePath(typed: string): string {
+  return typed
+    .normalize('NFC')
+    .replaceAll('\\', '/')
+    .replace(/^(\.\/)+/, '');
+}
+
+export function leavesFolder(path: string): boolean {
+  return /^([/~]|[a-z]:)/i.test(path) || path.split('/').includes('..');
+}

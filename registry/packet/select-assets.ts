@@ -1,0 +1,112 @@
+import { posix } from 'node:path';
+import picomatch from 'picomatch';
+import { compareBytes } from '../digest.ts';
+import { formatOfName } from '../inspect/formats.ts';
+import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
+import type { AssetRole } from '../schemas/vocabularies.ts';
+import {
+  type Asset,
+  isExtension,
+  leavesFolder,
+  MANIFEST_FILE,
+  normalizePath,
+  type Packet,
+  type PacketFile,
+  type RegularFile,
+} from './packet.ts';
+
+/** What operating systems and office programs leave in folders. */
+const LITTER =
+  /(^|\/)(\.DS_Store|Thumbs\.db|ehthumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*#|__MACOSX\/.*)$/i;
+const GIT_HOUSEKEEPING = /(^|\/)\.(gitattributes|gitignore|gitkeep)$/;
+/** Each further wildcard multiplies the time that a name can take to match. */
+const MOST_WILDCARDS = 6;
+
+export function isLitter(path: string): boolean {
+  return LITTER.test(path);
+}
+
+export function isReadme(path: string): boolean {
+  return /^readme\.md$/i.test(path);
+}
+
+/** The role of a file that ships, publicly, without an entry. A table called LICENSES.csv is not one. */
+function impliedRole(path: string): AssetRole | undefined {
+  if (isReadme(path) || /^changelog\.md$/i.test(path)) return 'SUPPORTING';
+  const isLicence = /^LICEN[CS]E[^/]*$/.test(path) || /^licen[cs]e(\.md|\.txt)?$/i.test(path);
+  return isLicence && formatOfName(path) === 'TEXT' ? 'LEGAL_NOTICE' : undefined;
+}
+
+function matcher(pattern: string): (path: string) => boolean {
+  const folder = `${pattern.replace(/\/$/, '')}/`;
+  const isTame = pattern !== '' && (pattern.match(/\*+|\{/g) ?? []).length <= MOST_WILDCARDS;
+  // Parentheses are common in file names, and picomatch would read them as a regular expression's.
+  const glob = isTame
+    ? picomatch(pattern.replace(/[()+]/g, '\\$&'), { dot: true, nonegate: true, noextglob: true })
+    : () => false;
+  return (path) => pattern === '.' || path.startsWith(folder) || glob(path);
+}
+
+function toAsset(path: string, file: RegularFile | undefined, declared: Asset['declared']): Asset {
+  const implied = impliedRole(path);
+  const role = declared ? declared.entry.asset_role : (implied ?? 'PRIMARY');
+  const isPublic = declared?.entry.public ?? (implied !== undefined && role !== 'PRIMARY' && !declared?.entry.staged);
+  return {
+    path,
+    role,
+    isPublic,
+    executable: file?.executable ?? false,
+    source: file?.source,
+    ...(declared && { declared }),
+  };
+}
+
+/** Decides which files ship, and as what. An entry that names a file outranks a glob; of two globs, the first wins. */
+export function selectAssets(
+  manifest: PartialManifest,
+  folder: readonly PacketFile[],
+): Pick<Packet, 'assets' | 'idleEntries' | 'uncovered'> {
+  const files = new Map(
+    folder.flatMap((file) =>
+      file.kind === 'file' && file.path !== MANIFEST_FILE && !isLitter(file.path) ? [[file.path, file] as const] : [],
+    ),
+  );
+  const entries = (manifest.assets ?? []).map((entry: AssetEntry, index) => ({
+    entry,
+    index,
+    path: normalizePath(entry.path),
+  }));
+  const assets = new Map<string, Asset>();
+  const used = new Set<number>();
+
+  const globs = entries
+    .filter(({ entry, index, path }) => {
+      const file = files.get(path);
+      if (leavesFolder(path) || assets.has(path)) return false;
+      if (!entry.staged && !file) return true;
+      if (entry.staged ? posix.normalize(path) === path && path !== MANIFEST_FILE : !file?.ignored) {
+        assets.set(path, { ...toAsset(path, file, { entry, index }), ...(entry.staged && { executable: false }) });
+        used.add(index);
+      }
+      return false;
+    })
+    .map((glob) => ({ ...glob, matches: matcher(glob.path) }));
+
+  const shipsEverything = isExtension({ manifest }) && manifest.assets === undefined;
+  const uncovered: string[] = [];
+  for (const [path, file] of files) {
+    if (file.ignored || (GIT_HOUSEKEEPING.test(path) && !isExtension({ manifest }))) continue;
+    const matching = globs.filter(({ matches }) => matches(path));
+    for (const { index } of matching) used.add(index);
+    if (assets.has(path)) continue;
+    const [glob] = matching;
+    if (impliedRole(path) || shipsEverything) assets.set(path, toAsset(path, file, undefined));
+    else if (glob) assets.set(path, toAsset(path, file, { entry: glob.entry, index: glob.index }));
+    else uncovered.push(path);
+  }
+  return {
+    assets: [...assets.values()].sort((a, b) => compareBytes(a.path, b.path)),
+    idleEntries: entries.map(({ index }) => index).filter((index) => !used.has(index)),
+    uncovered: uncovered.sort(compareBytes),
+  };
+}

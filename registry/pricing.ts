@@ -1,0 +1,36 @@
+import * as z from 'zod';
+import { GB, MIB } from './limits.ts';
+
+export const FEES = {
+  processing: { rate_bps: 290, fixed_cents: 30 },
+  delivery: { included_bytes: 100 * MIB, step_bytes: GB, cents_per_step: 15 },
+} as const;
+
+export const commercialTermsSchema = z.object({
+  currency: z.literal('USD'),
+  price_cents: z.int(),
+  processing_fee_cents: z.int(),
+  delivery_fee_cents: z.int(),
+  buyer_total_cents: z.int(),
+  commission_cents: z.int(),
+  seller_net_cents: z.int(),
+});
+export type CommercialTerms = z.infer<typeof commercialTermsSchema>;
+
+/** What the buyer pays and the seller gets. A free packet has no fees, whatever its size. */
+export function commercialTerms(priceCents: number, sizeBytes: number, commissionBps: number): CommercialTerms {
+  const { processing, delivery } = FEES;
+  const share = (bps: number): number => Math.floor((priceCents * bps) / 10_000);
+  const steps = Math.ceil(Math.max(0, sizeBytes - delivery.included_bytes) / delivery.step_bytes);
+  const processingFee = priceCents === 0 ? 0 : share(processing.rate_bps) + processing.fixed_cents;
+  const deliveryFee = priceCents === 0 ? 0 : steps * delivery.cents_per_step;
+  return {
+    currency: 'USD',
+    price_cents: priceCents,
+    processing_fee_cents: processingFee,
+    delivery_fee_cents: deliveryFee,
+    buyer_total_cents: priceCents + processingFee + deliveryFee,
+    commission_cents: share(commissionBps),
+    seller_net_cents: priceCents - share(commissionBps),
+  };
+}

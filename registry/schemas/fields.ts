@@ -1,0 +1,95 @@
+import * as z from 'zod';
+import { DIGEST_PATTERN } from '../digest.ts';
+import { quote, readInteger, type Spelling, spellings } from '../yaml/spellings.ts';
+
+export const SLUG_PATTERN = /^[a-z0-9]+(?:-[a-z0-9]+)*$/;
+export const LONGEST_SLUG = 63;
+export const LEAST_PRICE_CENTS = 50;
+const GREATEST_PRICE_CENTS = 10_000_000;
+
+const NUMBER = String.raw`(?:0|[1-9]\d{0,14})`;
+const LABEL = String.raw`(?:${NUMBER}|\d*[a-z-][0-9a-z-]*)`;
+/** Semantic versions without build metadata and capitals, so that each one is its own file name everywhere. */
+const VERSION_PATTERN = new RegExp(String.raw`^${NUMBER}\.${NUMBER}\.${NUMBER}(?:-${LABEL}(?:\.${LABEL})*)?$`);
+
+export const text = (longest: number): z.ZodString =>
+  z.string().min(1, 'Write some text, or remove the key.').max(longest);
+
+export const slugSchema = z
+  .string()
+  .max(LONGEST_SLUG)
+  .regex(SLUG_PATTERN, 'Use lower-case letters, digits and single hyphens.');
+
+/** The nearest thing to a name that is a slug, if it has any Latin letter or digit. */
+export function slugOf(name: string): string | undefined {
+  const words = name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .toLowerCase()
+    .match(/[a-z0-9]+/g);
+  return words?.join('-').slice(0, LONGEST_SLUG).replace(/-$/, '');
+}
+
+export const packetNameSchema = z
+  .string()
+  .max(LONGEST_SLUG * 2 + 1)
+  .regex(/^[a-z0-9]+(?:-[a-z0-9]+)*\/[a-z0-9]+(?:-[a-z0-9]+)*$/, 'Write it as seller/slug.');
+
+export const webAddressSchema = z
+  .url({ protocol: /^https?$/, error: 'Write a full address that begins with https://.' })
+  .max(2000);
+
+export const digestSchema = z
+  .string()
+  .regex(DIGEST_PATTERN, 'Write sha256: and 64 hexadecimal digits. `packetry inspect FILE` prints it.')
+  .register(spellings, {
+    read: (typed) => ({
+      value: typed
+        .trim()
+        .toLowerCase()
+        .replace(/^(?=[0-9a-f]{64}$)/, 'sha256:'),
+    }),
+  });
+
+function readVersion(text: string): Spelling {
+  const typed = text.trim();
+  if (typed.length <= 64 && VERSION_PATTERN.test(typed)) return { value: typed };
+  const [, major, minor = 0, patch = 0] =
+    /^v?(\d{1,15})(?:[.,](\d{1,15}))?(?:\.(\d{1,15}))?(?:\+.*)?$/i.exec(typed) ?? [];
+  const fix = major
+    ? `Write ${[major, minor, patch].map(Number).join('.')}.`
+    : 'Write three numbers, such as 1.0.0 or 2.1.0-beta.1.';
+  return { message: `is ${quote(typed)}, which is not major.minor.patch.`, fix };
+}
+
+export const versionSchema = z.string().max(64).regex(VERSION_PATTERN).register(spellings, { read: readVersion });
+
+function readCents(text: string): Spelling {
+  const typed = text.trim();
+  const [, dollars, cents = ''] = /^\$?(\d{1,9})(?:[.,](\d\d?))?$/.exec(typed) ?? [];
+  if (dollars === undefined || /^\d+$/.test(typed)) return readInteger(typed);
+  return {
+    message: `is ${quote(typed)}, but it counts whole cents.`,
+    fix: `For that many dollars, write ${Number(dollars + cents.padEnd(2, '0'))}.`,
+  };
+}
+
+export const priceSchema = z
+  .int()
+  .min(0, 'Write 0 for a free packet.')
+  .max(GREATEST_PRICE_CENTS, `Write at most ${GREATEST_PRICE_CENTS}.`)
+  .refine(
+    (cents) => cents === 0 || cents >= LEAST_PRICE_CENTS,
+    `Write 0, or at least ${LEAST_PRICE_CENTS}: the price is in cents.`,
+  )
+  .register(spellings, { read: readCents });
+
+export const countSchema = z.int().min(0, 'Write 0 or more.');
+
+/** The version of a file's format. Every format starts at 1. */
+export const schemaVersionSchema = z
+  .int()
+  .min(1, 'Write 1.')
+  .max(1, 'This version of Packetry reads format 1. Upgrade it, or write 1.')
+  .optional()
+  .describe('The version of this file format. The default is 1.');

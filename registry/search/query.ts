@@ -1,0 +1,132 @@
+import * as z from 'zod';
+import { PacketryError } from '../errors.ts';
+import { nearest } from '../phrases.ts';
+import { quote, readSpelling } from '../yaml/spellings.ts';
+import { type Candidate, FILTERS, type Filter, UNSUPPORTED_FILTERS } from './filters.ts';
+
+export const SORTS = {
+  relevance: 'By the ranking. The default when there is a q; without one it is the same as newest.',
+  newest: 'By when the current version was released, latest first. The default without a q.',
+  price_asc: 'Cheapest first.',
+  price_desc: 'Dearest first.',
+} as const;
+
+export const PAGING = { default_limit: 20, max_limit: 100 } as const;
+export const LONGEST_QUERY = 200;
+
+const limitSchema = z.int().min(1, 'Write 1 or more.').max(PAGING.max_limit, `Write at most ${PAGING.max_limit}.`);
+const controls = {
+  q: z
+    .string()
+    .max(LONGEST_QUERY, `Shorten it to ${LONGEST_QUERY} characters.`)
+    .describe('Words that must all be found.'),
+  sort: z
+    .enum(['relevance', 'newest', 'price_asc', 'price_desc'])
+    .describe('The order. /v1/meta/search-contract explains each.'),
+  page: z.int().min(1, 'Pages are counted from 1.').describe('Counted from 1.'),
+  limit: limitSchema.describe(`Results to a page. The default is ${PAGING.default_limit}.`),
+  per_page: limitSchema.describe('Another name for limit.'),
+};
+
+const priceSchema = z.int().min(0, 'Write 0 or more.');
+
+function valueSchema(filter: Filter): z.ZodType<string> {
+  return filter.type === 'text' && filter.values ? z.enum(filter.values) : z.string().max(LONGEST_QUERY);
+}
+
+function parameterSchema(filter: Filter): z.ZodType {
+  const schema = { text: z.array(valueSchema(filter)), boolean: z.boolean(), integer: priceSchema }[filter.type];
+  return schema.describe(filter.description);
+}
+
+/** Every parameter of the search, for the OpenAPI document. */
+export const searchParametersSchema = z
+  .object({ ...controls, ...Object.fromEntries(FILTERS.map((filter) => [filter.name, parameterSchema(filter)])) })
+  .partial();
+
+export interface SearchQuery {
+  q: string;
+  sort: keyof typeof SORTS;
+  page: number;
+  limit: number;
+  tests: ((candidate: Candidate) => boolean)[];
+}
+
+function invalid(parameter: string, message: string, fix: string): PacketryError {
+  return new PacketryError('VALIDATION_ERROR', message, fix, { details: { parameter } });
+}
+
+function readValue<T>(name: string, typed: string, schema: z.ZodType<T>): T {
+  const spelling = readSpelling(
+    schema instanceof z.ZodBoolean ? typed.replace(/^1$/, 'true').replace(/^0$/, 'false') : typed,
+    schema,
+  );
+  if ('message' in spelling) throw invalid(name, `${name} ${spelling.message}`, spelling.fix);
+  const result = schema.safeParse(spelling.value);
+  if (!result.success) throw invalid(name, `${name} cannot be ${quote(typed)}.`, result.error.issues[0]?.message ?? '');
+  return result.data;
+}
+
+/** A parameter that takes one value. An empty one, as a form sends it, is not given. */
+function readSingle<T>(parameters: URLSearchParams, name: string, schema: z.ZodType<T>): T | undefined {
+  const [typed, second] = new Set(parameters.getAll(name).filter((value) => value !== ''));
+  if (second !== undefined) throw invalid(name, `${name} is given more than once.`, 'Give it one value.');
+  return typed === undefined ? undefined : readValue(name, typed, schema);
+}
+
+function readFilter(parameters: URLSearchParams, filter: Filter): SearchQuery['tests'] {
+  if (!parameters.has(filter.name)) return [];
+  if (filter.type === 'boolean') {
+    const wanted = readSingle(parameters, filter.name, z.boolean());
+    return wanted === undefined ? [] : [(candidate) => filter.keeps(candidate, wanted)];
+  }
+  if (filter.type === 'integer') {
+    const bound = readSingle(parameters, filter.name, priceSchema);
+    return bound === undefined ? [] : [(candidate) => filter.keeps(candidate, bound)];
+  }
+  const typed = parameters.getAll(filter.name).flatMap((value) => (filter.values ? value.split(',') : [value]));
+  const schema = valueSchema(filter);
+  const wanted = [
+    ...new Set(
+      typed.filter((value) => value.trim() !== '').map((value) => readValue(filter.name, value, schema).toLowerCase()),
+    ),
+  ];
+  if (wanted.length === 0) return [];
+  return [
+    (candidate) => {
+      const has = (value: string): boolean => filter.of(candidate).some((own) => own?.toLowerCase() === value);
+      return filter.needs === 'all' ? wanted.every(has) : wanted.some(has);
+    },
+  ];
+}
+
+/** A parameter that was ignored would look like a filter that everything passed. */
+function refuseUnknown(parameters: URLSearchParams): void {
+  const known = Object.keys(searchParametersSchema.shape);
+  for (const name of parameters.keys()) {
+    if (known.includes(name)) continue;
+    const reason = UNSUPPORTED_FILTERS.get(name);
+    const guess = reason ? undefined : nearest(name, known);
+    const fix = guess ? `Did you mean ${guess}?` : 'Remove it. /v1/meta/search-contract lists the filters.';
+    throw new PacketryError('UNSUPPORTED_FILTER', `${quote(name)} is not a filter. ${reason ?? ''}`.trim(), fix, {
+      details: { parameter: name, ...(reason && { reason }) },
+    });
+  }
+}
+
+export function parseSearchQuery(parameters: URLSearchParams): SearchQuery {
+  refuseUnknown(parameters);
+  const q = readSingle(parameters, 'q', controls.q) ?? '';
+  const [limit, rival] = new Set(
+    ['limit', 'per_page'].flatMap((name) => readSingle(parameters, name, limitSchema) ?? []),
+  );
+  if (rival !== undefined)
+    throw invalid('per_page', 'limit and per_page are one setting, but differ.', 'Give one of them.');
+  return {
+    q,
+    sort: readSingle(parameters, 'sort', controls.sort) ?? (q ? 'relevance' : 'newest'),
+    page: readSingle(parameters, 'page', controls.page) ?? 1,
+    limit: limit ?? PAGING.default_limit,
+    tests: FILTERS.flatMap((filter) => readFilter(parameters, filter)),
+  };
+}

@@ -1,0 +1,113 @@
+import { createHmac, randomBytes, randomUUID, timingSafeEqual } from 'node:crypto';
+import { link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { type ByteRange, type ByteStream, streamFile } from '../bytes.ts';
+import { hexOf } from '../digest.ts';
+import { systemCode, undefinedIfMissing } from '../errors.ts';
+import type { DownloadLink, ObjectStore } from './object-store.ts';
+
+const LINK_SECRET_KEY = 'cache/link-secret';
+
+/** The store as a folder on this machine. Its download links are signed, and answered by the functions. */
+export class FolderStore implements ObjectStore {
+  readonly #root: string;
+  readonly #durable: boolean;
+
+  /** A store that is thrown away afterwards need not wait for the disk. */
+  constructor(root: string, { durable = true } = {}) {
+    this.#root = root;
+    this.#durable = durable;
+  }
+
+  async size(key: string): Promise<number | undefined> {
+    return (await stat(this.#path(key)).catch(undefinedIfMissing))?.size;
+  }
+
+  async read(key: string, range?: ByteRange): Promise<ByteStream | undefined> {
+    const size = await this.size(key);
+    return size === undefined ? undefined : streamFile(this.#path(key), size, range);
+  }
+
+  async write(key: string, body: Buffer | ByteStream): Promise<void> {
+    await this.#place(key, body, rename);
+  }
+
+  async create(key: string, body: Buffer): Promise<boolean> {
+    try {
+      // Unlike rename, link refuses to replace a file.
+      await this.#place(key, body, link);
+      return true;
+    } catch (error) {
+      if (systemCode(error) === 'EEXIST') return false;
+      throw error;
+    }
+  }
+
+  async list(prefix: string, after = ''): Promise<string[]> {
+    const entries = (await readdir(this.#path(prefix), { withFileTypes: true }).catch(undefinedIfMissing)) ?? [];
+    const keys = entries.filter((entry) => entry.isFile()).map(({ name }) => prefix + name);
+    return keys.filter((key) => key > after).sort();
+  }
+
+  async presignAsset(digest: string, link: DownloadLink, siteUrl: string): Promise<string> {
+    const expires = String(Math.floor(link.expiresAt.getTime() / 1000));
+    const query = new URLSearchParams({
+      name: link.filename,
+      expires,
+      signature: await this.#sign(digest, link.filename, expires),
+    });
+    return `${siteUrl}/v1/objects/${hexOf(digest)}?${query}`;
+  }
+
+  /** Whether `presignAsset` made this link, and it has not expired. */
+  async isValidLink(
+    digest: string,
+    query: { name: string; expires: string; signature: string },
+    now: Date,
+  ): Promise<boolean> {
+    const expected = Buffer.from(await this.#sign(digest, query.name, query.expires));
+    const given = Buffer.from(query.signature);
+    return (
+      given.length === expected.length &&
+      timingSafeEqual(given, expected) &&
+      now.getTime() < Number(query.expires) * 1000
+    );
+  }
+
+  async #sign(...parts: string[]): Promise<string> {
+    if ((await this.size(LINK_SECRET_KEY)) === undefined) await this.create(LINK_SECRET_KEY, randomBytes(32));
+    return createHmac('sha256', await readFile(this.#path(LINK_SECRET_KEY)))
+      .update(JSON.stringify(parts))
+      .digest('hex');
+  }
+
+  /** Writes the whole body under a temporary name, and only then gives it its key. */
+  async #place(
+    key: string,
+    body: Buffer | ByteStream,
+    move: (from: string, to: string) => Promise<void>,
+  ): Promise<void> {
+    const target = this.#path(key);
+    const temporary = join(this.#root, 'tmp', randomUUID());
+    await mkdir(dirname(temporary), { recursive: true, mode: 0o700 });
+    await mkdir(dirname(target), { recursive: true });
+    try {
+      const handle = await open(temporary, 'wx', 0o600);
+      try {
+        await writeFile(handle, body);
+        if (this.#durable) await handle.sync();
+      } finally {
+        await handle.close();
+      }
+      await move(temporary, target);
+    } finally {
+      await rm(temporary, { force: true });
+    }
+  }
+
+  #path(key: string): string {
+    const steps = key.split('/');
+    if (steps.some((step) => step === '..' || step.includes('\\'))) throw new Error(`Not a store key: ${key}`);
+    return join(this.#root, ...steps);
+  }
+}

@@ -1,0 +1,65 @@
+import { type ByteRange, type ByteStream, type FileSource, readAll } from '../bytes.ts';
+import { endDigest, startDigest } from '../digest.ts';
+import { PacketryError } from '../errors.ts';
+import { assetKey } from './keys.ts';
+
+export interface DownloadLink {
+  /** The name to save the file under. */
+  filename: string;
+  expiresAt: Date;
+}
+
+/** Private storage for assets and the ledger. A write is all or nothing: a reader never sees part of an object. */
+export interface ObjectStore {
+  /** `undefined` if there is no such object. */
+  size(key: string): Promise<number | undefined>;
+  /** `undefined` if there is no such object. */
+  read(key: string, range?: ByteRange): Promise<ByteStream | undefined>;
+  /** Stores nothing if the stream fails. */
+  write(key: string, body: Buffer | ByteStream): Promise<void>;
+  /** Writes only if the key is free, and says whether it was. Of two racing calls, exactly one succeeds. */
+  create(key: string, body: Buffer): Promise<boolean>;
+  /** The keys directly under a prefix that ends in `/`, in order, after a given key. */
+  list(prefix: string, after?: string): Promise<string[]>;
+  /** An address from which anyone can download an asset until it expires. `siteUrl` is where the functions answer. */
+  presignAsset(digest: string, link: DownloadLink, siteUrl: string): Promise<string>;
+}
+
+export async function readBytes(store: ObjectStore, key: string): Promise<Buffer | undefined> {
+  const stream = await store.read(key);
+  return stream && readAll(stream);
+}
+
+export function missingObject(key: string): PacketryError {
+  return new PacketryError('LEDGER_CORRUPT', `The store has lost ${key}.`, 'Restore the store from a backup.');
+}
+
+/** Reads an object that must be there. */
+export async function* readExisting(store: ObjectStore, key: string, range?: ByteRange): ByteStream {
+  const stream = await store.read(key, range);
+  if (!stream) throw missingObject(key);
+  yield* stream;
+}
+
+export async function storedSource(store: ObjectStore, key: string): Promise<FileSource | undefined> {
+  const size = await store.size(key);
+  return size === undefined ? undefined : { size, open: () => readExisting(store, key) };
+}
+
+/** Passes bytes on, and fails at their end unless they have the hash. */
+export async function* verified(stream: ByteStream, digest: string, onMismatch: () => Error): ByteStream {
+  const hash = startDigest();
+  for await (const chunk of stream) {
+    hash.update(chunk);
+    yield chunk;
+  }
+  if (endDigest(hash) !== digest) throw onMismatch();
+}
+
+/** Stores an asset under its hash, once. The bytes are hashed again on the way, as they may have changed since they were checked. */
+export async function putAsset(store: ObjectStore, digest: string, source: FileSource): Promise<void> {
+  if ((await store.size(assetKey(digest))) === source.size) return;
+  const changed = (): Error =>
+    new PacketryError('RELEASE_HELD', 'A file changed after it was checked.', 'Run the command again.');
+  await store.write(assetKey(digest), verified(source.open(), digest, changed));
+}

@@ -1,0 +1,7 @@
+/** How many lines end before an offset. Text without any LF is taken to end its lines with CR. */
+export function countLineEnds(text: string, before = text.length): number {
+  const lineEnd = text.includes('\n') ? '\n' : '\r';
+  let lines = 0;
+  for (let at = text.indexOf(lineEnd); at !== -1 && at < before; at = text.indexOf(lineEnd, at + 1)) lines++;
+  return lines;
+}
