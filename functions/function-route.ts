@@ -1,0 +1,23 @@
+import type { RouteConfig } from '@hono/zod-openapi';
+import type { Context } from 'hono';
+import type * as z from 'zod';
+import { failureSchema } from '../registry/api/envelope.ts';
+import type { Services } from './services.ts';
+
+/** A route's description and its handler, together, so that the OpenAPI document lists exactly what is served. */
+export interface FunctionRoute {
+  spec: RouteConfig;
+  handler(services: Services): (context: Context) => Promise<Response>;
+}
+
+type ResponseSpec = RouteConfig['responses'][string];
+
+export function jsonResponse(description: string, schema: z.ZodType): ResponseSpec {
+  return { description, content: { 'application/json': { schema } } };
+}
+
+const namedFailure = failureSchema.meta({ id: 'Failure' });
+
+export function failureResponse(description: string): ResponseSpec {
+  return jsonResponse(description, namedFailure);
+}

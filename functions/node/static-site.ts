@@ -1,0 +1,45 @@
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Context, MiddlewareHandler } from 'hono';
+import { getMimeType } from 'hono/utils/mime';
+import { decodeProtectedHeader } from 'jose/decode/protected_header';
+
+/** The files that may answer a path, in order. */
+function candidates(path: string, page: string | undefined): string[] {
+  const paged = /^\/v1\/(index|log)(?:\.json)?$/.exec(path)?.[1];
+  if (paged && page !== undefined) return /^\d+$/.test(page) ? [`/v1/${paged}/${page}.json`] : [];
+  return path.startsWith('/v1/') ? [path, `${path}.json`] : [path, `${path}/index.html`];
+}
+
+async function isFile(path: string): Promise<boolean> {
+  return (await stat(path).catch(() => undefined))?.isFile() ?? false;
+}
+
+async function signatureHeaders(manifestPath: string): Promise<Record<string, string>> {
+  const jws = await readFile(manifestPath.replace(/json$/, 'jws'), 'utf8');
+  return { 'Packetry-Key-Id': decodeProtectedHeader(jws).kid ?? '', 'Packetry-Signature': jws.replace(/\..*\./, '..') };
+}
+
+async function send(context: Context, folder: string, file: string, status: 200 | 404): Promise<Response> {
+  const path = join(folder, file);
+  return context.body(new Uint8Array(await readFile(path)), status, {
+    'Content-Type': file.endsWith('.jws') ? 'application/jose' : (getMimeType(file) ?? 'application/octet-stream'),
+    'Cache-Control': 'no-cache',
+    ...(/^\/v1\/listings\/[^/]+\/manifest\.json$/.test(file) && (await signatureHeaders(path))),
+  });
+}
+
+/** Serves a built site behind the functions. Open files are theirs to answer, so none is sent from here. */
+export function staticSite(folder: string, basePath: string): MiddlewareHandler {
+  return async (context, next) => {
+    if (context.req.path === '/' && basePath !== '') return context.redirect(`${basePath}/`);
+    if (!`${context.req.path}/`.startsWith(`${basePath}/`)) return next();
+    const path = context.req.path.slice(basePath.length).replace(/\/$/, '');
+    const isOurs = /^(\/\.well-known)?(\/\w[\w.-]*)*$/.test(path) && !/^\/files\//i.test(path);
+    for (const file of isOurs ? candidates(path, context.req.query('page')) : []) {
+      if (await isFile(join(folder, file))) return send(context, folder, file, 200);
+    }
+    const wantsPage = !path.startsWith('/v1/') && context.req.header('Accept')?.includes('text/html');
+    return wantsPage ? send(context, folder, '/404.html', 404) : next();
+  };
+}

@@ -1,0 +1,66 @@
+import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
+import * as z from 'zod';
+import { filePath, type StaticRoute } from '../registry/api/static-route.ts';
+import { STATIC_ROUTES } from '../registry/api/static-routes.ts';
+import type { Catalog } from '../registry/catalog/catalog.ts';
+import { FUNCTION_ROUTES } from './app.ts';
+import { failureResponse } from './function-route.ts';
+
+export const OPENAPI_PATH = '/openapi.json';
+
+const PARAMETERS: Readonly<Record<string, z.ZodType>> = {
+  id: z.string().describe("The listing's id: seller--slug."),
+  version: z.string().describe('Such as 1.0.0.'),
+  page: z.int().min(1).describe('Counted from 1.'),
+};
+
+const ITSELF = {
+  path: OPENAPI_PATH,
+  operationId: 'getOpenApi',
+  summary: 'This document.',
+  mediaType: 'application/json',
+  schema: z.looseObject({ openapi: z.string() }),
+};
+
+function staticSpec({ path, operationId, summary, mediaType, schema }: Omit<StaticRoute, 'documents'>): RouteConfig {
+  const parameters = Object.entries(PARAMETERS).filter(([name]) => path.includes(`{${name}}`));
+  return {
+    method: 'get',
+    path,
+    operationId,
+    summary,
+    tags: ['Static'],
+    'x-static-file': filePath(path),
+    request: { params: z.object(Object.fromEntries(parameters)) },
+    responses: {
+      200: { description: summary, content: { [mediaType]: { schema } } },
+      ...(parameters.length > 0 && {
+        404: failureResponse('There is no such thing. A plain static host answers in its own way.'),
+      }),
+    },
+  };
+}
+
+/** OpenAPI 3.1, from the definitions that the build writes and the app serves. */
+export function openApiDocument({ settings, siteUrl }: Pick<Catalog, 'settings' | 'siteUrl'>): object {
+  const description = new OpenAPIHono();
+  for (const route of [ITSELF, ...STATIC_ROUTES]) description.openAPIRegistry.registerPath(staticSpec(route));
+  for (const { spec } of FUNCTION_ROUTES) {
+    const responses = { ...spec.responses, 503: failureResponse('The store cannot be read. Try again.') };
+    description.openAPIRegistry.registerPath({ ...spec, responses, tags: ['Functions'] });
+  }
+  return description.getOpenAPI31Document({
+    openapi: '3.1.0',
+    info: { title: settings.title, version: '1', description: `A Packetry registry. Start at ${siteUrl}/llms.txt.` },
+    servers: [{ url: siteUrl }],
+    security: [],
+    tags: [
+      {
+        name: 'Static',
+        description:
+          'Files that any host can serve. On a plain one, ask for the path in x-static-file: under /v1, the same with .json on the end.',
+      },
+      { name: 'Functions', description: "Answered only where the registry's functions run." },
+    ],
+  });
+}

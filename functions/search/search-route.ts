@@ -1,0 +1,35 @@
+import * as z from 'zod';
+import { paginationSchema, successSchema } from '../../registry/api/envelope.ts';
+import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
+import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
+import { SearchIndex } from '../../registry/search/search-index.ts';
+import { type FunctionRoute, failureResponse, jsonResponse } from '../function-route.ts';
+import { perCatalog } from '../services.ts';
+
+export const searchRoute: FunctionRoute = {
+  spec: {
+    method: 'get',
+    path: '/v1/listings',
+    operationId: 'searchListings',
+    summary: 'Search the active listings.',
+    request: { query: searchParametersSchema },
+    responses: {
+      200: jsonResponse(
+        'One page of results.',
+        successSchema(z.object({ listings: z.array(listingSummarySchema), pagination: paginationSchema })),
+      ),
+      400: failureResponse('A parameter is unknown or has a bad value.'),
+    },
+  },
+  handler(services) {
+    const index = perCatalog(services, (catalog) => new SearchIndex(catalog));
+    return async (context) => {
+      const query = parseSearchQuery(new URL(context.req.url).searchParams);
+      const { listings, total } = (await index()).search(query);
+      return context.json({
+        ok: true,
+        data: { listings, pagination: { page: query.page, limit: query.limit, total } },
+      });
+    };
+  },
+};
