@@ -1,0 +1,93 @@
+import { once } from 'node:events';
+import { join, relative, sep } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { watch } from 'chokidar';
+import { listen } from '../../functions/node/server.ts';
+import type { Catalog } from '../../registry/catalog/catalog.ts';
+import { STATUSES } from '../../registry/contract/statuses.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { count } from '../../registry/phrases.ts';
+import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { explain } from '../explain.ts';
+import { parseOptions, portOption, rootOption } from '../options.ts';
+import { buildSite } from '../pipeline/build/build-site.ts';
+import { Preview } from '../pipeline/preview.ts';
+import { packetLines } from '../terminal/findings-report.ts';
+import { describeReading } from '../terminal/layout.ts';
+import { removeFolder, scratchFolder } from '../workspace/scratch-folder.ts';
+import { openWorkspace } from '../workspace/workspace.ts';
+
+/** Editors and Git write several files in a burst. */
+const SETTLE_MS = 150;
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { terminal } = invocation;
+  const options = parseOptions({ ...rootOption, ...portOption }, invocation.options);
+  const workspace = await openWorkspace(invocation, options.root);
+  const { root } = workspace;
+  const scratch = await scratchFolder(root);
+  const server = await listen(options.port ?? DEFAULT_PORT);
+  const preview = new Preview(workspace, scratch);
+  const out = join(scratch, 'site');
+  const stopping = new AbortController();
+  const onFault = (error: unknown): void => (stopping.signal.aborted ? undefined : terminal.logError(explain(error)));
+
+  async function build(changed: readonly string[]): Promise<Catalog> {
+    const { catalog, reports } = await preview.refresh(server.origin, changed, (...reading) =>
+      terminal.progress(() => describeReading(...reading)),
+    );
+    await buildSite({
+      catalog,
+      root,
+      out,
+      signal: stopping.signal,
+      onStep: (step) => terminal.progress(() => `Writing ${step}`),
+    });
+    const absent = reports.filter(({ validation_status }) => !STATUSES[validation_status].releasable);
+    const summary = `Previewing ${count(catalog.listings.length, 'listing')}${absent.length > 0 ? `, without the ${count(absent.length, 'packet')} above` : ''}.`;
+    terminal.log([...absent.flatMap((report) => packetLines(report, terminal)), summary].join('\n'));
+    return catalog;
+  }
+
+  const fromRoot = (path: string): string => relative(root, path).split(sep).join('/');
+  const isWatched = (path: string): boolean =>
+    ['', SETTINGS_FILE, PACKETS_FOLDER].includes(fromRoot(path).split('/')[0] ?? '');
+  const watcher = watch(root, { ignoreInitial: true, followSymlinks: false, ignored: (path) => !isWatched(path) }).on(
+    'error',
+    onFault,
+  );
+  const stop = async (): Promise<void> => {
+    stopping.abort();
+    await Promise.all([watcher.close(), server.close(), building.catch(() => {})]);
+    await removeFolder(scratch);
+  };
+
+  // Builds run one after another, and each takes all the changes that came while it waited.
+  const changed: string[] = [];
+  let catalog: Catalog;
+  let building: Promise<unknown> = once(watcher, 'ready').then(async () => {
+    catalog = await build([]);
+  });
+  const firstBuild = building;
+  watcher.on('all', (_, path) => {
+    if (changed.push(fromRoot(path)) > 1) return;
+    building = building
+      .then(async () => {
+        await sleep(SETTLE_MS);
+        catalog = await build(changed.splice(0));
+      })
+      .catch(onFault);
+  });
+  for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
+
+  await firstBuild.catch(async (error: unknown) => {
+    await stop();
+    throw error;
+  });
+  server.serve(
+    { catalog: async () => catalog, store: preview.store, clock: () => new Date(), onFault },
+    { folder: out, basePath: '' },
+  );
+  return { data: { url: server.origin }, text: `Ready at ${server.origin}` };
+}

@@ -1,0 +1,52 @@
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { PacketryError } from '../../registry/errors.ts';
+import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { listSome } from '../../registry/phrases.ts';
+import { slugOf } from '../../registry/schemas/fields.ts';
+import { repositoryNameSchema } from '../../registry/schemas/settings.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { parseOptions, rootOption } from '../options.ts';
+import { git, tryGit } from '../pipeline/git/run-git.ts';
+import { plain } from '../terminal/layout.ts';
+import { starterFiles } from '../workspace/starter-files.ts';
+
+/** Makes a repository with a first commit, so that `release` works at once. One that is already there is left alone. */
+async function commitFirst(root: string, files: readonly string[]): Promise<boolean> {
+  const isTracked =
+    (await tryGit(root, ['ls-files', '--others', '--exclude-standard', '--', SETTINGS_FILE])) === SETTINGS_FILE;
+  if (isTracked || existsSync(join(root, '.git'))) return false;
+  await git(root, ['init', '--quiet', '--initial-branch=main']);
+  await git(root, ['add', '--force', '--', ...files]);
+  const hasIdentity = (await tryGit(root, ['var', 'GIT_COMMITTER_IDENT'])) !== undefined;
+  const identity = hasIdentity ? [] : ['-c', 'user.name=packetry init', '-c', 'user.email=init@packetry.invalid'];
+  await git(root, [...identity, 'commit', '--quiet', '--message', 'Create the registry']);
+  return true;
+}
+
+export async function run({ args, options, cwd }: Invocation): Promise<Outcome> {
+  const { github, root: rootFlag } = parseOptions({ ...rootOption, github: repositoryNameSchema.optional() }, options);
+  const root = resolve(cwd, rootFlag ?? '', args[0] ?? '');
+  if (existsSync(join(root, SETTINGS_FILE)))
+    throw new PacketryError('USAGE_ERROR', `${root} is already a registry.`, 'Choose another folder.');
+
+  const name = slugOf(basename(root)) ?? 'registry';
+  const title = name.replaceAll('-', ' ').replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+  const files = starterFiles({ name, title, github });
+  const kept = [...files.keys()].filter((path) => existsSync(join(root, path)));
+  const created = [...files.keys()].filter((path) => !kept.includes(path));
+  for (const path of created) {
+    await mkdir(dirname(join(root, path)), { recursive: true });
+    await writeFile(join(root, path), files.get(path) ?? '', { flag: 'wx' });
+  }
+  const committed = await commitFirst(root, created);
+
+  const text = [
+    `Created the registry ${name} in ${plain(root)}${committed ? ', with a first commit' : '. Commit it before you release'}.`,
+    ...(kept.length > 0 ? [`Kept your ${listSome(kept)}.`] : []),
+    ...(github ? [`Add your GitHub id to review.admins in ${SETTINGS_FILE}.`] : []),
+    `Next: add a packet${kept.includes('README.md') ? ' under packets/' : ' as its README.md shows'}, and preview it with \`packetry dev\`.`,
+  ];
+  return { data: { root, name, created, committed }, text: text.join('\n') };
+}

@@ -1,0 +1,31 @@
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { diskSource } from '../../registry/bytes.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { inspectFile } from '../../registry/inspect/inspect-file.ts';
+import { csvSettingsSchema } from '../../registry/schemas/csv-settings.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { parseOptions } from '../options.ts';
+import { inspectionReport } from '../terminal/inspection-report.ts';
+import { describeReading } from '../terminal/layout.ts';
+
+export async function run({ args: [file = ''], options, cwd, terminal }: Invocation): Promise<Outcome> {
+  const { header_line, ...shape } = csvSettingsSchema.shape;
+  const { headerLine, ...csv } = parseOptions({ ...shape, headerLine: header_line }, options);
+  const path = resolve(cwd, file);
+  const stats = await stat(path);
+  if (!stats.isFile())
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `${file} is not a regular file.`,
+      'Give one file. To check a whole packet, use `packetry validate`.',
+    );
+
+  const data = await inspectFile(file, diskSource(path, stats.size), {
+    csv: { ...csv, header_line: headerLine },
+    onProgress: (bytesRead) => terminal.progress(() => describeReading(file, bytesRead, stats.size)),
+  });
+  const text = inspectionReport(file, data, terminal);
+  const fault = data.findings.find(({ severity }) => severity === 'error');
+  return { data, text, ...(fault && { error: new PacketryError('VALIDATION_ERROR', fault.message, fault.fix) }) };
+}

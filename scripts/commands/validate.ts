@@ -1,0 +1,57 @@
+import { resolve } from 'node:path';
+import * as z from 'zod';
+import type { Finding } from '../../registry/contract/finding.ts';
+import { STATUSES } from '../../registry/contract/statuses.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { listSome } from '../../registry/phrases.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { parseOptions, rootOption } from '../options.ts';
+import { misplacedReport, type PacketReport, packetReport } from '../pipeline/packet-report.ts';
+import { judgeOnDisk, sellerFindings } from '../pipeline/validate-tree.ts';
+import { validationReport } from '../terminal/findings-report.ts';
+import { describeReading } from '../terminal/layout.ts';
+import { selectSubjects } from '../workspace/select-subjects.ts';
+import { WorkingTree } from '../workspace/working-tree.ts';
+import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { args, cwd, terminal } = invocation;
+  const options = parseOptions({ ...rootOption, changed: z.string().optional() }, invocation.options);
+  const { root, store } = await openWorkspace(invocation, options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')));
+  const settings = await readWorkingSettings(root);
+  const subjects = await selectSubjects(root, cwd, args, options.changed);
+  const tree = await WorkingTree.open(root, subjects);
+
+  const packets: PacketReport[] = [];
+  const findings: Finding[] = [];
+  const sellersWithPackets = new Set(
+    subjects.flatMap((subject) => (subject.kind === 'packet' ? [subject.seller] : [])),
+  );
+  for (const [index, subject] of subjects.entries()) {
+    if (subject.kind === 'misplaced') packets.push(misplacedReport(subject));
+    if (subject.kind === 'seller' && !sellersWithPackets.has(subject.seller))
+      findings.push(...(await sellerFindings(tree, subject)));
+    if (subject.kind !== 'packet') continue;
+    const onProgress = (file: string, bytesRead: number, size: number): void =>
+      terminal.progress(
+        () => `[${index + 1}/${subjects.length}] ${describeReading(`${subject.name}/${file}`, bytesRead, size)}`,
+      );
+    const judged = await judgeOnDisk(tree, subject, { settings, store, onProgress });
+    if (judged) packets.push(packetReport(judged.packet, judged.verdict));
+  }
+
+  const failed = [
+    ...packets.filter(({ validation_status }) => STATUSES[validation_status].blocking).map(({ name }) => name),
+    ...new Set(findings.filter(({ severity }) => severity === 'error').map(({ file }) => file)),
+  ];
+  const error = new PacketryError(
+    'VALIDATION_ERROR',
+    `${listSome(failed)} did not pass.`,
+    'Apply the fix of each finding whose severity is error.',
+  );
+  return {
+    data: { packets, findings },
+    text: validationReport(packets, findings, terminal),
+    ...(failed.length > 0 && { error }),
+  };
+}

@@ -1,0 +1,58 @@
+import { Command, CommanderError } from 'commander';
+import { PacketryError } from '../registry/errors.ts';
+import type { Outcome } from './command.ts';
+import { COMMANDS } from './command-list.ts';
+import { explain } from './explain.ts';
+import { packageVersion } from './package.ts';
+import { Terminal } from './terminal/terminal.ts';
+
+async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | undefined> {
+  let outcome: Outcome | undefined;
+  const program = new Command('packetry')
+    .description('Turns a Git repository into a marketplace for agent-ready packets.')
+    .version(packageVersion())
+    .exitOverride()
+    .configureOutput({ outputError: () => {} });
+  for (const { usage, summary, flags, load } of COMMANDS) {
+    const command = program.command(usage).description(summary);
+    for (const [flag, description] of flags) command.option(flag, description);
+    command.option('--json', 'print the result as JSON').action(async () => {
+      const { run } = await load();
+      outcome = await run({
+        args: command.args,
+        options: command.opts(),
+        env: process.env,
+        cwd: process.cwd(),
+        terminal,
+      });
+    });
+  }
+  try {
+    await program.parseAsync(argv.length > 0 ? argv : ['--help'], { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return undefined;
+    const message =
+      error.code === 'commander.help'
+        ? 'No command was given.'
+        : error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
+    const name = program.commands.find((command) => command.name() === argv[0])?.name();
+    throw new PacketryError('USAGE_ERROR', message, `See \`packetry ${name ? `${name} ` : ''}--help\`.`);
+  }
+  return outcome;
+}
+
+/** Runs one command, and prints its result or its failure for a person or as JSON. */
+export async function main(argv: string[]): Promise<void> {
+  const terminal = new Terminal(argv.includes('--json'));
+  const command = argv.find((argument) => !argument.startsWith('-')) ?? '';
+  let outcome: Outcome | undefined;
+  try {
+    // `packetry --json validate` means the same as `packetry validate --json`.
+    outcome = await dispatch(argv[0] === '--json' && argv.length > 1 ? [...argv.slice(1), '--json'] : argv, terminal);
+  } catch (error) {
+    outcome = { data: undefined, text: '', error: explain(error) };
+  }
+  if (outcome) terminal.finish(command, outcome);
+  if (outcome?.error) process.exitCode = 1;
+}

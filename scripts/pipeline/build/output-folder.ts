@@ -1,0 +1,52 @@
+import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { PacketryError, undefinedIfMissing } from '../../../registry/errors.ts';
+import { removeFolder } from '../../workspace/scratch-folder.ts';
+
+/** Marks a folder as a build's, and so as safe to replace. */
+const MARKER = '.packetry-build.json';
+const WORK = '.packetry-build-';
+
+const buildMarkSchema = z.object({ site_url: z.string(), ledger_head: z.string().nullable() });
+export type BuildMark = z.infer<typeof buildMarkSchema>;
+
+export async function readBuildMark(folder: string): Promise<BuildMark | undefined> {
+  const text = await readFile(join(folder, MARKER), 'utf8').catch(undefinedIfMissing);
+  return text ? buildMarkSchema.safeParse(JSON.parse(text)).data : undefined;
+}
+
+/**
+ * Builds inside the folder, and swaps the result in only once it is whole: a failed build leaves the last site, and a
+ * server that runs in the folder keeps working. What the new site lacks is removed, apart from a `.git`.
+ */
+export async function replaceSite(
+  folder: string,
+  mark: BuildMark,
+  build: (into: string) => Promise<void>,
+): Promise<void> {
+  await mkdir(folder, { recursive: true });
+  const present = (await readdir(folder)).filter((name) => name !== '.git');
+  if (!present.includes(MARKER) && present.some((name) => !name.startsWith(WORK))) {
+    throw new PacketryError(
+      'BUILD_FAILED',
+      `${folder} has files that no build wrote, and a build would delete them.`,
+      'Empty it, or choose another folder with --out.',
+    );
+  }
+  const work = join(folder, WORK + process.pid);
+  const [next, old] = [join(work, 'next'), join(work, 'old')];
+  try {
+    await removeFolder(work);
+    await Promise.all([next, old].map((path) => mkdir(path, { recursive: true })));
+    await build(next);
+    await writeFile(join(next, MARKER), `${JSON.stringify(mark)}\n`);
+    const built = await readdir(next);
+    for (const name of new Set([MARKER, ...built, ...present])) {
+      if (name !== MARKER) await rename(join(folder, name), join(old, name)).catch(undefinedIfMissing);
+      if (built.includes(name)) await rename(join(next, name), join(folder, name));
+    }
+  } finally {
+    await removeFolder(work);
+  }
+}

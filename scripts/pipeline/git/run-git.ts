@@ -1,0 +1,56 @@
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { type ByteStream, readAll } from '../../../registry/bytes.ts';
+import { PacketryError } from '../../../registry/errors.ts';
+
+/** Paths are never patterns, and objects are never swapped for replacements. */
+const EXACT = ['--literal-pathspecs', '--no-replace-objects'];
+
+export interface GitProcess {
+  child: ChildProcessWithoutNullStreams;
+  /** Settles when Git has ended: with why it failed, or with nothing. */
+  failure: Promise<PacketryError | undefined>;
+}
+
+export function startGit(cwd: string, args: readonly string[]): GitProcess {
+  const child = spawn('git', [...EXACT, ...args], { cwd });
+  let complaint = '';
+  child.stderr.on('data', (chunk) => {
+    complaint += chunk;
+  });
+  // Git may end before it has read its input. Its exit status then says why.
+  child.stdin.on('error', () => {});
+  const failure = new Promise<PacketryError | undefined>((resolve) => {
+    child.on('error', (cause) =>
+      resolve(
+        new PacketryError('GIT_FAILED', 'Git could not be started.', 'Install Git, and put it on the PATH.', { cause }),
+      ),
+    );
+    child.on('close', (status) => {
+      const message = `Git failed: ${complaint.trim().replace(/^(fatal|error): /gm, '') || `it ended with status ${status}`}`;
+      resolve(
+        status === 0
+          ? undefined
+          : new PacketryError('GIT_FAILED', message, 'Mend the repository, and run the command again.'),
+      );
+    });
+  });
+  return { child, failure };
+}
+
+/** Git's output as it comes. The stream fails if Git does, so a cut-off output is never taken for the whole. */
+export async function* streamGit(cwd: string, args: readonly string[], input = ''): ByteStream {
+  const { child, failure } = startGit(cwd, args);
+  child.stdin.end(input);
+  yield* child.stdout;
+  const error = await failure;
+  if (error) throw error;
+}
+
+export async function git(cwd: string, args: readonly string[], input?: string): Promise<string> {
+  return (await readAll(streamGit(cwd, args, input))).toString().replace(/\n$/, '');
+}
+
+/** For a question to which failure is an answer. */
+export function tryGit(cwd: string, args: readonly string[]): Promise<string | undefined> {
+  return git(cwd, args).catch(() => undefined);
+}

@@ -1,0 +1,86 @@
+import { join } from 'node:path';
+import { type Catalog, loadCatalog } from '../../registry/catalog/catalog.ts';
+import { STATUSES } from '../../registry/contract/statuses.ts';
+import { Ledger } from '../../registry/ledger/ledger.ts';
+import { type Approval, LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
+import { generateKeyPem, readSigningKey } from '../../registry/ledger/signing.ts';
+import { describePacket } from '../../registry/packet/describe-packet.ts';
+import type { PacketContext } from '../../registry/packet/gather-packet.ts';
+import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
+import { FolderStore } from '../../registry/store/folder-store.ts';
+import { removeFolder } from '../workspace/scratch-folder.ts';
+import { subjectsUnder, WorkingTree } from '../workspace/working-tree.ts';
+import { readWorkingSettings, type Workspace } from '../workspace/workspace.ts';
+import { misplacedReport, type PacketReport, packetReport } from './packet-report.ts';
+import { distinctSubjects, subjectOf } from './subjects.ts';
+import { type Judged, judgeOnDisk } from './validate-tree.ts';
+
+const STATEMENT = 'This is a preview of the working tree. Nothing here is reviewed or released.';
+
+/** Releases the working tree into a ledger that is thrown away, by the same code as a real release, under a key of its own. */
+export class Preview {
+  readonly store: FolderStore;
+  readonly #workspace: Workspace;
+  readonly #scratch: string;
+  readonly #key = readSigningKey(generateKeyPem(), 'The preview key');
+  /** By the packet's path, so that a change to one packet does not have every other read again. */
+  #judged = new Map<string, Judged>();
+
+  constructor(workspace: Workspace, scratch: string) {
+    this.#workspace = workspace;
+    this.#scratch = scratch;
+    this.store = new FolderStore(join(scratch, 'store'), { durable: false });
+  }
+
+  /** `changed` holds the paths, from the registry's root, that changed since the last call. */
+  async refresh(
+    siteUrl: string,
+    changed: readonly string[],
+    onProgress: PacketContext['onProgress'],
+  ): Promise<{ catalog: Catalog; reports: PacketReport[] }> {
+    for (const path of changed) {
+      const subject = subjectOf(path, 'file');
+      if (subject?.kind === 'packet') this.#judged.delete(subject.path);
+      else this.#judged = new Map();
+    }
+    const { root, store } = this.#workspace;
+    const settings = await readWorkingSettings(root);
+    const subjects = distinctSubjects(await subjectsUnder(root, PACKETS_FOLDER));
+    const tree = await WorkingTree.open(root, subjects);
+
+    await removeFolder(join(this.#scratch, 'ledger'));
+    const ledger = await Ledger.open(new FolderStore(join(this.#scratch, 'ledger'), { durable: false }));
+    const now = new Date();
+    const writer = new LedgerWriter({ ledger, store: this.store, key: this.#key, clock: () => now });
+    const approval: Approval = {
+      git_object: null,
+      receipt: {
+        gate: 'preview',
+        statement: STATEMENT,
+        commit: null,
+        pull_request: null,
+        approvers: [],
+        time: now.toISOString(),
+      },
+    };
+    await writer.releaseSettings(settings, approval);
+
+    const reports: PacketReport[] = [];
+    for (const subject of subjects) {
+      if (subject.kind === 'misplaced') reports.push(misplacedReport(subject));
+      const seller = subject.kind === 'seller' ? (await tree.sellerFile(subject.seller))?.value : undefined;
+      if (seller && subject.kind === 'seller') await writer.releaseSeller(subject.seller, seller, approval);
+      if (subject.kind !== 'packet') continue;
+
+      const judged =
+        this.#judged.get(subject.path) ?? (await judgeOnDisk(tree, subject, { settings, store, onProgress }));
+      if (!judged) continue;
+      const { packet, verdict } = judged;
+      if (STATUSES[verdict.status].releasable)
+        await writer.releasePacket(packet, describePacket(packet, verdict), approval);
+      this.#judged.set(subject.path, judged);
+      reports.push(packetReport(packet, verdict));
+    }
+    return { catalog: await loadCatalog(ledger, this.store, { siteUrl }), reports };
+  }
+}

@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import type { Ledger } from '../../../registry/ledger/ledger.ts';
+import { RELEASE_PROGRESS_KEY } from '../../../registry/store/keys.ts';
+import { type ObjectStore, readBytes } from '../../../registry/store/object-store.ts';
+
+const progressSchema = z.object({
+  progress_version: z.literal(1),
+  /** The last commit that a finished run has walked. */
+  seen: z.string().regex(/^[0-9a-f]+$/),
+  /** The changes that it held, which the next run tries again. Git says what they are. */
+  held: z.array(z.object({ commit: z.string().regex(/^[0-9a-f]+$/), path: z.string() })),
+  ledger_length: z.int(),
+});
+
+/** A bookmark in Git's history. It only saves time: without it, a run walks the whole history and ends the same. */
+export type Progress = Pick<z.infer<typeof progressSchema>, 'seen' | 'held'>;
+
+export async function readProgress(store: ObjectStore, ledger: Ledger): Promise<Progress | undefined> {
+  const text = (await readBytes(store, RELEASE_PROGRESS_KEY))?.toString() ?? '';
+  try {
+    const progress = progressSchema.parse(JSON.parse(text));
+    // A ledger restored from an older backup lacks what this says is done.
+    return progress.ledger_length <= ledger.length ? progress : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeProgress(store: ObjectStore, ledger: Ledger, progress: Progress): Promise<void> {
+  return store.write(
+    RELEASE_PROGRESS_KEY,
+    Buffer.from(JSON.stringify({ progress_version: 1, ...progress, ledger_length: ledger.length })),
+  );
+}

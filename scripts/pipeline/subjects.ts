@@ -1,0 +1,53 @@
+import { isManifestLike } from '../../registry/contract/requirements/layout.ts';
+import { compareBytes } from '../../registry/digest.ts';
+import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { isLitter } from '../../registry/packet/select-assets.ts';
+
+/** A thing that is reviewed and released as one. `path` is from the registry's root, and `name` is what people call it. */
+export type Subject = { path: string; name: string } & (
+  | { kind: 'settings' }
+  | { kind: 'seller'; seller: string }
+  | { kind: 'packet'; seller: string; slug: string }
+  /** Something that looks meant as a packet or a seller, but is in the wrong place. */
+  | { kind: 'misplaced'; message: string; fix: string }
+);
+
+/** The subject that a path is, or lies in. `link` stands for a submodule too. */
+export function subjectOf(path: string, type: 'file' | 'folder' | 'link'): Subject | undefined {
+  if (path === SETTINGS_FILE) return { kind: 'settings', path, name: path };
+  const [top, seller, slug, ...deeper] = path.split('/');
+  if (top !== PACKETS_FOLDER || isLitter(type === 'folder' ? `${path}/` : path)) return undefined;
+  if (seller !== undefined && slug === SELLER_FILE && deeper.length === 0)
+    return { kind: 'seller', path, name: path, seller };
+  if (seller !== undefined && slug !== undefined && (deeper.length > 0 || type !== 'file')) {
+    return { kind: 'packet', path: [top, seller, slug].join('/'), name: `${seller}/${slug}`, seller, slug };
+  }
+  if (type === 'link') {
+    return {
+      kind: 'misplaced',
+      path,
+      name: path,
+      message: 'This is a link or a submodule, and those are never followed.',
+      fix: 'Replace it with a real folder.',
+    };
+  }
+  if (type === 'folder' || !isManifestLike(path)) return undefined;
+  return {
+    kind: 'misplaced',
+    path,
+    name: path,
+    message: 'This packet is too high in the tree.',
+    fix: 'Move it, so that its manifest is packets/<seller>/<slug>/manifest.yaml.',
+  };
+}
+
+const ORDER: readonly Subject['kind'][] = ['settings', 'seller', 'packet', 'misplaced'];
+
+/** What a packet depends on comes before it. */
+export function compareSubjects(a: Subject, b: Subject): number {
+  return ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind) || compareBytes(a.path, b.path);
+}
+
+export function distinctSubjects(subjects: readonly Subject[]): Subject[] {
+  return [...new Map(subjects.map((subject) => [subject.path, subject])).values()].sort(compareSubjects);
+}

@@ -1,0 +1,94 @@
+import { stringify } from 'yaml';
+import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+
+export interface Starter {
+  name: string;
+  title: string;
+  github: string | undefined;
+}
+
+function settings({ name, title, github }: Starter): string {
+  const review = github
+    ? `  gate: github
+  # Whose approval releases a change: [{ id: 1234567, login: name }]. The numeric id decides.
+  admins: []`
+    : `  # Whatever is committed counts as approved, and each listing says so.
+  gate: local`;
+  return `${stringify({ schema_version: 1, name, title })}
+# Where the built site will be served. It may have a path.
+url: http://127.0.0.1:${DEFAULT_PORT}
+
+repository:
+${github ? `  github: ${github}\n` : ''}  # If it is private, paid packets may keep their files in Git.
+  visibility: public
+
+review:
+${review}
+`;
+}
+
+function readme({ title }: Starter): string {
+  return `# ${title}
+
+A Packetry registry. Each packet is a folder, \`packets/<seller>/<slug>/\`.
+
+## Add a packet
+
+Describe the seller once, in \`packets/acme/seller.yaml\`:
+
+\`\`\`yaml
+display_name: Acme
+\`\`\`
+
+Put your table in \`packets/acme/branches/branches.csv\`, and this beside it as \`manifest.yaml\`:
+
+\`\`\`yaml
+version: 1.0.0
+type: dataset
+title: Acme's branches
+description: The name and town of each branch.
+known_limitations: Franchises are not included.
+packet_manifest:
+  packet_kind: reference_table.v1
+  sources:
+    - { type: public, citation: Acme's own branch list }
+rights_block:
+  rights_origin: ORIGINATOR
+  source_statement: Compiled by Acme from its own records.
+  license: { family: CC_BY, identifier: CC-BY-4.0 }
+  update_pattern: SNAPSHOT
+  training_allowed: true
+  redistribution_allowed: true
+  personal_data_sensitive: false
+rights_passport:
+  access_mode: OPEN_PUBLIC
+  agent_access_allowed: true
+assets:
+  - { path: branches.csv, asset_role: PRIMARY }
+\`\`\`
+
+## Check it and release it
+
+\`\`\`sh
+packetry validate    # every problem, with its line and its fix
+packetry dev         # a live preview; /sellers/standards has the rules
+git add . && git commit -m "Add the branch list"
+packetry release     # into the signed ledger
+packetry build       # the ledger, as a static site in dist/
+packetry serve       # that site, with search
+\`\`\`
+
+\`.packetry/\` holds the ledger and its signing key. Git ignores it, so back it up.
+`;
+}
+
+/** The files of a new registry, by their paths. */
+export function starterFiles(starter: Starter): Map<string, string> {
+  return new Map([
+    ['packetry.yaml', settings(starter)],
+    ['packets/.gitkeep', ''],
+    ['README.md', readme(starter)],
+    ['.gitignore', '.packetry/\ndist/\nnode_modules/\n'],
+    ['.gitattributes', '# Hashes are of the bytes in Git, so packets are never converted.\npackets/** -text\n'],
+  ]);
+}

@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs';
+import { mkdir, realpath, stat, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { diskSource } from '../../registry/bytes.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { describeProblems, readSettingsFile } from '../../registry/packet/read-config.ts';
+import type { Settings } from '../../registry/schemas/settings.ts';
+import { FolderStore } from '../../registry/store/folder-store.ts';
+import type { ObjectStore } from '../../registry/store/object-store.ts';
+import type { Invocation } from '../command.ts';
+import { type Environment, readEnvironment } from '../environment.ts';
+
+export const STATE_FOLDER = '.packetry';
+
+/** A registry on this machine. */
+export interface Workspace {
+  root: string;
+  environment: Environment;
+  store: ObjectStore;
+}
+
+export function nearestRegistry(from: string): string | undefined {
+  if (existsSync(join(from, SETTINGS_FILE))) return from;
+  return dirname(from) === from ? undefined : nearestRegistry(dirname(from));
+}
+
+function openStore(setting: string | undefined, root: string, cwd: string): ObjectStore {
+  if (setting?.includes('://')) {
+    throw new PacketryError(
+      'SETTINGS_INVALID',
+      'PACKETRY_STORE is an address, but this version keeps its store only in a folder.',
+      'Set it to a folder, or unset it.',
+    );
+  }
+  return new FolderStore(setting ? resolve(cwd, setting) : join(root, STATE_FOLDER, 'store'));
+}
+
+export async function openWorkspace(
+  { cwd, env }: Pick<Invocation, 'cwd' | 'env'>,
+  given: string | undefined,
+): Promise<Workspace> {
+  const folder = resolve(cwd, given ?? '');
+  const found = given === undefined ? nearestRegistry(folder) : folder;
+  if (!found || !existsSync(join(found, SETTINGS_FILE))) {
+    const fix = existsSync(join(folder, 'packetry.yml'))
+      ? `Rename packetry.yml to ${SETTINGS_FILE}.`
+      : 'Name a registry with --root, or make one with `packetry init`.';
+    throw new PacketryError(
+      'REGISTRY_NOT_FOUND',
+      `There is no ${SETTINGS_FILE} in ${folder}${given === undefined ? ' or above it' : ''}.`,
+      fix,
+    );
+  }
+  const root = await realpath(found);
+  const environment = readEnvironment(env);
+  return { root, environment, store: openStore(environment.store, root, cwd) };
+}
+
+/** The folder for local state. It ignores itself, so that no key or paid file is committed by mistake. */
+export async function stateFolder(root: string): Promise<string> {
+  const folder = join(root, STATE_FOLDER);
+  await mkdir(folder, { recursive: true });
+  await writeFile(join(folder, '.gitignore'), '*\n');
+  return folder;
+}
+
+/** The settings as they are on disk, approved or not. */
+export async function readWorkingSettings(root: string): Promise<Settings> {
+  const path = join(root, SETTINGS_FILE);
+  const { value, problems } = await readSettingsFile(diskSource(path, (await stat(path)).size));
+  if (value) return value;
+  const message = [`${SETTINGS_FILE} cannot be used.`, ...describeProblems(SETTINGS_FILE, problems)].join('\n');
+  throw new PacketryError('SETTINGS_INVALID', message, `Correct ${SETTINGS_FILE}.`);
+}
+
+export function siteFolder(root: string, cwd: string, given: string | undefined): string {
+  return given === undefined ? join(root, 'dist') : resolve(cwd, given);
+}

@@ -1,0 +1,52 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { AgentSurface } from '../registry/api/orientation-routes.ts';
+import type { SellerStandards } from '../registry/api/seller-standards.ts';
+import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
+import type { ListingSummary } from '../registry/catalog/listing-summary.ts';
+import type { ReleaseSummary } from '../registry/catalog/release-detail.ts';
+
+/** The pages' only source: the public JSON that this same build has just written, so it needs no parsing. */
+
+function pathOf(document: string): string {
+  const folder = process.env.PACKETRY_DOCUMENTS;
+  if (!folder) throw new Error('The site is built by `packetry build` or `packetry dev`.');
+  return join(folder, document);
+}
+
+function readData<Data>(path: string): Data {
+  return JSON.parse(readFileSync(pathOf(`${path}.json`), 'utf8')).data;
+}
+
+let surface: AgentSurface | undefined;
+
+export function agentSurface(): AgentSurface {
+  surface ??= readData<AgentSurface>('v1/meta/agent-surface');
+  return surface;
+}
+
+export function sellerStandards(): SellerStandards {
+  return readData('v1/meta/seller-standards');
+}
+
+export function indexPageCount(): number {
+  return readdirSync(pathOf('v1/index')).length;
+}
+
+export function indexPage(page: number): ListingSummary[] {
+  return readData<{ listings: ListingSummary[] }>(`v1/index/${page}`).listings;
+}
+
+/** Unlisted and withdrawn listings too, which keep their pages. */
+export function listingIds(): string[] {
+  const files = readdirSync(pathOf('v1')).includes('listings') ? readdirSync(pathOf('v1/listings')) : [];
+  return files.filter((name) => name.endsWith('.json')).map((name) => name.slice(0, -'.json'.length));
+}
+
+export function listing(id: string): ListingDetail {
+  return readData(`v1/listings/${id}`);
+}
+
+export function releases(id: string): ReleaseSummary[] {
+  return readData<{ releases: ReleaseSummary[] }>(`v1/listings/${id}/releases`).releases;
+}
