@@ -62,9 +62,9 @@ export class ColumnProfile {
     this.#tally = new ValueTally(budget);
   }
 
-  /** Whether the column is text only because its commas could be decimal marks or thousands separators. */
-  get hasAmbiguousCommas(): boolean {
-    return (this.#seen & ~BIT.integer) === BIT['comma-or-thousands'];
+  get type(): ColumnType {
+    const widened = WIDENINGS.find(([cells]) => (this.#seen & ~cells) === 0)?.[1];
+    return this.#declaredType ?? widened ?? (this.#untyped ? 'string' : 'any');
   }
 
   /** Adds a cell that is not empty, from a format in which everything is text. */
@@ -85,11 +85,10 @@ export class ColumnProfile {
   }
 
   describe(name: string, rowCount: number, decode: (bytes: Buffer) => string): Column {
-    const widened = WIDENINGS.find(([cells]) => (this.#seen & ~cells) === 0)?.[1];
-    const type = this.#declaredType ?? widened ?? (this.#untyped ? 'string' : 'any');
+    const { type } = this;
     const bound = (value: number): number | string | null => {
       if (!Number.isFinite(value)) return null;
-      if (type === 'date' || type === 'datetime') return widened === 'string' ? null : formatDay(value);
+      if (type === 'date' || type === 'datetime') return this.#seen & BIT.string ? null : formatDay(value);
       return type === 'number' || (type === 'integer' && Number.isSafeInteger(value)) ? value : null;
     };
     return {

@@ -5,7 +5,7 @@ import type { FileFinding } from './inspection.ts';
 
 /** What a file's first bytes say that it is. */
 interface Content {
-  kind: 'text' | 'json' | 'html' | 'xml' | 'lfs' | 'pdf' | 'parquet' | 'binary';
+  kind: 'text' | 'json' | 'html' | 'xml' | 'fenced' | 'lfs' | 'pdf' | 'parquet' | 'binary';
   label: string;
   fix: string;
 }
@@ -14,7 +14,7 @@ const ACCEPTED: Readonly<Record<FileFormat, readonly Content['kind'][]>> = {
   CSV: ['text'],
   JSON: ['json', 'text'],
   JSONL: ['json', 'text'],
-  TEXT: ['text', 'json', 'html', 'xml'],
+  TEXT: ['text', 'json', 'html', 'xml', 'fenced'],
   PDF: ['pdf'],
   PARQUET: ['parquet'],
   BINARY: ['binary', 'pdf', 'parquet'],
@@ -33,6 +33,7 @@ const TEXT_OPENINGS: readonly (Content & { opening: RegExp })[] = [
     label: 'an HTML page',
     fix: 'A download may have saved the web page in place of the file. Fetch the raw file.',
   },
+  { opening: /^\s*```/, kind: 'fenced', label: 'a Markdown code block', fix: 'Remove the ``` lines around the data.' },
   { opening: /^\s*<\?xml\s/, kind: 'xml', label: 'an XML document', fix: 'Convert it to CSV, JSON or Parquet.' },
   {
     opening: /^\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{\s*["}]|\[\s*["\d]|\]\s*$))/,

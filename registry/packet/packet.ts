@@ -80,7 +80,8 @@ export function tablesOf(assets: readonly Asset[]): Inspection[] {
 export function isFullyRead(packet: Packet): boolean {
   const primary = primaryAssets(packet);
   const isRead = ({ inspection }: Asset): boolean =>
-    inspection?.findings.every(({ severity, requirement }) => severity === 'note' || requirement === 'NO_SECRETS');
+    inspection?.findings.every(({ severity, requirement }) => severity === 'note' || requirement === 'NO_SECRETS') ===
+    true;
   return primary.length > 0 && primary.every(isRead);
 }
 

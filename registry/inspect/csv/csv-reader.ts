@@ -6,6 +6,7 @@ import type { ReadContext, Reader, Reading } from '../reader.ts';
 import { keepText, Table } from '../table.ts';
 import { type CsvDialect, settleDialect } from './csv-dialect.ts';
 import { type CsvRow, CsvScanner } from './csv-scanner.ts';
+import { spellingNotes } from './spelling-notes.ts';
 
 const HEAD_BYTES = MIB / 2;
 
@@ -30,6 +31,14 @@ function isEmptyRow({ bytes, starts, ends, width }: CsvRow): boolean {
   return true;
 }
 
+function isTotalRow({ bytes, starts, ends }: CsvRow): boolean {
+  const start = starts[0] ?? 0;
+  const end = ends[0] ?? 0;
+  const initial = (bytes[start] ?? 0) | 0x20;
+  const mayBe = end - start <= 12 && (initial === 0x74 || initial === 0x73 || initial === 0x67);
+  return mayBe && /^((grand )?totals?|sum):?$/i.test(bytes.toString('latin1', start, end));
+}
+
 /** Reads delimited text into a table. Rows without any content are not counted. */
 export class CsvReader implements Reader {
   readonly #context: ReadContext;
@@ -37,6 +46,8 @@ export class CsvReader implements Reader {
   readonly #notes: FileFinding[] = [];
   readonly #ragged = new FlawedLines();
   readonly #strayQuotes = new FlawedLines();
+  /** Set while the latest row looks like a total. */
+  #totalLine: number | undefined;
   #head: Buffer = Buffer.alloc(0);
   #scan: { dialect: CsvDialect; scanner: CsvScanner } | undefined;
 
@@ -67,7 +78,6 @@ export class CsvReader implements Reader {
     const table = this.#table;
     if (table.columns.length === 0) throw this.#noTable();
     const cells = count(table.columns.length, 'cell');
-    const ambiguous = table.columns.flatMap((column, index) => (column.hasAmbiguousCommas ? [String(index + 1)] : []));
     const findings = [
       ...dialect.notes,
       ...this.#notes,
@@ -82,9 +92,10 @@ export class CsvReader implements Reader {
         'Write a quote inside a quoted cell as two: "". Until then the cell is read as it is written.',
       ),
     ];
-    if (ambiguous.length > 0) {
-      const message = `Column ${listSome(ambiguous)} was read as text: a comma before three digits may be a decimal mark or a thousands separator.`;
-      findings.push(contentNote(null, message, 'Write numbers with a decimal point and no separators.'));
+    findings.push(...spellingNotes(table.columns, dialect.delimiter));
+    if (this.#totalLine !== undefined) {
+      const message = 'The last row looks like a total, and was counted as data.';
+      findings.push(contentNote(this.#totalLine, message, 'Remove it, so that nobody adds it up with the rest.'));
     }
     if (table.rowCount === 0) {
       findings.push(
@@ -149,14 +160,15 @@ export class CsvReader implements Reader {
   #addRow(row: CsvRow): void {
     const { columns } = this.#table;
     if (row.width !== columns.length) this.#ragged.add(row.line);
+    this.#totalLine = isTotalRow(row) ? row.line : undefined;
     const preview = this.#table.previewRow(this.#table.rowCount++);
     // Spreadsheets that write decimal commas separate cells with something else.
     const hasDecimalCommas = this.#scan?.dialect.delimiter !== ',';
     const width = Math.min(row.width, columns.length);
     for (let index = 0; index < width; index++) {
-      const bytes = row.escaped[index] ? row.cell(index) : row.bytes;
       const start = row.escaped[index] ? 0 : (row.starts[index] ?? 0);
-      const end = row.escaped[index] ? bytes.length : (row.ends[index] ?? 0);
+      const end = row.escaped[index] ? row.unescape(index) : (row.ends[index] ?? 0);
+      const bytes = row.escaped[index] ? row.unescaped : row.bytes;
       if (!isBlank(bytes, start, end)) columns[index]?.addText(bytes, start, end, hasDecimalCommas);
       preview?.push(keepText(bytes, start, end));
     }

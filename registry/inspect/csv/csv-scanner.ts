@@ -22,10 +22,29 @@ export class CsvRow {
   /** 1 where a cell's bytes hold doubled quotes. */
   readonly escaped = new Uint8Array(LIMITS.max_columns);
 
+  /** Where `unescape` puts its result, until it is called again. */
+  unescaped: Buffer = Buffer.alloc(256);
+
+  /** Copies a cell that has doubled quotes into `unescaped`, with single ones, and returns its length. */
+  unescape(index: number): number {
+    const start = this.starts[index] ?? 0;
+    const end = this.ends[index] ?? 0;
+    if (this.unescaped.length < end - start) this.unescaped = Buffer.alloc((end - start) * 2);
+    const { bytes, unescaped } = this;
+    let length = 0;
+    for (let at = start; at < end; at++) {
+      const byte = bytes[at] ?? 0;
+      unescaped[length++] = byte;
+      if (byte === QUOTE) at++;
+    }
+    return length;
+  }
+
   /** A cell's bytes, with its quoting undone. */
   cell(index: number): Buffer {
-    const bytes = this.bytes.subarray(this.starts[index], this.ends[index]);
-    return this.escaped[index] ? Buffer.from(bytes.toString('latin1').replaceAll('""', '"'), 'latin1') : bytes;
+    if (!this.escaped[index]) return this.bytes.subarray(this.starts[index], this.ends[index]);
+    const length = this.unescape(index);
+    return Buffer.from(this.unescaped.subarray(0, length));
   }
 }
 

@@ -5,6 +5,7 @@ import { mode, type SampleRow } from './csv-sample.ts';
 
 const MOST_TITLE_ROWS = 20;
 const SET_IT = 'Set csv.header_line on the asset: the line that holds the column names, or 0 if there is none.';
+const ONE_ROW = 'Put the names in one row above the data, or set csv.header_line to the row that has them.';
 
 /** What a column's first cell says about its row. A `period`, such as 2024, may as well name a column as be in one. */
 type Vote = 'name' | 'data' | 'period' | 'doubt' | 'none';
@@ -14,6 +15,10 @@ function kindOf(cell: string): 'text' | 'number' | 'day' | 'boolean' {
   if (type === 'string') return /^\d+$/.test(cell) ? 'number' : 'text';
   if (type === 'boolean') return type;
   return type === 'date' || type === 'datetime' ? 'day' : 'number';
+}
+
+function filledCells(rows: readonly SampleRow[], index: number): string[] {
+  return rows.map((row) => row.cells[index] ?? '').filter((cell) => cell !== '');
 }
 
 function shapeOf(cell: string): string {
@@ -35,6 +40,16 @@ function vote(first: string, below: readonly string[]): Vote {
   if (repeats > 1 || /^https?:\/\/|^\S{1,64}@\S{1,99}\.\w+$/.test(first)) return 'data';
   const isCode = below.length > 2 && /[^a-z]/.test(first) && most((cell) => shapeOf(cell) === shapeOf(first));
   return repeats > 0 || isCode || first.length > 120 ? 'doubt' : 'none';
+}
+
+/** Whether a row has words above columns of numbers or days, and nothing that is like the values below it. */
+function looksLikeNames({ cells }: SampleRow, below: readonly SampleRow[]): boolean {
+  const votes = cells.map((cell, index) => vote(cell, filledCells(below, index)));
+  const hasWordAboveValues = votes.some(
+    (cast, index) =>
+      cast === 'name' && /[a-z]/i.test(cells[index] ?? '') && !/^(n\/?a|null|none|nan)$/i.test(cells[index] ?? ''),
+  );
+  return below.length > 1 && hasWordAboveValues && !votes.includes('data');
 }
 
 /** How many rows at the top are a title or remarks, not the table. */
@@ -75,9 +90,7 @@ export function detectHeader(rows: readonly SampleRow[]): { headerLine: number; 
 
   // Files that were joined end to end repeat their header.
   const body = rest.filter((row) => row.cells.join('\n') !== cells.join('\n'));
-  const columnBelow = (index: number): string[] =>
-    body.map((row) => row.cells[index] ?? '').filter((cell) => cell !== '');
-  const votes = cells.map((cell, index) => vote(cell, columnBelow(index)));
+  const votes = cells.map((cell, index) => vote(cell, filledCells(body, index)));
   const tally = (kind: Vote): number => votes.filter((cast) => cast === kind).length;
 
   if (tally('data') > tally('period') && tally('name') === 0 && titleRows === 0) {
@@ -95,11 +108,23 @@ export function detectHeader(rows: readonly SampleRow[]): { headerLine: number; 
   ) {
     notes.push(contentNote(line, 'The first row was taken as the header, but it may be data.', SET_IT));
   }
-  const unnamed = cells.filter((cell, index) => cell === '' && columnBelow(index).length > 0).length;
+  const unnamed = cells.filter((cell, index) => cell === '' && filledCells(body, index).length > 0).length;
+  const [second] = body;
   if (unnamed > 1 && unnamed * 3 >= cells.length) {
-    const message = `The header leaves ${count(unnamed, 'column')} unnamed: it may be spread over several rows.`;
     notes.push(
-      contentNote(line, message, 'Put all the names in one row, or set csv.header_line to the row that has them.'),
+      contentNote(
+        line,
+        `The header leaves ${count(unnamed, 'column')} unnamed: it may be spread over several rows.`,
+        ONE_ROW,
+      ),
+    );
+  } else if (second && looksLikeNames(second, body.slice(1))) {
+    notes.push(
+      contentNote(
+        second.line,
+        'This row was counted as data, but looks like more of the header, such as names or units.',
+        ONE_ROW,
+      ),
     );
   }
   return { headerLine: line, notes };

@@ -88,10 +88,11 @@ export class JsonReader implements Reader {
     this.#table.previewRow(row);
     if (row === 0) this.#firstIsArray = bytes[start] === 0x5b;
     if (bytes[start] !== 0x7b) this.#addCell(this.#member(WHOLE_RECORD, line), row, bytes, start, end);
+    const offset = (at: number): number => start + (members[at] ?? 0);
     for (let at = 0; at < members.length; at += 4) {
-      const member = this.#member(bytes.toString('latin1', members[at], members[at + 1]), line);
+      const member = this.#member(bytes.toString('latin1', offset(at), offset(at + 1)), line);
       if (member.lastRow === row) this.#repeatedNameLine ??= line;
-      else this.#addCell(member, row, bytes, members[at + 2] ?? 0, members[at + 3] ?? 0);
+      else this.#addCell(member, row, bytes, offset(at + 2), offset(at + 3));
     }
   }
 

@@ -31,7 +31,7 @@ const EXPECTED: Readonly<Record<Expecting, string>> = {
 export type JsonLayout = 'document' | 'lines';
 
 export interface JsonListener {
-  /** `members` has four offsets for each member of an object: its name's start and end, and its value's. */
+  /** `members` has four offsets from `start` for each member of an object: its name's start and end, and its value's. */
   onRecord(bytes: Buffer, start: number, end: number, members: readonly number[], line: number): void;
   /** In `lines`, scanning goes on with the next line unless this throws. */
   onFault(line: number, fault: string, afterValue: boolean): void;
@@ -158,13 +158,7 @@ export class JsonScanner {
     } else if (this.#isAtRecordDepth()) {
       const start = this.#recordStart;
       this.#recordStart = -1;
-      this.#listener.onRecord(
-        bytes,
-        start,
-        end,
-        this.#members.map((offset) => start + offset),
-        this.#recordLine,
-      );
+      this.#listener.onRecord(bytes, start, end, this.#members, this.#recordLine);
     }
     return end;
   }
