@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { listSome, nearest, shorten } from '../phrases.ts';
+import { redactSecrets } from '../scanners/secrets.ts';
 
 /** What typed text turned out to mean, or why it means nothing. A message continues a sentence that names the field. */
 export type Spelling = { value: unknown; isLabel?: boolean } | { message: string; fix: string };
@@ -7,8 +8,9 @@ export type Spelling = { value: unknown; isLabel?: boolean } | { message: string
 /** Fields that people spell in more than one way register how to read them here. */
 export const spellings = z.registry<{ read(typed: string): Spelling }>();
 
+/** Typed text for a message. A secret is taken out first, since half of one would no longer be recognised. */
 export function quote(typed: string): string {
-  return `"${shorten(typed, 80)}"`;
+  return `"${shorten(redactSecrets(typed), 80)}"`;
 }
 
 function readBoolean(typed: string): Spelling {

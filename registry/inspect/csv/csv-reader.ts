@@ -126,7 +126,7 @@ export class CsvReader implements Reader {
     }
     const hasHeader = dialect.headerLine > 0;
     if (hasHeader && this.#context.csv.header_line !== undefined && row.line !== dialect.headerLine)
-      throw this.#noTable();
+      throw this.#noTable(row.line);
     const names = Array.from({ length: hasHeader ? row.width : 0 }, (_, index) => row.cell(index));
     for (let index = 0; index < (Math.max(dialect.width, names.length) || row.width); index++) {
       const name = names[index] ?? Buffer.alloc(0);
@@ -174,13 +174,13 @@ export class CsvReader implements Reader {
     }
   }
 
-  #noTable(): UnreadableContent {
+  #noTable(nextRowLine?: number): UnreadableContent {
     const stated = this.#context.csv.header_line;
     return stated
       ? new UnreadableContent(
           null,
           `csv.header_line is ${stated}, but no row begins on that line.`,
-          'Count lines from 1, as an editor does.',
+          `Count lines from 1, as an editor does.${nextRowLine ? ` The next row begins on line ${nextRowLine}.` : ''}`,
         )
       : new UnreadableContent(null, 'The file has no rows.', 'Export it again, or remove it.');
   }

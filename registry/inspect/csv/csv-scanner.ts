@@ -2,6 +2,7 @@ import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber } from '../../phrases.ts';
 import { isBlank } from '../cell-text.ts';
 import { UnreadableContent } from '../inspection.ts';
+import { UnscannedBytes } from '../unscanned-bytes.ts';
 
 const QUOTE = 0x22;
 const LF = 0x0a;
@@ -56,7 +57,7 @@ export class CsvScanner {
   readonly #delimiter: number;
   readonly #onRow: (row: CsvRow) => void;
   readonly #row = new CsvRow();
-  #rest: Buffer = Buffer.alloc(0);
+  readonly #rest = new UnscannedBytes();
   #line = 1;
   /** Line ends passed since the current record began. */
   #linesInRow = 0;
@@ -68,8 +69,8 @@ export class CsvScanner {
   }
 
   write(chunk: Buffer): void {
-    this.#scan(this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk, false);
-    if (this.#rest.length <= LIMITS.max_record_bytes) return;
+    if (this.#rest.add(chunk)) this.#scan(this.#rest.take(), false);
+    if (!this.#rest.isOverLimit) return;
     const limit = `${LIMITS.max_record_bytes / MIB} MiB, the limit for one row`;
     throw this.#openQuoteLine === undefined
       ? new UnreadableContent(
@@ -85,7 +86,7 @@ export class CsvScanner {
   }
 
   end(): void {
-    this.#scan(this.#rest, true);
+    this.#scan(this.#rest.take(), true);
   }
 
   #scan(bytes: Buffer, isLast: boolean): void {
@@ -99,7 +100,7 @@ export class CsvScanner {
       this.#line += this.#linesInRow;
       position = next;
     }
-    this.#rest = bytes.subarray(position);
+    this.#rest.keep(bytes.subarray(position));
   }
 
   /** Fills the row from `from`, and returns where the next one begins. */

@@ -1,5 +1,6 @@
 import { LIMITS, MIB } from '../../limits.ts';
 import { UnreadableContent } from '../inspection.ts';
+import { UnscannedBytes } from '../unscanned-bytes.ts';
 import { INCOMPLETE, INVALID, skipScalar } from './json-tokens.ts';
 
 const LF = 0x0a;
@@ -51,7 +52,7 @@ export class JsonScanner {
   #expecting: Expecting = 'value';
   #line = 1;
   #previous = 0;
-  #rest: Buffer = Buffer.alloc(0);
+  readonly #rest = new UnscannedBytes();
   /** How much of `#rest` has been scanned already. */
   #scanned = 0;
   #recordStart = -1;
@@ -65,8 +66,8 @@ export class JsonScanner {
   }
 
   write(chunk: Buffer): void {
-    this.#scan(this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk, false);
-    if (this.#rest.length <= LIMITS.max_record_bytes) return;
+    if (this.#rest.add(chunk)) this.#scan(this.#rest.take(), false);
+    if (!this.#rest.isOverLimit) return;
     const message = `A record or string that begins here is longer than ${LIMITS.max_record_bytes / MIB} MiB.`;
     throw new UnreadableContent(
       this.#recordStart === -1 ? this.#line : this.#recordLine,
@@ -76,7 +77,7 @@ export class JsonScanner {
   }
 
   end(): void {
-    this.#scan(this.#rest, true);
+    this.#scan(this.#rest.take(), true);
     if (this.#byLine) this.#endLine();
     else if (this.#expecting !== 'nothing') this.#fault('the file ends before the value does');
   }
@@ -94,7 +95,7 @@ export class JsonScanner {
       at = next;
     }
     const keep = this.#recordStart === -1 ? at : this.#recordStart;
-    this.#rest = bytes.subarray(keep);
+    this.#rest.keep(bytes.subarray(keep));
     this.#scanned = at - keep;
     if (this.#recordStart !== -1) this.#recordStart = 0;
   }
