@@ -1,0 +1,83 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { packetry, runCommand } from '../support/commands.ts';
+import { temporaryFolder, writeFiles } from '../support/folders.ts';
+import { sha256, TABLE } from '../support/packets.ts';
+import { TestRegistry } from '../support/test-registry.ts';
+
+test('success and failure each have their envelope and exit code', async () => {
+  const cwd = new TestRegistry().packet('codes', { version: 'one' }).root;
+  const inspected = await packetry(['inspect', 'packets/acme/codes/data.csv', '--json'], { cwd });
+  expect(inspected.status).toBe(0);
+  expect(JSON.parse(inspected.stdout)).toMatchObject({
+    ok: true,
+    command: 'inspect',
+    data: { content_sha256: sha256(TABLE), row_count: 2 },
+  });
+
+  const validated = await packetry(['--json', 'validate'], { cwd });
+  expect(validated.status).toBe(1);
+  expect(JSON.parse(validated.stdout)).toMatchObject({
+    ok: false,
+    command: 'validate',
+    error: { code: 'VALIDATION_ERROR' },
+    data: { packets: [{ name: 'acme/codes' }] },
+  });
+});
+
+test.each([
+  [['valdate'], /Did you mean validate/],
+  [['inspect'], /Missing required argument/],
+  [['inspect', 'gone.csv'], /gone\.csv does not exist/],
+  [['inspect', '.'], /not a regular file/],
+  [['inspect', 'a.csv', '--header-line', 'two'], /--header-line is "two"/],
+  [['validate'], /no packetry\.yaml/],
+  [['init', 'x', '--github', 'nobody'], /owner\/repo/],
+])('%j gets a cause and a fix, and no stack trace', async (args, message) => {
+  const { status, stdout, stderr } = await packetry(args, { cwd: temporaryFolder() });
+  expect({ status, stdout }).toEqual({ status: 1, stdout: '' });
+  expect(stderr).toMatch(message);
+  expect(stderr).toMatch(/^Error: [\s\S]+\nFix: .+\n$/);
+  expect(stderr).not.toMatch(/^\s+at /m);
+});
+
+test('a bad packetry.yaml is reported line by line', async () => {
+  const registry = new TestRegistry().write({
+    'packetry.yaml': 'name: My Registry\ntitle: T\nurl: example.org\nreview: { gate: local }\n',
+  });
+  await expect(registry.run('validate')).rejects.toThrow(/packetry\.yaml:1: name.*\npacketry\.yaml:3: url/);
+});
+
+test('init makes a registry in which its own README works', async () => {
+  const cwd = temporaryFolder();
+  const anonymous = {
+    GIT_AUTHOR_NAME: undefined,
+    GIT_AUTHOR_EMAIL: undefined,
+    GIT_COMMITTER_NAME: undefined,
+    GIT_COMMITTER_EMAIL: undefined,
+  };
+  expect((await packetry(['init', 'My Shop'], { cwd, env: anonymous })).status).toBe(0);
+  const root = join(cwd, 'My Shop');
+  expect((await runCommand('release', { cwd: root })).data).toEqual({ released: [], held: [] });
+
+  const [seller, manifest] = [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/```yaml\n([^`]+)/g)].map(
+    (match) => match[1],
+  );
+  writeFiles(join(root, 'packets/acme'), {
+    'seller.yaml': seller,
+    'branches/manifest.yaml': manifest,
+    'branches/branches.csv': TABLE,
+  });
+  const { data, error } = await runCommand('validate', { cwd: root });
+  expect([data.packets.length, error]).toEqual([1, undefined]);
+  await expect(runCommand('init', { cwd: root })).rejects.toThrow('already a registry');
+});
+
+test("init overwrites nothing, and commits nothing to someone's repository", async () => {
+  const outer = new TestRegistry().write({ 'shop/README.md': 'Mine' }).commit();
+  const { data } = await outer.run('init', {}, ['shop']);
+  expect(data.committed).toBe(false);
+  expect(readFileSync(join(outer.root, 'shop/README.md'), 'utf8')).toBe('Mine');
+  expect(outer.git('rev-list', '--count', 'HEAD')).toBe('1');
+});

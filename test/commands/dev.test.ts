@@ -1,0 +1,43 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test, vi } from 'vitest';
+import { packetry, startServer } from '../support/commands.ts';
+import { TABLE } from '../support/packets.ts';
+import { TestRegistry } from '../support/test-registry.ts';
+
+const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 200 });
+
+test('dev previews the working tree without Git, follows changes, and leaves the ledger alone', async () => {
+  const registry = new TestRegistry({ review: { gate: 'github' } })
+    .packet('codes')
+    .packet('broken', { version: '1.10' })
+    .write({ '.git': null });
+  const { url, output, stop } = await startServer(['dev', '--root', registry.root]);
+  const data = async (path) => (await (await fetch(url + path)).json()).data;
+
+  expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
+  expect(output.stderr).toContain('Write 1.10.0.');
+  expect((await data('/v1/listings')).listings).toMatchObject([{ name: 'acme/codes' }]);
+  const listing = await data('/v1/listings/acme--codes');
+  expect(listing.review.gate).toBe('preview');
+  expect(await (await fetch(listing.public_free_access.assets[0].url)).text()).toBe(TABLE);
+
+  const second = await packetry(['dev', '--root', registry.root, '--port', new URL(url).port]);
+  expect([second.status, second.stderr]).toEqual([1, expect.stringContaining('is in use')]);
+
+  registry.write({ 'packetry.yaml': 'name: [' });
+  await eventually(() => expect(output.stderr).toContain('packetry.yaml cannot be used'));
+  expect((await fetch(`${url}/catalog/acme--codes/`)).status).toBe(200);
+
+  registry
+    .settings({})
+    .packet('broken')
+    .packet('codes', {}, { 'data.csv': `${TABLE}PE,Peru\n` });
+  await eventually(async () =>
+    expect((await data('/v1/listings')).listings.map((one) => one.dataset_row_count).sort()).toEqual([2, 3]),
+  );
+
+  await stop();
+  expect(existsSync(join(registry.root, '.packetry/store'))).toBe(false);
+  expect(readdirSync(join(registry.root, '.packetry/scratch'))).toEqual([]);
+});

@@ -1,0 +1,87 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeAll, expect, test } from 'vitest';
+import { readyAddress, start } from '../support/commands.ts';
+import { atEnd, PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
+
+/** npm passes its own project's settings to scripts, and they must not reach the installs under test. */
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_(local_)?prefix)/.test(name)),
+);
+env.PATH = env.PATH.split(':')
+  .filter((folder) => !folder.startsWith(PROJECT))
+  .join(':');
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+
+let clone;
+
+/** A repository of the project's files as they are now, with nothing installed or compiled. */
+beforeAll(() => {
+  clone = temporaryFolder();
+  const paths = run(PROJECT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  writeFiles(
+    clone,
+    Object.fromEntries(
+      paths
+        .filter((path) => path && existsSync(join(PROJECT, path)))
+        .map((path) => [path, readFileSync(join(PROJECT, path))]),
+    ),
+  );
+  for (const args of [
+    ['init', '--quiet'],
+    ['add', '--all'],
+    ['commit', '--quiet', '--message', 'Copy'],
+  ])
+    run(clone, 'git', ...args);
+});
+
+test("npm start on a fresh clone serves the samples' catalog", async () => {
+  const server = start('npm', ['start', '--', '--port', '0'], { cwd: clone, env, detached: true });
+  atEnd(() => {
+    // npm does not pass a signal on through its shell, so the whole group that it leads is ended.
+    process.kill(-server.child.pid);
+    return server.ended;
+  });
+  const { listings } = (await (await fetch(`${await readyAddress(server)}/v1/listings`)).json()).data;
+  expect(new Set(listings.map((listing) => listing.packet_family)).size).toBe(5);
+  expect(listings.some((listing) => !listing.is_free)).toBe(true);
+  expect(listings.flatMap((listing) => listing.file_formats)).toContain('PARQUET');
+  expect(run(clone, 'git', 'status', '--porcelain')).toBe('');
+});
+
+function packed() {
+  const folder = temporaryFolder();
+  run(PROJECT, 'npm', 'pack', '--pack-destination', folder);
+  return join(folder, readdirSync(folder)[0]);
+}
+
+test.each([
+  ['npm pack', packed],
+  ['a Git URL', () => `git+${pathToFileURL(clone)}`],
+])('installed from %s, it works in an unrelated folder', (_, source) => {
+  const [prefix, cwd] = [temporaryFolder(), temporaryFolder()];
+  writeFiles(prefix, { 'package.json': '{}' });
+  run(prefix, 'npm', 'install', '--prefer-offline', source());
+  const packetry = (folder, ...args) =>
+    JSON.parse(run(folder, join(prefix, 'node_modules/.bin/packetry'), ...args, '--json')).data;
+  const installed = [...readFiles(join(prefix, 'node_modules/packetry')).keys()];
+
+  const { root } = packetry(cwd, 'init', 'x');
+  expect(packetry(root, 'release')).toEqual({ released: [], held: [] });
+  expect(packetry(root, 'build').listing_count).toBe(0);
+
+  writeFiles(join(root, 'packets'), Object.fromEntries(readFiles(join(PROJECT, 'packets'))));
+  for (const args of [
+    ['add', '--all'],
+    ['commit', '--quiet', '--message', 'Add'],
+  ])
+    run(root, 'git', ...args);
+  expect(packetry(root, 'release').released.length).toBeGreaterThanOrEqual(5);
+  packetry(root, 'build');
+  expect(readFileSync(join(root, 'dist/catalog/packetry--media-types/index.html'), 'utf8')).toMatch(
+    /rel="stylesheet"[\s\S]*2,522 rows/,
+  );
+  expect([...readFiles(join(prefix, 'node_modules/packetry')).keys()]).toEqual(installed);
+});

@@ -1,0 +1,263 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { validate as validateOpenApi } from '@readme/openapi-parser';
+import Ajv from 'ajv';
+import Ajv2020 from 'ajv/dist/2020.js';
+import addFormats from 'ajv-formats';
+import { compactVerify, createLocalJWKSet } from 'jose';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { REQUIREMENTS } from '../../registry/contract/requirements.ts';
+import { startServer } from '../support/commands.ts';
+import { PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
+import { manifest, NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { staticHost } from '../support/static-host.ts';
+import { TestRegistry } from '../support/test-registry.ts';
+
+const ATTACK = '</title><script>alert(1)</script>"><img src=x onerror=alert(1)> [x](javascript:alert(1))\n## Injected';
+const README = `${ATTACK}\n\n![pixel](https://tracker.example/p.png) [data](data.csv) [site](https://example.org) <javascript:alert(1)>`;
+const PAID_TABLE = 'code,name\n7319842,Zanzibarium\n7319842,Zanzibarium\n';
+const quoted = `"${ATTACK.replaceAll('"', '""')}"`;
+
+let registry;
+let siteUrl;
+let out;
+let files;
+
+const json = async (url) => (await fetch(url)).json();
+
+beforeAll(async () => {
+  const hostRoot = temporaryFolder();
+  siteUrl = `${await staticHost(hostRoot)}/shop/v1`;
+  out = join(hostRoot, 'shop/v1');
+  registry = new TestRegistry({ url: `${siteUrl}/` }).packet('codes').commit();
+  registry
+    .packet('codes', { version: '1.1.0' }, { 'README.md': '# Codes', 'data.csv': `${TABLE}PE,Peru\n` })
+    .packet('paid', PAID, { 'data.csv': PAID_TABLE, LICENSE: 'Terms.' })
+    .packet('tool', { ...SKILL, targets: ['cursor'], install_map: { cursor: '.cursor/x' } })
+    .packet('old', { status: 'WITHDRAWN', status_reason: 'Replaced.' })
+    .write({ 'packets/rogue/seller.yaml': `display_name: ${JSON.stringify(ATTACK.slice(0, 90))}` })
+    .packet(
+      'rogue/attack',
+      {
+        ...NO_FIELDS,
+        title: ATTACK,
+        description: ATTACK,
+        known_limitations: ATTACK,
+        tags: [ATTACK.slice(0, 60)],
+        'packet_manifest.sources.0.citation': ATTACK,
+        'rights_block.source_statement': ATTACK,
+      },
+      { 'README.md': README, 'data.csv': `n,${quoted}\n1,${quoted}\n2,${quoted}\n` },
+    );
+  for (let n = 0; n < 100; n++) registry.packet(`filler-${n}`);
+  expect((await registry.commit().release()).held).toEqual([]);
+  await registry.run('build', { out });
+  files = readFiles(out);
+});
+
+describe('on a plain file server, under a path', () => {
+  test('an agent gets from /llms.txt to a verified download', async () => {
+    const orientation = await (await fetch(`${siteUrl}/llms.txt`)).text();
+    const linked = (name) => orientation.match(/http:\/\/[^\s)]+\.json/g).find((url) => url.includes(name));
+    const listings = [];
+    for (let url = linked('index'); url; ) {
+      const { data } = await json(url);
+      listings.push(...data.listings);
+      url = data.next_url;
+    }
+    expect(listings).toHaveLength(104);
+
+    const { data: listing } = await json(listings.find(({ name }) => name === 'acme/codes').detail_url);
+    const keys = createLocalJWKSet((await json(linked('signing-keys'))).data);
+    const { payload } = await compactVerify(await (await fetch(listing.links.manifest_jws)).text(), keys);
+    expect(Buffer.from(payload).toString()).toBe(await (await fetch(listing.links.manifest)).text());
+
+    const signed = JSON.parse(Buffer.from(payload));
+    expect(signed.manifest_sha256).toBe(sha256(JSON.stringify(signed.assets)));
+    expect(signed.assets.map((asset) => [asset.ordering, asset.original_filename])).toEqual([
+      [1, 'README.md'],
+      [2, 'data.csv'],
+    ]);
+    for (const [index, { url }] of listing.public_free_access.assets.entries()) {
+      expect(sha256(Buffer.from(await (await fetch(url)).arrayBuffer()))).toBe(signed.assets[index].content_sha256);
+    }
+    const { data: log } = await json(linked('log'));
+    const entries = [...log.entries, ...(await json(log.next_url)).data.entries];
+    expect(entries.map(({ entry }) => entry.public_manifest_sha256)).toContain(sha256(payload));
+  });
+
+  test('an old version can still be downloaded', async () => {
+    const { releases } = (await json(`${siteUrl}/v1/listings/acme--codes/releases.json`)).data;
+    expect(releases.map(({ version, is_current }) => [version, is_current])).toEqual([
+      ['1.1.0', true],
+      ['1.0.0', false],
+    ]);
+    const { public_free_access } = (await json(releases[1].url)).data;
+    expect(await (await fetch(public_free_access.assets[0].url)).text()).toBe(TABLE);
+  });
+
+  test('no link in a page or a document is broken', async () => {
+    const origin = new URL(siteUrl).origin;
+    const links = new Set();
+    for (const [path, bytes] of files) {
+      const pattern = path.endsWith('.html')
+        ? /(?:href|src)="(\/[^"#]*)"/g
+        : new RegExp(`${origin}(/[\\w./-]+(?:\\.json|\\.txt|\\.bin|\\.jws|\\.svg|/))(?![\\w])`, 'g');
+      if (!path.includes('filler')) for (const [, link] of bytes.toString().matchAll(pattern)) links.add(link);
+    }
+    expect(links.size).toBeGreaterThan(200);
+    const broken = [];
+    for (const link of links) if (!(await fetch(origin + link)).ok) broken.push(link);
+    expect(broken).toEqual([]);
+  });
+});
+
+test('paid data is nowhere in the site, and its licence is', () => {
+  expect(
+    [...files].filter(([, bytes]) => bytes.includes('Zanzibarium') || bytes.includes('7319842')).map(([path]) => path),
+  ).toEqual([]);
+  expect(files.has(`files/${sha256('Terms.').slice(7)}.bin`)).toBe(true);
+});
+
+test("a seller's text stays text", () => {
+  for (const path of ['index.html', 'catalog/rogue--attack/index.html']) {
+    const tags = files
+      .get(path)
+      .toString()
+      .replace(/="[^"]*"/g, (value) => (/^="(javascript|https:\/\/tracker)/.test(value) ? value : ''));
+    expect(tags).toContain('&lt;script&gt;');
+    expect(tags).not.toMatch(/<script|<img[^>]*onerror|="javascript|="https:\/\/tracker/);
+  }
+  expect(files.get('catalog/rogue--attack/index.html').toString()).toMatch(
+    /<a href="\/shop\/v1\/files\/\w+\.bin\?name=data\.csv"[^>]*>data<\/a>/,
+  );
+  for (const path of ['llms.txt', 'llms-full.txt'])
+    expect(files.get(path).toString()).not.toMatch(/^## Injected|[^\\]<script|[^\\]\]\(javascript/m);
+  expect([...files.keys()].filter((path) => path.startsWith('files/') && !path.endsWith('.bin'))).toEqual([]);
+});
+
+test('a withdrawn listing says so', () => {
+  expect(files.get('catalog/acme--old/index.html').toString()).toMatch(/Withdrawn\.<\/strong> Replaced\./);
+});
+
+test('the standards page and its JSON have every requirement that the validator checks', () => {
+  const ids = REQUIREMENTS.map(({ id }) => id);
+  expect(JSON.parse(files.get('v1/meta/seller-standards.json')).data.requirements.map(({ id }) => id)).toEqual(ids);
+  expect(
+    [
+      ...files
+        .get('sellers/standards/index.html')
+        .toString()
+        .matchAll(/<li id="(\w+)"/g),
+    ].map((match) => match[1]),
+  ).toEqual(ids);
+});
+
+test('the JSON Schema accepts the samples, and refuses a mistake', () => {
+  const isValid = addFormats(new Ajv()).compile(JSON.parse(files.get('schemas/manifest.json')));
+  const samples = [...readFiles(join(PROJECT, 'packets'))].filter(([path]) => path.endsWith('manifest.yaml'));
+  expect(samples.map(([, bytes]) => isValid(parse(bytes.toString())) || isValid.errors)).toEqual(
+    samples.map(() => true),
+  );
+  for (const mistake of [{ titel: 'x' }, { version: undefined }, { 'assets.0.asset_role': 'MAIN' }])
+    expect(isValid(parse(manifest(mistake)))).toBe(false);
+});
+
+describe('under serve', () => {
+  let url;
+  beforeAll(async () => {
+    ({ url } = await startServer(['serve', '--out', out], { cwd: registry.root }));
+  });
+
+  test('an independent validator accepts the OpenAPI document', async () => {
+    expect(await validateOpenApi(await json(`${url}/openapi.json`))).toMatchObject({ valid: true, warnings: [] });
+  });
+
+  test('every route in it answers as it says, with no field that it lacks', async () => {
+    const document = await json(`${url}/openapi.json`);
+    const closed = (schema) =>
+      JSON.parse(JSON.stringify(schema), (_, value) =>
+        value?.type === 'object' && value.properties ? { additionalProperties: false, ...value } : value,
+      );
+    const ajv = addFormats(new Ajv2020({ strict: false }));
+    const hash = sha256(TABLE).slice(7);
+    const requests = (path) => {
+      const ids = path.includes('{id}')
+        ? ['acme--codes', 'acme--paid', 'acme--tool', 'acme--old', 'rogue--attack', 'no--such']
+        : [''];
+      const values = { version: '1.0.0', page: 2, sha256: hash, file: `${hash}.bin` };
+      return [
+        ...ids.map((id) => path.replace(/\{(\w+)\}/g, (_, name) => ({ ...values, id })[name])),
+        ...(path === '/v1/listings' ? [`${path}?quality_score=1`] : []),
+      ];
+    };
+    const statuses = new Set();
+    for (const [path, { get }] of Object.entries(document.paths)) {
+      for (const request of requests(path)) {
+        const response = await fetch(url + request, { redirect: 'manual' });
+        const described = get.responses[response.status];
+        statuses.add(response.status);
+        expect(described, request).toBeDefined();
+        expect(response.status === 404, request).toBe(request.includes('no--such'));
+        if (response.status === 302) continue;
+        const type = response.headers.get('Content-Type').split(';')[0];
+        const isValid = ajv.compile(closed({ ...described.content[type].schema, components: document.components }));
+        expect(
+          isValid(await (type === 'application/json' ? response.json() : response.text())) || isValid.errors,
+          request,
+        ).toBe(true);
+      }
+    }
+    expect([...statuses].sort()).toEqual([200, 302, 400, 403, 404]);
+  });
+
+  test('every built document is a route in it', () => {
+    const templates = Object.entries(JSON.parse(files.get('openapi.json')).paths).map(
+      ([path, { get }]) => get['x-static-file'] ?? path,
+    );
+    const patterns = templates.map((template) => new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]+')}$`));
+    const documents = [...files.keys()].filter((path) => !/\.(html|css|svg)$|^\.(?!well-known)/.test(path));
+    expect(documents.filter((path) => !patterns.some((pattern) => pattern.test(`/${path}`)))).toEqual([]);
+  });
+
+  test('the manifest carries its signature in headers', async () => {
+    const response = await fetch(`${url}/v1/listings/acme--codes/manifest`);
+    const jws = response.headers
+      .get('Packetry-Signature')
+      .replace('..', `.${Buffer.from(await response.text()).toString('base64url')}.`);
+    const { protectedHeader } = await compactVerify(
+      jws,
+      createLocalJWKSet((await json(`${url}/v1/meta/signing-keys`)).data),
+    );
+    expect(protectedHeader.kid).toBe(response.headers.get('Packetry-Key-Id'));
+  });
+
+  test('pages, paging and missing things are answered, and nothing outside the site', async () => {
+    expect((await json(`${url}/v1/index?page=2`)).data.pagination.page).toBe(2);
+    expect((await fetch(`${url}/catalog/acme--codes`)).headers.get('Content-Type')).toContain('text/html');
+    const missing = await fetch(`${url}/catalog/none`, { headers: { Accept: 'text/html' } });
+    expect([missing.status, await missing.text()]).toEqual([404, expect.stringContaining('Not found')]);
+    writeFiles(out, { '../private.txt': 'x' });
+    for (const path of ['/..%2fprivate.txt', '/%2e%2e%5cprivate.txt', '/.packetry-build.json', '/%00'])
+      expect((await fetch(url + path)).status).toBe(404);
+  });
+});
+
+test('a second build gives the same bytes, and removes what does not belong', async () => {
+  writeFiles(out, { 'files/left-over.bin': 'x', 'old/page.html': 'x' });
+  await registry.run('build', { out });
+  const hashes = (site) => [...site].map(([path, bytes]) => `${path} ${sha256(bytes)}`);
+  expect(hashes(readFiles(out))).toEqual(hashes(files));
+});
+
+test("a build never empties a folder of someone's own files", async () => {
+  await expect(registry.run('build', { out: 'packets' })).rejects.toThrow('files that no build wrote');
+  expect(existsSync(join(registry.root, 'packets/acme/seller.yaml'))).toBe(true);
+});
+
+test('a damaged store fails the build, and leaves the last site', async () => {
+  registry.write({ [`.packetry/store/assets/${sha256(TABLE).slice(7)}`]: 'damaged' });
+  await expect(registry.run('build', { out })).rejects.toThrow('does not match its hash');
+  expect(readFileSync(join(out, `files/${sha256(TABLE).slice(7)}.bin`), 'utf8')).toBe(TABLE);
+});

@@ -1,0 +1,19 @@
+import { devNull } from 'node:os';
+import { afterAll } from 'vitest';
+import { cleanUp } from './folders.ts';
+
+// No test may see the settings, keys or Git configuration of whoever runs it.
+for (const name of Object.keys(process.env)) {
+  if (/^(PACKETRY|GITHUB|GIT|AWS)_/.test(name)) delete process.env[name];
+}
+Object.assign(process.env, {
+  AWS_EC2_METADATA_DISABLED: 'true',
+  GIT_CONFIG_GLOBAL: devNull,
+  GIT_CONFIG_NOSYSTEM: '1',
+  GIT_AUTHOR_NAME: 'test',
+  GIT_AUTHOR_EMAIL: 'test@packetry.invalid',
+  GIT_COMMITTER_NAME: 'test',
+  GIT_COMMITTER_EMAIL: 'test@packetry.invalid',
+});
+
+afterAll(cleanUp);

@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { stringify } from 'yaml';
+import { createApp } from '../../functions/app.ts';
+import { loadCatalog } from '../../registry/catalog/catalog.ts';
+import { listingDetail } from '../../registry/catalog/listing-detail.ts';
+import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { Ledger } from '../../registry/ledger/ledger.ts';
+import { FolderStore } from '../../registry/store/folder-store.ts';
+import { runCommand } from './commands.ts';
+import { temporaryFolder, writeFiles } from './folders.ts';
+import { manifest, SETTINGS, TABLE } from './packets.ts';
+
+/** A registry in a real, temporary Git repository, with the seller `acme`. */
+export class TestRegistry {
+  env = {};
+
+  constructor(settings = {}, { folder = '' } = {}) {
+    const top = temporaryFolder();
+    this.root = join(top, folder);
+    this.store = new FolderStore(join(this.root, '.packetry', 'store'));
+    this.settings(settings).write({ 'packets/acme/seller.yaml': 'display_name: Acme\n', '.gitignore': 'dist/\n' });
+    execFileSync('git', ['init', '--quiet', '--initial-branch=main', top]);
+  }
+
+  git(...args) {
+    return execFileSync('git', args, { cwd: this.root, encoding: 'utf8', stdio: 'pipe' }).trim();
+  }
+
+  write(files) {
+    writeFiles(this.root, files);
+    return this;
+  }
+
+  settings(changes) {
+    return this.write({ 'packetry.yaml': stringify({ ...SETTINGS, ...changes }) });
+  }
+
+  /** `name` is a slug of `acme`, or seller/slug. */
+  packet(name, set = {}, files = {}) {
+    const folder = join(this.root, 'packets', name.includes('/') ? name : `acme/${name}`);
+    writeFiles(folder, { 'manifest.yaml': manifest(set), 'data.csv': TABLE, ...files });
+    return this;
+  }
+
+  commit() {
+    this.git('add', '--all');
+    this.git('commit', '--quiet', '--allow-empty', '--message', 'Change');
+    return this;
+  }
+
+  run(command, options = {}, args = []) {
+    return runCommand(command, { cwd: this.root, options, args, env: this.env });
+  }
+
+  async release() {
+    return (await this.run('release')).data;
+  }
+
+  async catalog() {
+    return loadCatalog(await Ledger.audit(this.store), this.store);
+  }
+
+  async listing(id) {
+    const catalog = await this.catalog();
+    const listing = catalog.listings.find((candidate) => candidate.id === id);
+    return listing && listingDetail(listing, catalog);
+  }
+
+  /** The functions, on this registry's ledger. */
+  app(services = {}) {
+    const onFault = (error) => {
+      throw error;
+    };
+    return createApp(
+      { catalog: liveCatalog(this.store), store: this.store, clock: () => new Date(), onFault, ...services },
+      '',
+    );
+  }
+}

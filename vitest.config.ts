@@ -1,0 +1,22 @@
+import { defineConfig } from 'vitest/config';
+
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  setupFiles: ['test/support/isolate.ts'],
+};
+
+const suite = (name: string, options = {}) => ({
+  test: { ...shared, name, include: [`test/${name}/**/*.test.ts`], ...options },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: '100%',
+    projects: [
+      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/{outside,install}/**'] } },
+      suite('outside'),
+      suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
+    ],
+  },
+});
