@@ -10,7 +10,7 @@ export const FUNCTION_ROUTES: readonly FunctionRoute[] = [searchRoute, ...DOWNLO
 
 /** The functions, under the path of the site's address, which is empty or begins with a slash. */
 export function createApp(services: Services, basePath: string): Hono {
-  const app = new Hono();
+  const app = new Hono({ strict: false });
   app.use(async (context, next) => {
     await next();
     context.header('X-Content-Type-Options', 'nosniff');

@@ -11,6 +11,7 @@ interface CommandSpec {
 }
 
 const ROOT: Flag = ['--root <dir>', 'the registry (default: the nearest folder with a packetry.yaml)'];
+const BUILT: Flag = ['--out <dir>', 'where the site was built (default: dist in the registry)'];
 const PORT: Flag = ['--port <number>', 'the port on 127.0.0.1, or 0 for any free one (default: 4321)'];
 
 export const COMMANDS: readonly CommandSpec[] = [
@@ -46,9 +47,19 @@ export const COMMANDS: readonly CommandSpec[] = [
     load: () => import('./commands/validate.ts'),
   },
   {
+    usage: 'review [number]',
+    summary: 'report on a pull request, and fetch its staged files to read',
+    flags: [ROOT, ['--post', "set the pull request's check and comment instead, as the review workflow does"]],
+    load: () => import('./commands/review.ts'),
+  },
+  {
     usage: 'release',
     summary: 'enter committed, approved changes in the ledger',
-    flags: [ROOT],
+    flags: [
+      ROOT,
+      ['--dry-run', 'show what would be released and held, and write nothing'],
+      ['--wait <seconds>', 'how long to keep asking GitHub before holding a change (default: 10)'],
+    ],
     load: () => import('./commands/release.ts'),
   },
   {
@@ -60,7 +71,33 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     usage: 'serve',
     summary: 'serve the built site, with search',
-    flags: [ROOT, PORT, ['--out <dir>', 'where the site was built (default: dist in the registry)']],
+    flags: [ROOT, PORT, BUILT],
     load: () => import('./commands/serve.ts'),
+  },
+  {
+    usage: 'deploy',
+    summary: 'upload what changed in the built site to S3',
+    flags: [
+      ROOT,
+      BUILT,
+      ['--to <s3-url>', 'the public bucket and prefix (default: PACKETRY_DEPLOY_TARGET)'],
+      ['--dry-run', 'show what would change, and write nothing'],
+    ],
+    load: () => import('./commands/deploy.ts'),
+  },
+  {
+    usage: 'doctor',
+    summary: 'check the settings, store, keys and branch rules',
+    flags: [ROOT],
+    load: () => import('./commands/doctor.ts'),
+  },
+  {
+    usage: 'verify',
+    summary: "check a live registry's ledger and signatures",
+    flags: [
+      ['--registry <url>', 'its address (default: PACKETRY_URL)'],
+      ['--accept-new-history', 'trust a ledger that no longer continues the one seen last time'],
+    ],
+    load: () => import('./commands/verify.ts'),
   },
 ];

@@ -44,6 +44,8 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
 
 /** Runs one command, and prints its result or its failure for a person or as JSON. */
 export async function main(argv: string[]): Promise<void> {
+  // The AWS SDK would warn on every run that it will one day drop Node 20, which is for us to act on.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const terminal = new Terminal(argv.includes('--json'));
   const command = argv.find((argument) => !argument.startsWith('-')) ?? '';
   let outcome: Outcome | undefined;

@@ -1,10 +1,9 @@
 import { Readable } from 'node:stream';
-import contentDisposition from 'content-disposition';
 import type { Context } from 'hono';
 import parseRange from 'range-parser';
 import { PacketryError } from '../../registry/errors.ts';
 import { assetKey } from '../../registry/store/keys.ts';
-import { missingObject, type ObjectStore, readExisting } from '../../registry/store/object-store.ts';
+import { attachment, missingObject, type ObjectStore, readExisting } from '../../registry/store/object-store.ts';
 
 /** Sends an asset as a download, whole or in part. Whatever its bytes are, a browser saves them and renders nothing. */
 export async function sendAsset(
@@ -29,7 +28,7 @@ export async function sendAsset(
   const range = ranges !== -2 && ranges.type === 'bytes' && ranges.length === 1 ? ranges[0] : undefined;
   const headers = {
     'Content-Type': 'application/octet-stream',
-    'Content-Disposition': contentDisposition(filename, { fallback: filename.replace(/[^ -~]/g, '_') }),
+    'Content-Disposition': attachment(filename),
     'Content-Security-Policy': "sandbox; default-src 'none'",
     'Content-Length': String(range ? range.end - range.start + 1 : size),
     'Accept-Ranges': 'bytes',

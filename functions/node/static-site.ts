@@ -11,6 +11,10 @@ function candidates(path: string, page: string | undefined): string[] {
   return path.startsWith('/v1/') ? [path, `${path}.json`] : [path, `${path}/index.html`];
 }
 
+export function siteMediaType(file: string): string {
+  return file.endsWith('.jws') ? 'application/jose' : (getMimeType(file) ?? 'application/octet-stream');
+}
+
 async function isFile(path: string): Promise<boolean> {
   return (await stat(path).catch(() => undefined))?.isFile() ?? false;
 }
@@ -23,7 +27,7 @@ async function signatureHeaders(manifestPath: string): Promise<Record<string, st
 async function send(context: Context, folder: string, file: string, status: 200 | 404): Promise<Response> {
   const path = join(folder, file);
   return context.body(new Uint8Array(await readFile(path)), status, {
-    'Content-Type': file.endsWith('.jws') ? 'application/jose' : (getMimeType(file) ?? 'application/octet-stream'),
+    'Content-Type': siteMediaType(file),
     'Cache-Control': 'no-cache',
     ...(/^\/v1\/listings\/[^/]+\/manifest\.json$/.test(file) && (await signatureHeaders(path))),
   });

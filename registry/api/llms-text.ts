@@ -13,7 +13,7 @@ const NEWEST_SHOWN = 50;
 /** From the index to files that are known to be the released ones, with nothing but static files. */
 export function downloadSteps(siteUrl: string): string[] {
   return [
-    `Read ${siteUrl}/v1/index.json and follow \`next_url\` to the end. Where the functions run, ${siteUrl}/v1/listings?q=WORDS searches.`,
+    `Read ${siteUrl}/v1/index.json and follow \`next_url\` to the end. Where the functions run, ${siteUrl}/v1/listings?q=WORDS finds the listings that have all the words.`,
     "Read a listing's `detail_url`. Check `rights_block`, `rights_passport.agent_access_allowed` and `known_limitations` against your purpose.",
     'If `public_free_access` is not null, fetch the `url` of each of its `assets`, and save it as its `original_filename`.',
     `Verify \`links.manifest_jws\`, a compact JWS, with the key of its \`kid\` in ${siteUrl}/v1/meta/signing-keys.json. Its payload is the manifest.`,

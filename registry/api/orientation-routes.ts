@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { activeListings } from '../catalog/catalog.ts';
 import { CAPABILITIES } from '../contract/capabilities.ts';
+import { POLICY_PATH, POLICY_TEXT } from '../contract/policy.ts';
 import { manifestSchema } from '../schemas/manifest.ts';
 import { downloadSteps, llmsFullText, llmsText } from './llms-text.ts';
 import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
@@ -46,6 +47,15 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
     },
     'text/plain',
     (catalog) => [[{}, llmsFullText(catalog)]],
+  ),
+  textRoute(
+    {
+      path: POLICY_PATH,
+      operationId: 'getSellerPolicy',
+      summary: 'The acceptable-use policy and rights attestation that receipts name by hash.',
+    },
+    'text/plain',
+    () => [[{}, POLICY_TEXT]],
   ),
   metaRoute(
     'agent-surface',

@@ -33,6 +33,7 @@ const searchContractSchema = z.object({
     field_weights: z.record(z.string(), z.number()),
     prefix_weight: z.number(),
     shortest_prefix: z.int(),
+    ignored_words: z.array(z.string()),
     never_used: z.array(z.string()),
   }),
   tag_taxonomy: z

@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { compareBytes } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import type { Ledger } from '../ledger/ledger.ts';
@@ -6,9 +7,7 @@ import { type InventoryItem, type PacketRecord, readRecord } from '../ledger/rec
 import type { PublicKey } from '../ledger/signing.ts';
 import type { Seller } from '../schemas/seller.ts';
 import type { Settings } from '../schemas/settings.ts';
-import type { ObjectStore } from '../store/object-store.ts';
-
-const READ_AHEAD = 32;
+import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
 
 export interface Release extends ReleaseEntries {
   record: PacketRecord;
@@ -23,7 +22,7 @@ export interface Listing {
   seller: Seller;
   /** Lowest first. A version that was taken down is not here. */
   releases: Release[];
-  /** The one chosen by default: the highest that is not withdrawn. */
+  /** The one chosen by default: the highest that is not withdrawn, and a pre-release only if there is no other. */
   current: Release;
   offer: PacketRecord['offer'];
 }
@@ -71,7 +70,7 @@ async function loadListing(
 ): Promise<Listing | undefined> {
   const { state } = ledger;
   const [sellerName = '', slug] = name.split('/');
-  const seller = state.sellers.get(sellerName)?.seller;
+  const seller = state.seller(sellerName)?.seller;
   const entries = (state.packets.get(name) ?? []).filter(({ last }) => !state.isTakenDown(name, last.version));
   const latest = state.latest(name);
   if (!seller || !latest || entries.length === 0) return undefined;
@@ -83,7 +82,8 @@ async function loadListing(
     const record = last === latest ? newest : await read(last.record_sha256);
     releases.push({ first, last, record, withdrawn: newest.offer.withdrawn_versions[last.version] ?? null });
   }
-  const current = releases.findLast(({ withdrawn }) => withdrawn === null) ?? releases.at(-1);
+  const offered = releases.filter(({ withdrawn }) => withdrawn === null);
+  const current = offered.findLast(({ last }) => !last.version.includes('-')) ?? offered.at(-1) ?? releases.at(-1);
   if (!current) return undefined;
   const { title, description } = current.record.offer;
   const offer = {
@@ -113,12 +113,10 @@ export async function loadCatalog(
     ),
   );
   const read = async (digest: string): Promise<PacketRecord> => known.get(digest) ?? readRecord(store, digest);
-  const names = [...ledger.state.packets.keys()];
-  const listings: Listing[] = [];
-  for (let at = 0; at < names.length; at += READ_AHEAD) {
-    const batch = await Promise.all(names.slice(at, at + READ_AHEAD).map((name) => loadListing(name, ledger, read)));
-    listings.push(...batch.filter((listing) => listing !== undefined));
-  }
+  const loaded = await pMap(ledger.state.packets.keys(), (name) => loadListing(name, ledger, read), {
+    concurrency: REQUESTS_AT_ONCE,
+  });
+  const listings = loaded.filter((listing) => listing !== undefined);
   return {
     settings,
     siteUrl: new URL(options.siteUrl ?? settings.url).href.replace(/\/$/, ''),

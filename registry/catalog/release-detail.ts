@@ -48,7 +48,7 @@ export function releaseSummary(listing: Listing, release: Release, siteUrl: stri
     version,
     released_at: release.first.time,
     is_current: release === listing.current,
-    withdrawn_reason: release.withdrawn,
+    withdrawn_reason: release.withdrawn ?? (listing.offer.status === 'WITHDRAWN' ? listing.offer.status_reason : null),
     manifest_sha256,
     asset_count,
     total_size_bytes: totalSize(release),

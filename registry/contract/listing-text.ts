@@ -42,6 +42,10 @@ export function listingText(packet: Packet): Passage[] {
 const DENIED =
   /(?:\b(?:not(?! only| just)|never|nor|neither|nothing|none|cannot|without)|n't)(?:[\s"']+(?!but\b|and\b)\w+){0,5}[\s"']*$|\bno\s+(?:\w+\s+(?:is|are)\s+)?$/i;
 
+/** A sentence that begins by denying, or a clause that only asks, with no "but" to turn it round. */
+const UNASSERTED =
+  /(?:(?:^|[.!?]\s)\s*(?:no(?! doubt| \w+,)|nothing|none|neither)|\bwhether)\b(?:(?!\bbut\b)[^.!?;:])*$/i;
+
 /** The words as a reader sees them, whatever emphasis or invisible characters are among them. Lines stay in place. */
 function asRead(text: string): string {
   return text
@@ -67,7 +71,7 @@ export function* findClaims(passages: readonly Passage[], pattern: RegExp): Iter
           .slice(Math.max(0, match.index - 120), match.index)
           .split(/\n\s*\n/)
           .at(-1) ?? '';
-      if (DENIED.test(paragraph)) continue;
+      if (DENIED.test(paragraph) || UNASSERTED.test(paragraph)) continue;
       const claim = match[0].replace(/\s+/g, ' ');
       yield { claim, place: 'file' in place ? { ...place, line: 1 + countLineEnds(read, match.index) } : place };
       break;

@@ -7,7 +7,8 @@ const COMMA = 0x2c;
 
 /** Above this many digits a double is no longer exact. */
 const EXACT_DIGITS = 15;
-const LONG_NUMBER = /^-?(?:0|[1-9]\d*)?(?:\.\d+)?(?:[eE][+-]?\d{1,3})?$/;
+/** 1E5, with neither a point nor a sign, is more often a code than a number. */
+const LONG_NUMBER = /^-?(?:0|[1-9]\d*)?(?:\.\d+(?:[eE][+-]?\d{1,3})?|[eE][+-]\d{1,3})$/;
 const TIME_OF_DAY = /^[T ](?:[01]\d|2[0-3]):[0-5]\d(?::[0-6]\d(?:\.\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?$/;
 
 export type TextType =

@@ -29,7 +29,12 @@ export class Chain {
   readonly texts: string[] = [];
   /** Every key that has signed, oldest first. The last is the one in force. */
   readonly keys: PublicKey[] = [];
-  headDigest: string | null = null;
+  /** Each accepted entry's hash. */
+  readonly digests: string[] = [];
+
+  get headDigest(): string | null {
+    return this.digests.at(-1) ?? null;
+  }
 
   /**
    * Accepts the next entry, or throws. Since each entry holds the hash of the one before, checking the last one's
@@ -61,7 +66,7 @@ export class Chain {
 
     if (entry.kind === 'key') this.keys.push(entry.key);
     this.texts.push(text);
-    this.headDigest = entry_sha256;
+    this.digests.push(entry_sha256);
     return entry;
   }
 

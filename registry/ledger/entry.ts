@@ -13,16 +13,30 @@ export const receiptSchema = z.object({
   commit: z.string().nullable().describe('The commit that brought the change. Null in a preview.'),
   pull_request: z.object({ number: z.int(), url: z.string() }).nullable(),
   approvers: z.array(githubUserSchema),
+  self_merged: z.boolean().describe('Whether an admin merged their own change, with no second person.'),
+  policy_sha256: digestSchema
+    .nullable()
+    .describe('The hash of /sellers/policy.txt, which the seller accepted by submitting.'),
   time: z.iso.datetime().describe('When the change was committed or merged.'),
 });
 export type Receipt = z.infer<typeof receiptSchema>;
+
+/** The receipt of a change that no pull request stands behind. */
+export function unreviewedReceipt(
+  gate: Receipt['gate'],
+  statement: string,
+  commit: string | null,
+  time: string,
+): Receipt {
+  return { gate, statement, commit, time, pull_request: null, approvers: [], self_merged: false, policy_sha256: null };
+}
 
 const approved = {
   git_object: z.string().nullable().describe("The Git id of the file, or of the packet's tree. Null in a preview."),
   receipt: receiptSchema,
 };
 
-const keyChange = z.object({ kind: z.literal('key'), key: publicKeySchema });
+const keyChange = z.object({ kind: z.literal('key'), key: publicKeySchema, statement: z.string() });
 const registryChange = z.object({ kind: z.literal('registry'), settings: settingsSchema, ...approved });
 const sellerChange = z.object({ kind: z.literal('seller'), name: z.string(), seller: sellerSchema, ...approved });
 const takedownChange = z.object({ kind: z.literal('takedown'), takedown: takedownSchema, ...approved });

@@ -9,8 +9,10 @@ export interface ReleaseEntries {
 
 /** What the entries so far add up to. */
 export class LedgerState {
-  registry: EntryOf<'registry'> | undefined;
-  readonly sellers = new Map<string, EntryOf<'seller'>>();
+  /** Every release of the settings, oldest first. */
+  readonly registries: EntryOf<'registry'>[] = [];
+  /** Every release of each seller, oldest first. */
+  readonly sellers = new Map<string, EntryOf<'seller'>[]>();
   /** Each packet's versions, lowest first. */
   readonly packets = new Map<string, ReleaseEntries[]>();
   takedowns: readonly Takedown[] = [];
@@ -21,11 +23,11 @@ export class LedgerState {
     if (entry.kind === 'key') return;
     this.lastCommit = entry.receipt.commit ?? undefined;
     if (entry.kind === 'seller') {
-      this.sellers.set(entry.name, entry);
+      this.sellers.set(entry.name, [...(this.sellers.get(entry.name) ?? []), entry]);
     } else if (entry.kind === 'takedown') {
       this.takedowns = [...this.takedowns, entry.takedown];
     } else if (entry.kind === 'registry') {
-      this.registry = entry;
+      this.registries.push(entry);
       this.takedowns = entry.settings.takedowns;
     } else {
       const releases = this.packets.get(entry.name) ?? [];
@@ -34,6 +36,14 @@ export class LedgerState {
       else releases.push({ first: entry, last: entry });
       this.packets.set(entry.name, releases);
     }
+  }
+
+  get registry(): EntryOf<'registry'> | undefined {
+    return this.registries.at(-1);
+  }
+
+  seller(name: string): EntryOf<'seller'> | undefined {
+    return this.sellers.get(name)?.at(-1);
   }
 
   latest(name: string): EntryOf<'packet'> | undefined {

@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { canonicalJson, digestOf } from '../digest.ts';
 import type { PacketDescription } from '../packet/describe-packet.ts';
 import type { Packet } from '../packet/packet.ts';
@@ -5,9 +6,12 @@ import type { Seller } from '../schemas/seller.ts';
 import type { Settings } from '../schemas/settings.ts';
 import { type ObjectStore, putAsset } from '../store/object-store.ts';
 import type { Change, Receipt } from './entry.ts';
-import type { Ledger } from './ledger.ts';
+import type { LedgerState } from './ledger-state.ts';
 import { putRecord } from './record.ts';
 import { type SigningKey, signDetached } from './signing.ts';
+
+/** Each large upload holds several parts in memory. */
+const UPLOADS_AT_ONCE = 4;
 
 /** Where a change came from, and who let it through. */
 export interface Approval {
@@ -17,23 +21,27 @@ export interface Approval {
 
 /** Releases approved changes. The ledger's entry is always written last, so a crash leaves nothing half released. */
 export class LedgerWriter {
-  readonly #ledger: Ledger;
+  readonly #state: LedgerState;
   readonly #store: ObjectStore;
   readonly #key: SigningKey;
-  readonly #clock: () => Date;
+  readonly #append: (change: Change) => Promise<void>;
 
-  constructor(parts: { ledger: Ledger; store: ObjectStore; key: SigningKey; clock: () => Date }) {
-    parts.ledger.requireKey(parts.key);
-    this.#ledger = parts.ledger;
+  constructor(parts: {
+    state: LedgerState;
+    store: ObjectStore;
+    key: SigningKey;
+    append(change: Change): Promise<void>;
+  }) {
+    this.#state = parts.state;
     this.#store = parts.store;
     this.#key = parts.key;
-    this.#clock = parts.clock;
+    this.#append = parts.append;
   }
 
   /** Takedowns come first: until the settings' own entry is written, a repeated run still sees work to do. */
   async releaseSettings(settings: Settings, approval: Approval): Promise<void> {
     for (const takedown of settings.takedowns) {
-      if (!this.#ledger.state.isTakenDown(takedown.name, takedown.version))
+      if (!this.#state.isTakenDown(takedown.name, takedown.version))
         await this.#append({ kind: 'takedown', takedown, ...approval });
     }
     await this.#append({ kind: 'registry', settings, ...approval });
@@ -44,9 +52,12 @@ export class LedgerWriter {
   }
 
   async releasePacket(packet: Packet, description: PacketDescription, approval: Approval): Promise<void> {
-    for (const { source, inspection } of packet.assets) {
-      if (source && inspection) await putAsset(this.#store, inspection.content_sha256, source);
-    }
+    const distinct = new Map(
+      packet.assets.flatMap(({ source, inspection }) =>
+        source && inspection ? [[inspection.content_sha256, source]] : [],
+      ),
+    );
+    await pMap(distinct, ([digest, source]) => putAsset(this.#store, digest, source), { concurrency: UPLOADS_AT_ONCE });
     const { name, version, manifest_sha256 } = description.public_manifest;
     const manifestText = canonicalJson(description.public_manifest);
     const signature = await signDetached(manifestText, this.#key);
@@ -61,9 +72,5 @@ export class LedgerWriter {
       record_sha256: await putRecord(this.#store, { record_version: 1, signature, ...description }),
       ...approval,
     });
-  }
-
-  #append(change: Change): Promise<void> {
-    return this.#ledger.append(change, this.#key, this.#clock());
   }
 }

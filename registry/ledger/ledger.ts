@@ -1,14 +1,18 @@
+import pMap from 'p-map';
 import { PacketryError } from '../errors.ts';
 import { LEDGER_PACK_KEY, LEDGER_PREFIX, ledgerKey } from '../store/keys.ts';
-import { type ObjectStore, readBytes } from '../store/object-store.ts';
+import { type ObjectStore, REQUESTS_AT_ONCE, readBytes } from '../store/object-store.ts';
 import { brokenChain, Chain } from './chain.ts';
 import type { Change } from './entry.ts';
 import { LedgerState } from './ledger-state.ts';
+import { LedgerWriter } from './ledger-writer.ts';
 import type { SigningKey } from './signing.ts';
 
 /** The pack is written again once this many entries lie beyond it. */
 const PACK_AFTER = 100;
-const READ_AHEAD = 32;
+
+const BEGINNING =
+  'This ledger is new, and continues no other. Changes from before this time are entered now, from Git and the records of their reviews.';
 
 /** The signed, append-only record of what was approved and released. Every entry is verified as it is read. */
 export class Ledger {
@@ -63,14 +67,12 @@ export class Ledger {
   async catchUp(): Promise<void> {
     const listed = await this.#store.list(LEDGER_PREFIX, ledgerKey(this.length));
     const last = Number(listed.findLast((key) => /\/\d{12}\.json$/.test(key))?.replace(/\D/g, '') ?? 0);
-    while (this.length < last) {
-      const keys = Array.from({ length: Math.min(READ_AHEAD, last - this.length) }, (_, index) =>
-        ledgerKey(this.length + index + 1),
-      );
-      for (const bytes of await Promise.all(keys.map((key) => readBytes(this.#store, key)))) {
-        if (!bytes) throw brokenChain(this.length + 1, 'is missing');
-        this.#accept(bytes.toString());
-      }
+    const keys = Array.from({ length: Math.max(0, last - this.length) }, (_, index) =>
+      ledgerKey(this.length + index + 1),
+    );
+    for (const bytes of await pMap(keys, (key) => readBytes(this.#store, key), { concurrency: REQUESTS_AT_ONCE })) {
+      if (!bytes) throw brokenChain(this.length + 1, 'is missing');
+      this.#accept(bytes.toString());
     }
   }
 
@@ -81,15 +83,37 @@ export class Ledger {
     throw new PacketryError(
       'SIGNING_KEY_INVALID',
       `The ledger is signed by the key ${inForce.kid}, but this is the key ${key.publicKey.kid}.`,
-      "Set PACKETRY_SIGNING_KEY to the registry's key.",
+      "Set PACKETRY_SIGNING_KEY to the registry's key. To change keys, set PACKETRY_PREVIOUS_SIGNING_KEY to the old one too.",
     );
   }
 
   /** Appends an entry, after the one that publishes the key if the ledger is new. Of two racing writers, one fails. */
   async append(change: Change, key: SigningKey, time: Date): Promise<void> {
     this.requireKey(key);
-    if (this.length === 0) await this.#write({ kind: 'key', key: key.publicKey }, key, time);
+    if (this.length === 0) await this.#write({ kind: 'key', key: key.publicKey, statement: BEGINNING }, key, time);
     await this.#write(change, key, time);
+  }
+
+  /** Has the key in force hand over to another, unless that has been done. Says whether it did. */
+  async rotateKey(previous: SigningKey, next: SigningKey, time: Date): Promise<boolean> {
+    const { keys } = this.chain;
+    if (keys.length === 0 || keys.at(-1)?.kid === next.publicKey.kid) return false;
+    if (keys.some(({ kid }) => kid === next.publicKey.kid)) {
+      throw new PacketryError(
+        'SIGNING_KEY_INVALID',
+        `The key ${next.publicKey.kid} was retired, and cannot come back.`,
+        'Make a new one.',
+      );
+    }
+    const statement = 'This key signs every later entry. The one before it is retired.';
+    await this.append({ kind: 'key', key: next.publicKey, statement }, previous, time);
+    return true;
+  }
+
+  /** A writer that signs with the key, which must be the one in force. */
+  writer(key: SigningKey, clock: () => Date, store: ObjectStore = this.#store): LedgerWriter {
+    this.requireKey(key);
+    return new LedgerWriter({ state: this.state, store, key, append: (change) => this.append(change, key, clock()) });
   }
 
   async savePack(): Promise<void> {

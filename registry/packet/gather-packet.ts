@@ -1,3 +1,4 @@
+import pMap from 'p-map';
 import { type FileSource, readAll } from '../bytes.ts';
 import { EXTENSION_KIND, packetKinds } from '../contract/kinds.ts';
 import { FORMATS } from '../inspect/formats.ts';
@@ -5,8 +6,8 @@ import { inspectFile } from '../inspect/inspect-file.ts';
 import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../limits.ts';
 import { manifestSchema, type PartialManifest, partialManifestSchema } from '../schemas/manifest.ts';
 import type { Settings } from '../schemas/settings.ts';
-import { stagingKey } from '../store/keys.ts';
-import { type ObjectStore, storedSource } from '../store/object-store.ts';
+import { assetKey, stagingKey } from '../store/keys.ts';
+import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
 import { decodeText } from '../text/encodings.ts';
 import { readDocument } from '../yaml/read-document.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
@@ -20,6 +21,8 @@ export interface PacketContext {
   sellerFile: SellerFile | undefined;
   /** Where staged assets are. Without it they are out of reach. */
   store?: ObjectStore | undefined;
+  /** Whether this packet has already released these bytes, in which case staging need no longer hold them. */
+  hasReleased?: (digest: string) => Promise<boolean>;
   onProgress?: ((file: string, bytesRead: number, size: number) => void) | undefined;
 }
 
@@ -31,11 +34,13 @@ export function previewRows(manifest: PartialManifest, asset: Asset): number {
 async function stagedSource(
   asset: Asset,
   seller: string,
-  { sellerFile, store }: PacketContext,
+  { sellerFile, store, hasReleased }: PacketContext,
 ): Promise<FileSource | undefined> {
   const account = sellerFile?.value?.account_id;
   const digest = asset.declared?.entry.content_sha256;
-  return store && account && digest ? storedSource(store, stagingKey(account, seller, digest)) : undefined;
+  if (!store || !digest) return undefined;
+  if (await hasReleased?.(digest)) return storedSource(store, assetKey(digest));
+  return account ? storedSource(store, stagingKey(account, seller, digest)) : undefined;
 }
 
 async function inspectAsset(
@@ -71,9 +76,10 @@ export async function gatherPacket(folder: PacketFolder, context: PacketContext)
   const { assets } = selection;
 
   if (assets.length <= LIMITS.max_assets) {
-    for (const asset of assets) {
+    const locate = async (asset: Asset): Promise<void> => {
       if (asset.declared?.entry.staged) asset.source ??= await stagedSource(asset, folder.seller, context);
-    }
+    };
+    await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
     const isWithinTotal = assets.reduce((total, asset) => total + assetSize(asset), 0) <= LIMITS.max_packet_bytes;
     for (const asset of isWithinTotal ? assets : []) {
       if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)

@@ -65,6 +65,8 @@ export interface Packet extends PacketFolder {
   idleEntries: number[];
   /** The files that no entry covers. */
   uncovered: string[];
+  /** The files that would ship, if Git did not ignore them. */
+  ignored: string[];
   readme: { path: string; text: string } | undefined;
 }
 

@@ -65,7 +65,7 @@ function toAsset(path: string, file: RegularFile | undefined, declared: Asset['d
 export function selectAssets(
   manifest: PartialManifest,
   folder: readonly PacketFile[],
-): Pick<Packet, 'assets' | 'idleEntries' | 'uncovered'> {
+): Pick<Packet, 'assets' | 'idleEntries' | 'uncovered' | 'ignored'> {
   const files = new Map(
     folder.flatMap((file) =>
       file.kind === 'file' && file.path !== MANIFEST_FILE && !isLitter(file.path) ? [[file.path, file] as const] : [],
@@ -94,9 +94,14 @@ export function selectAssets(
 
   const shipsEverything = isExtension({ manifest }) && manifest.assets === undefined;
   const uncovered: string[] = [];
+  const ignored: string[] = [];
   for (const [path, file] of files) {
-    if (file.ignored || (GIT_HOUSEKEEPING.test(path) && !isExtension({ manifest }))) continue;
+    if (GIT_HOUSEKEEPING.test(path) && !isExtension({ manifest })) continue;
     const matching = globs.filter(({ matches }) => matches(path));
+    if (file.ignored) {
+      if (!assets.has(path) && (shipsEverything || matching.length > 0)) ignored.push(path);
+      continue;
+    }
     for (const { index } of matching) used.add(index);
     if (assets.has(path)) continue;
     const [glob] = matching;
@@ -108,5 +113,6 @@ export function selectAssets(
     assets: [...assets.values()].sort((a, b) => compareBytes(a.path, b.path)),
     idleEntries: entries.map(({ index }) => index).filter((index) => !used.has(index)),
     uncovered: uncovered.sort(compareBytes),
+    ignored,
   };
 }

@@ -16,6 +16,12 @@ const SECRET_KINDS: readonly { label: string; pattern: RegExp }[] = [
   { label: 'an npm token', pattern: /\bnpm_([A-Za-z0-9]{36})\b/ },
   { label: 'a Hugging Face token', pattern: /\bhf_([A-Za-z]{34})\b/ },
   {
+    label: 'a password in an address',
+    // Made-up passwords are words or variables, and made-up hosts are local or reserved for examples.
+    pattern:
+      /:\/\/[\w.%-]{1,64}:((?=[\w%!*+=~.-]{0,64}\d)[\w%!*+=~.-]{10,64})@(?!localhost|127\.|(?:[\w-]{1,63}\.){0,5}example\.)[\w-]{1,63}\./,
+  },
+  {
     label: 'a private key',
     pattern: /-----BEGIN [A-Z ]{0,12}PRIVATE KEY-----(?:\s|\\[nr]){1,40}([A-Za-z0-9+/]{60,255})/,
   },
@@ -23,7 +29,7 @@ const SECRET_KINDS: readonly { label: string; pattern: RegExp }[] = [
 
 /** One expression, so that a file is searched once. Group n belongs to kind n. */
 const ANY_SECRET = new RegExp(SECRET_KINDS.map(({ pattern }) => pattern.source).join('|'), 'g');
-const PLACEHOLDER = /example|sample|your|dummy|placeholder|redacted|changeme|xxxxx|abcdefg|1234567/i;
+const PLACEHOLDER = /example|sample|your|dummy|placeholder|redacted|changeme|passw|secret|xxxxx|abcdefg|1234567/i;
 const LONGEST_SECRET = 512;
 const MOST_REPORTED = 20;
 

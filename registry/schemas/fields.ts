@@ -37,7 +37,8 @@ export const packetNameSchema = z
 
 export const webAddressSchema = z
   .url({ protocol: /^https?$/, error: 'Write a full address that begins with https://.' })
-  .max(2000);
+  .max(2000)
+  .regex(/^[^/]*\/\/[^/?#@]*([/?#].*)?$/, 'Write it without a user name or password: it is published.');
 
 export const digestSchema = z
   .string()

@@ -61,7 +61,9 @@ export class SearchIndex {
   }
 
   #match(q: string, byScore: boolean): Candidate[] {
-    const queries = [...new Set(words(q))].map(wordQuery);
+    const typed = [...new Set(words(q))];
+    const telling = typed.filter((word) => !RANKING.ignored_words.includes(word));
+    const queries = (telling.length > 0 ? telling : typed).map(wordQuery);
     if (queries.length === 0) return [];
     this.#text ??= this.#indexText();
     // The library multiplies each score by the number of terms matched, which the published ranking does not.

@@ -24,3 +24,4 @@ export function stagingKey(account: string, seller: string, digest: string): str
 /** What is under `cache/` only saves time, and can be deleted. */
 export const LEDGER_PACK_KEY = 'cache/ledger.jsonl';
 export const RELEASE_PROGRESS_KEY = 'cache/release-progress.json';
+export const PROBE_KEY = 'cache/probe';

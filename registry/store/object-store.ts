@@ -1,12 +1,21 @@
+import contentDisposition from 'content-disposition';
 import { type ByteRange, type ByteStream, type FileSource, readAll } from '../bytes.ts';
 import { endDigest, startDigest } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import { assetKey } from './keys.ts';
 
+/** How many small requests may be open to a store at once. */
+export const REQUESTS_AT_ONCE = 32;
+
 export interface DownloadLink {
   /** The name to save the file under. */
   filename: string;
   expiresAt: Date;
+}
+
+/** The Content-Disposition that has a file saved under its name, in any script. */
+export function attachment(filename: string): string {
+  return contentDisposition(filename, { fallback: filename.replace(/[^ -~]/g, '_') });
 }
 
 /** Private storage for assets and the ledger. A write is all or nothing: a reader never sees part of an object. */
@@ -17,7 +26,7 @@ export interface ObjectStore {
   read(key: string, range?: ByteRange): Promise<ByteStream | undefined>;
   /** Stores nothing if the stream fails. */
   write(key: string, body: Buffer | ByteStream): Promise<void>;
-  /** Writes only if the key is free, and says whether it was. Of two racing calls, exactly one succeeds. */
+  /** Writes only if the key is free, and says whether it was. Of two racing calls with different bodies, one succeeds. */
   create(key: string, body: Buffer): Promise<boolean>;
   /** The keys directly under a prefix that ends in `/`, in order, after a given key. */
   list(prefix: string, after?: string): Promise<string[]>;
@@ -41,9 +50,35 @@ export async function* readExisting(store: ObjectStore, key: string, range?: Byt
   yield* stream;
 }
 
+export function changedFile(): PacketryError {
+  return new PacketryError(
+    'RELEASE_HELD',
+    'A file changed while it was being checked.',
+    'It is checked again on the next run.',
+  );
+}
+
+/** A staged object can be replaced at any time, so each reading after the first must give the bytes that the first gave. */
 export async function storedSource(store: ObjectStore, key: string): Promise<FileSource | undefined> {
   const size = await store.size(key);
-  return size === undefined ? undefined : { size, open: () => readExisting(store, key) };
+  if (size === undefined) return undefined;
+  let first: string | undefined;
+  return {
+    size,
+    async *open() {
+      const hash = startDigest();
+      let length = 0;
+      for await (const chunk of readExisting(store, key)) {
+        length += chunk.length;
+        if (length > size) throw changedFile();
+        hash.update(chunk);
+        yield chunk;
+      }
+      const digest = endDigest(hash);
+      first ??= digest;
+      if (digest !== first) throw changedFile();
+    },
+  };
 }
 
 /** Passes bytes on, and fails at their end unless they have the hash. */
@@ -59,7 +94,5 @@ export async function* verified(stream: ByteStream, digest: string, onMismatch: 
 /** Stores an asset under its hash, once. The bytes are hashed again on the way, as they may have changed since they were checked. */
 export async function putAsset(store: ObjectStore, digest: string, source: FileSource): Promise<void> {
   if ((await store.size(assetKey(digest))) === source.size) return;
-  const changed = (): Error =>
-    new PacketryError('RELEASE_HELD', 'A file changed after it was checked.', 'Run the command again.');
-  await store.write(assetKey(digest), verified(source.open(), digest, changed));
+  await store.write(assetKey(digest), verified(source.open(), digest, changedFile));
 }

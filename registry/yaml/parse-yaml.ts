@@ -6,7 +6,12 @@ import type { DocumentProblem } from './document.ts';
 export interface ParsedYaml {
   text: string;
   /** Absent when the text is not YAML. */
-  tree?: { root: unknown; aliases: Map<Alias, Node | undefined>; lineOf(node: Node): number };
+  tree?: {
+    root: unknown;
+    aliases: Map<Alias, Node | undefined>;
+    lineOf(node: Node): number;
+    losesFirstWord(node: Node): boolean;
+  };
   problems: DocumentProblem[];
 }
 
@@ -36,6 +41,11 @@ function explain(error: YAMLError): { message: string; fix: string } {
   }
 }
 
+/** Text copied from a web page has no-break spaces where YAML needs real ones: in the indentation, and after a key. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/^[ \u00a0-]*(?:\w+:[ \u00a0]+)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 export function tooLarge(): DocumentProblem {
   return {
     kind: 'error',
@@ -49,7 +59,7 @@ export function tooLarge(): DocumentProblem {
 /** Parses YAML however it was saved, leaving every scalar as the text that was typed. */
 export function parseYaml(bytes: Buffer): ParsedYaml {
   const decoded = decodeText(bytes);
-  const text = decoded.text.replace(/\r+\n|\r/g, '\n');
+  const text = withPlainSpaces(decoded.text.replace(/\r+\n|\r/g, '\n'));
   const problems: DocumentProblem[] = [];
   const fail = (line: number | null, message: string, fix: string): void => {
     if (!problems.some((known) => known.kind === 'error' && known.line === line))
@@ -63,6 +73,11 @@ export function parseYaml(bytes: Buffer): ParsedYaml {
       message: `The file is not UTF-8, and was read as ${decoded.guessed}.`,
       fix: 'Save it as UTF-8.',
     });
+  }
+
+  if (text.trimStart().startsWith('```')) {
+    fail(1, 'The file is wrapped in a Markdown code block.', 'Remove the ``` lines.');
+    return { text, problems };
   }
 
   const lineCounter = new LineCounter();
@@ -91,5 +106,9 @@ export function parseYaml(bytes: Buffer): ParsedYaml {
     );
     return { text, problems };
   }
-  return { text, problems, tree: { root: document.contents, aliases, lineOf } };
+  // An anchor that nothing refers to, or a tag of one's own, was meant as text.
+  const referred = new Set(aliases.values());
+  const losesFirstWord = (node: Node): boolean =>
+    (Boolean(node.anchor) && !referred.has(node)) || Boolean(node.tag?.startsWith('!'));
+  return { text, problems, tree: { root: document.contents, aliases, lineOf, losesFirstWord } };
 }

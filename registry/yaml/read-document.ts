@@ -91,7 +91,13 @@ class SchemaWalk {
       if (unwrap(field) !== field || entries.get(key) !== undefined) continue;
       isWhole = false;
       const hint = z.globalRegistry.get(field)?.description ?? '';
-      if (!entries.has(key)) this.#refuse([...path, key], line, 'is missing.', `Add "${key}: …". ${hint}`.trim());
+      if (!entries.has(key))
+        this.#refuse(
+          [...path, key],
+          line,
+          seen.has(key) ? 'has no value.' : 'is missing.',
+          `Add "${key}: …". ${hint}`.trim(),
+        );
     }
     return isWhole || path.length === 0
       ? Object.fromEntries([...entries].filter(([, value]) => value !== undefined))
@@ -151,6 +157,14 @@ class SchemaWalk {
   }
 
   #readScalar(node: Scalar, schema: Schema, path: FieldPath, line: number): unknown {
+    if (this.#tree.losesFirstWord(node)) {
+      return this.#refuse(
+        path,
+        line,
+        'begins with & or !, so YAML drops its first word.',
+        'Put the whole value in double quotes.',
+      );
+    }
     this.#noteComment(node, path, line);
     return this.#accept(String(node.value), schema, path, line);
   }

@@ -10,7 +10,7 @@ export const spellings = z.registry<{ read(typed: string): Spelling }>();
 
 /** Typed text for a message. A secret is taken out first, since half of one would no longer be recognised. */
 export function quote(typed: string): string {
-  return `"${shorten(redactSecrets(typed), 80)}"`;
+  return `"${shorten(redactSecrets(typed).replace(/(?<=:\/\/)[^/\s@]+@/g, '…@'), 80)}"`;
 }
 
 function readBoolean(typed: string): Spelling {

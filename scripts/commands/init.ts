@@ -45,7 +45,11 @@ export async function run({ args, options, cwd }: Invocation): Promise<Outcome> 
   const text = [
     `Created the registry ${name} in ${plain(root)}${committed ? ', with a first commit' : '. Commit it before you release'}.`,
     ...(kept.length > 0 ? [`Kept your ${listSome(kept)}.`] : []),
-    ...(github ? [`Add your GitHub id to review.admins in ${SETTINGS_FILE}.`] : []),
+    ...(github
+      ? [
+          `Add your GitHub id to review.admins in ${SETTINGS_FILE}. \`packetry doctor\` says what else is still to be set up.`,
+        ]
+      : []),
     `Next: add a packet${kept.includes('README.md') ? ' under packets/' : ' as its README.md shows'}, and preview it with \`packetry dev\`.`,
   ];
   return { data: { root, name, created, committed }, text: text.join('\n') };

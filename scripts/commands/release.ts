@@ -1,59 +1,72 @@
+import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import { LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
+import type { LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
+import { rehearse } from '../../registry/ledger/rehearsal.ts';
+import { readSigningKey } from '../../registry/ledger/signing.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { count, listSome } from '../../registry/phrases.ts';
+import { listSome } from '../../registry/phrases.ts';
+import { countSchema } from '../../registry/schemas/fields.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
+import { reviewGate } from '../pipeline/gate/gate.ts';
 import { Repository } from '../pipeline/git/repository.ts';
 import { tryGit } from '../pipeline/git/run-git.ts';
-import { reviewGate } from '../pipeline/release/gate.ts';
-import { type ReleaseResult, release } from '../pipeline/release/release.ts';
-import { describeReading, plain, wrap } from '../terminal/layout.ts';
-import type { Terminal } from '../terminal/terminal.ts';
+import { release } from '../pipeline/release/release.ts';
+import { describeReading } from '../terminal/layout.ts';
+import { releaseReport } from '../terminal/release-report.ts';
 import { signingKey } from '../workspace/signing-key.ts';
-import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
+import { openWorkspace, STATE_FOLDER, stateFolder, type Workspace } from '../workspace/workspace.ts';
 
-function report({ released, held, updated }: ReleaseResult, { colors, width }: Terminal): string {
-  const lines = [
-    ...updated.map((path) => `${colors.green('✓')} ${path}`),
-    ...released.map(({ name, version }) => `${colors.green('✓')} ${colors.bold(name)} ${version}`),
-    ...held.flatMap(({ name, reason }) => [
-      `${colors.red('✗')} ${colors.bold(plain(name))} is held`,
-      ...reason
-        .split('\n')
-        .flatMap((paragraph) => wrap(paragraph, width - 4))
-        .map((line) => `    ${line}`),
-    ]),
-  ];
-  if (lines.length === 0) return 'The ledger is up to date.';
-  const next = released.length + updated.length > 0 ? ' Run `packetry build` to update the site.' : '';
-  return `${lines.join('\n')}\n\n${count(released.length + updated.length, 'change')} released, ${held.length} held.${next}`;
+async function signingWriter(workspace: Workspace, ledger: Ledger, log: (text: string) => void): Promise<LedgerWriter> {
+  const { store, previousSigningKey, github } = workspace.environment;
+  if (github.actions && store === undefined) {
+    throw new PacketryError(
+      'SETTINGS_INVALID',
+      'PACKETRY_STORE is not set, so the ledger would be lost with this runner.',
+      'Set it to s3://bucket/prefix.',
+    );
+  }
+  if (store === undefined) await stateFolder(workspace.root);
+  const key = await signingKey(workspace, ledger.length === 0, log);
+  if (ledger.length === 0)
+    log(`Beginning a new ledger in ${typeof store === 'object' ? store.url : (store ?? `${STATE_FOLDER}/store`)}.`);
+  const previous = previousSigningKey && readSigningKey(previousSigningKey, 'PACKETRY_PREVIOUS_SIGNING_KEY');
+  if (previous && (await ledger.rotateKey(previous, key, new Date()))) {
+    log(`The key ${key.publicKey.kid} signs from now on. PACKETRY_PREVIOUS_SIGNING_KEY can be removed.`);
+  }
+  return ledger.writer(key, () => new Date());
 }
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { terminal } = invocation;
-  const workspace = await openWorkspace(invocation, parseOptions(rootOption, invocation.options).root);
-  const { root, store } = workspace;
+  const options = parseOptions(
+    { ...rootOption, dryRun: z.boolean().optional(), wait: countSchema.optional() },
+    invocation.options,
+  );
+  const workspace = await openWorkspace(invocation, options.root);
+  const { root, environment } = workspace;
   const repository = await Repository.open(root);
-  if (!workspace.environment.store) await stateFolder(root);
-  const ledger = await Ledger.open(store);
-  const key = await signingKey(workspace, ledger.length === 0, (text) => terminal.log(text));
+  const ledger = await Ledger.open(workspace.store);
+  const writing = options.dryRun
+    ? rehearse(ledger, workspace.store)
+    : { store: workspace.store, writer: await signingWriter(workspace, ledger, (text) => terminal.log(text)) };
 
   let step = '';
   const result = await release({
+    ...writing,
     repository,
-    store,
     ledger,
-    writer: new LedgerWriter({ ledger, store, key, clock: () => new Date() }),
-    gate: reviewGate,
+    gate: reviewGate({ repository, state: ledger.state, environment: environment.github, waitSeconds: options.wait }),
     onChange({ subject }, index, total) {
       step = `[${index + 1}/${total}] ${subject.name}`;
     },
     onProgress: (file, bytesRead, size) => terminal.progress(() => describeReading(`${step}/${file}`, bytesRead, size)),
   }).finally(() => repository.close());
+  if (!options.dryRun) await ledger.savePack();
 
   const { released, held } = result;
+  for (const notice of result.notices) terminal.log(notice);
   // Looking at the whole checkout is slow in a large one, so it is kept for when it may explain a surprise.
   if (
     released.length === 0 &&
@@ -66,5 +79,9 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     `Held: ${listSome(held.map(({ name }) => name))}.`,
     'Read each reason in data.held. The last released state stays on offer.',
   );
-  return { data: { released, held }, text: report(result, terminal), ...(held.length > 0 && { error }) };
+  return {
+    data: { released, held },
+    text: releaseReport(result, options.dryRun ?? false, terminal),
+    ...(held.length > 0 && { error }),
+  };
 }

@@ -1,11 +1,10 @@
 import { listen } from '../../functions/node/server.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
-import { PacketryError } from '../../registry/errors.ts';
 import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { explain } from '../explain.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../options.ts';
-import { readBuildMark } from '../pipeline/build/output-folder.ts';
+import { requireBuild } from '../pipeline/build/output-folder.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {
@@ -13,13 +12,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const options = parseOptions({ ...rootOption, ...portOption, ...outOption }, invocation.options);
   const { root, store } = await openWorkspace(invocation, options.root);
   const folder = siteFolder(root, cwd, options.out);
-  const mark = await readBuildMark(folder);
-  if (!mark)
-    throw new PacketryError(
-      'BUILD_FAILED',
-      `There is no built site in ${folder}.`,
-      'Run `packetry build` first, or preview the working tree with `packetry dev`.',
-    );
+  const mark = await requireBuild(folder);
 
   const catalog = liveCatalog(store, mark.site_url);
   if ((await catalog()).headDigest !== mark.ledger_head)

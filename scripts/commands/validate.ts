@@ -1,3 +1,4 @@
+import { appendFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import * as z from 'zod';
 import type { Finding } from '../../registry/contract/finding.ts';
@@ -6,6 +7,8 @@ import { PacketryError } from '../../registry/errors.ts';
 import { listSome } from '../../registry/phrases.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
+import { tryGit } from '../pipeline/git/run-git.ts';
+import { annotationCommands, stepSummary } from '../pipeline/github/feedback.ts';
 import { misplacedReport, type PacketReport, packetReport } from '../pipeline/packet-report.ts';
 import { judgeOnDisk, sellerFindings } from '../pipeline/validate-tree.ts';
 import { validationReport } from '../terminal/findings-report.ts';
@@ -17,7 +20,10 @@ import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspac
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { args, cwd, terminal } = invocation;
   const options = parseOptions({ ...rootOption, changed: z.string().optional() }, invocation.options);
-  const { root, store } = await openWorkspace(invocation, options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')));
+  const { root, store, environment } = await openWorkspace(
+    invocation,
+    options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')),
+  );
   const settings = await readWorkingSettings(root);
   const subjects = await selectSubjects(root, cwd, args, options.changed);
   const tree = await WorkingTree.open(root, subjects);
@@ -40,6 +46,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     if (judged) packets.push(packetReport(judged.packet, judged.verdict));
   }
 
+  const { actions } = environment.github;
+  const prefix = actions && (await tryGit(root, ['rev-parse', '--show-prefix']));
+  const annotations = actions
+    ? annotationCommands([...packets.flatMap((packet) => packet.findings), ...findings], prefix ?? '')
+    : [];
+  if (actions?.summaryPath) await appendFile(actions.summaryPath, stepSummary(packets, findings));
+
   const failed = [
     ...packets.filter(({ validation_status }) => STATUSES[validation_status].blocking).map(({ name }) => name),
     ...new Set(findings.filter(({ severity }) => severity === 'error').map(({ file }) => file)),
@@ -51,7 +64,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   );
   return {
     data: { packets, findings },
-    text: validationReport(packets, findings, terminal),
+    text: [...annotations, validationReport(packets, findings, terminal)].join('\n'),
     ...(failed.length > 0 && { error }),
   };
 }

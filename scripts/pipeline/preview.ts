@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { type Catalog, loadCatalog } from '../../registry/catalog/catalog.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
+import { unreviewedReceipt } from '../../registry/ledger/entry.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import { type Approval, LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
+import type { Approval } from '../../registry/ledger/ledger-writer.ts';
 import { generateKeyPem, readSigningKey } from '../../registry/ledger/signing.ts';
 import { describePacket } from '../../registry/packet/describe-packet.ts';
 import type { PacketContext } from '../../registry/packet/gather-packet.ts';
@@ -51,17 +52,10 @@ export class Preview {
     await removeFolder(join(this.#scratch, 'ledger'));
     const ledger = await Ledger.open(new FolderStore(join(this.#scratch, 'ledger'), { durable: false }));
     const now = new Date();
-    const writer = new LedgerWriter({ ledger, store: this.store, key: this.#key, clock: () => now });
+    const writer = ledger.writer(this.#key, () => now, this.store);
     const approval: Approval = {
       git_object: null,
-      receipt: {
-        gate: 'preview',
-        statement: STATEMENT,
-        commit: null,
-        pull_request: null,
-        approvers: [],
-        time: now.toISOString(),
-      },
+      receipt: unreviewedReceipt('preview', STATEMENT, null, now.toISOString()),
     };
     await writer.releaseSettings(settings, approval);
 

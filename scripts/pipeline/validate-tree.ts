@@ -1,7 +1,7 @@
 import type { Finding } from '../../registry/contract/finding.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
-import type { Packet } from '../../registry/packet/packet.ts';
+import { MANIFEST_FILE, type Packet } from '../../registry/packet/packet.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
 import { isFatal } from '../../registry/yaml/document.ts';
 import type { WorkingTree } from '../workspace/working-tree.ts';
@@ -19,7 +19,12 @@ export async function judgeOnDisk(
   context: Omit<PacketContext, 'sellerFile'>,
 ): Promise<Judged | undefined> {
   const folder = await tree.packetFolder(seller, slug);
-  if (folder.files.every((file) => isLitter(file.path) || (file.kind === 'file' && file.ignored))) return undefined;
+  if (
+    folder.files.every(
+      (file) => isLitter(file.path) || (file.kind === 'file' && file.ignored && file.path !== MANIFEST_FILE),
+    )
+  )
+    return undefined;
   const packet = await gatherPacket(folder, { ...context, sellerFile: await tree.sellerFile(seller) });
   return { packet, verdict: judgePacket(packet) };
 }

@@ -62,6 +62,9 @@ export function inspectionReport(file: string, inspection: Inspection, terminal:
     profiles.length > 0 ? [dim(header), ...profiles.map((line) => shorten(line, terminal.width - 2))] : [],
     inspection.preview.length > 0 ? previewLines(inspection, terminal) : [],
     signals,
+    file_format === 'BINARY'
+      ? ['A data set cannot ship this format. Save a spreadsheet as "CSV UTF-8", and unpack an archive.']
+      : [],
   ].map((lines) => lines.map((line) => `  ${line}`));
   sections.push(inspection.findings.flatMap((finding) => findingLines(finding, terminal)));
   return `${bold(plain(file))}\n${sections

@@ -6,26 +6,42 @@ import { FolderStore } from '../../registry/store/folder-store.ts';
 import { STATE_FOLDER, stateFolder, type Workspace } from './workspace.ts';
 
 const KEY_FILE = 'keys/signing-key.pem';
+const KEY_PATH = `${STATE_FOLDER}/${KEY_FILE}`;
 
-/** The key from the environment, or else this machine's own, which is made for a new ledger and never for an old one. */
+/** The key from the environment, or else the one that this machine made. */
+export async function existingKey({ root, environment }: Workspace): Promise<SigningKey | undefined> {
+  if (environment.signingKey) return readSigningKey(environment.signingKey, 'PACKETRY_SIGNING_KEY');
+  const pem = await readFile(join(root, KEY_PATH), 'utf8').catch(undefinedIfMissing);
+  return pem === undefined ? undefined : readSigningKey(pem, KEY_PATH);
+}
+
+/** A key is made only for a new ledger on this machine. One made on a runner would be lost, and the ledger closed with it. */
 export async function signingKey(
-  { root, environment }: Workspace,
+  workspace: Workspace,
   ledgerIsNew: boolean,
   log: (text: string) => void,
 ): Promise<SigningKey> {
-  if (environment.signingKey) return readSigningKey(environment.signingKey, 'PACKETRY_SIGNING_KEY');
-  const name = `${STATE_FOLDER}/${KEY_FILE}`;
-  // The store's conditional write makes two first runs agree on one key, and keeps it from other users.
-  if (ledgerIsNew && (await new FolderStore(await stateFolder(root)).create(KEY_FILE, Buffer.from(generateKeyPem())))) {
-    log(`Made a signing key in ${name}. Back it up with the store: only that key can add to this ledger.`);
-  }
-  const pem = await readFile(join(root, name), 'utf8').catch(undefinedIfMissing);
-  if (pem === undefined) {
+  const { signingKey: given, store, github } = workspace.environment;
+  if (!given && (typeof store === 'object' || github.actions)) {
     throw new PacketryError(
       'SIGNING_KEY_INVALID',
-      'The ledger has entries, but the key that signed them is not here.',
-      `Set PACKETRY_SIGNING_KEY, or restore ${name}.`,
+      'PACKETRY_SIGNING_KEY is not set, and no key is made up for a shared store or in a workflow.',
+      'Make one with `openssl genpkey -algorithm ed25519`, keep it as a secret, and set the variable to its text.',
     );
   }
-  return readSigningKey(pem, name);
+  // The store's conditional write makes two first runs agree on one key, and keeps it from other users.
+  if (
+    !given &&
+    ledgerIsNew &&
+    (await new FolderStore(await stateFolder(workspace.root)).create(KEY_FILE, Buffer.from(generateKeyPem())))
+  ) {
+    log(`Made a signing key in ${KEY_PATH}. Back it up with the store: only that key can add to this ledger.`);
+  }
+  const key = await existingKey(workspace);
+  if (key) return key;
+  throw new PacketryError(
+    'SIGNING_KEY_INVALID',
+    'The ledger has entries, but the key that signed them is not here.',
+    `Set PACKETRY_SIGNING_KEY, or restore ${KEY_PATH}.`,
+  );
 }

@@ -1,5 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { stringify } from 'yaml';
 import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+import { packagePath } from '../package.ts';
+
+/** A registry gets the same ones as this repository has. */
+export const GITHUB_FILES = [
+  '.github/workflows/packets.yml',
+  '.github/workflows/review.yml',
+  '.github/workflows/release.yml',
+  '.github/pull_request_template.md',
+];
 
 export interface Starter {
   name: string;
@@ -11,7 +21,9 @@ function settings({ name, title, github }: Starter): string {
   const review = github
     ? `  gate: github
   # Whose approval releases a change: [{ id: 1234567, login: name }]. The numeric id decides.
-  admins: []`
+  admins: []
+  # true lets an admin who works alone release their own pull requests. The receipt says so.
+  allow_self_merge: false`
     : `  # Whatever is committed counts as approved, and each listing says so.
   gate: local`;
   return `${stringify({ schema_version: 1, name, title })}
@@ -87,8 +99,11 @@ export function starterFiles(starter: Starter): Map<string, string> {
   return new Map([
     ['packetry.yaml', settings(starter)],
     ['packets/.gitkeep', ''],
+    // The workflows run the Packetry that this comes to depend on.
+    ['package.json', `${JSON.stringify({ private: true }, null, 2)}\n`],
+    ...GITHUB_FILES.map((path) => [path, readFileSync(packagePath(path), 'utf8')] as const),
     ['README.md', readme(starter)],
-    ['.gitignore', '.packetry/\ndist/\nnode_modules/\n'],
+    ['.gitignore', '.packetry/\n/dist/\nnode_modules/\n'],
     ['.gitattributes', '# Hashes are of the bytes in Git, so packets are never converted.\npackets/** -text\n'],
   ]);
 }

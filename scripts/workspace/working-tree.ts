@@ -4,11 +4,11 @@ import { join, posix } from 'node:path';
 import { diskSource } from '../../registry/bytes.ts';
 import { undefinedIfMissing } from '../../registry/errors.ts';
 import {
-  MANIFEST_FILE,
   PACKETS_FOLDER,
   type PacketFile,
   type PacketFolder,
   SELLER_FILE,
+  SETTINGS_FILE,
 } from '../../registry/packet/packet.ts';
 import { readSellerFile, type SellerFile } from '../../registry/packet/read-config.ts';
 import { tryGit } from '../pipeline/git/run-git.ts';
@@ -50,7 +50,7 @@ export class WorkingTree {
     const paths =
       subjects.length === 0 || subjects.length > MOST_PATHSPECS ? [PACKETS_FOLDER] : subjects.map(({ path }) => path);
     const list = async (...flags: string[]): Promise<string[]> =>
-      (await tryGit(root, ['ls-files', '-z', ...flags, '--', ...paths]))?.split('\0') ?? [];
+      (await tryGit(root, ['ls-files', '-z', ...flags, '--', SETTINGS_FILE, ...paths]))?.split('\0') ?? [];
     const [ignored, staged] = await Promise.all([list('--others', '--ignored', '--exclude-standard'), list('--stage')]);
     return new WorkingTree(
       root,
@@ -73,7 +73,7 @@ export class WorkingTree {
   async packetFolder(seller: string, slug: string): Promise<PacketFolder> {
     const base = posix.join(PACKETS_FOLDER, seller, slug);
     // A registry that lies in an ignored folder of some other repository is not subject to that one's rules.
-    const obeysGit = !this.#ignored.has(`${base}/${MANIFEST_FILE}`);
+    const obeysGit = !this.#ignored.has(SETTINGS_FILE);
     const files: PacketFile[] = [];
     const visit = async (relative: string): Promise<void> => {
       const fromRoot = posix.join(base, relative);

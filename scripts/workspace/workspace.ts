@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { mkdir, realpath, stat, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import { diskSource } from '../../registry/bytes.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
 import { describeProblems, readSettingsFile } from '../../registry/packet/read-config.ts';
 import type { Settings } from '../../registry/schemas/settings.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
@@ -25,15 +25,11 @@ export function nearestRegistry(from: string): string | undefined {
   return dirname(from) === from ? undefined : nearestRegistry(dirname(from));
 }
 
-function openStore(setting: string | undefined, root: string, cwd: string): ObjectStore {
-  if (setting?.includes('://')) {
-    throw new PacketryError(
-      'SETTINGS_INVALID',
-      'PACKETRY_STORE is an address, but this version keeps its store only in a folder.',
-      'Set it to a folder, or unset it.',
-    );
-  }
-  return new FolderStore(setting ? resolve(cwd, setting) : join(root, STATE_FOLDER, 'store'));
+async function openStore({ store }: Environment, root: string, cwd: string): Promise<ObjectStore> {
+  if (typeof store !== 'object')
+    return new FolderStore(store ? resolve(cwd, store) : join(root, STATE_FOLDER, 'store'));
+  const { S3Store } = await import('../../registry/store/s3-store.ts');
+  return new S3Store(store);
 }
 
 export async function openWorkspace(
@@ -54,7 +50,7 @@ export async function openWorkspace(
   }
   const root = await realpath(found);
   const environment = readEnvironment(env);
-  return { root, environment, store: openStore(environment.store, root, cwd) };
+  return { root, environment, store: await openStore(environment, root, cwd) };
 }
 
 /** The folder for local state. It ignores itself, so that no key or paid file is committed by mistake. */
@@ -75,5 +71,9 @@ export async function readWorkingSettings(root: string): Promise<Settings> {
 }
 
 export function siteFolder(root: string, cwd: string, given: string | undefined): string {
-  return given === undefined ? join(root, 'dist') : resolve(cwd, given);
+  const folder = given === undefined ? join(root, 'dist') : resolve(cwd, given);
+  const [top] = relative(root, folder).split(sep);
+  if (top === PACKETS_FOLDER || top === STATE_FOLDER)
+    throw new PacketryError('USAGE_ERROR', `A site cannot lie inside ${top}.`, 'Choose another folder with --out.');
+  return folder;
 }

@@ -91,11 +91,19 @@ test('a file that Git ignores is left out, unless it is a staged one', async () 
   const registry = new TestRegistry()
     .packet('a-scratch', {}, { '.gitignore': '*.tmp', 'notes.tmp': 'x' })
     .packet('b-lost', {}, { '.gitignore': '*.csv' })
-    .packet('c-staged', { ...PAID, public_assets: false, assets: [pinned] }, { '.gitignore': '*.csv' });
+    .packet('c-staged', { ...PAID, public_assets: false, assets: [pinned] }, { '.gitignore': '*.csv' })
+    .packet('d-tool', SKILL, { '.gitignore': 'out/', 'out/index.js': 'x' })
+    .packet('e-hidden', SKILL, { '.gitignore': '*' });
   expect((await validate(registry)).packets).toMatchObject([
     { validation_status: 'PASSED' },
     { findings: [{ message: expect.stringContaining('Git ignores') }] },
     { validation_status: 'PASSED' },
+    { findings: [{ severity: 'note', message: expect.stringContaining('out/index.js') }] },
+    {
+      findings: expect.arrayContaining([
+        expect.objectContaining({ message: expect.stringContaining('ignores this packet') }),
+      ]),
+    },
   ]);
 });
 

@@ -88,6 +88,7 @@ export const CASES = {
       [INCOMPLETE, set({ 'packet_manifest.sources': [{ type: 'public' }] })],
       [INCOMPLETE, set({ 'packet_manifest.sources': [{ citation: 'A book' }] })],
       [BLOCKED, set({ 'packet_manifest.sources': [{ type: 'public', url: 'javascript:alert(1)' }] })],
+      [BLOCKED, set({ 'packet_manifest.sources': [{ type: 'public', url: 'https://me:pw@example.org' }] })],
     ],
   },
   PROVENANCE_NO_INFERRED_CLAIMS: {
@@ -401,6 +402,10 @@ export const CASES = {
       "It hasn't been checked or verified by Packetry.",
       'Uses the risk-free rate.',
       'Verified by the county clerk.',
+      'No data here is verified by Packetry.',
+      'The risk-free proxy, and risk-free (RF).',
+      'Exposures with a zero risk weight.',
+      'Test registry verified by hand.',
     ].map((description) => set({ description })),
     fail: [
       ...[
@@ -415,7 +420,13 @@ export const CASES = {
     ],
   },
   NO_GUARANTEE_CLAIMS: {
-    pass: [set({ description: 'It is not guaranteed to be accurate.' })],
+    pass: [
+      ...[
+        'It is not guaranteed to be accurate.',
+        'Nothing here, or in its README, is to be taken as a guarantee of compliance.',
+        'To audit whether a vendor is fully GDPR compliant.',
+      ].map((description) => set({ description })),
+    ],
     fail: ['Fully GDPR compliant.', 'Suitable for any purpose.', 'Packetry enforces the licence.'].map(
       (description) => [BLOCKED, set({ description })],
     ),

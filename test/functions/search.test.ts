@@ -88,6 +88,7 @@ test.each([
   ['q=river&free_only=true', ['rivers']],
   ['q=river+duty', ['tariffs']],
   ['q=countries', ['rivers']],
+  ['q=a+list+of+the+rivers+in+europe', ['rivers', 'tariffs']],
   ['q=tari', ['tariffs']],
   ['q=KOLN', ['tariffs']],
   ['q=上海', ['tariffs']],

@@ -19,7 +19,7 @@ const TOWN_ROWS = [
 ];
 
 test('one pass gives the hash, the counts, the profile and the preview', async () => {
-  const content = 'id,kind,score,day,ok\n1,a,-1.5,2024-02-29,true\n2,b,,2023-01-05,FALSE\n3,a,2e3,2025-12-31,true\n';
+  const content = 'id,kind,score,day,ok\n1,a,-1.5,2024-02-29,true\n2,b,,2023-01-05,FALSE\n3,a,2e+3,2025-12-31,true\n';
   expect(await csv(content)).toMatchObject({
     file_format: 'CSV',
     file_size_bytes: content.length,
@@ -39,7 +39,7 @@ test('one pass gives the hash, the counts, the profile and the preview', async (
     preview: [
       ['1', 'a', '-1.5', '2024-02-29', 'true'],
       ['2', 'b', '', '2023-01-05', 'FALSE'],
-      ['3', 'a', '2e3', '2025-12-31', 'true'],
+      ['3', 'a', '2e+3', '2025-12-31', 'true'],
     ],
   });
 });
@@ -92,6 +92,7 @@ describe('cells', () => {
     [['2024-02-30', '2024-01-01'], 'string'],
     [['2024-01-01', '2024-01-02T10:00:00Z'], 'datetime'],
     [['1', 'x'], 'string'],
+    [['1E5', '2E3'], 'string'],
     [['-', '.'], 'string'],
   ])('%j is %s, and is shown as written', async (cells, type) => {
     const result = await csv(`n,value\n${cells.map((cell, index) => `${index},${cell}\n`).join('')}`);
@@ -221,6 +222,13 @@ describe('headers and delimiters', () => {
     expect(await csv('name\nAda\nBo\n"Cy, Jr"\n')).toMatchObject({ names: ['name'], row_count: 3, findings: [] });
   });
 
+  test.each([
+    ['name\nAnn\nBob\nCy\nSmith, John\nDee\n', 5],
+    ['price\n1,50\n2,75\n3,10\n', 3],
+  ])('rows of one column are never dropped as a title: %j', async (content, rows) => {
+    expect(await csv(content)).toMatchObject({ header_line: 1, row_count: rows, findings: [{ severity: 'note' }] });
+  });
+
   test('two delimiters that fit equally are noted, and the manifest settles it', async () => {
     expect(only(await csv('a;b,c\nx;y,z\n')).fix).toContain('csv.delimiter');
     expect(await csv('a;b,c\nx;y,z\n', { delimiter: ',' })).toMatchObject({ names: ['a;b', 'c'], findings: [] });
@@ -240,6 +248,8 @@ describe('faults', () => {
       'a,b\n1,"x\ny"\n2\n3,4\n5,6,7\n8,9\n',
       { severity: 'note', line: 4, message: '2 rows do not have 2 cells, on lines 4 and 6.' },
     ],
+    ['a footnote', 'item,n\ntea,1\nmilk,2\nSource: a survey,\n', { severity: 'note', line: 4 }],
+    ['a repeated header', 'item,n\ntea,1\nitem,n\nmilk,2\n', { severity: 'note', line: 3 }],
     ['a total', 'item,n\ntea,1\nmilk,2\nTotal,3\n', { severity: 'note', line: 4 }],
     ['a quote that never closes', 'a,b\n1,2\n3,"open\n4,5\n', { severity: 'error', line: 3 }],
     ['a quote that runs into a later one', 'a,b\n1,"open\n2,x\n3,"y"\n', { severity: 'error', line: 2 }],

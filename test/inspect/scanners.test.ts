@@ -11,6 +11,7 @@ describe('secrets', () => {
     ['GitHub', realLookingKey()],
     ['Stripe', realLookingKey('sk_live_', 24)],
     ['model provider', realLookingKey('sk-ant-', 60)],
+    ['password', `postgres://admin:${realLookingKey('7', 12)}@db.acme.internal/x`],
     ['private key', pem],
     ['private key', JSON.stringify(pem)],
   ])('a real-looking %s secret is found on its line', async (label, secret) => {
@@ -19,12 +20,16 @@ describe('secrets', () => {
     ]);
   });
 
-  test.each(['AKIAIOSFODNN7EXAMPLE', 'sk-your-key-here', `ghp_${'x'.repeat(36)}`, '-----BEGIN PRIVATE KEY-----\n...'])(
-    '%s passes',
-    async (text) => {
-      expect((await inspect('notes.md', text)).findings).toEqual([]);
-    },
-  );
+  test.each([
+    'AKIAIOSFODNN7EXAMPLE',
+    'sk-your-key-here',
+    'postgres://user:password123@db.acme.internal',
+    `postgres://me:${realLookingKey('7', 12)}@localhost`,
+    `ghp_${'x'.repeat(36)}`,
+    '-----BEGIN PRIVATE KEY-----\n...',
+  ])('%s passes', async (text) => {
+    expect((await inspect('notes.md', text)).findings).toEqual([]);
+  });
 
   test('one that lies across two chunks is found once', async () => {
     const { findings } = await inspect('notes.txt', `${'\n'.repeat(MIB - 10)}${realLookingKey()}\nmore`);

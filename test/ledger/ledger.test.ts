@@ -5,6 +5,7 @@ import { calculateJwkThumbprint } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { canonicalJson } from '../../registry/digest.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
+import { unreviewedReceipt } from '../../registry/ledger/entry.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { generateKeyPem, readSigningKey } from '../../registry/ledger/signing.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
@@ -15,14 +16,7 @@ import { sha256 } from '../support/packets.ts';
 
 const key = readSigningKey(generateKeyPem(), 'test');
 const time = new Date('2026-01-01T00:00:00Z');
-const receipt = {
-  gate: 'local',
-  statement: 'Test.',
-  commit: null,
-  pull_request: null,
-  approvers: [],
-  time: time.toISOString(),
-};
+const receipt = unreviewedReceipt('local', 'Test.', null, time.toISOString());
 const seller = (name) => ({
   kind: 'seller',
   name,
@@ -45,7 +39,9 @@ test('the test vector in the docs is what the code writes, and standard tools ac
   const der = Buffer.concat([Buffer.from('302e020100300506032b657004220420', 'hex'), Buffer.alloc(32)]);
   const privateKey = createPrivateKey({ key: der, format: 'der', type: 'pkcs8' });
   const zeroKey = readSigningKey(privateKey.export({ format: 'pem', type: 'pkcs8' }), 'test');
-  expect(new Chain().sign({ kind: 'key', key: zeroKey.publicKey }, zeroKey, time)).toBe(documented);
+  expect(new Chain().sign({ kind: 'key', key: zeroKey.publicKey, statement: 'A test.' }, zeroKey, time)).toBe(
+    documented,
+  );
 
   const { entry, entry_sha256, signature } = JSON.parse(documented);
   const bytes = Buffer.from(JSON.stringify(entry));
@@ -84,7 +80,7 @@ describe('tampering is noticed', () => {
     const intruder = readSigningKey(generateKeyPem(), 'test');
     await store.write(
       ledgerKey(3),
-      Buffer.from(ledger.chain.sign({ kind: 'key', key: intruder.publicKey }, intruder, time)),
+      Buffer.from(ledger.chain.sign({ kind: 'key', key: intruder.publicKey, statement: 'Mine.' }, intruder, time)),
     );
     await expect(Ledger.open(store)).rejects.toThrow('not signed');
   });

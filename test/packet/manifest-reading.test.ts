@@ -53,6 +53,7 @@ describe('values stay as they were typed', () => {
   const text = manifest({ title: 'Côte d’Ivoire' });
   test.each([
     ['a byte-order mark', `\ufeff${text}`],
+    ['no-break spaces', text.replaceAll('  ', '\u00a0 ').replaceAll(': ', ':\u00a0')],
     ['CRLF', text.replaceAll('\n', '\r\n')],
     ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['big-endian UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
@@ -78,6 +79,10 @@ test.each([
   ['tags: a, b', 1, /must be a list/, /brackets/],
   ['freshness_sensitive: maybe', 1, /neither true nor false/, /true or false/],
   ['lineage:\n\treplaces_listing_id: a--b', 2, /tab/, /spaces/],
+  ['category: &Co maps', 1, /first word/, /double quotes/],
+  ['category: !NEW maps', 1, /first word/, /double quotes/],
+  ['title:', 1, /has no value/, /title:/],
+  ['```yaml', 1, /code block/, /Remove/],
   ['category: *maps', 1, /alias/, /double quotes/],
   ['dataset:\n  row_count: 1,319', 2, /whole number/, /1319/],
 ])('%j is blocked on its line, with the fix', async (lines, line, message, fix) => {

@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openFiles } from '../../registry/catalog/open-files.ts';
@@ -115,6 +115,24 @@ describe('versions', () => {
         .commit()
         .release(),
     ).toEqual(released('1.2.1'));
+  });
+
+  test('a commit that was corrected before any release is never published', async () => {
+    const registry = new TestRegistry()
+      .packet('codes', {}, { 'data.csv': MORE })
+      .commit()
+      .packet('codes', PAID)
+      .commit();
+    expect(await registry.release()).toEqual(released('1.0.0'));
+    expect([await isOpen(registry, TABLE), await isOpen(registry, MORE)]).toEqual([false, false]);
+  });
+
+  test('a pre-release is not the default', async () => {
+    const registry = await withRelease();
+    expect(await registry.packet('codes', { version: '2.0.0-beta.1' }).commit().release()).toEqual(
+      released('2.0.0-beta.1'),
+    );
+    expect((await registry.listing('acme--codes')).version).toBe('1.0.0');
   });
 
   test('the title and the price may change under one version, and the signed manifest does not', async () => {
@@ -268,7 +286,57 @@ test("a staged asset is read from its own seller's staging, and checked", async 
   expect(await registry.release()).toEqual(released('1.0.0'));
 });
 
+test.each([
+  [
+    'a takedown',
+    (r) => r.settings({ takedowns: [{ name: 'acme/codes', reason: 'Order.' }] }),
+    /acme\/codes is taken down/,
+  ],
+  [
+    'a misspelt takedown',
+    (r) => r.settings({ takedowns: [{ name: 'acme/code', reason: 'Order.' }] }),
+    /matches nothing/,
+  ],
+  ['a released packet made a draft', (r) => r.packet('codes', { status: 'DRAFT' }), /1\.0\.0 stays on offer/],
+  [
+    'a price on files that are open',
+    (r) => r.packet('codes', { ...PAID, version: '1.0.1' }),
+    /still download as part of 1\.0\.0/,
+  ],
+])('%s is remarked on', async (_, change, notice) => {
+  expect(
+    (
+      await change(await withRelease())
+        .commit()
+        .run('release')
+    ).logged,
+  ).toContainEqual(expect.stringMatching(notice));
+});
+
+test('a dry run shows the plan, and writes nothing', async () => {
+  const registry = new TestRegistry()
+    .packet('codes')
+    .commit()
+    .packet('codes', { version: '1.1.0' })
+    .commit()
+    .packet('codes', { version: '0.9.0' })
+    .commit();
+  const { data, text } = await registry.run('release', { dryRun: true });
+  expect(text).toContain('Nothing was written');
+  expect(existsSync(join(registry.root, '.packetry'))).toBe(false);
+  expect(data).toEqual({ ...held(/lower/), released: released('1.0.0', '1.1.0').released });
+  expect(await registry.release()).toEqual(data);
+});
+
 describe('history', () => {
+  test('a side branch is refused', async () => {
+    const registry = await withRelease();
+    registry.git('switch', '--quiet', '--create', 'experiment');
+    await expect(registry.packet('codes', { version: '9.0.0' }).commit().release()).rejects.toThrow(
+      'releases are made from main',
+    );
+  });
+
   test('without its bookmark, a run ends the same', async () => {
     const registry = await withRelease();
     await registry.packet('codes', { title: 'Second' }).commit().release();

@@ -252,7 +252,8 @@ test('a second build gives the same bytes, and removes what does not belong', as
 });
 
 test("a build never empties a folder of someone's own files", async () => {
-  await expect(registry.run('build', { out: 'packets' })).rejects.toThrow('files that no build wrote');
+  await expect(registry.run('build', { out: '.' })).rejects.toThrow('files that no build wrote');
+  await expect(registry.run('build', { out: 'packets/acme/new' })).rejects.toThrow('inside packets');
   expect(existsSync(join(registry.root, 'packets/acme/seller.yaml'))).toBe(true);
 });
 

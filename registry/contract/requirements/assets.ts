@@ -136,7 +136,14 @@ const filesDeclared: Requirement = {
       const problem = idleEntry(packet, index);
       if (problem) yield problem;
     }
-    const { uncovered, manifest, document } = packet;
+    const { uncovered, ignored, manifest, document } = packet;
+    if (ignored.length > 0) {
+      yield note(
+        { file: '' },
+        `Git ignores ${listSome(ignored, 3)}, so buyers will not get ${ignored.length > 1 ? 'them' : 'it'}.`,
+        'If they should, change .gitignore.',
+      );
+    }
     // A refused entry may be the one that was meant to cover them.
     if (
       uncovered.length === 0 ||

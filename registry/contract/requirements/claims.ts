@@ -3,15 +3,24 @@ import { quote } from '../../yaml/spellings.ts';
 import { findClaims, listingText, phrase } from '../listing-text.ts';
 import { blocked, type Requirement, type Section } from '../requirement.ts';
 
-/** Every name by which a listing might call the marketplace, as a pattern. */
-function marketplace({ settings }: Packet): string {
-  const own = [settings.title, settings.name].flatMap((name) => name.match(/[\p{L}\p{N}]+/gu)?.join(' ') ?? []);
-  return `(?:the )?(?:${['packetry', 'this (?:registry|marketplace)', ...own].join('|')})`;
+/** What any listing might call the marketplace, as a pattern. */
+const MARKETPLACE = '(?:packetry|this (?:registry|marketplace))';
+
+/** Its own names too. They may be ordinary words, so they count only after "by", and not where they are the seller's. */
+function byMarketplace({ settings, seller, sellerFile }: Packet): string {
+  const words = (name = ''): string =>
+    name
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join(' ') ?? '';
+  const sellers = ['', words(seller), words(sellerFile?.value?.display_name)];
+  const own = [settings.title, settings.name].map(words).filter((name) => !sellers.includes(name));
+  return `by (?:the )?(?:${[MARKETPLACE, ...own].join('|')})`;
 }
 
 /** In finance, a risk-free rate is a term of art, not a promise. */
 const RISK_FREE =
-  '(?:risk free|zero risk)(?! (?:\\w+ )?(?:rates?|interest|assets?|returns?|yields?|curves?|bonds?|benchmarks?|securit(?:y|ies)|bias)\\b)';
+  'risk free(?! \\(| (?:\\w+ )?(?:rates?|interest|assets?|returns?|yields?|curves?|bonds?|benchmarks?|securit(?:y|ies)|bias|prox(?:y|ies)|factors?|instruments?)\\b)';
 const VOUCHED = '(?:verified|certified|guaranteed|endorsed|vetted)';
 
 const noVerificationClaim: Requirement = {
@@ -24,9 +33,8 @@ const noVerificationClaim: Requirement = {
   checked: "The listing's text and README do not assert it in the usual English phrases. A denial passes.",
   notChecked: 'The same claim in other words or languages.',
   *check(packet) {
-    const us = marketplace(packet);
     const pattern = phrase(
-      `${VOUCHED} by ${us}|${us}(?:'s)? (?:has )?(?:${VOUCHED}|verifies|guarantees|(?:quality )?guarantee)|${RISK_FREE}`,
+      `${VOUCHED} ${byMarketplace(packet)}|${MARKETPLACE}(?:'s)? (?:has )?(?:${VOUCHED}|verifies|guarantees|(?:quality )?guarantee)|${RISK_FREE}`,
     );
     for (const { claim, place } of findClaims(listingText(packet), pattern)) {
       yield blocked(
@@ -56,8 +64,8 @@ const noGuaranteeClaims: Requirement = {
         '(?:fit|suitable) for (?:any|every|all) (?:purposes?|uses?)',
         `(?:fully|100%|completely) (?:${law} complian(?:t|ce)|compliant with (?:the )?(?:${law}|all|every))`,
         `full ${law} (?:(?:and|or) ${law} )?compliance`,
-        `${marketplace(packet)} (?:enforces|will enforce|prevents|polices)`,
-        `enforced by ${marketplace(packet)}`,
+        `${MARKETPLACE} (?:enforces|will enforce|prevents|polices)`,
+        `enforced ${byMarketplace(packet)}`,
       ].join('|'),
     );
     for (const { claim, place } of findClaims(listingText(packet), pattern)) {

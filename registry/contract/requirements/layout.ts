@@ -62,6 +62,13 @@ const layoutValid: Requirement = {
     for (const fault of [folderNameFault(packet.seller), folderNameFault(packet.slug)]) {
       if (fault) yield blocked({ file: '' }, fault.message, fault.fix);
     }
+    if (packet.files.some((file) => file.path === MANIFEST_FILE && file.kind === 'file' && file.ignored)) {
+      yield blocked(
+        { file: MANIFEST_FILE },
+        'Git ignores this packet, so it would not be released.',
+        'Take it out of .gitignore, or rename its folder.',
+      );
+    }
     if (!packet.document) yield* missingManifest(packet);
   },
 };

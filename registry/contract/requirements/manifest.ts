@@ -1,6 +1,7 @@
 import { deliveryFormats } from '../../packet/delivery-format.ts';
 import { type Asset, isFullyRead, type Packet } from '../../packet/packet.ts';
 import { formatNumber, listSome, nearest } from '../../phrases.ts';
+import { stagingKey } from '../../store/keys.ts';
 import { quote } from '../../yaml/spellings.ts';
 import { packetKinds } from '../kinds.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section, unread } from '../requirement.ts';
@@ -108,9 +109,11 @@ function* hashProblems(
       'Add content_sha256 and file_size_bytes, as `packetry inspect` prints them.',
     );
   } else if (staged && !source) {
-    const fix = packet.sellerFile?.value?.account_id
-      ? 'Upload it to staging. It is read and checked before release.'
-      : "Add account_id to seller.yaml, and upload the file to that account's staging.";
+    const account = packet.sellerFile?.value?.account_id;
+    const fix =
+      account && digest
+        ? `Have it put in the store as ${stagingKey(account, packet.seller, digest)}. It is checked there before release.`
+        : 'Add account_id to seller.yaml, which says whose staging holds the file.';
     yield unread(at('staged'), `${path} is staged, and its bytes could not be read from here.`, fix);
   }
   if (!inspection) return;

@@ -105,7 +105,7 @@ const licenseFamilyDeclared: Requirement = {
 };
 
 const VAGUE_PHRASE = phrase(
-  '(?:found|scraped|downloaded|taken|collected|sourced) (?:it )?(?:online|somewhere|(?:on|from|off) the (?:internet|web))(?=\\s*(?:[.;,]|$))|(?:assumed|presumed) (?:to be )?(?:open|free|public)',
+  '(?:found|scraped|downloaded|taken|collected|sourced) (?:it )?(?:online|somewhere|(?:on|from|off) the (?:internet|web)|(?:on|with|via) google)(?=\\s*(?:[.;,]|$))|(?:assumed|presumed) (?:to be )?(?:open|free|public)',
 );
 const EMPTY_WORDS = new Set(
   'a an and the it is this of on from open data public publicly free freely available online internet web various multiple source sources unknown none n na tbd todo see above'.split(

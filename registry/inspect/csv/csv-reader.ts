@@ -31,12 +31,24 @@ function isEmptyRow({ bytes, starts, ends, width }: CsvRow): boolean {
   return true;
 }
 
-function isTotalRow({ bytes, starts, ends }: CsvRow): boolean {
+function isFooterRow({ bytes, starts, ends }: CsvRow): boolean {
   const start = starts[0] ?? 0;
   const end = ends[0] ?? 0;
   const initial = (bytes[start] ?? 0) | 0x20;
-  const mayBe = end - start <= 12 && (initial === 0x74 || initial === 0x73 || initial === 0x67);
-  return mayBe && /^((grand )?totals?|sum):?$/i.test(bytes.toString('latin1', start, end));
+  const mayBe = initial === 0x74 || initial === 0x73 || initial === 0x67 || initial === 0x6e;
+  return (
+    mayBe &&
+    /^((grand )?totals?|sum):?$|^(sources?|notes?):/i.test(bytes.toString('latin1', start, Math.min(end, start + 13)))
+  );
+}
+
+function repeats(row: CsvRow, names: readonly Buffer[]): boolean {
+  const first = names[0];
+  const mayBe =
+    row.width === names.length &&
+    first?.length === (row.ends[0] ?? 0) - (row.starts[0] ?? 0) &&
+    first[0] === row.bytes[row.starts[0] ?? 0];
+  return mayBe && names.every((name, index) => name.equals(row.cell(index)));
 }
 
 /** Reads delimited text into a table. Rows without any content are not counted. */
@@ -46,8 +58,10 @@ export class CsvReader implements Reader {
   readonly #notes: FileFinding[] = [];
   readonly #ragged = new FlawedLines();
   readonly #strayQuotes = new FlawedLines();
-  /** Set while the latest row looks like a total. */
-  #totalLine: number | undefined;
+  readonly #repeatedHeaders = new FlawedLines();
+  #names: Buffer[] = [];
+  /** Set while the latest row looks like a total or a footnote. */
+  #footerLine: number | undefined;
   #head: Buffer = Buffer.alloc(0);
   #scan: { dialect: CsvDialect; scanner: CsvScanner } | undefined;
 
@@ -86,6 +100,11 @@ export class CsvReader implements Reader {
         `do not have ${cells}`,
         'Quote any cell that holds the delimiter, and give every row every cell. If most rows are off, set csv.delimiter.',
       ),
+      ...this.#repeatedHeaders.note(
+        'repeats the header and was counted as data',
+        'repeat the header and were counted as data',
+        'Keep only the first.',
+      ),
       ...this.#strayQuotes.note(
         'has text after a closing quote',
         'have text after a closing quote',
@@ -93,9 +112,9 @@ export class CsvReader implements Reader {
       ),
     ];
     findings.push(...spellingNotes(table.columns, dialect.delimiter));
-    if (this.#totalLine !== undefined) {
-      const message = 'The last row looks like a total, and was counted as data.';
-      findings.push(contentNote(this.#totalLine, message, 'Remove it, so that nobody adds it up with the rest.'));
+    if (this.#footerLine !== undefined) {
+      const message = 'The last row looks like a total or a footnote, and was counted as data.';
+      findings.push(contentNote(this.#footerLine, message, 'Remove it, so that nobody takes it for a record.'));
     }
     if (table.rowCount === 0) {
       findings.push(
@@ -132,6 +151,7 @@ export class CsvReader implements Reader {
       const name = names[index] ?? Buffer.alloc(0);
       this.#table.addColumn(keepText(name, 0, name.length), row.line);
     }
+    this.#names = names.map((name) => Buffer.from(name));
     if (hasHeader) this.#checkNames(names, row.line);
     else this.#addRow(row);
   }
@@ -160,7 +180,8 @@ export class CsvReader implements Reader {
   #addRow(row: CsvRow): void {
     const { columns } = this.#table;
     if (row.width !== columns.length) this.#ragged.add(row.line);
-    this.#totalLine = isTotalRow(row) ? row.line : undefined;
+    if (repeats(row, this.#names)) this.#repeatedHeaders.add(row.line);
+    this.#footerLine = isFooterRow(row) ? row.line : undefined;
     const preview = this.#table.previewRow(this.#table.rowCount++);
     // Spreadsheets that write decimal commas separate cells with something else.
     const hasDecimalCommas = this.#scan?.dialect.delimiter !== ',';

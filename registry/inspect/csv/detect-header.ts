@@ -73,12 +73,15 @@ function countTitleRows(rows: readonly SampleRow[]): number {
     const below = top.slice(index + 1).find((later) => later.afterGap);
     return below !== undefined && row.filled * 2 <= below.filled;
   };
-  return wide.length === 0
-    ? 0
-    : Math.max(
-        0,
-        top.findIndex((row, index) => !isTitle(row, index)),
-      );
+  const titleRows = Math.max(
+    0,
+    top.findIndex((row, index) => !isTitle(row, index)),
+  );
+  const [header, ...body] = rows.slice(titleRows);
+  const votes = header?.cells.map((cell, index) => vote(cell, filledCells(body, index))) ?? [];
+  // A title stands above a table. One row with a comma in a single column is none, and nor are numbers with no names.
+  const isTable = body.length > 0 && body.filter((row) => row.cells.length > 1).length * 2 > body.length;
+  return isTable && (votes.includes('name') || votes.includes('period') || !votes.includes('data')) ? titleRows : 0;
 }
 
 /** Finds the line that names the columns, or 0, with a note wherever that is a judgement. */

@@ -1,5 +1,5 @@
 import type { AsyncBuffer, FileMetaData } from 'hyparquet';
-import { messageOf, systemCode } from '../../errors.ts';
+import { messageOf, PacketryError, systemCode } from '../../errors.ts';
 import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber, shorten } from '../../phrases.ts';
 import { SecretScanner } from '../../scanners/secrets.ts';
@@ -42,7 +42,7 @@ export class ParquetReader implements Reader {
     try {
       return await withRandomAccess(this.#context.source, (file) => this.#read(file));
     } catch (error) {
-      if (error instanceof UnreadableContent || systemCode(error)) throw error;
+      if (error instanceof UnreadableContent || error instanceof PacketryError || systemCode(error)) throw error;
       const message = `The Parquet file is cut short, damaged or encrypted: ${shorten(messageOf(error), 120)}.`;
       throw new UnreadableContent(null, message, 'Download or export it again, without encryption.');
     }

@@ -94,3 +94,35 @@ export async function changesIn(repository: Repository, commits: readonly Commit
 export async function namedCommits(repository: Repository, ids: readonly string[]): Promise<Commit[]> {
   return ids.length === 0 ? [] : listCommits(repository, ['--no-walk=unsorted', '--stdin'], `${ids.join('\n')}\n`);
 }
+
+/** The last commit on the main line before `commit` that changed a path, if any did. */
+export async function previousCommit(
+  repository: Repository,
+  commit: string,
+  path: string,
+): Promise<string | undefined> {
+  const parent = await repository.commit(`${commit}^`);
+  return (
+    (parent && (await git(repository.root, ['rev-list', '--first-parent', '-1', parent, '--', path]))) || undefined
+  );
+}
+
+/** `commit` and those before it on the main line, latest first. It ends early at a merge, which it includes. */
+export async function straightRun(
+  repository: Repository,
+  commit: string,
+  most: number,
+): Promise<{ id: string; isMerge: boolean }[]> {
+  const listing = await git(repository.root, [
+    'rev-list',
+    '--first-parent',
+    '--parents',
+    `--max-count=${most}`,
+    commit,
+    '--',
+  ]);
+  const commits = listing
+    .split('\n')
+    .map((line) => ({ id: line.replace(/ .*/, ''), isMerge: line.split(' ').length > 2 }));
+  return commits.slice(0, commits.findIndex(({ isMerge }) => isMerge) + 1 || undefined);
+}

@@ -55,6 +55,22 @@ export class Repository {
     return (await tryGit(this.root, ['merge-base', '--is-ancestor', older, newer])) !== undefined;
   }
 
+  /** What a commit has at a path, or `null`. */
+  async entryAt(commit: string, path: string): Promise<GitEntry | null> {
+    const [, mode, id] = /^(\d+) \w+ (\w+)\t/.exec(await git(this.root, ['ls-tree', '-z', commit, '--', path])) ?? [];
+    return mode && id ? { mode, id } : null;
+  }
+
+  /** Makes sure that a commit of a pull request is here, as objects only. Nothing of it is ever checked out. */
+  async fetchPullCommit(number: number, commit: string): Promise<boolean> {
+    // After a force-push the commit is no longer under the pull request's ref, but GitHub may still give it by id.
+    for (const wanted of [`refs/pull/${number}/head`, commit]) {
+      if (await this.commit(commit)) return true;
+      await tryGit(this.root, ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', 'origin', wanted]);
+    }
+    return (await this.commit(commit)) !== undefined;
+  }
+
   async fileSource(entry: GitEntry): Promise<FileSource> {
     return this.#source(entry.id, Number(await git(this.root, ['cat-file', '-s', entry.id])));
   }

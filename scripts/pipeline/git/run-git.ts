@@ -12,7 +12,7 @@ export interface GitProcess {
 }
 
 export function startGit(cwd: string, args: readonly string[]): GitProcess {
-  const child = spawn('git', [...EXACT, ...args], { cwd });
+  const child = spawn('git', [...EXACT, ...args], { cwd, env: { ...process.env, GIT_TERMINAL_PROMPT: '0' } });
   let complaint = '';
   child.stderr.on('data', (chunk) => {
     complaint += chunk;

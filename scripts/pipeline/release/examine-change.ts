@@ -3,11 +3,10 @@ import { folderNameFault } from '../../../registry/contract/requirements/layout.
 import { STATUSES } from '../../../registry/contract/statuses.ts';
 import { versionFault } from '../../../registry/ledger/immutability.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { readRecord } from '../../../registry/ledger/record.ts';
+import { type PacketRecord, readRecord } from '../../../registry/ledger/record.ts';
 import { describePacket, type PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
-import type { Packet } from '../../../registry/packet/packet.ts';
 import { describeProblems, readSellerFile, readSettingsFile } from '../../../registry/packet/read-config.ts';
 import type { Seller } from '../../../registry/schemas/seller.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
@@ -15,15 +14,16 @@ import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { SourceChange } from '../git/history.ts';
 import { entryType, type GitEntry, type Repository } from '../git/repository.ts';
 import type { Subject } from '../subjects.ts';
+import type { Judged } from '../validate-tree.ts';
 import { lastEntry } from './pending-changes.ts';
 
 /** What a change would put in the ledger if it were approved, or why it can put nothing there. */
 export type Proposal =
   | { kind: 'settings'; settings: Settings }
   | { kind: 'seller'; name: string; seller: Seller }
-  | { kind: 'packet'; packet: Packet; description: PacketDescription }
-  | { kind: 'nothing' }
-  | { kind: 'held'; reason: string };
+  | { kind: 'packet'; judged: Judged; description: PacketDescription }
+  | { kind: 'nothing'; judged?: Judged }
+  | { kind: 'held'; reason: string; judged?: Judged; description?: PacketDescription };
 
 export interface Examination {
   repository: Repository;
@@ -65,28 +65,48 @@ async function examinePacket(
   examination: Examination,
 ): Promise<Proposal> {
   const { repository, state, store, onProgress } = examination;
-  const approvedSeller = state.sellers.get(seller)?.seller;
+  const approvedSeller = state.seller(seller)?.seller;
   const sellerFile = approvedSeller && { value: approvedSeller, problems: [] };
+  const versions = (state.packets.get(name) ?? []).map(({ last }) => last);
+  let released: Promise<PacketRecord[]> | undefined;
+  const hasReleased = async (digest: string): Promise<boolean> => {
+    released ??= Promise.all(
+      versions
+        .filter(({ version }) => !state.isTakenDown(name, version))
+        .map((one) => readRecord(store, one.record_sha256)),
+    );
+    return (await released).some((record) =>
+      record.public_manifest.assets.some((asset) => asset.content_sha256 === digest),
+    );
+  };
   const packet = await gatherPacket(
     { seller, slug, files: await repository.files(entry) },
-    { settings, sellerFile, store, onProgress },
+    { settings, sellerFile, store, hasReleased, onProgress },
   );
   const verdict = judgePacket(packet);
-  if (verdict.status === 'DRAFT') return { kind: 'nothing' };
+  const judged = { packet, verdict };
+  if (verdict.status === 'DRAFT') return { kind: 'nothing', judged };
   if (!approvedSeller)
-    return held(`The seller ${seller} is not released yet. Commit a valid packets/${seller}/seller.yaml.`);
-  if (!STATUSES[verdict.status].releasable) return held(describeRefusal(verdict));
+    return {
+      kind: 'held',
+      judged,
+      reason: `The seller ${seller} is not released yet. It needs a valid, approved packets/${seller}/seller.yaml.`,
+    };
+  if (!STATUSES[verdict.status].releasable) return { kind: 'held', judged, reason: describeRefusal(verdict) };
 
   const description = describePacket(packet, verdict);
-  const newest = state.latest(name);
-  const fault =
+  const newest = versions.at(-1);
+  const reason =
     newest &&
     versionFault((await readRecord(store, newest.record_sha256)).public_manifest, description.public_manifest);
-  return fault ? held(fault) : { kind: 'packet', packet, description };
+  return reason ? { kind: 'held', judged, description, reason } : { kind: 'packet', judged, description };
 }
 
 /** Validates a change from its Git objects, against the settings and the seller that were last approved. */
-export async function examineChange({ subject, entry }: SourceChange, examination: Examination): Promise<Proposal> {
+export async function examineChange(
+  { subject, entry }: Pick<SourceChange, 'subject' | 'entry'>,
+  examination: Examination,
+): Promise<Proposal> {
   const { repository, state } = examination;
   if (!entry) return examineDeletion(subject, state);
   if (entry.id === lastEntry(state, subject)?.git_object) return { kind: 'nothing' };

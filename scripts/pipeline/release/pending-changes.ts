@@ -8,7 +8,7 @@ import type { Progress } from './progress.ts';
 /** The entry that last released a subject. */
 export function lastEntry(state: LedgerState, subject: Subject): EntryOf<'registry' | 'seller' | 'packet'> | undefined {
   if (subject.kind === 'settings') return state.registry;
-  if (subject.kind === 'seller') return state.sellers.get(subject.seller);
+  if (subject.kind === 'seller') return state.seller(subject.seller);
   return subject.kind === 'packet' ? state.latest(subject.name) : undefined;
 }
 

@@ -7,13 +7,14 @@ const progressSchema = z.object({
   progress_version: z.literal(1),
   /** The last commit that a finished run has walked. */
   seen: z.string().regex(/^[0-9a-f]+$/),
+  branch: z.string().optional(),
   /** The changes that it held, which the next run tries again. Git says what they are. */
   held: z.array(z.object({ commit: z.string().regex(/^[0-9a-f]+$/), path: z.string() })),
   ledger_length: z.int(),
 });
 
 /** A bookmark in Git's history. It only saves time: without it, a run walks the whole history and ends the same. */
-export type Progress = Pick<z.infer<typeof progressSchema>, 'seen' | 'held'>;
+export type Progress = Pick<z.infer<typeof progressSchema>, 'seen' | 'branch' | 'held'>;
 
 export async function readProgress(store: ObjectStore, ledger: Ledger): Promise<Progress | undefined> {
   const text = (await readBytes(store, RELEASE_PROGRESS_KEY))?.toString() ?? '';

@@ -1,0 +1,86 @@
+import { compactVerify, createLocalJWKSet } from 'jose';
+import pMap from 'p-map';
+import * as z from 'zod';
+import { canonicalJson, digestOf } from '../../registry/digest.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { Chain } from '../../registry/ledger/chain.ts';
+import type { EntryOf } from '../../registry/ledger/entry.ts';
+import { LedgerState } from '../../registry/ledger/ledger-state.ts';
+import { publicKeySchema } from '../../registry/ledger/signing.ts';
+import { listSome } from '../../registry/phrases.ts';
+import type { RegistryClient } from './registry-client.ts';
+
+const REQUESTS_AT_ONCE = 8;
+const DISTRUST = 'If it was being deployed, try again. Otherwise do not trust it, and tell its operator.';
+
+const logPageSchema = z.object({ entries: z.array(z.unknown()), next_url: z.string().nullable() });
+const releaseSchema = z.object({ manifest_jws: z.string(), assets: z.array(z.unknown()) });
+
+/** Reads the whole public ledger, checking every link and signature. */
+export async function auditLedger(client: RegistryClient): Promise<{ chain: Chain; state: LedgerState }> {
+  const chain = new Chain();
+  const state = new LedgerState();
+  for (let page = 1, hasMore = true; hasMore; page++) {
+    const { entries, next_url } = await client.data(`/v1/log/${page}.json`, logPageSchema);
+    try {
+      for (const entry of entries) state.apply(chain.accept(JSON.stringify(entry)));
+    } catch (error) {
+      throw error instanceof PacketryError && !error.fix.startsWith('Upgrade')
+        ? new PacketryError(error.code, error.message, DISTRUST)
+        : error;
+    }
+    hasMore = next_url !== null && entries.length > 0;
+  }
+  const { keys } = await client.data('/v1/meta/signing-keys.json', z.object({ keys: z.array(publicKeySchema) }));
+  if (chain.keys.length === 0 || canonicalJson(keys) !== canonicalJson(chain.keys)) {
+    throw new PacketryError('LEDGER_CORRUPT', 'The published signing keys are not those of the ledger.', DISTRUST);
+  }
+  return { chain, state };
+}
+
+/** Checks that each release on the site is signed, and is the one that the ledger names. Returns how many there are. */
+export async function auditReleases(client: RegistryClient, chain: Chain, state: LedgerState): Promise<number> {
+  const keys = createLocalJWKSet({ keys: chain.keys });
+  const signedDigest = (jws: string): Promise<string | undefined> =>
+    compactVerify(jws, keys).then(
+      ({ payload }) => digestOf(payload),
+      () => undefined,
+    );
+
+  async function faultsOf(name: string, releases: readonly EntryOf<'packet'>[]): Promise<string[]> {
+    const base = `/v1/listings/${encodeURIComponent(name.replace('/', '--'))}`;
+    const faults: string[] = [];
+    for (const { version, public_manifest_sha256, manifest_sha256 } of releases) {
+      const { manifest_jws, assets } = await client.data(
+        `${base}/releases/${encodeURIComponent(version)}.json`,
+        releaseSchema,
+      );
+      const isSound =
+        (await signedDigest(manifest_jws)) === public_manifest_sha256 &&
+        digestOf(canonicalJson(assets)) === manifest_sha256;
+      if (!isSound) faults.push(`${name} ${version}`);
+    }
+    const current = digestOf(await client.text(`${base}/manifest.json`));
+    const isReleased = releases.some((release) => release.public_manifest_sha256 === current);
+    return isReleased && (await signedDigest(await client.text(`${base}/manifest.jws`))) === current
+      ? faults
+      : [...faults, `the manifest of ${name}`];
+  }
+
+  const packets = [...state.packets]
+    .map(([name, releases]) => ({
+      name,
+      releases: releases.map(({ last }) => last).filter(({ version }) => !state.isTakenDown(name, version)),
+    }))
+    .filter(({ releases }) => releases.length > 0);
+  const faults = (
+    await pMap(packets, ({ name, releases }) => faultsOf(name, releases), { concurrency: REQUESTS_AT_ONCE })
+  ).flat();
+  if (faults.length > 0)
+    throw new PacketryError(
+      'LEDGER_CORRUPT',
+      `What the site shows is not what the ledger signed: ${listSome(faults)}.`,
+      DISTRUST,
+    );
+  return packets.reduce((total, { releases }) => total + releases.length, 0);
+}

@@ -1,0 +1,61 @@
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { count, formatNumber } from '../../registry/phrases.ts';
+import { siteUrlSchema } from '../../registry/schemas/settings.ts';
+import { auditLedger, auditReleases } from '../client/audit-registry.ts';
+import { RegistryClient } from '../client/registry-client.ts';
+import { SeenHeads } from '../client/seen-heads.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { variable } from '../environment.ts';
+import { parseOptions } from '../options.ts';
+import { plain } from '../terminal/layout.ts';
+
+export async function run({ options, env }: Invocation): Promise<Outcome> {
+  const { registry, acceptNewHistory } = parseOptions(
+    { registry: siteUrlSchema.optional(), acceptNewHistory: z.boolean().optional() },
+    { ...options, registry: options.registry ?? variable(env, 'PACKETRY_URL') },
+  );
+  if (!registry)
+    throw new PacketryError('USAGE_ERROR', 'No registry was named.', 'Give --registry URL, or set PACKETRY_URL.');
+  const client = new RegistryClient(registry);
+  const heads = new SeenHeads(env);
+
+  const seen = acceptNewHistory ? undefined : await heads.read(client.url);
+  const { chain, state } = await auditLedger(client);
+  const { length } = chain.digests;
+  if (seen && chain.digests[seen.length - 1] !== seen.head_sha256) {
+    const fault =
+      length < seen.length
+        ? `It had ${count(seen.length, 'entry', 'entries')}, and now has ${length}`
+        : `Entry ${seen.length} is no longer the one that was there`;
+    throw new PacketryError(
+      'HISTORY_REWRITTEN',
+      `The ledger does not continue the one that was last verified. ${fault}.`,
+      'Ask its operator why. If they had to begin a new ledger, run this again with --accept-new-history.',
+    );
+  }
+  const releases = await auditReleases(client, chain, state);
+  const head_sha256 = chain.headDigest ?? '';
+  await heads.write(client.url, { length, head_sha256 });
+
+  const key_id = chain.keys.at(-1)?.kid ?? '';
+  const text = [
+    `${client.url}: ${count(length, 'entry', 'entries')} and ${count(releases, 'release')} are linked and signed.`,
+    seen
+      ? `The ledger continues the one last verified, with ${formatNumber(length - seen.length)} more.`
+      : 'Its history is remembered from here on.',
+    `Key   ${plain(key_id)}`,
+    `Head  ${head_sha256}`,
+  ];
+  return {
+    data: {
+      url: client.url,
+      ledger_length: length,
+      head_sha256,
+      key_id,
+      release_count: releases,
+      previous_length: seen?.length ?? null,
+    },
+    text: text.join('\n'),
+  };
+}

@@ -1,0 +1,64 @@
+import * as z from 'zod';
+import type { GitHub } from './github.ts';
+
+/** Ids are passed to Git, so nothing else may pose as one. */
+const commitIdSchema = z.string().regex(/^[0-9a-f]{40,64}$/);
+/** Null for an account that has been deleted. */
+const userSchema = z.object({ id: z.number(), login: z.string() }).nullish();
+
+const pullSchema = z.object({
+  number: z.int(),
+  html_url: z.url({ protocol: /^https?$/ }),
+  user: userSchema,
+  body: z.string().nullish(),
+  head: z.object({ sha: commitIdSchema }),
+  base: z.object({ ref: z.string(), repo: z.object({ default_branch: z.string().optional() }).nullish() }),
+  commits: z.int().optional(),
+  merged_at: z.iso.datetime({ offset: true }).nullish(),
+  merged_by: userSchema,
+  merge_commit_sha: commitIdSchema.nullish(),
+});
+export type Pull = z.infer<typeof pullSchema>;
+
+const reviewSchema = z.object({
+  user: userSchema,
+  state: z.string(),
+  commit_id: commitIdSchema.nullish(),
+  body: z.string().nullish(),
+});
+export type Review = z.infer<typeof reviewSchema>;
+
+const listedSchema = z.array(pullSchema.pick({ number: true, merged_at: true }));
+
+export function targetsDefaultBranch({ base }: Pull): boolean {
+  return base.ref === (base.repo?.default_branch ?? base.ref);
+}
+
+export function getPull(github: GitHub, number: number): Promise<Pull> {
+  return github.ask(
+    pullSchema,
+    async ({ rest }) => (await rest.pulls.get({ ...github.repo, pull_number: number })).data,
+  );
+}
+
+/** Oldest first, from every page. */
+export function listReviews(github: GitHub, number: number): Promise<Review[]> {
+  return github.ask(z.array(reviewSchema), ({ paginate, rest }) =>
+    paginate(rest.pulls.listReviews, { ...github.repo, pull_number: number, per_page: 100 }),
+  );
+}
+
+/** The numbers of the merged pull requests that GitHub associates with a commit. */
+export async function mergedPullsOf(github: GitHub, commit: string): Promise<number[]> {
+  const pulls = await github.ask(listedSchema, ({ paginate, rest }) =>
+    paginate(rest.repos.listPullRequestsAssociatedWithCommit, { ...github.repo, commit_sha: commit, per_page: 100 }),
+  );
+  return pulls.filter(({ merged_at }) => merged_at).map(({ number }) => number);
+}
+
+/** The open pull requests from a branch, which is given as `owner:branch`. */
+export function openPullsFrom(github: GitHub, head: string): Promise<Pull[]> {
+  return github.ask(z.array(pullSchema), ({ paginate, rest }) =>
+    paginate(rest.pulls.list, { ...github.repo, state: 'open', head, per_page: 100 }),
+  );
+}

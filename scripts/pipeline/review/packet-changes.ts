@@ -1,0 +1,170 @@
+import { canonicalJson } from '../../../registry/digest.ts';
+import type { InventoryItem } from '../../../registry/ledger/record.ts';
+import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
+import type { Packet } from '../../../registry/packet/packet.ts';
+import { formatBytes, formatNumber, formatPrice, listSome } from '../../../registry/phrases.ts';
+import { code } from '../github/comment-text.ts';
+
+const MOST_NAMED = 12;
+const SCRIPT = /\.(sh|bash|zsh|ps1|bat|cmd|py|[cm]?[jt]s|rb|pl|php|lua|exe|jar|wasm)$/i;
+const STARTS_PROGRAMS = /(^|\/)(\.?mcp|\.?lsp|hooks|monitors|plugin|settings|package)\.json$/i;
+
+type Fact = [label: string, read: (description: PacketDescription) => string];
+
+const yesNo = (value: boolean): string => (value ? 'yes' : 'no');
+
+const OFFER: readonly Fact[] = [
+  ['Price', ({ offer }) => (offer.price_cents === 0 ? 'free' : formatPrice(offer.price_cents).replace('$', '\\$'))],
+  ['access', ({ offer }) => code(offer.access_mode)],
+  ['status', ({ offer }) => code(offer.status)],
+  ['rows shown', ({ contents }) => String(Math.max(0, ...contents.files.map(({ preview }) => preview.length)))],
+];
+
+const RIGHTS: readonly Fact[] = [
+  [
+    'Licence',
+    ({
+      public_manifest: {
+        rights_block: { license },
+      },
+    }) => [license.family, license.identifier, license.url].flatMap((part) => (part ? [code(part)] : [])).join(' '),
+  ],
+  ['origin', ({ public_manifest }) => code(public_manifest.rights_block.rights_origin ?? '')],
+  ['training', ({ public_manifest }) => yesNo(public_manifest.rights_block.training_allowed)],
+  ['passing on', ({ public_manifest }) => yesNo(public_manifest.rights_block.redistribution_allowed)],
+  ['citation', ({ public_manifest }) => yesNo(public_manifest.rights_block.citation_required)],
+  ['personal data', ({ public_manifest }) => yesNo(public_manifest.rights_block.personal_data_sensitive)],
+  ['agents', ({ public_manifest }) => yesNo(public_manifest.rights_passport.agent_access_allowed)],
+];
+
+const TITLE: Fact = ['Title', ({ offer }) => code(offer.title)];
+const STATEMENT: Fact = [
+  'Rights statement',
+  ({ public_manifest }) => code(public_manifest.rights_block.source_statement ?? ''),
+];
+const ROWS: Fact = [
+  'Rows',
+  ({ contents }) => (contents.row_count === null ? 'none' : formatNumber(contents.row_count)),
+];
+
+/** What has changed is bold, with its old value before it. */
+function factLine(facts: readonly Fact[], before: PacketDescription | undefined, after: PacketDescription): string {
+  const parts = facts.map(([label, read]) =>
+    before && read(before) !== read(after)
+      ? `**${label}: ${read(before)} → ${read(after)}**`
+      : `${label}: ${read(after)}`,
+  );
+  return parts.join(' · ');
+}
+
+function named(label: string, names: readonly string[]): string[] {
+  return names.length === 0 ? [] : [`${label} ${listSome(names, MOST_NAMED)}`];
+}
+
+/** Compares two sets of things by name, and says which were added, removed and changed. */
+function differences<Item>(
+  was: ReadonlyMap<string, Item>,
+  is: ReadonlyMap<string, Item>,
+  show: (name: string, item: Item) => string,
+  changed: string,
+): string[] {
+  const pick = (from: ReadonlyMap<string, Item>, test: (name: string, item: Item) => boolean): string[] =>
+    [...from].filter(([name, item]) => test(name, item)).map(([name, item]) => show(name, item));
+  return [
+    ...named(
+      'added',
+      pick(is, (name) => !was.has(name)),
+    ),
+    ...named(
+      '**removed**',
+      pick(was, (name) => !is.has(name)),
+    ),
+    ...named(
+      changed,
+      pick(is, (name, item) => was.has(name) && canonicalJson(was.get(name)) !== canonicalJson(item)),
+    ),
+  ];
+}
+
+function filesOf(description: PacketDescription | undefined): Map<string, InventoryItem> {
+  return new Map(
+    description?.public_manifest.assets.map((asset) => [asset.original_filename, { ...asset, ordering: 0 }]),
+  );
+}
+
+function columnsOf(description: PacketDescription | undefined, file: string): Map<string, string> {
+  const index = description?.public_manifest.assets.findIndex((asset) => asset.original_filename === file) ?? -1;
+  return new Map(description?.contents.files[index]?.columns.map(({ name, type }) => [name, type]));
+}
+
+/** A seller's program is named, never quoted: it may be staged, and it has to be read in full anyway. */
+function whatRuns({ public_manifest: { type, mcp, assets } }: PacketDescription): string[] {
+  const names = (test: (asset: InventoryItem) => boolean): string[] =>
+    assets.filter(test).map(({ original_filename }) => code(original_filename));
+  return [
+    ...(mcp?.command ? [`starts ${code([mcp.command, ...(mcp.args ?? [])].join(' '))}`] : []),
+    ...named('with the variables', Object.keys(mcp?.env ?? {}).map(code)),
+    ...(mcp?.url ? [`calls ${code(mcp.url)}`] : []),
+    ...named(
+      'programs',
+      names(({ executable, original_filename }) => executable || SCRIPT.test(original_filename)),
+    ),
+    ...(type === 'dataset'
+      ? []
+      : named(
+          'settings that can start programs:',
+          names(({ original_filename }) => STARTS_PROGRAMS.test(original_filename)),
+        )),
+    ...(type === 'dataset' || type === 'mcp' ? [] : ['its text instructs an agent']),
+  ];
+}
+
+/** A packet against its last release, as Markdown items. It shows names and counts, and never a cell or a line of a file. */
+export function packetChanges(
+  before: PacketDescription | undefined,
+  after: PacketDescription,
+  packet: Packet,
+): string[] {
+  const [was, is] = [filesOf(before), filesOf(after)];
+  const files = differences(
+    was,
+    is,
+    (name, { file_size_bytes }) => `${code(name)} (${formatBytes(file_size_bytes)})`,
+    'changed',
+  );
+  const columns = [...is.keys()].flatMap((file) => {
+    const changes = differences(
+      columnsOf(before, file),
+      columnsOf(after, file),
+      (name, type) => `${code(name)} (${type})`,
+      '**retyped**',
+    );
+    return changes.length > 0 ? [`Columns of ${code(file)}: ${changes.join('; ')}`] : [];
+  });
+  const signals = after.contents.scanner_signals.map(({ signal, file, column }) => {
+    const isNew =
+      before &&
+      !before.contents.scanner_signals.some(
+        (old) => old.signal === signal && old.file === file && old.column === column,
+      );
+    return `${isNew ? '**new** ' : ''}${code(signal)} in ${code(column)}`;
+  });
+  const withdrawn = Object.keys(after.offer.withdrawn_versions).filter(
+    (version) => !before?.offer.withdrawn_versions[version],
+  );
+  const runs = whatRuns(after);
+  return [
+    ...[[TITLE], OFFER, RIGHTS, [STATEMENT]].map((facts) => factLine(facts, before, after)),
+    ...named('**Withdraws**', withdrawn),
+    ...(after.contents.row_count === null && !before?.contents.row_count ? [] : [factLine([ROWS], before, after)]),
+    `Files: ${files.join('; ') || 'unchanged'}`,
+    ...columns.slice(0, MOST_NAMED),
+    ...(columns.length > MOST_NAMED ? [`Columns also change in ${columns.length - MOST_NAMED} more files.`] : []),
+    ...named(
+      '**Staged, so not in the diff:**',
+      packet.assets.filter(({ declared }) => declared?.entry.staged).map(({ path }) => code(path)),
+    ),
+    `Scanner signals: ${listSome(signals, MOST_NAMED) || 'none'}`,
+    runs.length > 0 ? `**On a buyer's machine:** ${runs.join('; ')}` : "On a buyer's machine: nothing runs",
+  ].map((line) => `- ${line}`);
+}
