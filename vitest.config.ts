@@ -14,8 +14,9 @@ export default defineConfig({
   test: {
     maxWorkers: '100%',
     projects: [
-      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/{outside,install}/**'] } },
+      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/{outside,install,s3}/**'] } },
       suite('outside'),
+      suite('s3'),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

@@ -17,4 +17,4 @@ jobs:
       - uses: actions/setup-node@v5
         with: { node-version: 22, package-manager-cache: false }
       - run: npm ci
-      - run: npx --no packetry validate --changed "origin/$GITHUB_BASE_REF"
+      - run: npx --no -- packetry validate --changed "origin/$GITHUB_BASE_REF"

@@ -36,7 +36,7 @@ jobs:
         with:
           role-to-assume: ${{ vars.AWS_ROLE }}
           aws-region: ${{ vars.AWS_REGION }}
-      - run: npx --no packetry release --wait 90
+      - run: npx --no -- packetry release --wait 90
         env:
           GITHUB_TOKEN: ${{ github.token }}
           PACKETRY_SIGNING_KEY: ${{ secrets.PACKETRY_SIGNING_KEY }}
@@ -44,9 +44,9 @@ jobs:
       # A held change fails the step above, but what was released still goes out.
       - id: build
         if: ${{ !cancelled() }}
-        run: npx --no packetry build
+        run: npx --no -- packetry build
       - if: ${{ !cancelled() && steps.build.outcome == 'success' && vars.PACKETRY_DEPLOY_TARGET != '' }}
-        run: npx --no packetry deploy
+        run: npx --no -- packetry deploy
       - id: pages
         if: ${{ !cancelled() && steps.build.outcome == 'success' && vars.PACKETRY_DEPLOY_TARGET == '' }}
         uses: actions/upload-pages-artifact@v5

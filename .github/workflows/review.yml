@@ -28,7 +28,7 @@ jobs:
         with:
           role-to-assume: ${{ vars.AWS_ROLE }}
           aws-region: ${{ vars.AWS_REGION }}
-      - run: npx --no packetry review --post
+      - run: npx --no -- packetry review --post
         env:
           GITHUB_TOKEN: ${{ github.token }}
           PACKETRY_STORE: ${{ vars.PACKETRY_STORE }}

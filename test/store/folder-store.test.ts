@@ -1,0 +1,9 @@
+import { createApp } from '../../functions/app.ts';
+import { FolderStore } from '../../registry/store/folder-store.ts';
+import { temporaryFolder } from '../support/folders.ts';
+import { storeConformance } from './conformance.ts';
+
+storeConformance(
+  () => new FolderStore(temporaryFolder()),
+  (store, url) => createApp({ store, clock: () => new Date() }, '').request(url),
+);

@@ -1,0 +1,176 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { FolderStore } from '../../registry/store/folder-store.ts';
+import { runCommand } from './commands.ts';
+import { temporaryFolder, writeFiles } from './folders.ts';
+import { githubStandIn, TOKEN } from './github-stand-in.ts';
+import { TestRegistry } from './test-registry.ts';
+
+export const ADMIN = { id: 1, login: 'admin' };
+export const SECOND_ADMIN = { id: 2, login: 'second-admin' };
+export const SELLER = { id: 10, login: 'seller' };
+export const STRANGER = { id: 20, login: 'stranger' };
+export const SELLER_YAML = `display_name: Acme\ngithub_ids: [${SELLER.id}]\naccount_id: org_acme\n`;
+
+export const githubSettings = (review = {}) => ({
+  review: { gate: 'github', admins: [ADMIN, SECOND_ADMIN], ...review },
+});
+
+/** A pull request: real commits under refs/pull in the remote, and its record in the stand-in. */
+class PullRequest {
+  reviews = [];
+  /** The commits that GitHub associates with it. */
+  commits = [];
+
+  constructor(hub, author) {
+    const number = hub.github.pulls.push(this);
+    this.hub = hub;
+    this.branch = `pull-${number}`;
+    this.json = {
+      number,
+      state: 'open',
+      html_url: `https://github.invalid/acme/registry/pull/${number}`,
+      user: author,
+      body: null,
+      head: { label: `${author.login}:${this.branch}` },
+      base: { ref: 'main', repo: { default_branch: 'main' } },
+      commits: 0,
+      merged_at: null,
+    };
+    hub.desk.git('branch', this.branch, 'main');
+  }
+
+  push(edit) {
+    const { desk } = this.hub;
+    desk.git('switch', '--quiet', this.branch);
+    edit(desk);
+    this.json.head.sha = desk.commit().git('rev-parse', 'HEAD');
+    this.json.commits++;
+    desk.git('push', '--quiet', '--force', 'origin', `HEAD:refs/pull/${this.json.number}/head`);
+    desk.git('switch', '--quiet', 'main');
+    return this;
+  }
+
+  review(user, state, body = '') {
+    this.reviews.push({ id: this.reviews.length + 1, user, state, body, commit_id: this.json.head.sha });
+    return this;
+  }
+
+  approve(body) {
+    return this.review(ADMIN, 'APPROVED', body);
+  }
+
+  merge(method = 'squash', by = ADMIN) {
+    const { desk } = this.hub;
+    const before = desk.git('rev-parse', 'main');
+    // As on GitHub, another committer makes even a rebased commit a new one.
+    const asGitHub = (...args) =>
+      execFileSync('git', args, {
+        cwd: desk.root,
+        stdio: 'pipe',
+        env: { ...process.env, GIT_COMMITTER_NAME: 'GitHub' },
+      });
+    if (method === 'merge') asGitHub('merge', '--no-ff', '--no-edit', this.branch);
+    if (method === 'rebase') asGitHub('cherry-pick', `main..${this.branch}`);
+    if (method === 'squash')
+      for (const args of [
+        ['merge', '--squash', this.branch],
+        ['commit', '--message', 'Squash'],
+      ])
+        asGitHub(...args);
+    desk.git('push', '--quiet', 'origin', 'main');
+    this.commits.push(...desk.git('rev-list', `${before}..main`).split('\n'));
+    Object.assign(this.json, {
+      state: 'closed',
+      merged_at: new Date().toISOString(),
+      merged_by: by,
+      merge_commit_sha: desk.git('rev-parse', 'main'),
+    });
+    return this;
+  }
+
+  /** Runs the trusted check as its workflow does, knowing only the head. */
+  async check() {
+    const folder = temporaryFolder();
+    const run = {
+      head_sha: this.json.head.sha,
+      head_branch: this.branch,
+      head_repository: { owner: this.json.user },
+      pull_requests: [],
+    };
+    writeFiles(folder, { 'event.json': JSON.stringify({ workflow_run: run }) });
+    await this.hub.run('review', { post: true }, [], {
+      GITHUB_ACTIONS: 'true',
+      GITHUB_EVENT_PATH: join(folder, 'event.json'),
+    });
+    const { checks, comments } = this.hub.github;
+    const own = comments.filter(({ number, user }) => number === this.json.number && user.login.endsWith('[bot]'));
+    return {
+      ...checks.findLast(({ head_sha }) => head_sha === this.json.head.sha),
+      comments: own.map(({ body }) => body),
+    };
+  }
+}
+
+/** A registry on "GitHub". People work at the `desk`; commands run in the `runner`, a clone that has only main. */
+export class HostedRegistry {
+  static async create(settings = githubSettings(), env = {}) {
+    const hub = new HostedRegistry();
+    const { state, url } = await githubStandIn();
+    const origin = temporaryFolder();
+    hub.github = state;
+    hub.env = { GITHUB_API_URL: url, GITHUB_TOKEN: TOKEN, GITHUB_REPOSITORY: 'acme/registry', ...env };
+    hub.desk = new TestRegistry(settings).write({ 'packets/acme': null }).commit();
+    hub.runner = temporaryFolder();
+    hub.store = new FolderStore(join(hub.runner, '.packetry', 'store'));
+    hub.desk.git('init', '--quiet', '--bare', '--initial-branch=main', origin);
+    hub.desk.git('remote', 'add', 'origin', origin);
+    hub.desk.git('push', '--quiet', 'origin', 'main');
+    hub.desk.git('clone', '--quiet', pathToFileURL(origin).href, hub.runner);
+    return hub;
+  }
+
+  /** One with the seller `acme` and the packet `acme/codes` 1.0.0 released. */
+  static async withPacket(settings) {
+    const hub = await HostedRegistry.create(settings);
+    hub
+      .open(SELLER, (desk) => desk.write({ 'packets/acme/seller.yaml': SELLER_YAML }).packet('codes'))
+      .approve()
+      .merge();
+    const { released } = await hub.release();
+    if (released.length !== 1) throw new Error('The first packet was not released.');
+    return hub;
+  }
+
+  open(author, edit) {
+    return new PullRequest(this, author).push(edit);
+  }
+
+  pushToMain(edit) {
+    edit(this.desk);
+    this.desk.commit().git('push', '--quiet', 'origin', 'main');
+    return this;
+  }
+
+  update() {
+    execFileSync('git', ['pull', '--quiet', '--ff-only'], { cwd: this.runner });
+  }
+
+  run(command, options = {}, args = [], env = {}) {
+    this.update();
+    return runCommand(command, { cwd: this.runner, options, args, env: { ...this.env, ...env } });
+  }
+
+  async release(wait = 0) {
+    return (await this.run('release', { wait: String(wait) })).data;
+  }
+
+  catalog() {
+    return TestRegistry.prototype.catalog.call(this);
+  }
+
+  listing(id) {
+    return TestRegistry.prototype.listing.call(this, id);
+  }
+}
