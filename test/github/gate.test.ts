@@ -12,18 +12,11 @@ import {
   STRANGER,
 } from '../support/hosted-registry.ts';
 import { sha256, TABLE } from '../support/packets.ts';
+import { held, released } from '../support/release-results.ts';
 
 const MORE = `${TABLE}PE,Peru\n`;
 const next = (desk) => desk.packet('codes', { version: '1.1.0' }, { 'data.csv': MORE });
 const retitle = (desk) => desk.packet('codes', { version: '1.1.0', title: 'New title' }, { 'data.csv': MORE });
-const released = (...versions) => ({
-  released: versions.map((version) => ({ name: 'acme/codes', version })),
-  held: [],
-});
-const held = (reason, name = 'acme/codes') => ({
-  released: [],
-  held: [{ name, reason: expect.stringMatching(reason) }],
-});
 
 test.each(['merge', 'squash', 'rebase'])(
   'an approved %s is released with its receipt, and nothing from halfway through it',
@@ -171,6 +164,13 @@ describe('who decides', () => {
       .approve('/release-held acme/codes\n/release-held packets/acme/seller.yaml')
       .merge();
     expect(await hub.release()).toEqual(released('1.1.0'));
+  });
+
+  test('settings with no admin are held, so that they cannot lock the registry', async () => {
+    const hub = await HostedRegistry.create(githubSettings({ admins: [] }));
+    expect(await hub.release()).toEqual(held(/no admins/, 'packetry.yaml'));
+    expect(await hub.pushToMain((desk) => desk.settings(githubSettings())).release()).toEqual(released());
+    expect((await hub.catalog()).settings.review.admins).toHaveLength(2);
   });
 
   test('a new seller must list themselves', async () => {

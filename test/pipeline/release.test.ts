@@ -7,18 +7,11 @@ import { assetKey, stagingKey } from '../../registry/store/keys.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { temporaryFolder } from '../support/folders.ts';
 import { PAID, sha256, TABLE } from '../support/packets.ts';
+import { held, released } from '../support/release-results.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 const NOTHING = { released: [], held: [] };
 const MORE = `${TABLE}PE,Peru\n`;
-const released = (...versions) => ({
-  released: versions.map((version) => ({ name: 'acme/codes', version })),
-  held: [],
-});
-const held = (reason, name = 'acme/codes') => ({
-  released: [],
-  held: [{ name, reason: expect.stringMatching(reason) }],
-});
 
 async function withRelease(set = {}) {
   const registry = new TestRegistry().packet('codes', set).commit();

@@ -28,7 +28,7 @@ export async function* settingsChecks(
   if (review.admins.length === 0) {
     yield failed(
       'admins',
-      'There are no admins, so nothing could be approved, not even adding one.',
+      'There are no admins, so nothing can be released.',
       'Add yourself to review.admins before the first release. `gh api user --jq .id` gives your id.',
     );
   } else if (review.admins.length === 1 && !review.allow_self_merge) {

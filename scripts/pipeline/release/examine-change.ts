@@ -120,6 +120,9 @@ export async function examineChange(
   const source = await repository.fileSource(entry);
   if (subject.kind === 'settings') {
     const { value, problems } = await readSettingsFile(source);
+    if (value?.review.gate === 'github' && value.review.admins.length === 0) {
+      return held('With the github gate and no admins, nothing could be approved again. Add one to review.admins.');
+    }
     return value ? { kind: 'settings', settings: value } : held(describeProblems(subject.path, problems).join('\n'));
   }
   const nameFault = folderNameFault(subject.seller);
