@@ -7,6 +7,7 @@ export const LIMITS = {
   max_asset_bytes: 5 * GB,
   max_packet_bytes: 50 * GB,
   max_path_bytes: 240,
+  max_glob_wildcards: 4,
   max_yaml_bytes: MIB,
   max_yaml_aliases: 100,
   max_yaml_values: 100_000,

@@ -4,7 +4,7 @@ import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES } from '.
 import { isFreeToAll, type Listing, type Release } from './catalog.ts';
 
 export const ASSET_CLASS = 'PACKET_BUNDLE';
-export const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
+const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
 
 export const listingSummarySchema = z.object({
   id: z.string().describe('seller--slug'),

@@ -17,7 +17,7 @@ export type TextType =
 /** The value of the cell that was classified last: its number, or its day as YYYYMMDD. Reused, as cells are many. */
 export const classified = { value: 0 };
 
-export function isSpace(byte: number | undefined): boolean {
+function isSpace(byte: number | undefined): boolean {
   return byte === 0x20 || byte === 0x09;
 }
 

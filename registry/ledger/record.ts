@@ -62,7 +62,7 @@ export const fileFactsSchema = z.object({
   preview: z.array(z.array(cellSchema)),
 });
 
-export const evidenceSchema = z.object({
+const evidenceSchema = z.object({
   state: z
     .enum(['CHECKED', 'DECLARED', 'NOT_DECLARED'])
     .describe("CHECKED: established from the bytes. DECLARED: the seller's word."),

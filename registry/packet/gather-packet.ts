@@ -9,6 +9,7 @@ import type { Settings } from '../schemas/settings.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
 import { decodeText } from '../text/encodings.ts';
+import { withUnixLineEnds } from '../text/lines.ts';
 import { readDocument } from '../yaml/read-document.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
 import { type Asset, assetSize, isExtension, isOpen, MANIFEST_FILE, type Packet, type PacketFolder } from './packet.ts';
@@ -64,7 +65,7 @@ async function inspectAsset(
 async function readReadme(assets: readonly Asset[]): Promise<Packet['readme']> {
   const { path, source } = assets.find((asset) => isReadme(asset.path)) ?? {};
   if (!path || !source || source.size > LIMITS.max_readme_bytes) return undefined;
-  return { path, text: decodeText(await readAll(source.open())).text.replace(/\r+\n|\r/g, '\n') };
+  return { path, text: withUnixLineEnds(decodeText(await readAll(source.open())).text) };
 }
 
 /** Reads a packet's manifest and every file that it ships. Nothing past a size limit is read. */

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import picomatch from 'picomatch';
 import { compareBytes } from '../digest.ts';
 import { formatOfName } from '../inspect/formats.ts';
+import { LIMITS } from '../limits.ts';
 import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
 import type { AssetRole } from '../schemas/vocabularies.ts';
 import {
@@ -19,8 +20,6 @@ import {
 const LITTER =
   /(^|\/)(\.DS_Store|Thumbs\.db|ehthumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*#|__MACOSX\/.*)$/i;
 const GIT_HOUSEKEEPING = /(^|\/)\.(gitattributes|gitignore|gitkeep)$/;
-/** Each further wildcard multiplies the time that a name can take to match. */
-const MOST_WILDCARDS = 6;
 
 export function isLitter(path: string): boolean {
   return LITTER.test(path);
@@ -37,14 +36,19 @@ function impliedRole(path: string): AssetRole | undefined {
   return isLicence && formatOfName(path) === 'TEXT' ? 'LEGAL_NOTICE' : undefined;
 }
 
+/** Each further wildcard multiplies the time that a name can take to match. */
+export function hasTooManyWildcards(pattern: string): boolean {
+  return (pattern.match(/\*+|\{/g) ?? []).length > LIMITS.max_glob_wildcards;
+}
+
 function matcher(pattern: string): (path: string) => boolean {
   const folder = `${pattern.replace(/\/$/, '')}/`;
-  const isTame = pattern !== '' && (pattern.match(/\*+|\{/g) ?? []).length <= MOST_WILDCARDS;
+  const isTame = pattern !== '' && !hasTooManyWildcards(pattern);
   // Parentheses are common in file names, and picomatch would read them as a regular expression's.
   const glob = isTame
     ? picomatch(pattern.replace(/[()+]/g, '\\$&'), { dot: true, nonegate: true, noextglob: true })
     : () => false;
-  return (path) => pattern === '.' || path.startsWith(folder) || glob(path);
+  return (path) => pattern === '.' || path.startsWith(folder) || (path.length <= LIMITS.max_path_bytes && glob(path));
 }
 
 function toAsset(path: string, file: RegularFile | undefined, declared: Asset['declared']): Asset {

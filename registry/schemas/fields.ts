@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { DIGEST_PATTERN } from '../digest.ts';
 import { quote, readInteger, type Spelling, spellings } from '../yaml/spellings.ts';
 
-export const SLUG_PATTERN = /^[a-z0-9]+(?:-[a-z0-9]+)*$/;
+const SLUG_PATTERN = /^[a-z0-9]+(?:-[a-z0-9]+)*$/;
 export const LONGEST_SLUG = 63;
 export const LEAST_PRICE_CENTS = 50;
 const GREATEST_PRICE_CENTS = 10_000_000;

@@ -1,7 +1,6 @@
 /** The closed lists of the seller standards. A released value is never removed or renamed. */
 
 export const PACKET_TYPES = ['dataset', 'skill', 'rule', 'bundle', 'template', 'mcp', 'plugin'] as const;
-export type PacketType = (typeof PACKET_TYPES)[number];
 
 export const PACKET_FAMILIES = ['NORMALIZATION', 'TAXONOMY', 'WORKFLOW_SOP', 'REFERENCE_DATA', 'EVALUATION'] as const;
 export type PacketFamily = (typeof PACKET_FAMILIES)[number];
@@ -48,7 +47,6 @@ export const ACCESS_MODES = [
   'CONTROLLED_ACCESS',
   'BUYER_EXTERNAL_LICENSE',
 ] as const;
-export type AccessMode = (typeof ACCESS_MODES)[number];
 
 export const DELIVERY_MODES = ['STANDARD_DOWNLOAD', 'API_QUERY'] as const;
 

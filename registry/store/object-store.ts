@@ -50,7 +50,7 @@ export async function* readExisting(store: ObjectStore, key: string, range?: Byt
   yield* stream;
 }
 
-export function changedFile(): PacketryError {
+function changedFile(): PacketryError {
   return new PacketryError(
     'RELEASE_HELD',
     'A file changed while it was being checked.',

@@ -5,3 +5,8 @@ export function countLineEnds(text: string, before = text.length): number {
   for (let at = text.indexOf(lineEnd); at !== -1 && at < before; at = text.indexOf(lineEnd, at + 1)) lines++;
   return lines;
 }
+
+/** Text with every line ending in LF, whether it had CRLF, CR, or the CR CR LF of a file converted twice. */
+export function withUnixLineEnds(text: string): string {
+  return text.replace(/\r\r\n|\r\n?/g, '\n');
+}

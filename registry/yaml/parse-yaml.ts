@@ -1,6 +1,7 @@
 import { type Alias, isAlias, LineCounter, type Node, parseDocument, visit, type YAMLError } from 'yaml';
 import { LIMITS, MIB } from '../limits.ts';
 import { decodeText } from '../text/encodings.ts';
+import { withUnixLineEnds } from '../text/lines.ts';
 import type { DocumentProblem } from './document.ts';
 
 export interface ParsedYaml {
@@ -24,6 +25,8 @@ function explain(error: YAMLError): { message: string; fix: string } {
         message: 'YAML reads a colon followed by a space as the start of another key.',
         fix: `${QUOTE_IT} If it is meant as a key, check its indentation.`,
       };
+    case 'RESOURCE_EXHAUSTION':
+      return { message: 'Values are nested too deeply here.', fix: 'Check the brackets and the indentation.' };
     case 'TAB_AS_INDENT':
       return { message: 'This line is indented with a tab.', fix: 'Indent with spaces.' };
     case 'MULTIPLE_DOCS':
@@ -59,7 +62,7 @@ export function tooLarge(): DocumentProblem {
 /** Parses YAML however it was saved, leaving every scalar as the text that was typed. */
 export function parseYaml(bytes: Buffer): ParsedYaml {
   const decoded = decodeText(bytes);
-  const text = withPlainSpaces(decoded.text.replace(/\r+\n|\r/g, '\n'));
+  const text = withPlainSpaces(withUnixLineEnds(decoded.text));
   const problems: DocumentProblem[] = [];
   const fail = (line: number | null, message: string, fix: string): void => {
     if (!problems.some((known) => known.kind === 'error' && known.line === line))

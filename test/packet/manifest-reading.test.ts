@@ -166,7 +166,13 @@ test('a name outranks a glob, and the first glob wins', async () => {
 test.each([
   ['too large', `# ${'x'.repeat(2 ** 20)}`, /larger than 1 MiB/],
   ['with too many aliases', `title: &a x\ntags: [${'*a,'.repeat(200)}]`, /aliases/],
-  ['nested too deeply', `tags: ${'['.repeat(20_000)}`, /./],
+  ['nested too deeply', `tags: ${'['.repeat(20_000)}`, /nested too deeply/],
+  ['of nothing but carriage returns', '\r'.repeat(500_000), /must hold keys/],
+  [
+    'with a glob that could take hours',
+    manifest({ 'assets.1': { path: '*a*a*a*a*b', asset_role: 'PRIMARY' } }),
+    /wildcards/,
+  ],
   ['that is empty', '', /must hold keys/],
 ])('a manifest %s is refused', async (_, content, message) => {
   const { status, findings } = await validate({ files: { 'manifest.yaml': content } });

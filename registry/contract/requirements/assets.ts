@@ -8,7 +8,7 @@ import {
   type Packet,
   primaryAssets,
 } from '../../packet/packet.ts';
-import { isLitter, isReadme } from '../../packet/select-assets.ts';
+import { hasTooManyWildcards, isLitter, isReadme } from '../../packet/select-assets.ts';
 import { count, formatBytes, formatNumber, listSome, nearest } from '../../phrases.ts';
 import { ASSET_ROLES } from '../../schemas/vocabularies.ts';
 import { quote } from '../../yaml/spellings.ts';
@@ -113,6 +113,12 @@ function idleEntry(packet: Packet, index: number): Problem | undefined {
       place,
       `Git ignores ${quote(typed)}, so it would not be released.`,
       'Take it out of .gitignore, or mark it "staged: true".',
+    );
+  if (hasTooManyWildcards(path))
+    return blocked(
+      place,
+      `${quote(typed)} has more than ${LIMITS.max_glob_wildcards} wildcards.`,
+      'Split it into simpler entries.',
     );
   const guess = nearest(path, packet.uncovered);
   return blocked(

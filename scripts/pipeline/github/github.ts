@@ -9,7 +9,7 @@ import type { GitHubEnvironment } from '../../environment.ts';
 /** Later versions drop `merge_commit_sha`. */
 const API_VERSION = '2022-11-28';
 const TIMEOUT_MS = 30_000;
-export const DEFAULT_WAIT_SECONDS = 10;
+const DEFAULT_WAIT_SECONDS = 10;
 
 const failureSchema = z.object({
   status: z.number(),
