@@ -11,6 +11,15 @@ export function canonicalJson(value: unknown): string {
   return canonicalize(value);
 }
 
+/** `undefined` for text that is not JSON, which a schema then refuses like any other wrong value. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
 export function startDigest(): Hash {
   return createHash('sha256');
 }

@@ -82,6 +82,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       BUILT,
       ['--to <s3-url>', 'the public bucket and prefix (default: PACKETRY_DEPLOY_TARGET)'],
       ['--dry-run', 'show what would change, and write nothing'],
+      ['--accept-new-history', 'replace a site that was built from another ledger'],
     ],
     load: () => import('./commands/deploy.ts'),
   },

@@ -2,7 +2,10 @@
 # It has no paths filter, because its end starts the review, whose check every pull request needs.
 name: Packets
 
-on: pull_request
+on:
+  pull_request:
+    # An edit may change the base branch.
+    types: [opened, reopened, synchronize, edited]
 
 permissions:
   contents: read

@@ -1,19 +1,11 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../digest.ts';
+import { canonicalJson, digestOf, parseJson } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import { type Change, type Entry, LEDGER_VERSION, signedEntrySchema } from './entry.ts';
 import { isSignedBy, type PublicKey, type SigningKey, signText } from './signing.ts';
 
 /** The entry is hashed as it was stored: parsing may fill in defaults that a later version has added. */
 const storedSchema = z.object({ entry: z.looseObject({ ledger_version: z.number() }) });
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
 
 export function brokenChain(sequence: number, fault: string): PacketryError {
   return new PacketryError(

@@ -2,11 +2,13 @@ import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { count, formatNumber } from '../../registry/phrases.ts';
+import { readBytes } from '../../registry/store/object-store.ts';
 import { S3Bucket } from '../../registry/store/s3-bucket.ts';
+import { S3Store } from '../../registry/store/s3-store.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { readS3Location } from '../environment.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
-import { BUILD_MARKER, requireBuild } from '../pipeline/build/output-folder.ts';
+import { BUILD_MARKER, parseBuildMark, requireBuild } from '../pipeline/build/output-folder.ts';
 import { planDeploy } from '../pipeline/deploy/deploy-plan.ts';
 import { applyDeploy, siteFiles } from '../pipeline/deploy/deploy-site.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
@@ -18,7 +20,13 @@ function refuse(message: string, fix: string): PacketryError {
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { cwd, env, terminal } = invocation;
   const options = parseOptions(
-    { ...rootOption, ...outOption, to: z.string().optional(), dryRun: z.boolean().optional() },
+    {
+      ...rootOption,
+      ...outOption,
+      to: z.string().optional(),
+      dryRun: z.boolean().optional(),
+      acceptNewHistory: z.boolean().optional(),
+    },
     invocation.options,
   );
   const { root, store, environment } = await openWorkspace(invocation, options.root);
@@ -38,7 +46,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   }
 
   const folder = siteFolder(root, cwd, options.out);
-  if ((await requireBuild(folder)).ledger_head !== (await Ledger.open(store)).chain.headDigest) {
+  const { chain } = await Ledger.open(store);
+  if ((await requireBuild(folder)).ledger_head !== chain.headDigest) {
     throw refuse(
       'The site was not built from the ledger as it is now, so it might undo a release or a takedown.',
       'Run `packetry build` first.',
@@ -50,6 +59,14 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     throw refuse(
       `${target.url} has objects that no deploy wrote, and a deploy would delete them.`,
       'Choose an empty bucket or prefix.',
+    );
+  }
+
+  const live = options.acceptNewHistory ? undefined : await readBytes(new S3Store(target), BUILD_MARKER);
+  if (live && !chain.digests.includes(parseBuildMark(live.toString())?.ledger_head ?? '')) {
+    throw refuse(
+      'The live site comes from a ledger that this one does not continue.',
+      'Check PACKETRY_STORE. If the ledger had to be begun anew, deploy once with --accept-new-history.',
     );
   }
 

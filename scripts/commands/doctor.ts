@@ -6,7 +6,7 @@ import { parseOptions, rootOption } from '../options.ts';
 import { type Diagnosis, diagnose } from '../pipeline/doctor/diagnosis.ts';
 import { githubChecks } from '../pipeline/doctor/github-checks.ts';
 import { settingsChecks } from '../pipeline/doctor/settings-checks.ts';
-import { ledgerChecks, storeChecks } from '../pipeline/doctor/store-checks.ts';
+import { deployChecks, ledgerChecks, storeChecks } from '../pipeline/doctor/store-checks.ts';
 import { wrap } from '../terminal/layout.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
@@ -35,6 +35,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   checks.push(
     ...(await diagnose('store', storeChecks(workspace, usesGitHub))),
     ...(await diagnose('ledger', ledgerChecks(workspace))),
+    ...(await diagnose('deploy-target', deployChecks(workspace))),
   );
   if (settings && usesGitHub)
     checks.push(...(await diagnose('github', githubChecks(workspace.environment.github, settings))));

@@ -15,7 +15,7 @@ import { tryGit } from '../pipeline/git/run-git.ts';
 import { release } from '../pipeline/release/release.ts';
 import { describeReading } from '../terminal/layout.ts';
 import { releaseReport } from '../terminal/release-report.ts';
-import { signingKey } from '../workspace/signing-key.ts';
+import { existingKey, signingKey } from '../workspace/signing-key.ts';
 import { openWorkspace, STATE_FOLDER, stateFolder, type Workspace } from '../workspace/workspace.ts';
 
 async function signingWriter(workspace: Workspace, ledger: Ledger, log: (text: string) => void): Promise<LedgerWriter> {
@@ -48,6 +48,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const { root, environment } = workspace;
   const repository = await Repository.open(root);
   const ledger = await Ledger.open(workspace.store);
+  const keyHere = options.dryRun && !environment.previousSigningKey && (await existingKey(workspace));
+  if (keyHere) ledger.requireKey(keyHere);
   const writing = options.dryRun
     ? rehearse(ledger, workspace.store)
     : { store: workspace.store, writer: await signingWriter(workspace, ledger, (text) => terminal.log(text)) };

@@ -36,6 +36,13 @@ async function pullOfEvent(github: GitHub, eventPath: string | undefined): Promi
 async function namedPull(github: GitHub, typed: string): Promise<Pull> {
   const number = Number(/^#?(\d{1,9})$/.exec(typed)?.[1]);
   const pull = number > 0 ? await getPull(github, number).catch(undefinedIfStatus(404)) : undefined;
+  if (pull?.merged_at) {
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `Pull request #${number} is already merged.`,
+      '`packetry release --dry-run` says what becomes of it.',
+    );
+  }
   if (pull) return pull;
   throw new PacketryError(
     'USAGE_ERROR',

@@ -39,7 +39,19 @@ ${review}
 `;
 }
 
-function readme({ title }: Starter): string {
+const LOCAL_STEPS = `git add . && git commit -m "Add the branch list"
+packetry release     # into the signed ledger
+packetry build       # the ledger, as a static site in dist/
+packetry serve       # that site, with search
+\`\`\`
+
+\`.packetry/\` holds the ledger and its signing key. Git ignores it, so back it up.`;
+
+const GITHUB_STEPS = `\`\`\`
+
+Then open a pull request. It is released once an admin has approved it and it is merged.`;
+
+function readme({ title, github }: Starter): string {
   return `# ${title}
 
 A Packetry registry. Each packet is a folder, \`packets/<seller>/<slug>/\`.
@@ -49,7 +61,7 @@ A Packetry registry. Each packet is a folder, \`packets/<seller>/<slug>/\`.
 Describe the seller once, in \`packets/acme/seller.yaml\`:
 
 \`\`\`yaml
-display_name: Acme
+display_name: Acme${github ? '\ngithub_ids: [1234567] # your own: gh api user --jq .id' : ''}
 \`\`\`
 
 Put your table in \`packets/acme/branches/branches.csv\`, and this beside it as \`manifest.yaml\`:
@@ -84,13 +96,7 @@ assets:
 \`\`\`sh
 packetry validate    # every problem, with its line and its fix
 packetry dev         # a live preview; /sellers/standards has the rules
-git add . && git commit -m "Add the branch list"
-packetry release     # into the signed ledger
-packetry build       # the ledger, as a static site in dist/
-packetry serve       # that site, with search
-\`\`\`
-
-\`.packetry/\` holds the ledger and its signing key. Git ignores it, so back it up.
+${github ? GITHUB_STEPS : LOCAL_STEPS}
 `;
 }
 

@@ -9,6 +9,7 @@ const failures = ({ data }) => data.checks.filter(({ status }) => status === 'fa
 test('doctor names each thing that is not set up, with its fix, and passes once it is', async () => {
   const hub = await HostedRegistry.withPacket({ ...githubSettings(), repository: { visibility: 'private' } });
   hub.github.users = [ADMIN, { ...SECOND_ADMIN, id: 99 }];
+  hub.github.environments = { review: { deployment_branch_policy: null } };
   const before = await hub.run('doctor', {}, [], { PACKETRY_SIGNING_KEY: generateKeyPem() });
   expect(failures(before).map(({ name }) => name)).toEqual([
     'workflows',
@@ -19,7 +20,11 @@ test('doctor names each thing that is not set up, with its fix, and passes once 
     'pull-requests',
     'stale-approvals',
     'required-check',
+    'up-to-date',
     'force-pushes',
+    'approvals',
+    'environment',
+    'environment',
   ]);
   expect(failures(before).filter(({ fix }) => !fix)).toEqual([]);
   expect(before.error.code).toBe('CHECK_FAILED');
@@ -33,10 +38,16 @@ test('doctor names each thing that is not set up, with its fix, and passes once 
   Object.assign(hub.github, {
     users: [ADMIN, SECOND_ADMIN],
     isPrivate: true,
+    environments: Object.fromEntries(
+      ['review', 'release'].map((name) => [name, { deployment_branch_policy: { protected_branches: true } }]),
+    ),
     rules: [
       { type: 'non_fast_forward' },
-      { type: 'pull_request', parameters: { dismiss_stale_reviews_on_push: true } },
-      { type: 'required_status_checks', parameters: { required_status_checks: [{ context: 'packetry' }] } },
+      { type: 'pull_request', parameters: { dismiss_stale_reviews_on_push: true, required_approving_review_count: 1 } },
+      {
+        type: 'required_status_checks',
+        parameters: { required_status_checks: [{ context: 'packetry' }], strict_required_status_checks_policy: true },
+      },
     ],
   });
   expect(failures(await hub.run('doctor'))).toEqual([]);

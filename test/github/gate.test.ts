@@ -173,6 +173,19 @@ describe('who decides', () => {
     expect((await hub.catalog()).settings.review.admins).toHaveLength(2);
   });
 
+  test("an admin's objection outlasts their being one", async () => {
+    const hub = await HostedRegistry.withPacket(githubSettings({ allow_self_merge: true }));
+    hub.open(SELLER, next).review(SECOND_ADMIN, 'CHANGES_REQUESTED').approve().merge();
+    hub.open(ADMIN, (desk) => desk.settings(githubSettings({ admins: [ADMIN] }))).merge();
+    expect(await hub.release()).toEqual(held(/asked for changes/));
+
+    // The admin is now alone and cannot merge their own, but can still adopt a change of settings.
+    const pull = hub.open(STRANGER, promote).approve().merge();
+    expect((await hub.release()).held.map(({ name }) => name)).toContain('packetry.yaml');
+    pull.approve('/release-held packetry.yaml');
+    expect(await hub.release()).toEqual(held(/asked for changes/));
+  });
+
   test('a new seller must list themselves', async () => {
     const hub = await HostedRegistry.create();
     hub
@@ -212,7 +225,9 @@ describe('pushes straight to main', () => {
       const pull = hub
         .open(SELLER, (desk) => desk.packet('other', { status: 'DRAFT' }))
         .push(retitle)
-        .approve('> /release-held acme/codes\n/release-held acme/codes-2')
+        .approve(
+          '> /release-held acme/codes\n/release-held acme/codes-2\nI will not write /release-held acme/codes yet.',
+        )
         .merge(method);
       // GitHub may list a pull request for a commit that its branch merely contains.
       pull.commits.push(hub.desk.git('rev-parse', `${pull.branch}~2`));
@@ -223,6 +238,17 @@ describe('pushes straight to main', () => {
       expect(await hub.release()).toEqual(released('1.1.0'));
     },
   );
+
+  test('moving one to another name does not release it unread', async () => {
+    const hub = (await HostedRegistry.withPacket()).pushToMain((desk) => desk.packet('pushed'));
+    const pull = hub
+      .open(SELLER, (desk) => desk.git('mv', 'packets/acme/pushed', 'packets/acme/moved'))
+      .approve()
+      .merge();
+    expect(await hub.release()).toEqual(held(/on top of a held change/, 'acme/moved'));
+    pull.approve('Read it all. /release-held acme/moved');
+    expect((await hub.release()).released).toEqual([{ name: 'acme/moved', version: '1.0.0' }]);
+  });
 
   test('a draft that was pushed cannot be switched on unseen, and one that was approved can', async () => {
     const hub = (await HostedRegistry.withPacket()).pushToMain((desk) => desk.packet('pushed', { status: 'DRAFT' }));
@@ -288,6 +314,48 @@ describe('when GitHub fails', () => {
   });
 });
 
+describe('what follows an undecided change waits for it', () => {
+  const failReviews = (hub, pull) => {
+    hub.github.intercept = (context) =>
+      pull && context.req.path.endsWith(`/${pull.json.number}/reviews`)
+        ? context.json({ message: 'Server Error' }, 502)
+        : undefined;
+  };
+
+  test('the approval of an admin whom it removes', async () => {
+    const hub = await HostedRegistry.withPacket();
+    failReviews(
+      hub,
+      hub
+        .open(SECOND_ADMIN, (desk) => desk.settings(githubSettings({ admins: [ADMIN] })))
+        .approve()
+        .merge(),
+    );
+    hub.open(SELLER, next).review(SECOND_ADMIN, 'APPROVED').merge();
+    expect(await hub.release()).toMatchObject({
+      released: [],
+      held: [{ name: 'packetry.yaml' }, { reason: expect.stringMatching(/waits for .* packetry\.yaml/) }],
+    });
+    failReviews(hub, undefined);
+    expect(await hub.release()).toEqual(held(/no standing approval/));
+  });
+
+  test.each([
+    [{ status: 'DRAFT' }, ['1.1.0']],
+    [{}, ['1.1.0', '1.2.0']],
+  ])('a later version: %j', async (set, versions) => {
+    const hub = await HostedRegistry.withPacket();
+    failReviews(hub, hub.open(SELLER, next).approve().merge());
+    hub
+      .open(SELLER, (desk) => desk.packet('codes', { version: '1.2.0', ...set }))
+      .approve('/release-held acme/codes')
+      .merge();
+    expect(await hub.release()).toEqual(held(/502/));
+    failReviews(hub, undefined);
+    expect(await hub.release()).toEqual(released(...versions));
+  });
+});
+
 test('a lost store is made again from Git and GitHub, as a chain that says it is new', async () => {
   const hub = await HostedRegistry.withPacket();
   const steps = [
@@ -307,6 +375,11 @@ test('a lost store is made again from Git and GitHub, as a chain that says it is
         .open(SELLER, (desk) => desk.packet('codes', { version: '2.0.0' }))
         .review(STRANGER, 'APPROVED')
         .merge('rebase'),
+    () =>
+      hub
+        .open(SELLER, (desk) => desk.write({ 'packets/acme/codes': null }))
+        .review(STRANGER, 'APPROVED')
+        .merge(),
   ];
   for (const step of steps) {
     step();
@@ -321,7 +394,7 @@ test('a lost store is made again from Git and GitHub, as a chain that says it is
 
   rmSync(join(hub.runner, '.packetry'), { recursive: true });
   expect(await hub.release()).toEqual({
-    ...held(/no standing approval/, 'acme/refused'),
+    held: [...held(/no standing approval/, 'acme/refused').held, ...held(/deleted/).held],
     released: released('1.0.0', '1.1.0', '2.0.0').released,
   });
   expect(await releases()).toEqual(before);

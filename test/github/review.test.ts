@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { POLICY_TEXT } from '../../registry/contract/policy.ts';
 import { assetKey, stagingKey } from '../../registry/store/keys.ts';
 import { PROJECT, readFiles, temporaryFolder } from '../support/folders.ts';
-import { ADMIN, HostedRegistry, SELLER, SELLER_YAML, STRANGER } from '../support/hosted-registry.ts';
+import { ADMIN, githubSettings, HostedRegistry, SELLER, SELLER_YAML, STRANGER } from '../support/hosted-registry.ts';
 import { NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
@@ -46,6 +46,7 @@ test('the comment tells an admin what changed since the last release', async () 
     '- Rights statement: `Compiled by the seller.`',
     '- **Rows: 2 → 3**',
     '- Files: added `README.md` (2 bytes); changed `data.csv` (46 bytes)',
+    '- **Now public, though the packet is not:** `README.md`',
     '- Columns of `data.csv`: added `email` (string); **removed** `name` (string); **retyped** `code` (integer)',
     '- Scanner signals: **new** `EMAIL_ADDRESS` in `email`',
     "- On a buyer's machine: nothing runs",
@@ -67,7 +68,7 @@ test("it names what would run on a buyer's machine, and a seller's text stays te
   );
   const [comment] = (await pull.check()).comments;
   expect(comment).toContain(
-    "**On a buyer's machine:** starts `npx thing`; with the variables `KEY`; programs `setup.sh`; settings that can start programs: `hooks/hooks.json`",
+    "**On a buyer's machine:** starts `npx` `thing`; with `KEY=x`; programs and settings: `hooks/hooks.json` and `setup.sh`",
   );
   expect(comment).toContain('`` `@admin` <img src=x> ``');
   expect(comment.split('\n').find((line) => line.includes('**Error**'))).not.toMatch(/@admin|#1|[^\\]<b|https:\/\//);
@@ -115,6 +116,35 @@ test.each([
     comments: [expect.stringMatching(reason)],
   });
   expect((await hub.open(ADMIN, edit).check()).conclusion).toBe('success');
+});
+
+test('changes to a seller and to the settings are shown with their old values', async () => {
+  const hub = await HostedRegistry.withPacket();
+  const settings = {
+    ...githubSettings(),
+    takedowns: [{ name: 'acme/code', reason: 'Order.' }],
+    pricing: { commission_bps: 5000 },
+  };
+  const [comment] = (
+    await hub
+      .open(ADMIN, (desk) =>
+        desk.settings(settings).write({ 'packets/acme/seller.yaml': SELLER_YAML.replace('10', '11') }),
+      )
+      .check()
+  ).comments;
+  expect(comment.split('\n').filter((line) => line.startsWith('- '))).toEqual([
+    '- **`pricing.commission_bps`: `1000` → `5000`**',
+    '- **`takedowns`: `[]` → `[{"name":"acme/code","reason":"Order."}]`**',
+    expect.stringContaining('matches nothing'),
+    '- **`github_ids`: `[10]` → `[11]`**',
+  ]);
+  const typo = hub.open(STRANGER, (desk) =>
+    desk.write({ 'packets/new/seller.yaml': 'display_name: New\ngithub_ids: [20]\nwebsit: x' }),
+  );
+  expect(await typo.check()).toMatchObject({
+    conclusion: 'failure',
+    comments: [expect.stringContaining('Did you mean website')],
+  });
 });
 
 test('a new seller claims a free name, and nothing of the pull request is checked out or written', async () => {

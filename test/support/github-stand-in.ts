@@ -17,6 +17,7 @@ export async function githubStandIn() {
     checks: [],
     requests: [],
     rules: [],
+    environments: {},
     users: [],
     isPrivate: false,
     intercept: () => undefined,
@@ -53,6 +54,10 @@ export async function githubStandIn() {
 
   const repo = app.basePath('/repos/acme/registry');
   repo.get('/', (context) => context.json({ private: state.isPrivate, default_branch: 'main' }));
+  repo.get('/environments/:name', (context) => {
+    const environment = state.environments[context.req.param('name')];
+    return environment ? context.json(environment) : refuse(context, 404, 'Not Found');
+  });
   repo.get('/rules/branches/main', (context) => paged(context, state.rules));
   repo.get('/commits/:sha/pulls', (context) =>
     paged(context, listed(state.pulls.filter(({ commits }) => commits.includes(context.req.param('sha'))))),

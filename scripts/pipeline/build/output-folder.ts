@@ -1,6 +1,7 @@
 import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
+import { parseJson } from '../../../registry/digest.ts';
 import { PacketryError, undefinedIfMissing } from '../../../registry/errors.ts';
 import { removeFolder } from '../../workspace/scratch-folder.ts';
 
@@ -13,10 +14,14 @@ const WORK = '.packetry-build-';
 const buildMarkSchema = z.object({ site_url: z.string(), ledger_head: z.string().nullable() });
 export type BuildMark = z.infer<typeof buildMarkSchema>;
 
+export function parseBuildMark(text: string): BuildMark | undefined {
+  return buildMarkSchema.safeParse(parseJson(text)).data;
+}
+
 /** What the site in a folder was built from. */
 export async function requireBuild(folder: string): Promise<BuildMark> {
   const text = await readFile(join(folder, BUILD_MARKER), 'utf8').catch(undefinedIfMissing);
-  const mark = text && buildMarkSchema.safeParse(JSON.parse(text)).data;
+  const mark = text && parseBuildMark(text);
   if (mark) return mark;
   throw new PacketryError(
     'BUILD_FAILED',

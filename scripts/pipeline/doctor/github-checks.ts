@@ -3,7 +3,7 @@ import type { Settings } from '../../../registry/schemas/settings.ts';
 import type { GitHubEnvironment } from '../../environment.ts';
 import { GitHub, undefinedIfStatus } from '../github/github.ts';
 import { CHECK_NAME } from '../review/post-review.ts';
-import { type Diagnosis, failed, ok } from './diagnosis.ts';
+import { type Diagnosis, failed, ok, warning } from './diagnosis.ts';
 
 const repositorySchema = z.object({ private: z.boolean(), default_branch: z.string() });
 
@@ -13,6 +13,8 @@ const rulesSchema = z.array(
     parameters: z
       .object({
         dismiss_stale_reviews_on_push: z.boolean().optional(),
+        required_approving_review_count: z.number().optional(),
+        strict_required_status_checks_policy: z.boolean().optional(),
         required_status_checks: z.array(z.object({ context: z.string() })).optional(),
       })
       .optional(),
@@ -21,12 +23,14 @@ const rulesSchema = z.array(
 
 /** The older kind of branch rule. Only an admin's token may read it. */
 const protectionSchema = z.object({
-  required_pull_request_reviews: z.object({ dismiss_stale_reviews: z.boolean().optional() }).optional(),
-  required_status_checks: z.object({ contexts: z.array(z.string()) }).optional(),
+  required_pull_request_reviews: z
+    .object({ dismiss_stale_reviews: z.boolean().optional(), required_approving_review_count: z.number().optional() })
+    .optional(),
+  required_status_checks: z.object({ contexts: z.array(z.string()), strict: z.boolean().optional() }).optional(),
   allow_force_pushes: z.object({ enabled: z.boolean().optional() }).optional(),
 });
 
-async function* branchChecks(github: GitHub, branch: string): AsyncIterable<Diagnosis> {
+async function* branchChecks(github: GitHub, branch: string, allowSelfMerge: boolean): AsyncIterable<Diagnosis> {
   const where = { ...github.repo, branch };
   const rules = await github.ask(rulesSchema, ({ paginate, rest }) =>
     paginate(rest.repos.getBranchRules, { ...where, per_page: 100 }),
@@ -60,12 +64,30 @@ async function* branchChecks(github: GitHub, branch: string): AsyncIterable<Diag
       'a pull request that cannot be released could be merged',
     ],
     [
+      'up-to-date',
+      rules.some(({ parameters }) => parameters?.strict_required_status_checks_policy) ||
+        classic?.required_status_checks?.strict,
+      'Require branches to be up to date before merging',
+      'two pull requests for one packet could merge into what nobody approved, and be held',
+    ],
+    [
       'force-pushes',
       has('non_fast_forward') || (classic && !classic.allow_force_pushes?.enabled),
       'Block force pushes',
       'the history that receipts point to could be rewritten',
     ],
   ];
+  if (!allowSelfMerge) {
+    const approvals =
+      rules.some(({ parameters }) => parameters?.required_approving_review_count) ||
+      classic?.required_pull_request_reviews?.required_approving_review_count;
+    wanted.push([
+      'approvals',
+      approvals,
+      'Required approvals: 1',
+      'a pull request could be merged unapproved, and be held',
+    ]);
+  }
   for (const [name, isOn, setting, otherwise] of wanted) {
     yield isOn
       ? ok(name, `${setting}: on for ${branch}.`)
@@ -73,6 +95,28 @@ async function* branchChecks(github: GitHub, branch: string): AsyncIterable<Diag
           name,
           `Without this rule on ${branch}, ${otherwise}.`,
           `In Settings, Rules, Rulesets, turn on "${setting}".`,
+        );
+  }
+}
+
+/** An environment that any branch may use gives its secrets and its role to a workflow on any branch. */
+async function* environmentChecks(github: GitHub): AsyncIterable<Diagnosis> {
+  const schema = z.object({ deployment_branch_policy: z.object({}).nullish() });
+  for (const name of ['review', 'release']) {
+    const found = await github
+      .ask(
+        schema,
+        async ({ rest }) => (await rest.repos.getEnvironment({ ...github.repo, environment_name: name })).data,
+      )
+      .catch(undefinedIfStatus(404));
+    yield found?.deployment_branch_policy
+      ? ok('environment', `Only chosen branches may use ${name}.`)
+      : failed(
+          'environment',
+          found
+            ? `Any branch may use the environment ${name}, with its secrets and its role.`
+            : `There is no environment ${name}.`,
+          'In Settings, Environments, create it and limit it to the default branch.',
         );
   }
 }
@@ -101,5 +145,13 @@ export async function* githubChecks(environment: GitHubEnvironment, settings: Se
           'Correct whichever is wrong in review.admins.',
         );
   }
-  yield* branchChecks(github, repository.default_branch);
+  if (repository.default_branch !== 'main') {
+    yield warning(
+      'default-branch',
+      `The default branch is ${repository.default_branch}, but release.yml comes with main.`,
+      'Change both places there, if you have not.',
+    );
+  }
+  yield* branchChecks(github, repository.default_branch, settings.review.allow_self_merge);
+  yield* environmentChecks(github);
 }

@@ -37,6 +37,12 @@ export async function* storeChecks(
   }
 }
 
+export async function* deployChecks({ environment: { deployTarget } }: Workspace): AsyncIterable<Diagnosis> {
+  if (!deployTarget) return;
+  await new S3Store(deployTarget).list('');
+  yield ok('deploy-target', `${deployTarget.url} can be listed.`);
+}
+
 export async function* ledgerChecks(workspace: Workspace): AsyncIterable<Diagnosis> {
   const ledger = await Ledger.audit(workspace.store);
   yield ok(

@@ -12,6 +12,7 @@ export interface ApprovalFacts {
   /** Oldest first. */
   reviews: readonly Review[];
   authority: Authority;
+  formerAdmins: readonly number[];
   allowSelfMerge: boolean;
   /** The pull request's commits at which the subject is exactly what is being released. */
   matchingCommits: ReadonlySet<string>;
@@ -29,10 +30,14 @@ export function standingReviews(reviews: readonly Review[], admins: readonly num
   return [...standing.values()];
 }
 
-/** A quoted line does not count: repeating a request for the words is not saying them. */
+/** The words must begin a sentence, and not in a quotation: mentioning them is not saying them. */
 function saysReleaseHeld(text: string | null | undefined, { name, path }: Subject): boolean {
-  const named = [...(text ?? '').matchAll(/^(?![ \t]*>).*?(?:^|[\s`])\/release-held((?:[ \t]+[^\s`]+)+)/gm)].flatMap(
-    (match) => match[1]?.trim().split(/[\s,]+/) ?? [],
+  const sentences = (text ?? '')
+    .split('\n')
+    .filter((line) => !/^\s*>/.test(line))
+    .flatMap((line) => line.split(/[.!]\s/));
+  const named = sentences.flatMap(
+    (sentence) => /^[\s`]*\/release-held\s(.*)/.exec(sentence)?.[1]?.split(/[\s,`]+/) ?? [],
   );
   return named.some((word) => [name, path].includes(word.replace(/\.$/, '')));
 }
@@ -46,15 +51,19 @@ export function judgeApproval(facts: ApprovalFacts): Ruling {
   const { subject, commit, pull, authority, matchingCommits } = facts;
   const held = (reason: string): Ruling => ({ held: `Pull request #${pull.number}: ${reason}` });
   const author = pull.user?.id;
-  const notOwner = ownershipFault(subject, author, authority);
-  if (notOwner) return held(notOwner);
-
   const standing = standingReviews(facts.reviews, authority.admins);
-  const objections = standing.filter(({ state }) => state === 'CHANGES_REQUESTED');
+  const objections = [...standing, ...standingReviews(facts.reviews, facts.formerAdmins)].filter(
+    ({ state }) => state === 'CHANGES_REQUESTED',
+  );
   if (objections.length > 0) return held(`${logins(objections)} asked for changes, and that request stands.`);
 
   const approvals = standing.filter(({ state, user }) => state === 'APPROVED' && user?.id !== author);
   const current = approvals.filter(({ commit_id }) => commit_id && matchingCommits.has(commit_id));
+  const notOwner = ownershipFault(subject, author, authority);
+  // A lone admin cannot approve their own change of settings, so they may adopt someone else's, in so many words.
+  if (notOwner && !(subject.kind === 'settings' && current.some(({ body }) => saysReleaseHeld(body, subject))))
+    return held(notOwner);
+
   const maySelfMerge =
     facts.allowSelfMerge && author !== undefined && authority.admins.includes(author) && pull.merged_by?.id === author;
   const selfMerged = current.length === 0 && maySelfMerge && matchingCommits.has(pull.head.sha);

@@ -5,9 +5,10 @@ import type { Settings } from '../../../registry/schemas/settings.ts';
 import type { GitHubEnvironment } from '../../environment.ts';
 import type { SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
+import type { Hold } from '../release/holds.ts';
 import type { GitHubGate } from './github-gate.ts';
 
-export type Ruling = { receipt: Receipt } | { held: string };
+export type Ruling = { receipt: Receipt } | { held: string; cause?: Hold['cause'] };
 
 /** Decides whether a change was approved. `proposed` counts only while the ledger has no settings at all. */
 export type Gate = (change: SourceChange, proposed: Settings | undefined) => Promise<Ruling>;
@@ -40,7 +41,10 @@ export function reviewGate({ repository, state, environment, waitSeconds }: Gate
       return await githubGate.rule(change);
     } catch (error) {
       if (!(error instanceof PacketryError) || error.code !== 'GITHUB_FAILED') throw error;
-      return { held: `Its review could not be read. ${error.message} ${error.fix}` };
+      return {
+        held: `Its review could not be read. ${error.message} ${error.fix}`,
+        cause: error.details.status === 404 ? 'gate' : 'outage',
+      };
     }
   };
 }

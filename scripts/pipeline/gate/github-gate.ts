@@ -3,7 +3,7 @@ import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { SETTINGS_FILE } from '../../../registry/packet/packet.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
 import { sellerAt, settingsAt } from '../git/committed-config.ts';
-import { allCommits, changesIn, previousCommit } from '../git/history.ts';
+import { allCommits, changesIn, movesIn, previousCommit } from '../git/history.ts';
 import type { GitEntry, Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/github.ts';
 import type { Pull } from '../github/pull-requests.ts';
@@ -12,7 +12,7 @@ import type { Subject } from '../subjects.ts';
 import { judgeApproval, standingReviews } from './approval.ts';
 import type { Ruling } from './gate.ts';
 import type { Authority } from './ownership.ts';
-import { PullFinder } from './pull-finder.ts';
+import { PullFinder, remembered } from './pull-finder.ts';
 
 interface Step {
   subject: Subject;
@@ -22,6 +22,8 @@ interface Step {
 
 interface Rules {
   admins: number[];
+  /** Those who were admins at the merge and are none now. Their objections stand. */
+  formerAdmins?: number[];
   allowSelfMerge: boolean;
 }
 
@@ -47,6 +49,7 @@ export class GitHubGate {
   readonly #repository: Repository;
   readonly #state: LedgerState;
   readonly #pulls: PullFinder;
+  readonly #moves = remembered((commit: string) => movesIn(this.#repository, commit));
   #earlyEras: Promise<Era[]> | undefined;
 
   constructor(repository: Repository, state: LedgerState, github: GitHub) {
@@ -67,9 +70,9 @@ export class GitHubGate {
     const isAt = async (other: string): Promise<boolean> =>
       (await this.#repository.entryAt(other, subject.path))?.id === entry?.id;
     if (!(await isAt(pull.merge_commit_sha)))
-      return { held: `A later commit of pull request #${pull.number} changes it again.` };
+      return { held: `A later commit of pull request #${pull.number} changes it again.`, cause: 'fault' };
 
-    const { admins, allowSelfMerge } = rules ?? (await this.#rulesFor(commit, pull));
+    const { admins, formerAdmins = [], allowSelfMerge } = rules ?? (await this.#rulesFor(commit, pull));
     const reviews = await this.#pulls.reviews(pull.number);
     const approved = standingReviews(reviews, admins).flatMap(({ state, commit_id }) =>
       state === 'APPROVED' && commit_id ? [commit_id] : [],
@@ -84,6 +87,7 @@ export class GitHubGate {
       commit,
       pull,
       reviews,
+      formerAdmins,
       allowSelfMerge,
       matchingCommits,
       authority: await this.#authority(step, pull, admins),
@@ -96,8 +100,16 @@ export class GitHubGate {
       : onItsOwn;
   }
 
-  /** Whether the subject, as it was before this pull request, was released or at least approved, as a draft may be. */
-  async #isOnApprovedBase({ subject, commit }: Step, pull: Pull): Promise<boolean> {
+  /** Whether all that the pull request's diff left out had been approved: the subject's past, and that of files moved into it. */
+  async #isOnApprovedBase(step: Step, pull: Pull): Promise<boolean> {
+    for (const subject of [step.subject, ...((await this.#moves(step.commit)).get(step.subject.path) ?? [])]) {
+      if (!(await this.#wasApproved(subject, step.commit, pull))) return false;
+    }
+    return true;
+  }
+
+  /** Whether a subject, as it was before this pull request, was released or at least approved, as a draft may be. */
+  async #wasApproved(subject: Subject, commit: string, pull: Pull): Promise<boolean> {
     const before = await previousCommit(this.#repository, commit, subject.path);
     const entry = before === undefined ? null : await this.#repository.entryAt(before, subject.path);
     if (before === undefined || entry?.id === lastEntry(this.#state, subject)?.git_object) return true;
@@ -127,6 +139,7 @@ export class GitHubGate {
     if (then)
       return {
         admins: then.admins.filter((id) => now.admins.includes(id)),
+        formerAdmins: then.admins.filter((id) => !now.admins.includes(id)),
         allowSelfMerge: then.allowSelfMerge && now.allowSelfMerge,
       };
 

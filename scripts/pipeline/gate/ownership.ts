@@ -21,5 +21,5 @@ export function ownershipFault(
   if ((owners ?? claimants).includes(author)) return undefined;
   return owners
     ? `The author, GitHub id ${author}, is not one of the owners of ${subject.seller}. One of them, or an admin, must make this change.`
-    : `To claim the name ${subject.seller}, add packets/${subject.seller}/seller.yaml with "github_ids: [${author}]".`;
+    : `To claim the name ${subject.seller}, add a valid packets/${subject.seller}/seller.yaml with "github_ids: [${author}]".`;
 }

@@ -16,7 +16,7 @@ const FRESH_MS = 10 * 60_000;
 const MOST_REBASED = 100;
 
 /** Asks once for each key. A failure is remembered too, so that every change in one run sees the same GitHub. */
-function remembered<Key, Value>(load: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
+export function remembered<Key, Value>(load: (key: Key) => Promise<Value>): (key: Key) => Promise<Value> {
   const known = new Map<Key, Promise<Value>>();
   return (key) => {
     const value = known.get(key) ?? load(key);

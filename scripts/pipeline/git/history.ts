@@ -126,3 +126,18 @@ export async function straightRun(
     .map((line) => ({ id: line.replace(/ .*/, ''), isMerge: line.split(' ').length > 2 }));
   return commits.slice(0, commits.findIndex(({ isMerge }) => isMerge) + 1 || undefined);
 }
+
+/** For each subject's path, the other subjects from which a commit moved files into it. A diff shows a move without its content. */
+export async function movesIn(repository: Repository, commit: string): Promise<Map<string, Subject[]>> {
+  const flags = ['-r', '-z', '--relative', '--find-renames', '-l0', '--diff-filter=R', '--name-status'];
+  const parent = (await repository.commit(`${commit}^`)) ?? commit;
+  const listing = await git(repository.root, ['diff-tree', ...flags, parent, commit, '--', PACKETS_FOLDER]);
+  const moves = new Map<string, Subject[]>();
+  for (const [, source = '', target = ''] of listing.matchAll(/R\d+\0([^\0]+)\0([^\0]+)\0/g)) {
+    const [from, to] = [subjectOf(source, 'file'), subjectOf(target, 'file')];
+    const known = (to && moves.get(to.path)) || [];
+    if (from && to && from.path !== to.path && !known.some(({ path }) => path === from.path))
+      moves.set(to.path, [...known, from]);
+  }
+  return moves;
+}

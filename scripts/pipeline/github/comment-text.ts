@@ -10,7 +10,7 @@ export function prose(text: string): string {
 
 /** A name or a command, shown as it is. GitHub links nothing inside a code span. */
 export function code(text: string): string {
-  const line = shorten(singleLine(text), 500);
+  const line = shorten(singleLine(text), 2500);
   const fence = '`'.repeat(Math.max(0, ...(line.match(/`+/g) ?? []).map(({ length }) => length)) + 1);
   return fence.length > 1 || line.trim() === '' ? `${fence} ${line} ${fence}` : fence + line + fence;
 }

@@ -31,7 +31,7 @@ export function annotationCommands(findings: readonly Finding[], prefix: string)
 export function stepSummary(packets: readonly PacketReport[], others: readonly Finding[]): string {
   const lines = [
     '## Packets',
-    ...(packets.length + others.length === 0 ? ['', 'No packet has changed.'] : []),
+    ...(packets.length + others.length === 0 ? ['', 'There is no changed packet to check.'] : []),
     ...packets.flatMap(({ name, version, validation_status, findings }) => [
       '',
       `### ${code(name)} ${version ?? ''}: ${code(validation_status)}`,

@@ -53,7 +53,10 @@ export class GitHub {
   #outage: PacketryError | undefined;
 
   constructor(environment: GitHubEnvironment, settings: Settings, waitSeconds = DEFAULT_WAIT_SECONDS) {
-    const name = repositoryNameSchema.safeParse(settings.repository.github ?? environment.repository).data;
+    // A workflow knows where it runs, so a slip in the settings cannot keep their own correction from being read.
+    const given =
+      (environment.actions && environment.repository) ?? settings.repository.github ?? environment.repository;
+    const name = repositoryNameSchema.safeParse(given).data;
     if (!name)
       throw new PacketryError(
         'GITHUB_FAILED',

@@ -4,6 +4,7 @@ import { manifestSchema, partialManifestSchema } from '../../../registry/schemas
 import { readDocument } from '../../../registry/yaml/read-document.ts';
 import type { SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
+import { lastEntry } from './pending-changes.ts';
 
 async function versionOf({ entry }: SourceChange, repository: Repository): Promise<string | undefined> {
   const file = entry && (await repository.files(entry)).find(({ path }) => path === MANIFEST_FILE);
@@ -11,29 +12,21 @@ async function versionOf({ entry }: SourceChange, repository: Repository): Promi
   return partialManifestSchema.safeParse((await readDocument(file.source, manifestSchema)).accepted).data?.version;
 }
 
-/** For each change, the next one to the same subject. */
-export function successors(changes: readonly SourceChange[]): Map<SourceChange, SourceChange> {
-  const latest = new Map<string, SourceChange>();
-  const next = new Map<SourceChange, SourceChange>();
-  for (const change of changes) {
-    const before = latest.get(change.subject.path);
-    if (before) next.set(before, change);
-    latest.set(change.subject.path, change);
-  }
-  return next;
-}
-
 /**
- * Under the local gate every commit counts as approved, a work in progress too. So of several commits of one unreleased
- * version only the last is taken: releasing the first would publish for good what its author had already corrected.
+ * Under the local gate every commit counts as approved, a work in progress too, and a release is for good. So a change
+ * is passed over if `later` ones to its subject correct it: the next has the same unreleased version, or the last
+ * deletes what was never released, as a rename does.
  */
-export async function isCorrectedBy(
+export async function isCorrected(
   change: SourceChange,
-  next: SourceChange | undefined,
+  later: readonly SourceChange[],
   repository: Repository,
   state: LedgerState,
 ): Promise<boolean> {
-  if (!next || change.subject.kind !== 'packet' || state.registry?.settings.review.gate !== 'local') return false;
+  const [next] = later;
+  if (!next || state.registry?.settings.review.gate !== 'local') return false;
+  if (later.at(-1)?.entry === null && !lastEntry(state, change.subject)) return true;
+  if (change.subject.kind !== 'packet') return false;
   const version = await versionOf(change, repository);
   return version !== state.latest(change.subject.name)?.version && version === (await versionOf(next, repository));
 }

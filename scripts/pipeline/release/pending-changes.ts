@@ -12,6 +12,17 @@ export function lastEntry(state: LedgerState, subject: Subject): EntryOf<'regist
   return subject.kind === 'packet' ? state.latest(subject.name) : undefined;
 }
 
+/** Each subject's changes, in order, by its path. */
+export function bySubject(changes: readonly SourceChange[]): Map<string, SourceChange[]> {
+  const groups = new Map<string, SourceChange[]>();
+  for (const change of changes) {
+    const own = groups.get(change.subject.path) ?? [];
+    own.push(change);
+    groups.set(change.subject.path, own);
+  }
+  return groups;
+}
+
 /** Of one subject's changes, oldest first, those that the ledger has still to take. */
 function unreleased(
   changes: readonly SourceChange[],
@@ -22,8 +33,6 @@ function unreleased(
   if (!last) return [];
   const released = lastEntry(state, last.subject);
   if (!released) {
-    // What came and went before any release, as with a renamed folder, was never on offer.
-    if (last.entry === null) return [];
     // The first release takes packetry.yaml as it finds it.
     return last.subject.kind === 'settings' ? [last] : changes;
   }
@@ -54,13 +63,7 @@ export async function pendingChanges(
     ? [...(await heldChanges(repository, progress)), ...(await changesIn(repository, recent))]
     : await changesIn(repository, await allCommits(repository, head));
 
-  const bySubject = new Map<string, SourceChange[]>();
-  for (const change of changes) {
-    const own = bySubject.get(change.subject.path) ?? [];
-    own.push(change);
-    bySubject.set(change.subject.path, own);
-  }
-  const pending = new Set([...bySubject.values()].flatMap((own) => unreleased(own, state, !recent)));
+  const pending = new Set([...bySubject(changes).values()].flatMap((own) => unreleased(own, state, !recent)));
   const inOrder = changes.filter((change) => pending.has(change));
   // Nothing can be judged before there are settings.
   const isFounding = ({ subject }: SourceChange): boolean => subject.kind === 'settings' && !state.registry;

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { parseJson } from '../../../registry/digest.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import { RELEASE_PROGRESS_KEY } from '../../../registry/store/keys.ts';
 import { type ObjectStore, readBytes } from '../../../registry/store/object-store.ts';
@@ -18,13 +19,9 @@ export type Progress = Pick<z.infer<typeof progressSchema>, 'seen' | 'branch' | 
 
 export async function readProgress(store: ObjectStore, ledger: Ledger): Promise<Progress | undefined> {
   const text = (await readBytes(store, RELEASE_PROGRESS_KEY))?.toString() ?? '';
-  try {
-    const progress = progressSchema.parse(JSON.parse(text));
-    // A ledger restored from an older backup lacks what this says is done.
-    return progress.ledger_length <= ledger.length ? progress : undefined;
-  } catch {
-    return undefined;
-  }
+  const progress = progressSchema.safeParse(parseJson(text)).data;
+  // A ledger restored from an older backup lacks what this says is done.
+  return progress && progress.ledger_length <= ledger.length ? progress : undefined;
 }
 
 export function writeProgress(store: ObjectStore, ledger: Ledger, progress: Progress): Promise<void> {

@@ -7,10 +7,11 @@ import type { Gate } from '../gate/gate.ts';
 import type { SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
 import { tryGit } from '../git/run-git.ts';
-import { isCorrectedBy, successors } from './corrections.ts';
+import { isCorrected } from './corrections.ts';
 import { type Examination, examineChange, type Proposal } from './examine-change.ts';
+import { type Hold, Holds } from './holds.ts';
 import { noticesOf } from './notices.ts';
-import { pendingChanges } from './pending-changes.ts';
+import { bySubject, pendingChanges } from './pending-changes.ts';
 import { readProgress, writeProgress } from './progress.ts';
 
 export interface ReleaseResult {
@@ -26,11 +27,6 @@ export interface ReleaseParts extends Omit<Examination, 'state'> {
   writer: LedgerWriter;
   gate: Gate;
   onChange?(change: SourceChange, index: number, total: number): void;
-}
-
-interface Hold {
-  change: SourceChange;
-  reason: string;
 }
 
 type Releasable = Exclude<Proposal, { kind: 'held' | 'nothing' }>;
@@ -73,25 +69,28 @@ export function write(writer: LedgerWriter, proposal: Releasable, approval: Appr
   return writer.releasePacket(proposal.judged.packet, proposal.description, approval);
 }
 
+type Outcome = Exclude<Proposal, { kind: 'held' }> | ({ kind: 'held' } & Omit<Hold, 'change'>);
+
 /** Validates a change, asks the gate, and only then writes. */
-async function releaseChange(change: SourceChange, parts: ReleaseParts, notices: string[]): Promise<Proposal> {
+async function releaseChange(change: SourceChange, parts: ReleaseParts, notices: string[]): Promise<Outcome> {
   const { state } = parts.ledger;
   const proposal = await examineChange(change, { ...parts, state });
+  if (proposal.kind === 'held')
+    return { ...proposal, cause: proposal.judged?.verdict.status === 'STRUCTURAL_VALID' ? 'staging' : 'fault' };
   const worthSaying = await noticesOf(change.subject, proposal, state, parts.store);
-  if (proposal.kind === 'nothing') notices.push(...worthSaying);
-  if (proposal.kind === 'held' || proposal.kind === 'nothing') return proposal;
-  const ruling = await parts.gate(change, proposal.kind === 'settings' ? proposal.settings : undefined);
-  if ('held' in ruling) return { kind: 'held', reason: ruling.held };
-  await write(parts.writer, proposal, { git_object: change.entry?.id ?? null, receipt: ruling.receipt });
+  if (proposal.kind !== 'nothing') {
+    const ruling = await parts.gate(change, proposal.kind === 'settings' ? proposal.settings : undefined);
+    if ('held' in ruling) return { kind: 'held', reason: ruling.held, cause: ruling.cause ?? 'gate' };
+    await write(parts.writer, proposal, { git_object: change.entry?.id ?? null, receipt: ruling.receipt });
+  }
   notices.push(...worthSaying);
   return proposal;
 }
 
 /** One seller's replacing a staged file must not stop everyone's release. */
-function holdIfChanged(error: unknown): Proposal {
-  if (error instanceof PacketryError && error.code === 'RELEASE_HELD')
-    return { kind: 'held', reason: `${error.message} ${error.fix}` };
-  throw error;
+function holdIfChanged(error: unknown): Outcome {
+  if (!(error instanceof PacketryError) || error.code !== 'RELEASE_HELD') throw error;
+  return { kind: 'held', reason: `${error.message} ${error.fix}`, cause: 'staging' };
 }
 
 /** Takes each change in turn, and returns those that are held and that no later change has replaced. */
@@ -99,33 +98,53 @@ async function releaseInOrder(
   changes: readonly SourceChange[],
   parts: ReleaseParts,
   result: ReleaseResult,
-): Promise<Hold[]> {
-  const holds: Hold[] = [];
-  const settledAt = new Map<string, number>();
-  const next = successors(changes);
+): Promise<readonly Hold[]> {
+  const holds = new Holds();
+  const toCome = bySubject(changes);
   let mayUnblock = false;
   for (const [index, change] of changes.entries()) {
+    const { subject } = change;
     parts.onChange?.(change, index, changes.length);
-    if (await isCorrectedBy(change, next.get(change), parts.repository, parts.ledger.state)) continue;
-    const outcome = await releaseChange(change, parts, result.notices).catch(holdIfChanged);
-    if (outcome.kind === 'held') holds.push({ change, reason: outcome.reason });
-    else settledAt.set(change.subject.path, holds.length);
+    const later = toCome.get(subject.path) ?? [];
+    later.shift();
+    if (await isCorrected(change, later, parts.repository, parts.ledger.state)) continue;
+
+    const awaited = holds.awaitedBy(subject);
+    const outcome: Outcome = awaited
+      ? {
+          kind: 'held',
+          cause: 'outage',
+          reason: awaited.reason.replace(
+            /^Its review/,
+            `It waits for an earlier change to ${awaited.change.subject.name}, whose review`,
+          ),
+        }
+      : await releaseChange(change, parts, result.notices).catch(holdIfChanged);
+    if (outcome.kind === 'held') {
+      holds.add({ change, reason: outcome.reason, cause: outcome.cause });
+      continue;
+    }
+    const replaced = holds.settle(subject, outcome.kind === 'nothing' && outcome.judged !== undefined);
     if (outcome.kind === 'packet') {
-      result.released.push({ name: change.subject.name, version: outcome.description.public_manifest.version });
-    } else if (outcome.kind === 'settings' || outcome.kind === 'seller') {
-      result.updated.push(change.subject.path);
-      mayUnblock ||= holds.length > 0;
+      result.released.push({ name: subject.name, version: outcome.description.public_manifest.version });
+      for (const { change: passed } of replaced.filter(({ cause }) => cause === 'staging')) {
+        result.notices.push(
+          `${subject.name} as of commit ${passed.commit.slice(0, 12)} is passed over, as its staged files never came.`,
+        );
+      }
+    } else if (outcome.kind !== 'nothing') {
+      result.updated.push(subject.path);
+      mayUnblock ||= holds.all.length > 0;
     }
   }
-  const standing = holds.filter(({ change }, index) => index >= (settledAt.get(change.subject.path) ?? 0));
   // A packet may have waited only for its seller, or for a kind that the settings now have.
   return mayUnblock
     ? releaseInOrder(
-        standing.map(({ change }) => change),
+        holds.all.map(({ change }) => change),
         parts,
         result,
       )
-    : standing;
+    : holds.all;
 }
 
 /** Brings the ledger up to the checked-out commit, as far as validation and the gate allow. Safe to run again at any point. */
@@ -135,7 +154,7 @@ export async function release(parts: ReleaseParts): Promise<ReleaseResult> {
   const progress = await readProgress(store, ledger);
   const branch = await releasingBranch(repository, progress?.branch);
   const changes = await pendingChanges(repository, head, ledger.state, progress);
-  if (!ledger.state.registry && changes[0]?.subject.kind !== 'settings') {
+  if (!ledger.state.registry && (changes[0]?.subject.kind !== 'settings' || !changes[0].entry)) {
     throw new PacketryError(
       'GIT_FAILED',
       `${SETTINGS_FILE} is not committed, and only what is committed is released.`,

@@ -13,6 +13,7 @@ import type { Repository } from '../git/repository.ts';
 import { git, tryGit } from '../git/run-git.ts';
 import type { Pull } from '../github/pull-requests.ts';
 import { examineChange, type Proposal } from '../release/examine-change.ts';
+import { noticesOf } from '../release/notices.ts';
 import { lastEntry } from '../release/pending-changes.ts';
 import { write } from '../release/release.ts';
 import type { Subject } from '../subjects.ts';
@@ -23,6 +24,9 @@ export interface SubjectReview {
   proposal: Proposal;
   /** The packet's last release. */
   previous: PacketRecord | undefined;
+  /** The last released settings or seller. */
+  previousConfig: object | undefined;
+  notices: string[];
   /** Whether the main branch holds an unreleased change to it, which the pull request's diff does not show. */
   hidesChange: boolean;
 }
@@ -72,7 +76,10 @@ async function refusal(
   parts: ReviewParts,
 ): Promise<string | undefined> {
   const notOwner = ownershipFault(subject, pull.user?.id, await authorityOver(subject, pull, parts));
-  if (notOwner) return notOwner;
+  // A seller.yaml that cannot be read lists nobody, and its own errors say more.
+  const isUnreadable =
+    subject.kind === 'seller' && entry && !(await sellerAt(parts.repository, pull.head.sha, subject.seller));
+  if (notOwner) return isUnreadable ? undefined : notOwner;
   const [atFork, atBase] = await Promise.all(
     [fork, parts.base].map((commit) => parts.repository.entryAt(commit, subject.path)),
   );
@@ -140,6 +147,9 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
       subject,
       proposal,
       previous,
+      previousConfig:
+        released?.kind === 'seller' ? released.seller : released?.kind === 'registry' ? released.settings : undefined,
+      notices: await noticesOf(subject, proposal, state, store),
       hidesChange: onMain !== null && released?.git_object !== null && onMain.id !== released?.git_object,
     });
     if (proposal.kind === 'settings' || proposal.kind === 'seller') await write(writer, proposal, approval);

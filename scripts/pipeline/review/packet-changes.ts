@@ -1,3 +1,4 @@
+import { isFreeToAll } from '../../../registry/catalog/catalog.ts';
 import { canonicalJson } from '../../../registry/digest.ts';
 import type { InventoryItem } from '../../../registry/ledger/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
@@ -6,8 +7,8 @@ import { formatBytes, formatNumber, formatPrice, listSome } from '../../../regis
 import { code } from '../github/comment-text.ts';
 
 const MOST_NAMED = 12;
-const SCRIPT = /\.(sh|bash|zsh|ps1|bat|cmd|py|[cm]?[jt]s|rb|pl|php|lua|exe|jar|wasm)$/i;
-const STARTS_PROGRAMS = /(^|\/)(\.?mcp|\.?lsp|hooks|monitors|plugin|settings|package)\.json$/i;
+/** Any other file of an extension may be a program, or a setting that starts one. */
+const INERT = /(^|\/)LICEN[CS]E[\w-]*$|\.(md|txt|csv|tsv|jsonl|parquet|pdf|png|jpe?g|gif|webp|ttf|otf|woff2?)$/i;
 
 type Fact = [label: string, read: (description: PacketDescription) => string];
 
@@ -98,25 +99,38 @@ function columnsOf(description: PacketDescription | undefined, file: string): Ma
 }
 
 /** A seller's program is named, never quoted: it may be staged, and it has to be read in full anyway. */
-function whatRuns({ public_manifest: { type, mcp, assets } }: PacketDescription): string[] {
-  const names = (test: (asset: InventoryItem) => boolean): string[] =>
-    assets.filter(test).map(({ original_filename }) => code(original_filename));
+function whatRuns({ public_manifest: { type, mcp, install_map = {}, assets } }: PacketDescription): string[] {
+  const mayRun = assets.filter(
+    ({ executable, original_filename }) => executable || (type !== 'dataset' && !INERT.test(original_filename)),
+  );
+  const pairs = (record: Record<string, string>, link: string): string =>
+    Object.entries(record)
+      .map((pair) => code(pair.join(link)))
+      .join(', ');
   return [
-    ...(mcp?.command ? [`starts ${code([mcp.command, ...(mcp.args ?? [])].join(' '))}`] : []),
-    ...named('with the variables', Object.keys(mcp?.env ?? {}).map(code)),
+    ...(mcp?.command ? [`starts ${[mcp.command, ...(mcp.args ?? [])].map(code).join(' ')}`] : []),
+    ...(mcp?.env ? [`with ${pairs(mcp.env, '=')}`] : []),
     ...(mcp?.url ? [`calls ${code(mcp.url)}`] : []),
+    ...(Object.keys(install_map).length > 0 ? [`installs into ${pairs(install_map, ': ')}`] : []),
     ...named(
-      'programs',
-      names(({ executable, original_filename }) => executable || SCRIPT.test(original_filename)),
+      'programs and settings:',
+      mayRun.map(({ original_filename }) => code(original_filename)),
     ),
-    ...(type === 'dataset'
-      ? []
-      : named(
-          'settings that can start programs:',
-          names(({ original_filename }) => STARTS_PROGRAMS.test(original_filename)),
-        )),
     ...(type === 'dataset' || type === 'mcp' ? [] : ['its text instructs an agent']),
   ];
+}
+
+/** The files of a paid or gated packet that anyone could download, and could not before. */
+function newlyPublic(before: PacketDescription | undefined, after: PacketDescription): string[] {
+  const open = ({ public_manifest, contents }: PacketDescription): string[] =>
+    public_manifest.assets
+      .filter((_, index) => contents.files[index]?.public)
+      .map(({ original_filename }) => original_filename);
+  return isFreeToAll(after.offer)
+    ? []
+    : open(after)
+        .filter((name) => !before || !open(before).includes(name))
+        .map(code);
 }
 
 /** A packet against its last release, as Markdown items. It shows names and counts, and never a cell or a line of a file. */
@@ -158,6 +172,7 @@ export function packetChanges(
     ...named('**Withdraws**', withdrawn),
     ...(after.contents.row_count === null && !before?.contents.row_count ? [] : [factLine([ROWS], before, after)]),
     `Files: ${files.join('; ') || 'unchanged'}`,
+    ...named('**Now public, though the packet is not:**', newlyPublic(before, after)),
     ...columns.slice(0, MOST_NAMED),
     ...(columns.length > MOST_NAMED ? [`Columns also change in ${columns.length - MOST_NAMED} more files.`] : []),
     ...named(

@@ -80,7 +80,7 @@ export async function postReview(github: GitHub, review: PullReview, prefix: str
     LONGEST_TEXT,
     (left) => `${count(left, 'more line')} did not fit. \`packetry review ${number}\` shows everything.`,
   );
-  await setCheck(github, review, text, prefix);
   // A run that a later push has overtaken must not write over that one's comment.
   if ((await getPull(github, number)).head.sha === head.sha) await keepComment(github, number, text);
+  await setCheck(github, review, text, prefix);
 }

@@ -3,6 +3,7 @@ import { STATUSES } from '../../../registry/contract/statuses.ts';
 import { count, listSome } from '../../../registry/phrases.ts';
 import { code, prose } from '../github/comment-text.ts';
 import { findingItem } from '../github/feedback.ts';
+import { configChanges } from './config-changes.ts';
 import { type PullReview, passes, type SubjectReview } from './examine-pull.ts';
 import { packetChanges } from './packet-changes.ts';
 
@@ -23,23 +24,14 @@ function heading({ subject, proposal, previous }: SubjectReview): string {
   return `### ${mark} ${code(subject.name)} ${versions} · ${[...statuses].map(code).join(' → ')}`;
 }
 
-function body({ proposal, previous }: SubjectReview): string[] {
-  const ids = (list: readonly number[]): string => listSome(list.map(String), 20) || 'none';
+function body({ proposal, previous, previousConfig }: SubjectReview): string[] {
   switch (proposal.kind) {
-    case 'settings': {
-      const { review, takedowns } = proposal.settings;
-      return [
-        `- Gate: ${review.gate} · admins: ${ids(review.admins.map(({ id }) => id))} · self-merge: ${review.allow_self_merge ? 'yes' : 'no'} · ${count(takedowns.length, 'takedown')}`,
-      ];
-    }
-    case 'seller': {
-      const { display_name, github_ids, account_id } = proposal.seller;
-      return [
-        `- Name: ${code(display_name)} · owners: ${ids(github_ids)} · account: ${account_id ? code(account_id) : 'none'}`,
-      ];
-    }
+    case 'settings':
+      return configChanges(previousConfig, proposal.settings);
+    case 'seller':
+      return configChanges(previousConfig, proposal.seller);
     case 'nothing':
-      return [proposal.judged ? 'A draft is never released.' : 'This releases nothing.'];
+      return [proposal.judged ? '- A draft is never released.' : '- This releases nothing.'];
     default: {
       const { judged, description } = proposal;
       // A packet that fails validation is explained by its findings.
@@ -58,7 +50,15 @@ function section(review: SubjectReview): string[] {
           '',
         ]
       : [];
-  return ['', heading(review), '', ...hidden, ...body(review), ...findingsOf(review).map(findingItem)];
+  return [
+    '',
+    heading(review),
+    '',
+    ...hidden,
+    ...body(review),
+    ...review.notices.map((notice) => `- **${prose(notice)}**`),
+    ...findingsOf(review).map(findingItem),
+  ];
 }
 
 export function reviewTitle(review: PullReview): string {
