@@ -34,3 +34,8 @@ export function commercialTerms(priceCents: number, sizeBytes: number, commissio
     seller_net_cents: priceCents - share(commissionBps),
   };
 }
+
+/** Whether anyone may download a packet on these terms, with no account. */
+export function isOpen(terms: { price_cents: number; access_mode?: string | undefined }): boolean {
+  return terms.price_cents === 0 && terms.access_mode === 'OPEN_PUBLIC';
+}

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Context, MiddlewareHandler } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
 import { decodeProtectedHeader } from 'jose/decode/protected_header';
+import { detachPayload } from '../../registry/ledger/signing.ts';
 
 /** The files that may answer a path, in order. */
 function candidates(path: string, page: string | undefined): string[] {
@@ -21,7 +22,7 @@ async function isFile(path: string): Promise<boolean> {
 
 async function signatureHeaders(manifestPath: string): Promise<Record<string, string>> {
   const jws = await readFile(manifestPath.replace(/json$/, 'jws'), 'utf8');
-  return { 'Packetry-Key-Id': decodeProtectedHeader(jws).kid ?? '', 'Packetry-Signature': jws.replace(/\..*\./, '..') };
+  return { 'Packetry-Key-Id': decodeProtectedHeader(jws).kid ?? '', 'Packetry-Signature': detachPayload(jws) };
 }
 
 async function send(context: Context, folder: string, file: string, status: 200 | 404): Promise<Response> {

@@ -3,10 +3,11 @@ import { compareBytes } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import type { ReleaseEntries } from '../ledger/ledger-state.ts';
-import { type InventoryItem, type PacketRecord, readRecord } from '../ledger/record.ts';
+import { type InventoryItem, type PacketRecord, publicAssets, readRecord } from '../ledger/record.ts';
 import type { PublicKey } from '../ledger/signing.ts';
+import { isOpen } from '../pricing.ts';
 import type { Seller } from '../schemas/seller.ts';
-import type { Settings } from '../schemas/settings.ts';
+import { normalizeSiteUrl, type Settings } from '../schemas/settings.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
 
 export interface Release extends ReleaseEntries {
@@ -40,15 +41,13 @@ export interface Catalog {
   headDigest: string | null;
 }
 
-export function isFreeToAll({ price_cents, access_mode }: PacketRecord['offer']): boolean {
-  return price_cents === 0 && access_mode === 'OPEN_PUBLIC';
+export function listingId(name: string): string {
+  return name.replace('/', '--');
 }
 
 /** The assets of a release that anyone may download. Each release keeps the terms that it was last offered on. */
 export function openAssets({ record }: Release): InventoryItem[] {
-  return record.public_manifest.assets.filter(
-    (_, index) => isFreeToAll(record.offer) || record.contents.files[index]?.public,
-  );
+  return isOpen(record.offer) ? record.public_manifest.assets : publicAssets(record);
 }
 
 /** The newest offer, applied to the current release. When that is an older one, the newest one's being free does not open it. */
@@ -69,9 +68,9 @@ async function loadListing(
   read: (digest: string) => Promise<PacketRecord>,
 ): Promise<Listing | undefined> {
   const { state } = ledger;
-  const [sellerName = '', slug] = name.split('/');
+  const [sellerName = ''] = name.split('/');
   const seller = state.seller(sellerName)?.seller;
-  const entries = (state.packets.get(name) ?? []).filter(({ last }) => !state.isTakenDown(name, last.version));
+  const entries = state.deliverable(name);
   const latest = state.latest(name);
   if (!seller || !latest || entries.length === 0) return undefined;
 
@@ -90,7 +89,7 @@ async function loadListing(
     ...offerFor(current, newest),
     ...(state.isTakenDown(name, latest.version) && { title, description }),
   };
-  return { id: `${sellerName}--${slug}`, name, sellerName, seller, releases, current, offer };
+  return { id: listingId(name), name, sellerName, seller, releases, current, offer };
 }
 
 /** Reads the catalog from a ledger. Records that `previous` holds are not read again. */
@@ -119,7 +118,7 @@ export async function loadCatalog(
   const listings = loaded.filter((listing) => listing !== undefined);
   return {
     settings,
-    siteUrl: new URL(options.siteUrl ?? settings.url).href.replace(/\/$/, ''),
+    siteUrl: normalizeSiteUrl(options.siteUrl ?? settings.url),
     listings: listings.sort((a, b) => compareBytes(a.id, b.id)),
     keys: [...ledger.chain.keys],
     log: [...ledger.chain.texts],

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { receiptSchema } from '../ledger/entry.ts';
 import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../ledger/record.ts';
-import { commercialTerms, commercialTermsSchema } from '../pricing.ts';
+import { commercialTerms, commercialTermsSchema, isOpen } from '../pricing.ts';
 import { installFields } from '../schemas/install.ts';
 import { sourceSchema } from '../schemas/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
-import { type Catalog, isFreeToAll, type Listing } from './catalog.ts';
+import type { Catalog, Listing } from './catalog.ts';
 import { listingSummary, listingSummarySchema, totalSize } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
 import { freeAccess, freeAccessSchema } from './release-detail.ts';
@@ -51,7 +51,7 @@ export function listingDetail(listing: Listing, { siteUrl, settings }: Catalog):
     current.record.public_manifest;
   const summary = listingSummary(listing, siteUrl);
   const { sources } = contents.packet_manifest;
-  const isOnOffer = offer.status !== 'WITHDRAWN' && isFreeToAll(offer);
+  const isOnOffer = offer.status !== 'WITHDRAWN' && isOpen(offer);
   const at = (file: string): string => `${siteUrl}/v1/listings/${listing.id}/${file}`;
   return {
     ...summary,

@@ -1,7 +1,8 @@
 import * as z from 'zod';
+import { isOpen } from '../pricing.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES } from '../schemas/vocabularies.ts';
-import { isFreeToAll, type Listing, type Release } from './catalog.ts';
+import type { Listing, Release } from './catalog.ts';
 
 export const ASSET_CLASS = 'PACKET_BUNDLE';
 const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
@@ -40,7 +41,7 @@ export function totalSize({ record }: Release): number {
 export function listingSummary({ id, name, offer, current, seller }: Listing, siteUrl: string): ListingSummary {
   const { public_manifest: manifest, contents } = current.record;
   const primary = manifest.assets.filter(({ asset_role }) => asset_role === 'PRIMARY');
-  const freeMode = isFreeToAll(offer) ? 'PUBLIC_TOKEN_GRANT_FREE' : 'AUTHENTICATED_FREE_ENTITLED';
+  const freeMode = isOpen(offer) ? 'PUBLIC_TOKEN_GRANT_FREE' : 'AUTHENTICATED_FREE_ENTITLED';
   return {
     id,
     name,

@@ -3,7 +3,8 @@ import { canonicalJson } from '../digest.ts';
 import { receiptSchema } from '../ledger/entry.ts';
 import { inventoryItemSchema, publicManifestSchema } from '../ledger/record.ts';
 import { attachPayload } from '../ledger/signing.ts';
-import { isFreeToAll, type Listing, type Release } from './catalog.ts';
+import { isOpen } from '../pricing.ts';
+import type { Listing, Release } from './catalog.ts';
 import { totalSize } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
 
@@ -38,7 +39,7 @@ export function manifestJws({ record }: Release): string {
 }
 
 export function freeAccess({ record }: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
-  if (!isFreeToAll(record.offer)) return null;
+  if (!isOpen(record.offer)) return null;
   return { assets: record.public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })) };
 }
 

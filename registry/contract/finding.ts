@@ -50,3 +50,8 @@ export interface Finding {
   message: string;
   fix: string;
 }
+
+/** `file:line`, as editors link it. */
+export function formatPlace(file: string, line: number | null): string {
+  return line === null ? file : `${file}:${line}`;
+}

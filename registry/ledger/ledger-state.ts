@@ -50,6 +50,11 @@ export class LedgerState {
     return this.packets.get(name)?.at(-1)?.last;
   }
 
+  /** A packet's versions that are not taken down, lowest first. */
+  deliverable(name: string): ReleaseEntries[] {
+    return (this.packets.get(name) ?? []).filter(({ last }) => !this.isTakenDown(name, last.version));
+  }
+
   /** Without a version: whether the whole packet is. */
   isTakenDown(name: string, version?: string): boolean {
     return this.takedowns.some(

@@ -135,6 +135,14 @@ const recordSchema = z.object({
  */
 export type PacketRecord = z.infer<typeof recordSchema>;
 
+/** The assets that anyone may download, whatever the packet costs. */
+export function publicAssets({
+  public_manifest,
+  contents,
+}: Pick<PacketRecord, 'public_manifest' | 'contents'>): InventoryItem[] {
+  return public_manifest.assets.filter((_, index) => contents.files[index]?.public);
+}
+
 export async function putRecord(store: ObjectStore, record: PacketRecord): Promise<string> {
   const bytes = Buffer.from(canonicalJson(record));
   const digest = digestOf(bytes);

@@ -85,6 +85,10 @@ export async function signDetached(text: string, key: SigningKey): Promise<strin
   const jws = await new CompactSign(Buffer.from(text))
     .setProtectedHeader({ alg: 'EdDSA', kid: key.publicKey.kid })
     .sign(key.privateKey);
+  return detachPayload(jws);
+}
+
+export function detachPayload(jws: string): string {
   return jws.replace(/\..*\./, '..');
 }
 

@@ -12,7 +12,15 @@ import { decodeText } from '../text/encodings.ts';
 import { withUnixLineEnds } from '../text/lines.ts';
 import { readDocument } from '../yaml/read-document.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
-import { type Asset, assetSize, isExtension, isOpen, MANIFEST_FILE, type Packet, type PacketFolder } from './packet.ts';
+import {
+  type Asset,
+  assetSize,
+  isExtension,
+  isOpenPacket,
+  MANIFEST_FILE,
+  type Packet,
+  type PacketFolder,
+} from './packet.ts';
 import type { SellerFile } from './read-config.ts';
 import { isReadme, selectAssets } from './select-assets.ts';
 
@@ -29,7 +37,7 @@ export interface PacketContext {
 
 /** How many of an asset's rows are shown before purchase. */
 export function previewRows(manifest: PartialManifest, asset: Asset): number {
-  return manifest.preview_rows ?? (isOpen(manifest) || asset.isPublic ? DEFAULT_PREVIEW_ROWS : 0);
+  return manifest.preview_rows ?? (isOpenPacket(manifest) || asset.isPublic ? DEFAULT_PREVIEW_ROWS : 0);
 }
 
 async function stagedSource(

@@ -1,5 +1,6 @@
 import type { FileSource } from '../bytes.ts';
 import type { Inspection } from '../inspect/inspection.ts';
+import { isOpen } from '../pricing.ts';
 import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
 import type { PacketKind, Settings } from '../schemas/settings.ts';
 import type { AssetRole } from '../schemas/vocabularies.ts';
@@ -97,9 +98,8 @@ export function assetSize(asset: Asset): number {
   return asset.source?.size ?? asset.declared?.entry.file_size_bytes ?? 0;
 }
 
-/** Whether anyone may download the packet with no account. */
-export function isOpen(terms: { price_cents: number; rights_passport: { access_mode?: string | undefined } }): boolean {
-  return terms.price_cents === 0 && terms.rights_passport.access_mode === 'OPEN_PUBLIC';
+export function isOpenPacket({ price_cents, rights_passport }: PartialManifest): boolean {
+  return isOpen({ price_cents, access_mode: rights_passport.access_mode });
 }
 
 /** Whether the packet is a skill, a plugin or the like. A packet of unknown type is held to neither's rules. */

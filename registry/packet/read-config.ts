@@ -1,5 +1,6 @@
 import type * as z from 'zod';
 import type { FileSource } from '../bytes.ts';
+import { formatPlace } from '../contract/finding.ts';
 import { packetKinds } from '../contract/kinds.ts';
 import { findSecrets, redactSecrets } from '../scanners/secrets.ts';
 import { type Seller, sellerSchema } from '../schemas/seller.ts';
@@ -67,7 +68,5 @@ export function readSettingsFile(source: FileSource): Promise<ConfigFile<Setting
 
 /** A file's errors as text, one on each line. */
 export function describeProblems(file: string, problems: readonly DocumentProblem[]): string[] {
-  return problems
-    .filter(isFatal)
-    .map(({ line, message, fix }) => `${file}${line ? `:${line}` : ''}: ${message} ${fix}`);
+  return problems.filter(isFatal).map(({ line, message, fix }) => `${formatPlace(file, line)}: ${message} ${fix}`);
 }

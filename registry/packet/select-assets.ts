@@ -75,26 +75,22 @@ export function selectAssets(
       file.kind === 'file' && file.path !== MANIFEST_FILE && !isLitter(file.path) ? [[file.path, file] as const] : [],
     ),
   );
-  const entries = (manifest.assets ?? []).map((entry: AssetEntry, index) => ({
-    entry,
-    index,
-    path: normalizePath(entry.path),
-  }));
+  const entries = manifest.assets ?? [];
   const assets = new Map<string, Asset>();
   const used = new Set<number>();
 
-  const globs = entries
-    .filter(({ entry, index, path }) => {
-      const file = files.get(path);
-      if (leavesFolder(path) || assets.has(path)) return false;
-      if (!entry.staged && !file) return true;
-      if (entry.staged ? posix.normalize(path) === path && path !== MANIFEST_FILE : !file?.ignored) {
-        assets.set(path, { ...toAsset(path, file, { entry, index }), ...(entry.staged && { executable: false }) });
-        used.add(index);
-      }
-      return false;
-    })
-    .map((glob) => ({ ...glob, matches: matcher(glob.path) }));
+  const globs: { entry: AssetEntry; index: number; matches(path: string): boolean }[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const path = normalizePath(entry.path);
+    const file = files.get(path);
+    if (leavesFolder(path) || assets.has(path)) continue;
+    if (!entry.staged && !file) {
+      globs.push({ entry, index, matches: matcher(path) });
+    } else if (entry.staged ? posix.normalize(path) === path && path !== MANIFEST_FILE : !file?.ignored) {
+      assets.set(path, { ...toAsset(path, file, { entry, index }), ...(entry.staged && { executable: false }) });
+      used.add(index);
+    }
+  }
 
   const shipsEverything = isExtension({ manifest }) && manifest.assets === undefined;
   const uncovered: string[] = [];
@@ -115,7 +111,7 @@ export function selectAssets(
   }
   return {
     assets: [...assets.values()].sort((a, b) => compareBytes(a.path, b.path)),
-    idleEntries: entries.map(({ index }) => index).filter((index) => !used.has(index)),
+    idleEntries: [...entries.keys()].filter((index) => !used.has(index)),
     uncovered: uncovered.sort(compareBytes),
     ignored,
   };

@@ -18,6 +18,11 @@ export const siteUrlSchema = webAddressSchema.regex(
   'Write an address with no query or login, and only letters, digits, dots and hyphens in its path.',
 );
 
+/** A site's address in the form that paths are added to: without a slash at the end. */
+export function normalizeSiteUrl(url: string): string {
+  return new URL(url).href.replace(/\/$/, '');
+}
+
 export const repositoryNameSchema = z.string().regex(/^[\w-]+\/[\w.-]+$/, 'Write it as owner/repo.');
 
 export const packetKindSchema = z.strictObject({

@@ -1,6 +1,7 @@
 import { compactVerify, createLocalJWKSet } from 'jose';
 import pMap from 'p-map';
 import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
 import { canonicalJson, digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
@@ -48,7 +49,7 @@ export async function auditReleases(client: RegistryClient, chain: Chain, state:
     );
 
   async function faultsOf(name: string, releases: readonly EntryOf<'packet'>[]): Promise<string[]> {
-    const base = `/v1/listings/${encodeURIComponent(name.replace('/', '--'))}`;
+    const base = `/v1/listings/${encodeURIComponent(listingId(name))}`;
     const faults: string[] = [];
     for (const { version, public_manifest_sha256, manifest_sha256 } of releases) {
       const { manifest_jws, assets } = await client.data(
@@ -67,11 +68,8 @@ export async function auditReleases(client: RegistryClient, chain: Chain, state:
       : [...faults, `the manifest of ${name}`];
   }
 
-  const packets = [...state.packets]
-    .map(([name, releases]) => ({
-      name,
-      releases: releases.map(({ last }) => last).filter(({ version }) => !state.isTakenDown(name, version)),
-    }))
+  const packets = [...state.packets.keys()]
+    .map((name) => ({ name, releases: state.deliverable(name).map(({ last }) => last) }))
     .filter(({ releases }) => releases.length > 0);
   const faults = (
     await pMap(packets, ({ name, releases }) => faultsOf(name, releases), { concurrency: REQUESTS_AT_ONCE })

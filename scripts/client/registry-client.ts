@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { successSchema } from '../../registry/api/envelope.ts';
+import { parseJson } from '../../registry/digest.ts';
 import { messageOf, PacketryError } from '../../registry/errors.ts';
 import { MIB } from '../../registry/limits.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;
 const TIMEOUT_MS = 60_000;
@@ -11,7 +13,7 @@ export class RegistryClient {
   readonly url: string;
 
   constructor(url: string) {
-    this.url = new URL(url).href.replace(/\/$/, '');
+    this.url = normalizeSiteUrl(url);
   }
 
   async text(path: string): Promise<string> {
@@ -33,12 +35,10 @@ export class RegistryClient {
 
   /** The `data` of an enveloped document. */
   async data<Data>(path: string, schema: z.ZodType<Data>): Promise<Data> {
-    const text = await this.text(path);
-    try {
-      return schema.parse(successSchema(z.unknown()).parse(JSON.parse(text)).data);
-    } catch {
-      throw this.#unreadable(path, 'it is not what a Packetry registry has there');
-    }
+    const envelope = successSchema(z.unknown()).safeParse(parseJson(await this.text(path)));
+    const parsed = envelope.success ? schema.safeParse(envelope.data.data) : envelope;
+    if (parsed.success) return parsed.data;
+    throw this.#unreadable(path, 'it is not what a Packetry registry has there');
   }
 
   #unreadable(path: string, cause: string): PacketryError {

@@ -1,5 +1,7 @@
 import { isManifestLike } from '../../registry/contract/requirements/layout.ts';
 import { compareBytes } from '../../registry/digest.ts';
+import type { EntryOf } from '../../registry/ledger/entry.ts';
+import type { LedgerState } from '../../registry/ledger/ledger-state.ts';
 import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../registry/packet/packet.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
 
@@ -50,4 +52,11 @@ export function compareSubjects(a: Subject, b: Subject): number {
 
 export function distinctSubjects(subjects: readonly Subject[]): Subject[] {
   return [...new Map(subjects.map((subject) => [subject.path, subject])).values()].sort(compareSubjects);
+}
+
+/** The entry that last released a subject. */
+export function lastEntry(state: LedgerState, subject: Subject): EntryOf<'registry' | 'seller' | 'packet'> | undefined {
+  if (subject.kind === 'settings') return state.registry;
+  if (subject.kind === 'seller') return state.seller(subject.seller);
+  return subject.kind === 'packet' ? state.latest(subject.name) : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Finding } from '../../registry/contract/finding.ts';
+import { type Finding, formatPlace } from '../../registry/contract/finding.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { count } from '../../registry/phrases.ts';
 import type { PacketReport } from '../pipeline/packet-report.ts';
@@ -17,7 +17,7 @@ export function findingLines(
   const label = severity === 'error' ? colors.red('error') : colors.yellow('note ');
   const [firstFix = '', ...moreFix] = wrap(fix, width - INDENT.length - 5);
   return [
-    `  ${label}  ${plain(file)}${line === null ? '' : `:${line}`}  ${colors.dim(requirement)}`,
+    `  ${label}  ${formatPlace(plain(file), line)}  ${colors.dim(requirement)}`,
     ...wrap(message, width - INDENT.length).map((text) => INDENT + text),
     `${INDENT}${colors.cyan('Fix:')} ${firstFix}`,
     ...moreFix.map((text) => `${INDENT}     ${text}`),

@@ -1,5 +1,5 @@
 import type { Column } from '../../inspect/inspection.ts';
-import { isFullyRead, isOpen, type Packet, primaryAssets, rowCount, tablesOf } from '../../packet/packet.ts';
+import { isFullyRead, isOpenPacket, type Packet, primaryAssets, rowCount, tablesOf } from '../../packet/packet.ts';
 import { count, formatNumber, listSome, nearest } from '../../phrases.ts';
 import type { ColumnType } from '../../schemas/vocabularies.ts';
 import { quote } from '../../yaml/spellings.ts';
@@ -149,7 +149,7 @@ const dataDictionary: Requirement = {
     yield note(
       ['packet_manifest', 'structure', 'fields'],
       `${count(bare.length, 'column has', 'columns have')} no description: ${listSome(bare.map(quote), 3)}.`,
-      `List each under packet_manifest.structure.fields, with its name and description.${isOpen(packet.manifest) ? '' : ' Column names are public: if these are data, set csv.header_line: 0.'}`,
+      `List each under packet_manifest.structure.fields, with its name and description.${isOpenPacket(packet.manifest) ? '' : ' Column names are public: if these are data, set csv.header_line: 0.'}`,
     );
   },
 };

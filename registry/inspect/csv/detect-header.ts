@@ -42,9 +42,13 @@ function vote(first: string, below: readonly string[]): Vote {
   return repeats > 0 || isCode || first.length > 120 ? 'doubt' : 'none';
 }
 
+function votesOf(cells: readonly string[], below: readonly SampleRow[]): Vote[] {
+  return cells.map((cell, index) => vote(cell, filledCells(below, index)));
+}
+
 /** Whether a row has words above columns of numbers or days, and nothing that is like the values below it. */
 function looksLikeNames({ cells }: SampleRow, below: readonly SampleRow[]): boolean {
-  const votes = cells.map((cell, index) => vote(cell, filledCells(below, index)));
+  const votes = votesOf(cells, below);
   const hasWordAboveValues = votes.some(
     (cast, index) =>
       cast === 'name' && /[a-z]/i.test(cells[index] ?? '') && !/^(n\/?a|null|none|nan)$/i.test(cells[index] ?? ''),
@@ -78,7 +82,7 @@ function countTitleRows(rows: readonly SampleRow[]): number {
     top.findIndex((row, index) => !isTitle(row, index)),
   );
   const [header, ...body] = rows.slice(titleRows);
-  const votes = header?.cells.map((cell, index) => vote(cell, filledCells(body, index))) ?? [];
+  const votes = votesOf(header?.cells ?? [], body);
   // A title stands above a table. One row with a comma in a single column is none, and nor are numbers with no names.
   const isTable = body.length > 0 && body.filter((row) => row.cells.length > 1).length * 2 > body.length;
   return isTable && (votes.includes('name') || votes.includes('period') || !votes.includes('data')) ? titleRows : 0;
@@ -93,7 +97,7 @@ export function detectHeader(rows: readonly SampleRow[]): { headerLine: number; 
 
   // Files that were joined end to end repeat their header.
   const body = rest.filter((row) => row.cells.join('\n') !== cells.join('\n'));
-  const votes = cells.map((cell, index) => vote(cell, filledCells(body, index)));
+  const votes = votesOf(cells, body);
   const tally = (kind: Vote): number => votes.filter((cast) => cast === kind).length;
 
   if (tally('data') > tally('period') && tally('name') === 0 && titleRows === 0) {

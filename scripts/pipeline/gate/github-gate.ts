@@ -7,8 +7,7 @@ import { allCommits, changesIn, movesIn, previousCommit } from '../git/history.t
 import type { GitEntry, Repository } from '../git/repository.ts';
 import type { GitHub } from '../github/github.ts';
 import type { Pull } from '../github/pull-requests.ts';
-import { lastEntry } from '../release/pending-changes.ts';
-import type { Subject } from '../subjects.ts';
+import { lastEntry, type Subject } from '../subjects.ts';
 import { judgeApproval, standingReviews } from './approval.ts';
 import type { Ruling } from './gate.ts';
 import type { Authority } from './ownership.ts';

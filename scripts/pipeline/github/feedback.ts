@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Finding } from '../../../registry/contract/finding.ts';
+import { type Finding, formatPlace } from '../../../registry/contract/finding.ts';
 import { MIB } from '../../../registry/limits.ts';
 import { count, singleLine } from '../../../registry/phrases.ts';
 import type { PacketReport } from '../packet-report.ts';
@@ -9,7 +9,7 @@ import { code, fitLines, prose } from './comment-text.ts';
 const ANNOTATIONS_PER_LEVEL = 10;
 
 export function findingItem({ severity, file, line, message, fix, requirement }: Finding): string {
-  return `- **${severity === 'error' ? 'Error' : 'Note'}** ${code(line ? `${file}:${line}` : file)}: ${prose(message)} ${prose(fix)} (${code(requirement)})`;
+  return `- **${severity === 'error' ? 'Error' : 'Note'}** ${code(formatPlace(file, line))}: ${prose(message)} ${prose(fix)} (${code(requirement)})`;
 }
 
 /** Workflow commands that put findings on their lines. `prefix` leads from the repository's top to the registry. */

@@ -4,7 +4,7 @@ import { manifestSchema, partialManifestSchema } from '../../../registry/schemas
 import { readDocument } from '../../../registry/yaml/read-document.ts';
 import type { SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
-import { lastEntry } from './pending-changes.ts';
+import { lastEntry } from '../subjects.ts';
 
 async function versionOf({ entry }: SourceChange, repository: Repository): Promise<string | undefined> {
   const file = entry && (await repository.files(entry)).find(({ path }) => path === MANIFEST_FILE);

@@ -1,4 +1,4 @@
-import type { Finding } from '../../../registry/contract/finding.ts';
+import { type Finding, formatPlace } from '../../../registry/contract/finding.ts';
 import { folderNameFault } from '../../../registry/contract/requirements/layout.ts';
 import { STATUSES } from '../../../registry/contract/statuses.ts';
 import { versionFault } from '../../../registry/ledger/immutability.ts';
@@ -13,9 +13,8 @@ import type { Settings } from '../../../registry/schemas/settings.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { SourceChange } from '../git/history.ts';
 import { entryType, type GitEntry, type Repository } from '../git/repository.ts';
-import type { Subject } from '../subjects.ts';
+import { lastEntry, type Subject } from '../subjects.ts';
 import type { Judged } from '../validate-tree.ts';
-import { lastEntry } from './pending-changes.ts';
 
 /** What a change would put in the ledger if it were approved, or why it can put nothing there. */
 export type Proposal =
@@ -53,7 +52,7 @@ function describeRefusal({ status, findings }: Verdict): string {
     status === 'STRUCTURAL_VALID' ? requirement === 'MANIFEST_HASHES_PRESENT' : severity === 'error',
   );
   const describe = ({ file, line, message, fix, requirement }: Finding): string =>
-    `${file}${line ? `:${line}` : ''}: ${message} ${fix} (${requirement})`;
+    `${formatPlace(file, line)}: ${message} ${fix} (${requirement})`;
   const more = causes.length > 3 ? [`\`packetry validate\` shows ${causes.length - 3} more.`] : [];
   return [`It is ${status}.`, ...causes.slice(0, 3).map(describe), ...more].join('\n');
 }
@@ -67,14 +66,9 @@ async function examinePacket(
   const { repository, state, store, onProgress } = examination;
   const approvedSeller = state.seller(seller)?.seller;
   const sellerFile = approvedSeller && { value: approvedSeller, problems: [] };
-  const versions = (state.packets.get(name) ?? []).map(({ last }) => last);
   let released: Promise<PacketRecord[]> | undefined;
   const hasReleased = async (digest: string): Promise<boolean> => {
-    released ??= Promise.all(
-      versions
-        .filter(({ version }) => !state.isTakenDown(name, version))
-        .map((one) => readRecord(store, one.record_sha256)),
-    );
+    released ??= Promise.all(state.deliverable(name).map(({ last }) => readRecord(store, last.record_sha256)));
     return (await released).some((record) =>
       record.public_manifest.assets.some((asset) => asset.content_sha256 === digest),
     );
@@ -95,7 +89,7 @@ async function examinePacket(
   if (!STATUSES[verdict.status].releasable) return { kind: 'held', judged, reason: describeRefusal(verdict) };
 
   const description = describePacket(packet, verdict);
-  const newest = versions.at(-1);
+  const newest = state.latest(name);
   const reason =
     newest &&
     versionFault((await readRecord(store, newest.record_sha256)).public_manifest, description.public_manifest);

@@ -1,8 +1,8 @@
-import { isFreeToAll } from '../../../registry/catalog/catalog.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { readRecord } from '../../../registry/ledger/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import { listSome } from '../../../registry/phrases.ts';
+import { isOpen } from '../../../registry/pricing.ts';
 import type { Takedown } from '../../../registry/schemas/settings.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Subject } from '../subjects.ts';
@@ -33,16 +33,16 @@ async function stillOpenNotices(
   state: LedgerState,
   store: ObjectStore,
 ): Promise<string[]> {
-  if (isFreeToAll(offer)) return [];
+  if (isOpen(offer)) return [];
   const { name } = manifest;
   const withheld = new Set(
     manifest.assets.filter((_, index) => !contents.files[index]?.public).map((asset) => asset.content_sha256),
   );
   const open: string[] = [];
-  for (const { last } of state.packets.get(name) ?? []) {
-    if (last.price_cents > 0 || last.version === manifest.version || state.isTakenDown(name, last.version)) continue;
+  for (const { last } of state.deliverable(name)) {
+    if (last.price_cents > 0 || last.version === manifest.version) continue;
     const record = await readRecord(store, last.record_sha256);
-    if (isFreeToAll(record.offer) && record.public_manifest.assets.some((asset) => withheld.has(asset.content_sha256)))
+    if (isOpen(record.offer) && record.public_manifest.assets.some((asset) => withheld.has(asset.content_sha256)))
       open.push(last.version);
   }
   return open.length === 0

@@ -1,16 +1,8 @@
-import type { EntryOf } from '../../../registry/ledger/entry.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { allCommits, changesIn, commitsAfter, namedCommits, type SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
-import type { Subject } from '../subjects.ts';
+import { lastEntry } from '../subjects.ts';
 import type { Progress } from './progress.ts';
-
-/** The entry that last released a subject. */
-export function lastEntry(state: LedgerState, subject: Subject): EntryOf<'registry' | 'seller' | 'packet'> | undefined {
-  if (subject.kind === 'settings') return state.registry;
-  if (subject.kind === 'seller') return state.seller(subject.seller);
-  return subject.kind === 'packet' ? state.latest(subject.name) : undefined;
-}
 
 /** Each subject's changes, in order, by its path. */
 export function bySubject(changes: readonly SourceChange[]): Map<string, SourceChange[]> {

@@ -14,9 +14,8 @@ import { git, tryGit } from '../git/run-git.ts';
 import type { Pull } from '../github/pull-requests.ts';
 import { examineChange, type Proposal } from '../release/examine-change.ts';
 import { noticesOf } from '../release/notices.ts';
-import { lastEntry } from '../release/pending-changes.ts';
 import { write } from '../release/release.ts';
-import type { Subject } from '../subjects.ts';
+import { lastEntry, type Subject } from '../subjects.ts';
 
 export interface SubjectReview {
   subject: Subject;

@@ -1,9 +1,9 @@
-import { isFreeToAll } from '../../../registry/catalog/catalog.ts';
 import { canonicalJson } from '../../../registry/digest.ts';
-import type { InventoryItem } from '../../../registry/ledger/record.ts';
+import { type InventoryItem, publicAssets } from '../../../registry/ledger/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import type { Packet } from '../../../registry/packet/packet.ts';
 import { formatBytes, formatNumber, formatPrice, listSome } from '../../../registry/phrases.ts';
+import { isOpen } from '../../../registry/pricing.ts';
 import { code } from '../github/comment-text.ts';
 
 const MOST_NAMED = 12;
@@ -122,15 +122,11 @@ function whatRuns({ public_manifest: { type, mcp, install_map = {}, assets } }: 
 
 /** The files of a paid or gated packet that anyone could download, and could not before. */
 function newlyPublic(before: PacketDescription | undefined, after: PacketDescription): string[] {
-  const open = ({ public_manifest, contents }: PacketDescription): string[] =>
-    public_manifest.assets
-      .filter((_, index) => contents.files[index]?.public)
-      .map(({ original_filename }) => original_filename);
-  return isFreeToAll(after.offer)
-    ? []
-    : open(after)
-        .filter((name) => !before || !open(before).includes(name))
-        .map(code);
+  if (isOpen(after.offer)) return [];
+  const known = new Set(before && publicAssets(before).map(({ original_filename }) => original_filename));
+  return publicAssets(after).flatMap(({ original_filename }) =>
+    known.has(original_filename) ? [] : [code(original_filename)],
+  );
 }
 
 /** A packet against its last release, as Markdown items. It shows names and counts, and never a cell or a line of a file. */
