@@ -14,7 +14,16 @@ export default defineConfig({
   test: {
     maxWorkers: '100%',
     projects: [
-      { test: { ...shared, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/{outside,install,s3}/**'] } },
+      suite('main', {
+        include: ['test/**/*.test.ts'],
+        exclude: ['test/{outside,install,s3,postgres}/**'],
+        globalSetup: ['test/support/database-template.ts'],
+      }),
+      suite('postgres', {
+        include: ['test/{market,postgres}/**/*.test.ts'],
+        env: { TEST_BACKEND: 'postgres' },
+        testTimeout: 300_000,
+      }),
       suite('outside'),
       suite('s3'),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),

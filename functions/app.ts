@@ -1,24 +1,54 @@
-import { Hono } from 'hono';
-import { DOWNLOAD_ROUTES } from './downloads/download-routes.ts';
-import { failure, notFound } from './failures.ts';
-import type { FunctionRoute } from './function-route.ts';
-import { healthRoute } from './health/health-route.ts';
-import { searchRoute } from './search/search-route.ts';
-import type { Services } from './services.ts';
-
-export const FUNCTION_ROUTES: readonly FunctionRoute[] = [searchRoute, ...DOWNLOAD_ROUTES, healthRoute];
+import { type Context, Hono } from 'hono';
+import { failure, notFound } from './http/failures.ts';
+import { newId } from './ids.ts';
+import { logFault } from './log.ts';
+import { OPENAPI_PATH, openApiDocument } from './openapi.ts';
+import { functionRoutes } from './routes.ts';
+import { perCatalog, type Services } from './services.ts';
 
 /** The functions, under the path of the site's address, which is empty or begins with a slash. */
 export function createApp(services: Services, basePath: string): Hono {
   const app = new Hono({ strict: false });
   app.use(async (context, next) => {
+    context.set('requestId', newId('req'));
     await next();
+    context.header('X-Request-Id', context.get('requestId'));
     context.header('X-Content-Type-Options', 'nosniff');
+    if (services.isSandbox) context.header('Packetry-Payments', 'sandbox');
   });
-  for (const { spec, handler } of FUNCTION_ROUTES) {
-    app.on(spec.method, basePath + spec.path.replace(/\{(\w+)\}/g, ':$1'), handler(services));
+
+  for (const { spec, handler } of functionRoutes(services.isSandbox).flatMap(({ routes }) => routes)) {
+    const method = spec.method.toUpperCase();
+    app.on(
+      method,
+      basePath + spec.path.replace(/\{(\w+)\}/g, ':$1'),
+      async (context, next) => {
+        const began = performance.now();
+        await next();
+        // The route's pattern, since a path or a query may hold a secret.
+        services.log({
+          level: 'info',
+          event: 'request',
+          request_id: context.get('requestId'),
+          method,
+          route: spec.path,
+          status: context.res.status,
+          org_id: context.get('orgId'),
+          ms: Math.round(performance.now() - began),
+        });
+      },
+      handler(services),
+    );
   }
-  app.onError((error, context) => failure(error, context, basePath, services.onFault));
-  app.notFound((context) => failure(notFound(), context, basePath, services.onFault));
+  // The built copy cannot know whether payments will be real.
+  const description = perCatalog(services, (catalog) => openApiDocument(catalog, services.isSandbox));
+  app.get(basePath + OPENAPI_PATH, async (context) => context.json(await description()));
+
+  const refuse = (error: unknown, context: Context): Response =>
+    failure(error, context, basePath, (fault) =>
+      logFault(services.log, 'request_failed', fault, { request_id: context.get('requestId') }),
+    );
+  app.onError(refuse);
+  app.notFound((context) => refuse(notFound(), context));
   return app;
 }

@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { filePath, type StaticRoute } from '../registry/api/static-route.ts';
 import { STATIC_ROUTES } from '../registry/api/static-routes.ts';
 import type { Catalog } from '../registry/catalog/catalog.ts';
-import { FUNCTION_ROUTES } from './app.ts';
-import { failureResponse } from './function-route.ts';
+import { failureResponse } from './http/function-route.ts';
+import { functionRoutes } from './routes.ts';
 
 export const OPENAPI_PATH = '/openapi.json';
 
@@ -12,6 +12,11 @@ const PARAMETERS: Readonly<Record<string, z.ZodType>> = {
   id: z.string().describe("The listing's id: seller--slug."),
   version: z.string().describe('Such as 1.0.0.'),
   page: z.int().min(1).describe('Counted from 1.'),
+};
+
+const BEARERS = {
+  login: 'The 24-hour token from /v1/auth/login. It has every scope.',
+  token: 'An API token, from /v1/auth/tokens or the device flow, with the scope that the route names.',
 };
 
 const ITSELF = {
@@ -42,13 +47,28 @@ function staticSpec({ path, operationId, summary, mediaType, schema }: Omit<Stat
 }
 
 /** OpenAPI 3.1, from the definitions that the build writes and the app serves. */
-export function openApiDocument({ settings, siteUrl }: Pick<Catalog, 'settings' | 'siteUrl'>): object {
+export function openApiDocument(
+  { settings, siteUrl }: Pick<Catalog, 'settings' | 'siteUrl'>,
+  isSandbox = false,
+): object {
   const description = new OpenAPIHono();
   for (const route of [ITSELF, ...STATIC_ROUTES]) description.openAPIRegistry.registerPath(staticSpec(route));
-  for (const { spec } of FUNCTION_ROUTES) {
-    const responses = { ...spec.responses, 503: failureResponse('The store cannot be read. Try again.') };
-    description.openAPIRegistry.registerPath({ ...spec, responses, tags: ['Functions'] });
+  const groups = functionRoutes(isSandbox);
+  for (const { name, routes } of groups) {
+    for (const { spec } of routes) {
+      const responses = {
+        ...spec.responses,
+        503: failureResponse('The store, the database or Stripe failed. Try again.'),
+      };
+      description.openAPIRegistry.registerPath({ ...spec, responses, tags: [name] });
+    }
   }
+  for (const [name, about] of Object.entries(BEARERS))
+    description.openAPIRegistry.registerComponent('securitySchemes', name, {
+      type: 'http',
+      scheme: 'bearer',
+      description: about,
+    });
   return description.getOpenAPI31Document({
     openapi: '3.1.0',
     info: { title: settings.title, version: '1', description: `A Packetry registry. Start at ${siteUrl}/llms.txt.` },
@@ -60,7 +80,7 @@ export function openApiDocument({ settings, siteUrl }: Pick<Catalog, 'settings' 
         description:
           'Files that any host can serve. On a plain one, ask for the path in x-static-file: under /v1, the same with .json on the end.',
       },
-      { name: 'Functions', description: "Answered only where the registry's functions run." },
+      ...groups.map(({ name }) => ({ name, description: "Answered only where the registry's functions run." })),
     ],
   });
 }

@@ -1,17 +1,35 @@
 import type { Catalog } from '../registry/catalog/catalog.ts';
 import type { ObjectStore } from '../registry/store/object-store.ts';
+import type { Database } from './database/database.ts';
+import type { Log } from './log.ts';
+import type { Mailer } from './mail/mailer.ts';
+import type { Payments } from './payments/payments.ts';
 
-/** All that the functions need from outside. */
-export interface Services {
+/** All that searching and open downloads need. */
+export interface Basics {
   catalog(): Promise<Catalog>;
   store: ObjectStore;
   clock(): Date;
-  /** Told of each failure that is the server's own, since the caller is told nothing of it. */
-  onFault(error: unknown): void;
+  log: Log;
+}
+
+/** All that accounts and money need. */
+export interface Market extends Basics, Database {
+  payments: Payments;
+  mailer: Mailer;
+  sessionKey: Uint8Array;
+}
+
+export interface Services extends Basics {
+  isSandbox: boolean;
+  /** Opened when first asked for, so that search neither waits for the database nor fails with it. */
+  market(): Promise<Market>;
+  /** The caller's IP address, from the request and what the runtime gave with it. */
+  addressOf(request: Request, bindings: unknown): string;
 }
 
 /** Derives something from a catalog once, for as long as that catalog is the current one. */
-export function perCatalog<Value>(services: Services, derive: (catalog: Catalog) => Value): () => Promise<Value> {
+export function perCatalog<Value>(services: Basics, derive: (catalog: Catalog) => Value): () => Promise<Value> {
   const derived = new WeakMap<Catalog, Value>();
   return async () => {
     const catalog = await services.catalog();

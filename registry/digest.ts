@@ -1,14 +1,11 @@
 import { createHash, type Hash } from 'node:crypto';
-import { createRequire } from 'node:module';
-
-// The package is CommonJS but declares an ES default export, which `import` cannot type.
-const canonicalize: (value: unknown) => string = createRequire(import.meta.url)('canonicalize');
+import canonicalize from 'canonicalize';
 
 export const DIGEST_PATTERN = /^sha256:[0-9a-f]{64}$/;
 
 /** The RFC 8785 form of a value: the bytes that are hashed and signed. */
 export function canonicalJson(value: unknown): string {
-  return canonicalize(value);
+  return canonicalize(value) ?? 'null';
 }
 
 /** `undefined` for text that is not JSON, which a schema then refuses like any other wrong value. */

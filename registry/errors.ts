@@ -1,17 +1,52 @@
 import type { ErrorBody } from './api/envelope.ts';
 
+/** The failures that a function describes to its caller, each with its HTTP status. */
+export const API_STATUSES = {
+  VALIDATION_ERROR: 400,
+  UNSUPPORTED_FILTER: 400,
+  TOKEN_INVALID: 400,
+  EMAIL_UNCHANGED: 400,
+  SIGNATURE_INVALID: 400,
+  UNAUTHORIZED: 401,
+  INVALID_CREDENTIALS: 401,
+  PAYMENT_REQUIRED: 402,
+  PAYMENT_DECLINED: 402,
+  LINK_INVALID: 403,
+  INSUFFICIENT_SCOPE: 403,
+  LOGIN_REQUIRED: 403,
+  EMAIL_VERIFICATION_REQUIRED: 403,
+  ORG_NOT_ACTIVE: 403,
+  ORG_TYPE_FORBIDDEN: 403,
+  BUYER_TIER_REQUIRED: 403,
+  ENTITLEMENT_REQUIRED: 403,
+  NOT_FOUND: 404,
+  EMAIL_IN_USE: 409,
+  EMAIL_ALREADY_VERIFIED: 409,
+  TOO_MANY_TOKENS: 409,
+  IDEMPOTENCY_CONFLICT: 409,
+  LISTING_UNAVAILABLE: 409,
+  MAX_PRICE_EXCEEDED: 409,
+  SELLER_PAYOUT_SETUP_REQUIRED: 409,
+  PURCHASE_STATE_CONFLICT: 409,
+  TAKEN_DOWN: 410,
+  BODY_TOO_LARGE: 413,
+  RANGE_INVALID: 416,
+  RATE_LIMITED: 429,
+  EMAIL_SEND_FAILED: 502,
+} as const;
+export type ApiErrorCode = keyof typeof API_STATUSES;
+
 export type ErrorCode =
+  | ApiErrorCode
   | 'USAGE_ERROR'
-  | 'VALIDATION_ERROR'
-  | 'UNSUPPORTED_FILTER'
-  | 'NOT_FOUND'
-  | 'LINK_INVALID'
-  | 'RANGE_INVALID'
   | 'REGISTRY_NOT_FOUND'
   | 'SETTINGS_INVALID'
   | 'GIT_FAILED'
   | 'GITHUB_FAILED'
   | 'STORE_FAILED'
+  | 'DATABASE_FAILED'
+  | 'STRIPE_FAILED'
+  | 'JOBS_FAILED'
   | 'REVIEW_FAILED'
   | 'DEPLOY_REFUSED'
   | 'CHECK_FAILED'
@@ -26,26 +61,31 @@ export type ErrorCode =
   | 'SYSTEM_ERROR'
   | 'INTERNAL_ERROR';
 
+/** Its `url` is a path from the site's root. */
+export type NextAction = ErrorBody['next_actions'][number];
+
 /** A failure that the reader can act on: the message names the cause, `fix` the way out. */
 export class PacketryError extends Error {
   readonly code: ErrorCode;
   readonly fix: string;
   readonly details: Record<string, unknown>;
+  readonly nextActions: NextAction[];
 
   constructor(
     code: ErrorCode,
     message: string,
     fix: string,
-    options: { cause?: unknown; details?: Record<string, unknown> } = {},
+    options: { cause?: unknown; details?: Record<string, unknown>; nextActions?: NextAction[] } = {},
   ) {
     super(message, { cause: options.cause });
     this.code = code;
     this.fix = fix;
     this.details = options.details ?? {};
+    this.nextActions = options.nextActions ?? [];
   }
 
   /** The `error` of an HTTP response or of a command's JSON. */
-  toBody(nextActions: ErrorBody['next_actions'] = []): ErrorBody {
+  toBody(nextActions = this.nextActions): ErrorBody {
     return {
       code: this.code,
       message: this.message,

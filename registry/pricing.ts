@@ -35,6 +35,11 @@ export function commercialTerms(priceCents: number, sizeBytes: number, commissio
   };
 }
 
+/** Whether a buyer must wait for the seller's consent. */
+export function needsConsent({ access_mode }: { access_mode: string }): boolean {
+  return access_mode !== 'OPEN_PUBLIC' && access_mode !== 'STANDARD_PURCHASE';
+}
+
 /** Whether anyone may download a packet on these terms, with no account. */
 export function isOpen(terms: { price_cents: number; access_mode?: string | undefined }): boolean {
   return terms.price_cents === 0 && terms.access_mode === 'OPEN_PUBLIC';

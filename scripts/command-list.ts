@@ -1,4 +1,5 @@
 import type { CommandModule } from './command.ts';
+import { ADMIN_HELP } from './market/admin-actions.ts';
 
 type Flag = readonly [flags: string, description: string];
 
@@ -6,13 +7,15 @@ interface CommandSpec {
   usage: string;
   summary: string;
   flags: readonly Flag[];
+  /** Shown after the flags. */
+  help?: string;
   /** A command's code, and all that it imports, loads only when it runs. */
   load(): Promise<CommandModule>;
 }
 
 const ROOT: Flag = ['--root <dir>', 'the registry (default: the nearest folder with a packetry.yaml)'];
 const BUILT: Flag = ['--out <dir>', 'where the site was built (default: dist in the registry)'];
-const PORT: Flag = ['--port <number>', 'the port on 127.0.0.1, or 0 for any free one (default: 4321)'];
+const PORT: Flag = ['--port <number>', 'the port, or 0 for any free one (default: 4321)'];
 
 export const COMMANDS: readonly CommandSpec[] = [
   {
@@ -70,9 +73,28 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     usage: 'serve',
-    summary: 'serve the built site, with search',
-    flags: [ROOT, PORT, BUILT],
+    summary: 'serve the built site, with search, accounts and purchases',
+    flags: [ROOT, PORT, BUILT, ['--host <address>', 'the address to listen on (default: 127.0.0.1)']],
     load: () => import('./commands/serve.ts'),
+  },
+  {
+    usage: 'jobs',
+    summary: 'do what is due: payments, transfers and mail',
+    flags: [ROOT],
+    load: () => import('./commands/jobs.ts'),
+  },
+  {
+    usage: 'admin <action> [values...]',
+    summary: 'suspend or verify an organization, or refund a purchase',
+    flags: [ROOT],
+    help: ADMIN_HELP,
+    load: () => import('./commands/admin.ts'),
+  },
+  {
+    usage: 'bundle',
+    summary: 'bundle the functions for AWS Lambda, with their template',
+    flags: [ROOT, ['--out <dir>', 'where to write them (default: .packetry/lambda in the registry)']],
+    load: () => import('./commands/bundle.ts'),
   },
   {
     usage: 'deploy',

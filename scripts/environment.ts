@@ -1,6 +1,5 @@
-import { PacketryError } from '../registry/errors.ts';
-import { siteUrlSchema } from '../registry/schemas/settings.ts';
-import { parseS3Url, type S3Location } from '../registry/store/s3-location.ts';
+import { readS3Location, readSiteUrl, variable } from '../registry/environment.ts';
+import type { S3Location } from '../registry/store/s3-location.ts';
 
 export interface GitHubEnvironment {
   token: string | undefined;
@@ -21,38 +20,12 @@ export interface Environment {
   github: GitHubEnvironment;
 }
 
-/** An empty variable counts as unset, since that is what a workflow makes of a missing secret. */
-export function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
-  return env[name]?.trim() || undefined;
-}
-
-/** `origin` names the variable or flag, for the error. */
-export function readS3Location(url: string, origin: string, env: NodeJS.ProcessEnv): S3Location {
-  const location = parseS3Url(url);
-  if (!location)
-    throw new PacketryError(
-      'SETTINGS_INVALID',
-      `${origin} is not an S3 address.`,
-      'Write it as s3://bucket or s3://bucket/prefix.',
-    );
-  const hasOwnEndpoint = Boolean(variable(env, 'AWS_ENDPOINT_URL_S3') ?? variable(env, 'AWS_ENDPOINT_URL'));
-  return { ...location, hasOwnEndpoint, hasRegion: Boolean(variable(env, 'AWS_REGION')) };
-}
-
 export function readEnvironment(env: NodeJS.ProcessEnv): Environment {
   const read = (name: string): string | undefined => variable(env, name);
-  const siteUrl = read('PACKETRY_SITE_URL');
-  const issue = siteUrlSchema.optional().safeParse(siteUrl).error?.issues[0];
-  if (issue)
-    throw new PacketryError(
-      'SETTINGS_INVALID',
-      'PACKETRY_SITE_URL is not an address that a site can have.',
-      issue.message,
-    );
   const store = read('PACKETRY_STORE');
   const target = read('PACKETRY_DEPLOY_TARGET');
   return {
-    siteUrl,
+    siteUrl: readSiteUrl(env),
     store: store?.includes('://') ? readS3Location(store, 'PACKETRY_STORE', env) : store,
     deployTarget: target === undefined ? undefined : readS3Location(target, 'PACKETRY_DEPLOY_TARGET', env),
     signingKey: read('PACKETRY_SIGNING_KEY'),

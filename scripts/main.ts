@@ -13,8 +13,8 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
     .version(packageVersion())
     .exitOverride()
     .configureOutput({ outputError: () => {} });
-  for (const { usage, summary, flags, load } of COMMANDS) {
-    const command = program.command(usage).description(summary);
+  for (const { usage, summary, flags, help = '', load } of COMMANDS) {
+    const command = program.command(usage).description(summary).addHelpText('after', help);
     for (const [flag, description] of flags) command.option(flag, description);
     command.option('--json', 'print the result as JSON').action(async () => {
       const { run } = await load();

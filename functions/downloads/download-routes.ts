@@ -4,12 +4,12 @@ import * as z from 'zod';
 import { openFiles } from '../../registry/catalog/open-files.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { notFound } from '../failures.ts';
-import { type FunctionRoute, failureResponse } from '../function-route.ts';
+import { notFound } from '../http/failures.ts';
+import { type FunctionRoute, failureResponse } from '../http/function-route.ts';
 import { perCatalog, type Services } from '../services.ts';
 import { sendAsset } from './send-asset.ts';
 
-const LINK_SECONDS = 900;
+export const LINK_SECONDS = 900;
 
 const hashParameter = z.object({ sha256: z.string().describe("The file's SHA-256, in hexadecimal.") });
 const nameParameter = z.object({
@@ -102,7 +102,7 @@ const signedLinkRoute: FunctionRoute = {
         throw new PacketryError(
           'LINK_INVALID',
           'This link was changed, or has expired.',
-          "Start again from the listing's download address.",
+          "Ask for a new one: from the listing if it is open, or else from the entitlement's packet-bundle.",
         );
       }
       return sendAsset(context, store, digest, name);

@@ -1,12 +1,16 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, IncomingMessage } from 'node:http';
 import { getRequestListener } from '@hono/node-server';
+import * as z from 'zod';
 import { PacketryError, systemCode } from '../../registry/errors.ts';
 import { createApp } from '../app.ts';
+import { forwardedAddress, networkOf } from '../http/caller-address.ts';
 import type { Services } from '../services.ts';
 import { staticSite } from './static-site.ts';
 
-const LOOPBACK = '127.0.0.1';
+export const LOOPBACK = '127.0.0.1';
+
+const GRACE_MS = 3000;
 
 export interface SiteServer {
   origin: string;
@@ -15,16 +19,31 @@ export interface SiteServer {
   close(): Promise<void>;
 }
 
-/** Takes a port on loopback. Port 0 takes any free one. */
-export async function listen(port: number): Promise<SiteServer> {
+const bindingsSchema = z.object({ incoming: z.instanceof(IncomingMessage) });
+
+export function addressReader(proxyCount: number): Services['addressOf'] {
+  return ({ headers }, bindings) => {
+    const peer = bindingsSchema.parse(bindings).incoming.socket.remoteAddress ?? '';
+    return networkOf(forwardedAddress(peer, headers.get('X-Forwarded-For'), proxyCount));
+  };
+}
+
+/** Port 0 takes any free one. */
+export async function listen(port: number, host = LOOPBACK): Promise<SiteServer> {
   let begin: (listener: ReturnType<typeof getRequestListener>) => void;
   const ready = new Promise<ReturnType<typeof getRequestListener>>((resolve) => {
     begin = resolve;
   });
   const server = createServer(async (request, response) => (await ready)(request, response));
   try {
-    await once(server.listen(port, LOOPBACK), 'listening');
+    await once(server.listen(port, host), 'listening');
   } catch (error) {
+    if (systemCode(error) === 'EADDRNOTAVAIL')
+      throw new PacketryError(
+        'SYSTEM_ERROR',
+        `${host} is not an address of this machine.`,
+        'Choose another with --host.',
+      );
     const fault = systemCode(error) === 'EADDRINUSE' ? 'is in use' : 'cannot be opened';
     throw new PacketryError(
       'SYSTEM_ERROR',
@@ -35,7 +54,7 @@ export async function listen(port: number): Promise<SiteServer> {
   }
   const address = server.address();
   return {
-    origin: `http://${LOOPBACK}:${typeof address === 'object' ? address?.port : port}`,
+    origin: `http://${/^(0\.0\.0\.0|::)$/.test(host) ? LOOPBACK : host.replace(/.*:.*/, '[$&]')}:${typeof address === 'object' ? address?.port : port}`,
     serve(services, { folder, basePath }) {
       begin(
         getRequestListener(createApp(services, basePath).get('*', staticSite(folder, basePath)).fetch, {
@@ -44,8 +63,12 @@ export async function listen(port: number): Promise<SiteServer> {
       );
     },
     async close() {
-      server.close().closeAllConnections();
-      await once(server, 'close');
+      // Requests that are under way get a moment to end, so that a restart behind a load balancer fails none.
+      const cutOff = setTimeout(() => server.closeAllConnections(), GRACE_MS);
+      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      await once(server.close(), 'close');
+      clearTimeout(cutOff);
+      clearInterval(sweep);
     },
   };
 }

@@ -3,7 +3,7 @@ import { paginationSchema, successSchema } from '../../registry/api/envelope.ts'
 import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
 import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
 import { SearchIndex } from '../../registry/search/search-index.ts';
-import { type FunctionRoute, failureResponse, jsonResponse } from '../function-route.ts';
+import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';
 import { perCatalog } from '../services.ts';
 
 export const searchRoute: FunctionRoute = {

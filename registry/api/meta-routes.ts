@@ -106,8 +106,8 @@ const agentParticipationRoute = metaRoute(
       },
       {
         id: 'BUYER',
-        available: CAPABILITIES.autonomous_agent_purchase.available,
-        description: 'Buys paid packets for an organization.',
+        available: CAPABILITIES.paid_purchase.available,
+        description: "Gets free packets with an organization's token, and starts purchases that a person pays for.",
       },
     ],
     disclosure:

@@ -3,7 +3,7 @@ import { activeListings } from '../catalog/catalog.ts';
 import { CAPABILITIES } from '../contract/capabilities.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../contract/policy.ts';
 import { manifestSchema } from '../schemas/manifest.ts';
-import { downloadSteps, llmsFullText, llmsText } from './llms-text.ts';
+import { downloadSteps, llmsFullText, llmsText, PURCHASE_STEPS } from './llms-text.ts';
 import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
 import { bareRoute, filePath, metaRoute, type StaticRoute, textRoute } from './static-route.ts';
@@ -18,6 +18,7 @@ const agentSurfaceSchema = z.object({
   }),
   posture: z.string(),
   download_steps: z.array(z.string()),
+  purchase_steps: z.array(z.string()),
   ledger: z
     .object({ length: z.int(), head_sha256: z.string().nullable() })
     .describe('The state that this site was built from.'),
@@ -73,6 +74,7 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
         },
         posture: POSTURE,
         download_steps: downloadSteps(siteUrl),
+        purchase_steps: PURCHASE_STEPS,
         ledger: { length: catalog.log.length, head_sha256: catalog.headDigest },
         capabilities: CAPABILITIES,
         contracts: META_ROUTES.map(({ path, summary }) => ({ url: siteUrl + filePath(path), summary })),

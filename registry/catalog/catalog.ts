@@ -35,6 +35,8 @@ export interface Catalog {
   siteUrl: string;
   /** In the order of their ids. */
   listings: Listing[];
+  /** By name, with those that have no listing yet. */
+  sellers: ReadonlyMap<string, Seller>;
   keys: readonly PublicKey[];
   /** The ledger's entries, as they are stored. */
   log: readonly string[];
@@ -43,6 +45,15 @@ export interface Catalog {
 
 export function listingId(name: string): string {
   return name.replace('/', '--');
+}
+
+const listingsById = new WeakMap<Catalog, Map<string, Listing>>();
+
+/** By id or by name. A packet that was taken down is not found. */
+export function findListing(catalog: Catalog, idOrName: string): Listing | undefined {
+  const index = listingsById.get(catalog) ?? new Map(catalog.listings.map((listing) => [listing.id, listing]));
+  listingsById.set(catalog, index);
+  return index.get(listingId(idOrName));
 }
 
 /** The assets of a release that anyone may download. Each release keeps the terms that it was last offered on. */
@@ -120,6 +131,7 @@ export async function loadCatalog(
     settings,
     siteUrl: normalizeSiteUrl(options.siteUrl ?? settings.url),
     listings: listings.sort((a, b) => compareBytes(a.id, b.id)),
+    sellers: new Map([...ledger.state.sellers.values()].flat().map(({ name, seller }) => [name, seller])),
     keys: [...ledger.chain.keys],
     log: [...ledger.chain.texts],
     headDigest: ledger.chain.headDigest,

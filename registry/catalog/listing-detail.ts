@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { receiptSchema } from '../ledger/entry.ts';
 import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../ledger/record.ts';
-import { commercialTerms, commercialTermsSchema, isOpen } from '../pricing.ts';
+import { commercialTermsSchema, isOpen } from '../pricing.ts';
 import { installFields } from '../schemas/install.ts';
 import { sourceSchema } from '../schemas/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
 import type { Catalog, Listing } from './catalog.ts';
-import { listingSummary, listingSummarySchema, totalSize } from './listing-summary.ts';
+import { listingSummary, listingSummarySchema, listingTerms } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
 import { freeAccess, freeAccessSchema } from './release-detail.ts';
 
@@ -43,7 +43,8 @@ export const listingDetailSchema = listingSummarySchema.extend({
 });
 export type ListingDetail = z.infer<typeof listingDetailSchema>;
 
-export function listingDetail(listing: Listing, { siteUrl, settings }: Catalog): ListingDetail {
+export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail {
+  const { siteUrl, settings } = catalog;
   const { current, seller, offer } = listing;
   const { title, description: _description, access_mode, ...offered } = offer;
   const { row_count, files, ...contents } = current.record.contents;
@@ -61,7 +62,7 @@ export function listingDetail(listing: Listing, { siteUrl, settings }: Catalog):
     rights_block,
     rights_passport: { access_mode, ...rights_passport },
     dataset: { row_count },
-    commercial_terms: commercialTerms(offer.price_cents, totalSize(current), settings.pricing.commission_bps),
+    commercial_terms: listingTerms(listing, catalog),
     provenance: {
       sources,
       fetched_at:

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { isOpen } from '../pricing.ts';
+import { type CommercialTerms, commercialTerms, isOpen } from '../pricing.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES } from '../schemas/vocabularies.ts';
-import type { Listing, Release } from './catalog.ts';
+import type { Catalog, Listing, Release } from './catalog.ts';
 
 export const ASSET_CLASS = 'PACKET_BUNDLE';
 const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
@@ -36,6 +36,11 @@ export type ListingSummary = z.infer<typeof listingSummarySchema>;
 
 export function totalSize({ record }: Release): number {
   return record.public_manifest.assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+}
+
+/** What the listing shows, and what checkout charges. */
+export function listingTerms({ offer, current }: Listing, { settings }: Catalog): CommercialTerms {
+  return commercialTerms(offer.price_cents, totalSize(current), settings.pricing.commission_bps);
 }
 
 export function listingSummary({ id, name, offer, current, seller }: Listing, siteUrl: string): ListingSummary {

@@ -8,8 +8,11 @@ export const CAPABILITIES = {
   anonymous_free_download: { available: true, description: 'Free OPEN_PUBLIC packets need no account.' },
   signed_manifests: { available: true, description: "Each release's inventory is signed with Ed25519." },
   public_ledger: { available: true, description: 'Each release is a signed entry in a hash chain, at /v1/log.' },
-  accounts: { available: false, description: 'Registering, logging in and API tokens.' },
-  paid_purchase: { available: false, description: 'Paying for a packet and downloading it.' },
+  accounts: { available: true, description: 'Registering, logging in and API tokens, wherever the functions run.' },
+  paid_purchase: {
+    available: true,
+    description: 'Buying a packet, wherever the functions run. A person pays, in a browser.',
+  },
   autonomous_agent_purchase: { available: false, description: 'An agent buys with no person present.' },
   agent_held_payment: { available: false, description: 'An agent pays from a wallet or card of its own.' },
   anonymous_paid_checkout: { available: false, description: 'Paying without an account.' },

@@ -23,6 +23,11 @@ export function normalizeSiteUrl(url: string): string {
   return new URL(url).href.replace(/\/$/, '');
 }
 
+/** The path that a site is served under: empty, or beginning with a slash. */
+export function basePathOf(siteUrl: string): string {
+  return new URL(siteUrl).pathname.replace(/\/$/, '');
+}
+
 export const repositoryNameSchema = z.string().regex(/^[\w-]+\/[\w.-]+$/, 'Write it as owner/repo.');
 
 export const packetKindSchema = z.strictObject({

@@ -2,10 +2,10 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { digestOf, hexOf } from '../../registry/digest.ts';
+import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
-import { variable } from '../environment.ts';
 
 const seenHeadSchema = z.object({
   seen_version: z.literal(1),

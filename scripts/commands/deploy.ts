@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { readS3Location } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { count, formatNumber } from '../../registry/phrases.ts';
@@ -6,7 +7,6 @@ import { readBytes } from '../../registry/store/object-store.ts';
 import { S3Bucket } from '../../registry/store/s3-bucket.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { readS3Location } from '../environment.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
 import { BUILD_MARKER, parseBuildMark, requireBuild } from '../pipeline/build/output-folder.ts';
 import { planDeploy } from '../pipeline/deploy/deploy-plan.ts';

@@ -3,6 +3,7 @@ import { join, relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { watch } from 'chokidar';
 import { listen } from '../../functions/node/server.ts';
+import { readMarketSettings } from '../../functions/settings.ts';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
@@ -10,6 +11,8 @@ import { count } from '../../registry/phrases.ts';
 import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { explain } from '../explain.ts';
+import { hostMarket } from '../market/host-market.ts';
+import { terminalLog } from '../market/terminal-log.ts';
 import { parseOptions, portOption, rootOption } from '../options.ts';
 import { buildSite } from '../pipeline/build/build-site.ts';
 import { Preview } from '../pipeline/preview.ts';
@@ -60,7 +63,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const stop = async (): Promise<void> => {
     stopping.abort();
     await Promise.all([watcher.close(), server.close(), building.catch(() => {})]);
-    await removeFolder(scratch);
+    await Promise.all([
+      removeFolder(scratch),
+      hosting.then(
+        ({ close }) => close(),
+        () => {},
+      ),
+    ]);
   };
 
   // Builds run one after another, and each takes all the changes that came while it waited.
@@ -79,15 +88,20 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       })
       .catch(onFault);
   });
+  // It runs on the defaults whatever the environment says, so that a preview can touch no real account or money.
+  const basics = {
+    catalog: () => firstBuild.then(() => catalog),
+    store: preview.store,
+    clock: () => new Date(),
+    log: terminalLog(terminal),
+  };
+  const hosting = hostMarket({ root, name: 'dev-database', basics, settings: readMarketSettings({}) });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
 
-  await firstBuild.catch(async (error: unknown) => {
+  const [{ services }] = await Promise.all([hosting, firstBuild]).catch(async (error: unknown) => {
     await stop();
     throw error;
   });
-  server.serve(
-    { catalog: async () => catalog, store: preview.store, clock: () => new Date(), onFault },
-    { folder: out, basePath: '' },
-  );
+  server.serve(services, { folder: out, basePath: '' });
   return { data: { url: server.origin }, text: `Ready at ${server.origin}` };
 }

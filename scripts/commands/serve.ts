@@ -1,37 +1,65 @@
-import { listen } from '../../functions/node/server.ts';
+import { isIP } from 'node:net';
+import * as z from 'zod';
+import { jsonLog } from '../../functions/log.ts';
+import { LOOPBACK, listen } from '../../functions/node/server.ts';
+import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
-import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+import { basePathOf, DEFAULT_PORT } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { explain } from '../explain.ts';
+import { hostMarket } from '../market/host-market.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../options.ts';
 import { requireBuild } from '../pipeline/build/output-folder.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
+const hostOption = {
+  host: z
+    .string()
+    .refine((host) => isIP(host) !== 0, 'Write an IP address, such as 0.0.0.0 for all of them.')
+    .optional(),
+};
+
+function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
+}
+
 export async function run(invocation: Invocation): Promise<Outcome> {
-  const { cwd, terminal } = invocation;
-  const options = parseOptions({ ...rootOption, ...portOption, ...outOption }, invocation.options);
+  const { cwd, env, terminal } = invocation;
+  const { host = LOOPBACK, ...options } = parseOptions(
+    { ...rootOption, ...portOption, ...outOption, ...hostOption },
+    invocation.options,
+  );
   const { root, store } = await openWorkspace(invocation, options.root);
   const folder = siteFolder(root, cwd, options.out);
   const mark = await requireBuild(folder);
-
-  const catalog = liveCatalog(store, mark.site_url);
-  if ((await catalog()).headDigest !== mark.ledger_head)
-    terminal.log('The site is older than the ledger. Run `packetry build` to update it.');
-
   const site = new URL(mark.site_url);
-  const basePath = site.pathname.replace(/\/$/, '');
-  const isLocal = site.hostname === '127.0.0.1' || site.hostname === 'localhost';
-  const server = await listen(options.port ?? ((isLocal && Number(site.port)) || DEFAULT_PORT));
-  server.serve(
-    { catalog, store, clock: () => new Date(), onFault: (error) => terminal.logError(explain(error)) },
-    { folder, basePath },
-  );
+  const isLocal = isLoopback(site.hostname);
+  const settings = readMarketSettings(env);
+  if (!isLoopback(host)) refuseUnsafeDefaults(settings, `it listens on ${host}`);
+  if (!isLocal) refuseUnsafeDefaults(settings, `it was built for ${mark.site_url}`);
+  if (settings.proxyCount > 0) refuseUnsafeDefaults(settings, 'PACKETRY_PROXY_COUNT says that a proxy is in front');
 
+  const server = await listen(options.port ?? ((isLocal && Number(site.port)) || DEFAULT_PORT), host);
+  const basePath = basePathOf(mark.site_url);
   const url = server.origin + basePath;
-  if (!isLocal || site.port !== new URL(url).port) {
+  try {
+    // Download links and mails must lead to a server that runs.
+    const catalog = liveCatalog(store, isLocal ? url : mark.site_url);
+    if ((await catalog()).headDigest !== mark.ledger_head)
+      terminal.log('The site is older than the ledger. Run `packetry build` to update it.');
+    const basics = { catalog, store, clock: () => new Date(), log: jsonLog((line) => terminal.log(line)) };
+    const hosted = await hostMarket({ root, name: 'database', basics, settings });
+    server.serve(hosted.services, { folder, basePath });
+    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close().then(hosted.close));
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
+
+  if (!isLocal || site.port !== new URL(url).port)
     terminal.log(
       `The site was built for ${mark.site_url}, so the links in its JSON lead there. To have them lead here, build with PACKETRY_SITE_URL=${url}`,
     );
-  }
+  if (!settings.stripe) terminal.log('Payments are in the sandbox: no money moves, and anyone can have a paid packet.');
+  if (!settings.smtpUrl) terminal.log('SMTP_URL is not set, so mail is saved in .packetry/outbox/.');
   return { data: { url }, text: `Ready at ${url}` };
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { count, formatNumber } from '../../registry/phrases.ts';
 import { siteUrlSchema } from '../../registry/schemas/settings.ts';
@@ -6,7 +7,6 @@ import { auditLedger, auditReleases } from '../client/audit-registry.ts';
 import { RegistryClient } from '../client/registry-client.ts';
 import { SeenHeads } from '../client/seen-heads.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { variable } from '../environment.ts';
 import { parseOptions } from '../options.ts';
 import { plain } from '../terminal/layout.ts';
 

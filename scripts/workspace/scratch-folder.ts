@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { systemCode } from '../../registry/errors.ts';
 import { stateFolder } from './workspace.ts';
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     // Signal 0 only asks whether the process exists.
     return process.kill(pid, 0);

@@ -87,9 +87,9 @@ test('a large file goes by a signed link, which cannot be changed and expires', 
 test('a failing store is a 503 that tells the caller nothing of it', async () => {
   const faults = [];
   const response = await registry
-    .app({ catalog: () => Promise.reject(new Error('disk 7')), onFault: (error) => faults.push(error.message) })
-    .request('/health');
-  expect([response.status, faults]).toEqual([503, ['disk 7']]);
+    .app({ catalog: () => Promise.reject(new Error('disk 7')), log: ({ message }) => message && faults.push(message) })
+    .request('/v1/listings');
+  expect([response.status, faults]).toEqual([503, ['disk 7.']]);
   expect(await response.text()).not.toContain('disk 7');
 });
 

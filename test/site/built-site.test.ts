@@ -2,13 +2,13 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { validate as validateOpenApi } from '@readme/openapi-parser';
 import Ajv from 'ajv';
-import Ajv2020 from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REQUIREMENTS } from '../../registry/contract/requirements.ts';
 import { startServer } from '../support/commands.ts';
+import { contractOf } from '../support/contract.ts';
 import { PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 import { manifest, NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
@@ -174,13 +174,9 @@ describe('under serve', () => {
     expect(await validateOpenApi(await json(`${url}/openapi.json`))).toMatchObject({ valid: true, warnings: [] });
   });
 
-  test('every route in it answers as it says, with no field that it lacks', async () => {
+  test('every open route in it answers as it says, with no field that it lacks', async () => {
     const document = await json(`${url}/openapi.json`);
-    const closed = (schema) =>
-      JSON.parse(JSON.stringify(schema), (_, value) =>
-        value?.type === 'object' && value.properties ? { additionalProperties: false, ...value } : value,
-      );
-    const ajv = addFormats(new Ajv2020({ strict: false }));
+    const conforms = contractOf(document);
     const hash = sha256(TABLE).slice(7);
     const requests = (path) => {
       const ids = path.includes('{id}')
@@ -193,20 +189,12 @@ describe('under serve', () => {
       ];
     };
     const statuses = new Set();
-    for (const [path, { get }] of Object.entries(document.paths)) {
+    for (const [path, { get }] of Object.entries(document.paths).filter(([, { get }]) => get && !get.security)) {
       for (const request of requests(path)) {
         const response = await fetch(url + request, { redirect: 'manual' });
-        const described = get.responses[response.status];
         statuses.add(response.status);
-        expect(described, request).toBeDefined();
         expect(response.status === 404, request).toBe(request.includes('no--such'));
-        if (response.status === 302) continue;
-        const type = response.headers.get('Content-Type').split(';')[0];
-        const isValid = ajv.compile(closed({ ...described.content[type].schema, components: document.components }));
-        expect(
-          isValid(await (type === 'application/json' ? response.json() : response.text())) || isValid.errors,
-          request,
-        ).toBe(true);
+        await conforms(get, response);
       }
     }
     expect([...statuses].sort()).toEqual([200, 302, 400, 403, 404]);
@@ -214,7 +202,7 @@ describe('under serve', () => {
 
   test('every built document is a route in it', () => {
     const templates = Object.entries(JSON.parse(files.get('openapi.json')).paths).map(
-      ([path, { get }]) => get['x-static-file'] ?? path,
+      ([path, { get }]) => get?.['x-static-file'] ?? path,
     );
     const patterns = templates.map((template) => new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]+')}$`));
     const documents = [...files.keys()].filter((path) => !/\.(html|css|svg)$|^\.(?!well-known)/.test(path));

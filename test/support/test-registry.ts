@@ -67,13 +67,13 @@ export class TestRegistry {
     return listing && listingDetail(listing, catalog);
   }
 
-  /** The functions, on this registry's ledger. */
+  /** The functions that need no database, on this registry's ledger. */
   app(services = {}) {
-    const onFault = (error) => {
-      throw error;
+    const log = ({ level, message }) => {
+      if (level === 'error') throw new Error(message);
     };
     return createApp(
-      { catalog: liveCatalog(this.store), store: this.store, clock: () => new Date(), onFault, ...services },
+      { catalog: liveCatalog(this.store), store: this.store, clock: () => new Date(), log, ...services },
       '',
     );
   }

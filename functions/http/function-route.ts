@@ -1,8 +1,16 @@
 import type { RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import type * as z from 'zod';
-import { failureSchema } from '../registry/api/envelope.ts';
-import type { Services } from './services.ts';
+import { failureSchema } from '../../registry/api/envelope.ts';
+import type { Services } from '../services.ts';
+
+declare module 'hono' {
+  /** For the log. */
+  interface ContextVariableMap {
+    requestId: string;
+    orgId: string | undefined;
+  }
+}
 
 /** A route's description and its handler, together, so that the OpenAPI document lists exactly what is served. */
 export interface FunctionRoute {

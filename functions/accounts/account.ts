@@ -1,0 +1,80 @@
+import { eq, type SQL } from 'drizzle-orm';
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { ORGANIZATION_TYPES } from '../../registry/schemas/accounts.ts';
+import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
+import type { Queries } from '../database/database.ts';
+import { organizations, users } from '../database/schema.ts';
+import { payoutSetup } from '../sellers/payout-accounts.ts';
+import type { Market } from '../services.ts';
+import { ACCOUNT_STATUSES, type Account, statusOf } from './access.ts';
+
+/** What a browser's email field accepts. */
+export const emailSchema = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .max(254, 'Write at most 254 characters.')
+  .regex(z.regexes.html5Email, 'Write an address like name@example.com.');
+
+export const accountSchema = z
+  .object({
+    org_id: z.string().describe("A seller's account_id."),
+    org_name: z.string(),
+    type: z.enum(ORGANIZATION_TYPES),
+    status: z.enum(ACCOUNT_STATUSES),
+    verification_tier: z.enum(BUYER_TIERS),
+    email: z.string(),
+    email_masked: z.string(),
+    email_verified: z.boolean(),
+    stripe_connect_account_id: z.string().nullable(),
+    stripe_connect_onboarded: z.boolean(),
+  })
+  .meta({ id: 'Account' });
+export type AccountView = z.infer<typeof accountSchema>;
+
+export async function findAccount(db: Queries, condition: SQL): Promise<Account | undefined> {
+  const [account] = await db
+    .select({ user: users, org: organizations })
+    .from(users)
+    .innerJoin(organizations, eq(organizations.id, users.orgId))
+    .where(condition)
+    .limit(1);
+  return account;
+}
+
+export function maskEmail(email: string): string {
+  const [name = '', domain] = email.split('@');
+  return `${name[0]}***${name.length > 2 ? name.at(-1) : ''}@${domain}`;
+}
+
+export function emailInUse(): PacketryError {
+  return new PacketryError(
+    'EMAIL_IN_USE',
+    'An account has this email address already.',
+    'Log in with it, or reset its password.',
+    {
+      nextActions: [
+        { method: 'POST', url: '/v1/auth/login', description: 'Log in.' },
+        { method: 'POST', url: '/v1/auth/forgot-password', description: 'Ask for a reset link.' },
+      ],
+    },
+  );
+}
+
+export async function accountView(market: Market, account: Account): Promise<AccountView> {
+  const { user, org } = account;
+  const { accountId, onboarded } = await payoutSetup(market, org.id);
+  return {
+    org_id: org.id,
+    org_name: org.name,
+    type: org.type,
+    status: statusOf(account),
+    verification_tier: org.tier,
+    email: user.email,
+    email_masked: maskEmail(user.email),
+    email_verified: user.emailVerifiedAt !== null,
+    stripe_connect_account_id: accountId,
+    stripe_connect_onboarded: onboarded,
+  };
+}

@@ -1,0 +1,39 @@
+import { eq } from 'drizzle-orm';
+import { organizations, type Purchase } from '../database/schema.ts';
+import { changePurchase } from '../purchases/change-purchase.ts';
+import { settlePurchase } from '../purchases/settle-purchase.ts';
+import { payoutSetup } from '../sellers/payout-accounts.ts';
+import type { Market } from '../services.ts';
+import { after, HOUR } from '../time.ts';
+import { sharesOf } from './books.ts';
+
+/** A seller who deleted its account is still paid what it earned. */
+async function payee(
+  market: Market,
+  { sellerOrgId }: Purchase,
+): Promise<{ accountId: string | null; isHeld: boolean }> {
+  if (!sellerOrgId) return { accountId: null, isHeld: false };
+  const [org] = await market.db.select().from(organizations).where(eq(organizations.id, sellerOrgId));
+  const { accountId, onboarded } = await payoutSetup(market, sellerOrgId);
+  return { accountId, isHeld: !onboarded || Boolean(org?.suspendedAt) };
+}
+
+/**
+ * Brings what the seller has had of a purchase into line with its share, and returns the cents that this moved.
+ * The purchase stays due until that is recorded, so whatever a crash interrupts, the next run finishes.
+ */
+export async function payOut(market: Market, due: Purchase): Promise<number> {
+  // The event of a refund or a dispute may not have come.
+  const { purchase } = await settlePurchase(market, due);
+  if (!purchase.paymentId) return 0;
+  const { accountId, isHeld } = await payee(market, purchase);
+  const share = sharesOf(purchase).owed_to_sellers;
+  const cents = isHeld ? Math.min(share, purchase.paidOutCents) : share;
+  await market.payments.settlePayout({ purchaseId: purchase.id, paymentId: purchase.paymentId, accountId, cents });
+
+  await changePurchase(market, purchase.id, (latest, now) => {
+    const isSettled = sharesOf(latest).owed_to_sellers === cents;
+    return { paidOutCents: cents, payoutAt: isSettled ? null : after(now, isHeld ? HOUR : 0) };
+  });
+  return cents - purchase.paidOutCents;
+}

@@ -1,0 +1,60 @@
+import type { Context } from 'hono';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { API_STATUSES, type ErrorCode, type NextAction, PacketryError } from '../../registry/errors.ts';
+
+const STATUSES: Readonly<Partial<Record<ErrorCode, ContentfulStatusCode>>> = API_STATUSES;
+
+export function notFound(): PacketryError {
+  return new PacketryError(
+    'NOT_FOUND',
+    'There is nothing at this address.',
+    '/v1/index lists the packets, and /openapi.json the routes.',
+  );
+}
+
+/** The same answer for what does not exist and what is another organization's. */
+export function notYours(thing: string, listPath: string): PacketryError {
+  return new PacketryError(
+    'NOT_FOUND',
+    `Your organization has no ${thing} with this id.`,
+    `GET ${listPath} lists those that it has.`,
+    {
+      nextActions: [{ method: 'GET', url: listPath, description: 'List them.' }],
+    },
+  );
+}
+
+function generalHelp(status: number, path: string): NextAction {
+  if (status !== 400) return { method: 'GET', url: '/llms.txt', description: 'Start from the orientation.' };
+  return path === '/v1/listings'
+    ? { method: 'GET', url: '/v1/meta/search-contract', description: 'Read the search contract.' }
+    : { method: 'GET', url: '/openapi.json', description: "Read the route's schema." };
+}
+
+/** Answers with the error envelope. The server's own failures are reported to it, and described to nobody else. */
+export function failure(
+  error: unknown,
+  context: Context,
+  basePath: string,
+  onFault: (error: unknown) => void,
+): Response {
+  const status = error instanceof PacketryError ? STATUSES[error.code] : undefined;
+  if (!(error instanceof PacketryError) || !status) {
+    onFault(error);
+    const unavailable = new PacketryError(
+      'INTERNAL_ERROR',
+      'The registry cannot answer just now.',
+      'Try again shortly. A purchase is safe to repeat with the same idempotency_key.',
+    );
+    return context.json({ ok: false, error: unavailable.toBody() }, 503, { 'Retry-After': '5' });
+  }
+  const wait = error.details.retry_after_seconds;
+  if (wait !== undefined) context.header('Retry-After', String(wait));
+  if (status === 401) context.header('WWW-Authenticate', 'Bearer');
+  const actions =
+    error.nextActions.length > 0 ? error.nextActions : [generalHelp(status, context.req.path.slice(basePath.length))];
+  return context.json(
+    { ok: false, error: error.toBody(actions.map((action) => ({ ...action, url: basePath + action.url }))) },
+    status,
+  );
+}

@@ -1,0 +1,64 @@
+import * as z from 'zod';
+import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { badSetting, readS3Location, readSiteUrl, variable } from '../../registry/environment.ts';
+import { S3Store } from '../../registry/store/s3-store.ts';
+import { openPostgres } from '../database/postgres.ts';
+import { networkOf } from '../http/caller-address.ts';
+import { jsonLog } from '../log.ts';
+import { smtpMailer } from '../mail/mailer.ts';
+import { openMarket } from '../open-market.ts';
+import type { Basics, Market, Services } from '../services.ts';
+import { readMarketSettings, refuseUnsafeDefaults } from '../settings.ts';
+
+const bindingsSchema = z.object({ requestContext: z.object({ http: z.object({ sourceIp: z.string() }) }) });
+
+function required<Value>(name: string, value: Value | undefined): Value {
+  if (value !== undefined) return value;
+  throw badSetting(`${name} is not set.`, 'Set it: on Lambda there is no disk for a default to use.');
+}
+
+/** Anyone can call API Gateway directly and write any header, so CloudFront's word counts only with the secret that it adds. */
+function addressReader(originSecret: string | undefined): Services['addressOf'] {
+  return ({ headers }, bindings) => {
+    const viewer = headers.get('Packetry-Origin-Secret') === originSecret && headers.get('CloudFront-Viewer-Address');
+    return networkOf(
+      viewer
+        ? viewer.replace(/:\d+$|[[\]]/g, '')
+        : (bindingsSchema.safeParse(bindings).data?.requestContext.http.sourceIp ?? ''),
+    );
+  };
+}
+
+export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: string } {
+  const settings = readMarketSettings(env);
+  refuseUnsafeDefaults(settings, 'it runs on Lambda');
+  const siteUrl = required('PACKETRY_SITE_URL', readSiteUrl(env));
+  const databaseUrl = required('DATABASE_URL', settings.databaseUrl);
+  const mailer = smtpMailer(required('SMTP_URL', settings.smtpUrl), settings.mailFrom);
+  const store = new S3Store(
+    readS3Location(required('PACKETRY_STORE', variable(env, 'PACKETRY_STORE')), 'PACKETRY_STORE', env),
+  );
+  const basics: Basics = {
+    catalog: liveCatalog(store, siteUrl),
+    store,
+    clock: () => new Date(),
+    log: jsonLog((line) => process.stdout.write(`${line}\n`)),
+  };
+
+  let opening: Promise<Market> | undefined;
+  async function open(): Promise<Market> {
+    try {
+      return await openMarket(basics, settings, await openPostgres(databaseUrl), mailer);
+    } catch (error) {
+      opening = undefined;
+      throw error;
+    }
+  }
+  return {
+    ...basics,
+    siteUrl,
+    isSandbox: !settings.stripe,
+    market: () => (opening ??= open()),
+    addressOf: addressReader(variable(env, 'PACKETRY_ORIGIN_SECRET')),
+  };
+}

@@ -1,0 +1,132 @@
+import { and, eq, gt, lte } from 'drizzle-orm';
+import pMap from 'p-map';
+import { PacketryError } from '../../registry/errors.ts';
+import { payOut } from '../books/payouts.ts';
+import {
+  deviceCodes,
+  emailTokens,
+  letters,
+  type Purchase,
+  payoutAccounts,
+  purchases,
+  rateWindows,
+} from '../database/schema.ts';
+import { logFault } from '../log.ts';
+import { sendLetters } from '../mail/outbox.ts';
+import { changePurchase } from '../purchases/change-purchase.ts';
+import { refundIfWanted, settlePurchase } from '../purchases/settle-purchase.ts';
+import { refreshOnboarding } from '../sellers/payout-accounts.ts';
+import type { Market } from '../services.ts';
+import { after, DAY, HOUR, secondsBetween } from '../time.ts';
+
+export interface JobsReport {
+  /** Those whose status changed. */
+  purchases_settled: number;
+  transfers: number;
+  reversals: number;
+  mails_sent: number;
+  /** Each is logged, and tried again by a later run. */
+  failures: number;
+}
+
+/** Far below the rate that Stripe allows, and the size of the pool. */
+const AT_ONCE = 4;
+const BATCH = 200;
+
+type Clock = 'checkAt' | 'payoutAt';
+
+/** One purchase's failure stops no other. A refusal would only be repeated, so that one waits an hour. */
+async function forEachDue(
+  market: Market,
+  clock: Clock,
+  report: JobsReport,
+  work: (purchase: Purchase) => Promise<void>,
+): Promise<void> {
+  const attempt = async (purchase: Purchase): Promise<void> => {
+    try {
+      await work(purchase);
+    } catch (error) {
+      report.failures++;
+      logFault(market.log, clock === 'payoutAt' ? 'payout_failed' : 'settling_failed', error, { id: purchase.id });
+      if (error instanceof PacketryError && error.details.is_refusal) await putOff(market, purchase, clock, HOUR);
+    }
+  };
+  const isDue = lte(purchases[clock], market.clock());
+  for (let last: number | undefined = 0; last !== undefined; ) {
+    const batch: Purchase[] = await market.db
+      .select()
+      .from(purchases)
+      .where(and(isDue, gt(purchases.sequence, last)))
+      .orderBy(purchases.sequence)
+      .limit(BATCH);
+    await pMap(batch, attempt, { concurrency: AT_ONCE });
+    last = batch[BATCH - 1]?.sequence;
+  }
+}
+
+async function putOff(market: Market, { id }: Purchase, clock: Clock, seconds: number): Promise<void> {
+  await changePurchase(market, id, (latest, now) => (latest[clock] ? { [clock]: after(now, seconds) } : undefined));
+}
+
+/** Payments whose event never came, purchases that lapsed, and refunds that were cut short. */
+function settlePurchases(market: Market, report: JobsReport): Promise<void> {
+  return forEachDue(market, 'checkAt', report, async (due) => {
+    const purchase = await refundIfWanted(market, (await settlePurchase(market, due)).purchase);
+    if (purchase.status !== due.status) report.purchases_settled++;
+    // An abandoned checkout is asked about ever more rarely.
+    const age = secondsBetween(purchase.consentedAt ?? purchase.createdAt, market.clock());
+    if (purchase.checkAt) await putOff(market, purchase, 'checkAt', Math.min(HOUR, Math.floor(age / 10)));
+  });
+}
+
+function payOutShares(market: Market, report: JobsReport): Promise<void> {
+  return forEachDue(market, 'payoutAt', report, async (due) => {
+    const moved = await payOut(market, due);
+    if (moved !== 0) report[moved > 0 ? 'transfers' : 'reversals']++;
+  });
+}
+
+async function followOnboarding(market: Market, report: JobsReport): Promise<void> {
+  const { onboarded, processor, invitedAt } = payoutAccounts;
+  const isUnderWay = and(
+    eq(onboarded, false),
+    eq(processor, market.payments.processor),
+    gt(invitedAt, after(market.clock(), -DAY)),
+  );
+  for (const { accountId } of await market.db.select().from(payoutAccounts).where(isUnderWay)) {
+    await refreshOnboarding(market, accountId).catch((error: unknown) => {
+      report.failures++;
+      logFault(market.log, 'onboarding_unread', error, { id: accountId });
+    });
+  }
+}
+
+async function sendMail(market: Market, report: JobsReport): Promise<void> {
+  const due = await market.db
+    .select({ id: letters.id })
+    .from(letters)
+    .where(lte(letters.sendAt, market.clock()))
+    .orderBy(letters.sendAt);
+  const { sent, failed } = await sendLetters(
+    market,
+    due.map(({ id }) => id),
+  );
+  report.mails_sent += sent;
+  report.failures += failed;
+}
+
+async function clearExpired({ db, clock }: Market): Promise<void> {
+  await db.delete(rateWindows).where(lte(rateWindows.endsAt, clock()));
+  await db.delete(emailTokens).where(lte(emailTokens.expiresAt, clock()));
+  await db.delete(deviceCodes).where(lte(deviceCodes.expiresAt, clock()));
+}
+
+/** Does all that is due. A second run waits for the first, and then finds nothing left. */
+export function runJobs(market: Market): Promise<JobsReport> {
+  return market.alone(async () => {
+    const report: JobsReport = { purchases_settled: 0, transfers: 0, reversals: 0, mails_sent: 0, failures: 0 };
+    for (const job of [settlePurchases, followOnboarding, payOutShares, sendMail, clearExpired])
+      await job(market, report);
+    return report;
+  });
+}

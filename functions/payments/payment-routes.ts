@@ -1,0 +1,88 @@
+import { eq } from 'drizzle-orm';
+import * as z from 'zod';
+import { successSchema } from '../../registry/api/envelope.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { MIB } from '../../registry/limits.ts';
+import { purchases } from '../database/schema.ts';
+import { accountRoute, publicRoute } from '../http/api-route.ts';
+import { notFound } from '../http/failures.ts';
+import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';
+import { NO_INPUT, readBody } from '../http/input.ts';
+import { ownPurchase, purchaseSchema, purchaseView, wrongState } from '../purchases/purchase.ts';
+import { settlePurchase } from '../purchases/settle-purchase.ts';
+import { refreshOnboarding } from '../sellers/payout-accounts.ts';
+import { moveSandboxPayment } from './sandbox-payments.ts';
+
+export const publishableKeyRoute = publicRoute({
+  method: 'get',
+  path: '/v1/meta/stripe-publishable-key',
+  operationId: 'getStripePublishableKey',
+  summary: "The key with which a browser confirms a purchase's client_secret.",
+  input: NO_INPUT,
+  data: z.object({ publishable_key: z.string().nullable().describe('Null in the sandbox.'), sandbox: z.boolean() }),
+  handle: async ({ market: { payments } }) => ({
+    publishable_key: payments.publishableKey,
+    sandbox: payments.processor === 'sandbox',
+  }),
+});
+
+/** An event only says what to look at. What counts is read from Stripe, so its order and its repeats do not matter. */
+export const stripeEventRoute: FunctionRoute = {
+  spec: {
+    method: 'post',
+    path: '/v1/webhooks/stripe',
+    operationId: 'receiveStripeEvent',
+    summary: "For Stripe's signed events alone.",
+    request: { headers: z.object({ 'Stripe-Signature': z.string() }) },
+    responses: {
+      200: jsonResponse(
+        'It is dealt with, or is not about us.',
+        successSchema(z.object({ received: z.literal(true) })),
+      ),
+      400: failureResponse('SIGNATURE_INVALID'),
+      413: failureResponse('BODY_TOO_LARGE'),
+    },
+  },
+  handler: (services) => async (context) => {
+    const market = await services.market();
+    const { connect } = market.payments;
+    if (!connect) throw notFound();
+    const subject = connect.readEvent(
+      await readBody(context, MIB),
+      context.req.header('Stripe-Signature') ?? '',
+      market.clock(),
+    );
+    if (subject?.kind === 'account') await refreshOnboarding(market, subject.id);
+    if (subject?.kind === 'payment') {
+      for (const purchase of await market.db.select().from(purchases).where(eq(purchases.paymentId, subject.id)))
+        await settlePurchase(market, purchase);
+    }
+    return context.json({ ok: true, data: { received: true } });
+  },
+};
+
+export const sandboxPayRoute = accountRoute({
+  method: 'post',
+  path: '/v1/sandbox/purchases/{id}/pay',
+  operationId: 'payInSandbox',
+  summary: 'Pretend to pay for a purchase. No money moves.',
+  access: { needs: 'purchase' },
+  input: z.strictObject({ outcome: z.enum(['success', 'decline']).default('success') }),
+  data: purchaseSchema,
+  failures: ['PAYMENT_DECLINED', 'PURCHASE_STATE_CONFLICT'],
+  async handle({ market, caller, id, input }) {
+    let { purchase } = await settlePurchase(market, await ownPurchase(market.db, caller.org.id, id));
+    if (purchase.status === 'PENDING' && purchase.paymentId) {
+      if (input.outcome === 'decline')
+        throw new PacketryError(
+          'PAYMENT_DECLINED',
+          'The sandbox declined the payment, as asked.',
+          'The purchase still waits, so you can pay again.',
+        );
+      await moveSandboxPayment(market.db, purchase.paymentId, 'waiting', 'paid');
+      ({ purchase } = await settlePurchase(market, purchase));
+    }
+    if (purchase.status !== 'COMPLETED') throw wrongState(purchase, 'paid');
+    return purchaseView(purchase);
+  },
+});

@@ -1,0 +1,50 @@
+export const PROCESSORS = ['sandbox', 'stripe-test', 'stripe-live'] as const;
+export type Processor = (typeof PROCESSORS)[number];
+
+/** A payment as its processor has it now. */
+export interface Payment {
+  id: string;
+  status: 'waiting' | 'paid' | 'canceled';
+  /** What lets a browser pay it. It is never stored. */
+  clientSecret: string | null;
+  currency: string;
+  receivedCents: number;
+  refundedCents: number;
+  /** Held back by a dispute that is open or was lost. */
+  disputedCents: number;
+}
+
+export interface Payout {
+  purchaseId: string;
+  paymentId: string;
+  accountId: string | null;
+  /** What the seller should have of this purchase in all. */
+  cents: number;
+}
+
+/** Each call may be repeated, or made by two processes at once, without moving money twice. */
+export interface Payments {
+  readonly processor: Processor;
+  readonly publishableKey: string | null;
+  /** A repeat may leave a spare payment, which is harmless as long as only one id is kept and shown. */
+  createPayment(order: { purchaseId: string; cents: number; description: string }): Promise<string>;
+  readPayment(id: string): Promise<Payment>;
+  /** Does nothing to one that is past cancelling. */
+  cancelPayment(id: string): Promise<void>;
+  /** Refunds whatever is left. */
+  refundPayment(id: string): Promise<void>;
+  /** Transfers or reverses the difference from what the seller has had so far. */
+  settlePayout(payout: Payout): Promise<void>;
+  /** Unset where sellers need no account. */
+  readonly connect?: Connect;
+}
+
+export type Subject = { kind: 'payment' | 'account'; id: string };
+
+export interface Connect {
+  createAccount(orgId: string): Promise<string>;
+  onboardingUrl(accountId: string, returnUrl: string): Promise<string>;
+  isOnboarded(accountId: string): Promise<boolean>;
+  /** What a signed event is about, if it concerns us. Fails unless the signature holds. */
+  readEvent(body: Buffer, signature: string, now: Date): Subject | undefined;
+}

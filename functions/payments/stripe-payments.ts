@@ -1,0 +1,102 @@
+import type Stripe from 'stripe';
+import type { StripeSettings } from '../settings.ts';
+import type { Connect, Payment, Payments, Payout, Processor } from './payments.ts';
+import { asking, createHarmless, idOf, stripeClient, unlessCode } from './stripe-client.ts';
+import { stripeConnect } from './stripe-connect.ts';
+
+/** An inquiry, whose statuses begin with "warning", takes no money. A prevented dispute may or may not have. */
+function withholds({ status, balance_transactions }: Stripe.Dispute): boolean {
+  if (status === 'prevented') return balance_transactions.reduce((sum, { amount }) => sum + amount, 0) < 0;
+  return status !== 'won' && !status.startsWith('warning_');
+}
+
+/** Separate charges and transfers: the buyer pays the registry, and the seller's share follows after the delay. */
+export class StripePayments implements Payments {
+  readonly processor: Processor;
+  readonly publishableKey: string;
+  readonly connect: Connect;
+  readonly #stripe: Stripe;
+
+  constructor(settings: StripeSettings) {
+    this.processor = settings.isLive ? 'stripe-live' : 'stripe-test';
+    this.publishableKey = settings.publishableKey;
+    this.#stripe = stripeClient(settings);
+    this.connect = stripeConnect(this.#stripe, settings.webhookSecrets);
+  }
+
+  createPayment({ purchaseId, cents, description }: Parameters<Payments['createPayment']>[0]): Promise<string> {
+    const intent: Stripe.PaymentIntentCreateParams = {
+      amount: cents,
+      currency: 'usd',
+      description,
+      automatic_payment_methods: { enabled: true },
+      transfer_group: purchaseId,
+      metadata: { purchase_id: purchaseId },
+    };
+    return asking(() =>
+      createHarmless(`${purchaseId}/payment`, (options) => this.#stripe.paymentIntents.create(intent, options)),
+    );
+  }
+
+  readPayment(id: string): Promise<Payment> {
+    return asking(async () => {
+      const intent = await this.#stripe.paymentIntents.retrieve(id, { expand: ['latest_charge'] });
+      const charge = typeof intent.latest_charge === 'object' ? intent.latest_charge : null;
+      const disputes = charge?.disputed ? (await this.#stripe.disputes.list({ payment_intent: id })).data : [];
+      const unpaid = intent.status === 'canceled' ? 'canceled' : 'waiting';
+      return {
+        id,
+        status: intent.status === 'succeeded' ? 'paid' : unpaid,
+        clientSecret: intent.client_secret,
+        currency: intent.currency,
+        receivedCents: intent.amount_received,
+        refundedCents: charge?.amount_refunded ?? 0,
+        disputedCents: disputes.filter(withholds).reduce((sum, { amount }) => sum + amount, 0),
+      };
+    });
+  }
+
+  async cancelPayment(id: string): Promise<void> {
+    await asking(() => this.#stripe.paymentIntents.cancel(id).catch(unlessCode('payment_intent_unexpected_state')));
+  }
+
+  /** A whole refund cannot happen twice, so the SDK's own key for each call is enough, and a refusal is not remembered. */
+  async refundPayment(id: string): Promise<void> {
+    await asking(() =>
+      this.#stripe.refunds.create({ payment_intent: id }).catch(unlessCode('charge_already_refunded')),
+    );
+  }
+
+  /**
+   * Stripe forgets an idempotency key after a day, so what was sent is looked up first. Each key names the state that
+   * was seen and not the amount, so of two calls that saw the same state only one can act.
+   */
+  settlePayout({ purchaseId, paymentId, accountId, cents }: Payout): Promise<void> {
+    const { transfers, paymentIntents } = this.#stripe;
+    return asking(async () => {
+      const sent = (await transfers.list({ transfer_group: purchaseId, limit: 100 })).data;
+      let excess = sent.reduce((sum, { amount, amount_reversed }) => sum + amount - amount_reversed, 0) - cents;
+      if (excess < 0) {
+        if (!accountId) throw new Error(`${purchaseId} has no account to be paid out to.`);
+        // Tied to its charge, a transfer need not wait for the balance. A charge can fund only so much, so just the first is.
+        const charge = sent.length === 0 ? idOf((await paymentIntents.retrieve(paymentId)).latest_charge) : undefined;
+        await transfers.create(
+          {
+            amount: -excess,
+            currency: 'usd',
+            destination: accountId,
+            transfer_group: purchaseId,
+            source_transaction: charge,
+          },
+          { idempotencyKey: `${purchaseId}/transfer/${sent.length}` },
+        );
+      }
+      for (const { id, amount: whole, amount_reversed } of sent) {
+        const amount = Math.min(excess, whole - amount_reversed);
+        if (amount <= 0) continue;
+        await transfers.createReversal(id, { amount }, { idempotencyKey: `${id}/reversal/${amount_reversed}` });
+        excess -= amount;
+      }
+    });
+  }
+}

@@ -1,0 +1,91 @@
+import type { Listing } from '../../registry/catalog/catalog.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { formatPrice } from '../../registry/phrases.ts';
+import { type CommercialTerms, needsConsent } from '../../registry/pricing.ts';
+import type { Organization, Purchase } from '../database/schema.ts';
+import { covers, meetsTier } from '../entitlements/coverage.ts';
+import type { SellerStanding } from '../sellers/seller-links.ts';
+import { termsOf, WAITING } from './purchase.ts';
+
+export interface OrderFacts {
+  buyer: Organization;
+  listing: Listing;
+  terms: CommercialTerms;
+  maxPriceCents: number | undefined;
+  seller: SellerStanding;
+  /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
+  earlier: readonly Purchase[];
+  now: Date;
+}
+
+export type OrderVerdict =
+  /** The buyer owns it, or is in the middle of buying it on these terms. */
+  | { kind: 'existing'; purchase: Purchase }
+  /** This must be cancelled first. */
+  | { kind: 'outdated'; purchase: Purchase }
+  | { kind: 'new'; waitsForConsent: boolean; consentedAt: Date | null };
+
+function refusal({ buyer, listing, terms, maxPriceCents, seller }: OrderFacts): PacketryError | undefined {
+  const { offer, name } = listing;
+  if (offer.status === 'WITHDRAWN' || !seller.isTrading) {
+    return new PacketryError(
+      'LISTING_UNAVAILABLE',
+      offer.status === 'WITHDRAWN' ? `${name} was withdrawn.` : `The seller of ${name} is not selling at present.`,
+      'Choose another listing.',
+    );
+  }
+  if (!meetsTier(buyer, offer)) {
+    return new PacketryError(
+      'BUYER_TIER_REQUIRED',
+      `${name} is only for ${offer.min_buyer_tier} buyers, and your organization is ${buyer.tier}.`,
+      "Ask the registry's operator to verify your organization.",
+      {
+        details: { min_buyer_tier: offer.min_buyer_tier },
+      },
+    );
+  }
+  if (maxPriceCents !== undefined && terms.buyer_total_cents > maxPriceCents) {
+    return new PacketryError(
+      'MAX_PRICE_EXCEEDED',
+      `${name} costs ${formatPrice(terms.buyer_total_cents)} with fees, and your limit is ${formatPrice(maxPriceCents)}.`,
+      `To buy it, allow ${terms.buyer_total_cents} in max_price_cents.`,
+      {
+        details: { commercial_terms: terms },
+      },
+    );
+  }
+  if (terms.price_cents > 0 && !seller.canBePaid) {
+    return new PacketryError(
+      'SELLER_PAYOUT_SETUP_REQUIRED',
+      `The seller of ${name} cannot be paid yet, so it is not on sale.`,
+      "Try again later. The seller must confirm its account_id, and finish Stripe's onboarding.",
+      {
+        nextActions: [{ method: 'GET', url: '/v1/seller', description: 'The seller sees here what is missing.' }],
+      },
+    );
+  }
+  return undefined;
+}
+
+export function judgeOrder(facts: OrderFacts): OrderVerdict {
+  const { buyer, listing, terms, earlier, now } = facts;
+  const owned = earlier.find((purchase) => purchase.status === 'COMPLETED' && covers(purchase, listing.current, buyer));
+  if (owned) return { kind: 'existing', purchase: owned };
+
+  const error = refusal(facts);
+  if (error) throw error;
+
+  const waiting = earlier.find(({ status }) => WAITING.includes(status));
+  if (waiting) {
+    const isCurrent =
+      waiting.expiresAt > now &&
+      waiting.version === listing.current.last.version &&
+      waiting.offered.access_mode === listing.offer.access_mode &&
+      termsOf(waiting).buyer_total_cents === terms.buyer_total_cents;
+    return { kind: isCurrent ? 'existing' : 'outdated', purchase: waiting };
+  }
+  // A consent outlives a purchase that lapsed or was replaced, but not one that was refunded or disputed.
+  const last = earlier.at(-1);
+  const consentedAt = last?.status === 'CANCELED' || last?.status === 'COMPLETED' ? last.consentedAt : null;
+  return { kind: 'new', waitsForConsent: needsConsent(listing.offer) && !consentedAt, consentedAt };
+}

@@ -1,0 +1,113 @@
+import { and, eq } from 'drizzle-orm';
+import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { ASSET_CLASS } from '../../registry/catalog/listing-summary.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { type CommercialTerms, commercialTermsSchema } from '../../registry/pricing.ts';
+import { PURCHASE_STATUSES, type PurchaseStatus } from '../../registry/schemas/accounts.ts';
+import { rightsBlockSchema, rightsPassportSchema } from '../../registry/schemas/rights.ts';
+import type { Queries } from '../database/database.ts';
+import { type Purchase, purchases } from '../database/schema.ts';
+import { notYours } from '../http/failures.ts';
+import { DAY } from '../time.ts';
+
+/** An organization has at most one purchase of a packet in these. */
+export const WAITING: PurchaseStatus[] = ['PENDING_CONSENT', 'PENDING'];
+
+/** How long a purchase may wait, in seconds, before it is cancelled. */
+export const PATIENCE = { forPayment: DAY, forConsent: 30 * DAY, forPaymentAfterConsent: 7 * DAY };
+
+export const purchaseSchema = z
+  .object({
+    id: z.string(),
+    status: z.enum(PURCHASE_STATUSES),
+    listing_id: z.string(),
+    dataset_name: z.string(),
+    version: z.string(),
+    manifest_sha256: z.string(),
+    delivery_kind: z.literal(ASSET_CLASS),
+    declared_use: z.string(),
+    free_acquisition: z.boolean(),
+    sandbox: z.boolean().describe('True if its payment is only pretended.'),
+    client_secret: z
+      .string()
+      .nullable()
+      .describe('While it waits for payment, to a caller that may purchase. Never in a list.'),
+    entitlement_id: z.string().nullable(),
+    commercial_terms: commercialTermsSchema,
+    returned_cents: z.int().describe('Refunded, or withheld by a dispute.'),
+    rights_block: rightsBlockSchema,
+    rights_passport: rightsPassportSchema,
+    created_at: z.iso.datetime(),
+    completed_at: z.iso.datetime().nullable(),
+    expires_at: z.iso.datetime().nullable().describe('When it is cancelled, if it still waits.'),
+  })
+  .meta({
+    id: 'Purchase',
+    description: 'Its price, fees, rights and version are those of the moment when it was made.',
+  });
+export type PurchaseView = z.infer<typeof purchaseSchema>;
+
+export function termsOf({
+  priceCents,
+  processingFeeCents,
+  deliveryFeeCents,
+  commissionCents,
+}: Purchase): CommercialTerms {
+  return {
+    currency: 'USD',
+    price_cents: priceCents,
+    processing_fee_cents: processingFeeCents,
+    delivery_fee_cents: deliveryFeeCents,
+    buyer_total_cents: priceCents + processingFeeCents + deliveryFeeCents,
+    commission_cents: commissionCents,
+    seller_net_cents: priceCents - commissionCents,
+  };
+}
+
+export function purchaseView(purchase: Purchase, clientSecret: string | null = null): PurchaseView {
+  const { id, status, version, offered } = purchase;
+  return {
+    id,
+    status,
+    listing_id: listingId(purchase.packet),
+    dataset_name: offered.title,
+    version,
+    manifest_sha256: offered.manifest_sha256,
+    delivery_kind: ASSET_CLASS,
+    declared_use: purchase.declaredUse,
+    free_acquisition: purchase.priceCents === 0,
+    sandbox: purchase.processor === 'sandbox',
+    client_secret: status === 'PENDING' ? clientSecret : null,
+    entitlement_id: purchase.entitlementId,
+    commercial_terms: termsOf(purchase),
+    returned_cents: purchase.returnedCents,
+    rights_block: offered.rights_block,
+    rights_passport: { access_mode: offered.access_mode, ...offered.rights_passport },
+    created_at: purchase.createdAt.toISOString(),
+    completed_at: purchase.completedAt?.toISOString() ?? null,
+    expires_at: WAITING.includes(status) ? purchase.expiresAt.toISOString() : null,
+  };
+}
+
+export async function ownPurchase(db: Queries, orgId: string, id: string): Promise<Purchase> {
+  const [purchase] = await db
+    .select()
+    .from(purchases)
+    .where(and(eq(purchases.id, id), eq(purchases.orgId, orgId)));
+  if (purchase) return purchase;
+  throw notYours('purchase', '/v1/purchases');
+}
+
+export function wrongState({ status }: Purchase, participle: string): PacketryError {
+  const fix =
+    status === 'PENDING_CONSENT'
+      ? "Wait for the seller's consent."
+      : 'The buyer can start a new purchase, with a new idempotency_key.';
+  return new PacketryError(
+    'PURCHASE_STATE_CONFLICT',
+    `This purchase is ${status}, so it cannot be ${participle}.`,
+    fix,
+    { details: { status } },
+  );
+}

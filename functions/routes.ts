@@ -1,0 +1,33 @@
+import { ACCOUNT_ROUTES } from './accounts/account-routes.ts';
+import { EMAIL_ROUTES } from './accounts/email-routes.ts';
+import { RECOVERY_ROUTES } from './accounts/recovery-routes.ts';
+import { DOWNLOAD_ROUTES } from './downloads/download-routes.ts';
+import { ENTITLEMENT_ROUTES } from './entitlements/entitlement-routes.ts';
+import { healthRoute } from './health/health-route.ts';
+import type { FunctionRoute } from './http/function-route.ts';
+import { publishableKeyRoute, sandboxPayRoute, stripeEventRoute } from './payments/payment-routes.ts';
+import { PURCHASE_ROUTES } from './purchases/purchase-routes.ts';
+import { searchRoute } from './search/search-route.ts';
+import { CONSENT_ROUTES } from './sellers/consent-routes.ts';
+import { SELLER_ROUTES } from './sellers/seller-routes.ts';
+import { DEVICE_ROUTES } from './tokens/device-routes.ts';
+import { TOKEN_ROUTES } from './tokens/token-routes.ts';
+
+export interface RouteGroup {
+  name: string;
+  routes: readonly FunctionRoute[];
+}
+
+export function functionRoutes(isSandbox: boolean): RouteGroup[] {
+  return [
+    { name: 'Search and open files', routes: [searchRoute, ...DOWNLOAD_ROUTES, healthRoute] },
+    { name: 'Accounts', routes: [...ACCOUNT_ROUTES, ...EMAIL_ROUTES, ...RECOVERY_ROUTES] },
+    { name: 'Tokens', routes: [...TOKEN_ROUTES, ...DEVICE_ROUTES] },
+    {
+      name: 'Purchases',
+      routes: [...PURCHASE_ROUTES, publishableKeyRoute, isSandbox ? sandboxPayRoute : stripeEventRoute],
+    },
+    { name: 'Delivery', routes: ENTITLEMENT_ROUTES },
+    { name: 'Selling', routes: [...SELLER_ROUTES, ...CONSENT_ROUTES] },
+  ];
+}

@@ -1,0 +1,122 @@
+import { and, eq, inArray, type SQL } from 'drizzle-orm';
+import * as z from 'zod';
+import { paginationSchema } from '../../registry/api/envelope.ts';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { PURCHASE_STATUSES } from '../../registry/schemas/accounts.ts';
+import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
+import { type Organization, type Purchase, purchases } from '../database/schema.ts';
+import { accountRoute } from '../http/api-route.ts';
+import { notYours } from '../http/failures.ts';
+import { NO_INPUT } from '../http/input.ts';
+import { type Changes, changePurchase, completion } from '../purchases/change-purchase.ts';
+import { PATIENCE, wrongState } from '../purchases/purchase.ts';
+import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
+import type { Market } from '../services.ts';
+import { after } from '../time.ts';
+import { sellersNaming } from './seller-links.ts';
+
+const PATH = '/v1/seller/access-requests';
+
+const requestSchema = z
+  .object({
+    id: z.string().describe("The purchase's id."),
+    status: z.enum(PURCHASE_STATUSES),
+    listing_id: z.string(),
+    declared_use: z.string(),
+    price_cents: z.int(),
+    buyer: z.object({ org_id: z.string(), org_name: z.string(), verification_tier: z.enum(BUYER_TIERS) }),
+    created_at: z.iso.datetime(),
+  })
+  .meta({ id: 'AccessRequest' });
+export type AccessRequestView = z.infer<typeof requestSchema>;
+
+function requestView({ purchase, buyer }: { purchase: Purchase; buyer: Organization }): AccessRequestView {
+  return {
+    id: purchase.id,
+    status: purchase.status,
+    listing_id: listingId(purchase.packet),
+    declared_use: purchase.declaredUse,
+    price_cents: purchase.priceCents,
+    buyer: { org_id: buyer.id, org_name: buyer.name, verification_tier: buyer.tier },
+    created_at: purchase.createdAt.toISOString(),
+  };
+}
+
+async function soldBy(market: Market, orgId: string): Promise<SQL> {
+  const confirmed = (await sellersNaming(market, orgId)).filter(({ confirmed }) => confirmed);
+  return inArray(
+    purchases.seller,
+    confirmed.map(({ name }) => name),
+  );
+}
+
+const list = accountRoute({
+  method: 'get',
+  path: PATH,
+  operationId: 'listAccessRequests',
+  summary: "The purchases that wait for this seller's consent, newest first.",
+  access: { needs: 'sell', as: 'SELLER' },
+  input: z.strictObject(purchasePageFields),
+  data: z.object({ access_requests: z.array(requestSchema), pagination: paginationSchema }),
+  async handle({ market, caller, input }) {
+    const waiting = and(await soldBy(market, caller.org.id), eq(purchases.status, 'PENDING_CONSENT'));
+    const { rows, pagination } = await purchasePage(market.db, waiting, input);
+    return { access_requests: rows.map(requestView), pagination };
+  },
+});
+
+interface Decision {
+  verb: string;
+  participle: string;
+  summary: string;
+  changes(purchase: Purchase, now: Date): Changes;
+  isMade(purchase: Purchase): boolean;
+}
+
+const DECISIONS: readonly Decision[] = [
+  {
+    verb: 'approve',
+    participle: 'approved',
+    summary: 'Consent. A free purchase completes, and a paid one waits for its payment.',
+    changes: ({ priceCents }, now) => ({
+      consentedAt: now,
+      ...(priceCents === 0
+        ? { ...completion(now), checkAt: null }
+        : { status: 'PENDING', checkAt: now, expiresAt: after(now, PATIENCE.forPaymentAfterConsent) }),
+    }),
+    isMade: ({ consentedAt }) => consentedAt !== null,
+  },
+  {
+    verb: 'decline',
+    participle: 'declined',
+    summary: 'Refuse.',
+    changes: () => ({ status: 'DECLINED', checkAt: null }),
+    isMade: ({ status }) => status === 'DECLINED',
+  },
+];
+
+const decisions = DECISIONS.map(({ verb, participle, summary, changes, isMade }) =>
+  accountRoute({
+    method: 'post',
+    path: `${PATH}/{id}/${verb}`,
+    operationId: `${verb}AccessRequest`,
+    summary,
+    access: { needs: 'sell', as: 'SELLER' },
+    input: NO_INPUT,
+    data: requestSchema,
+    failures: ['PURCHASE_STATE_CONFLICT'],
+    async handle({ market, caller, id }) {
+      const [found] = (
+        await purchasePage(market.db, and(await soldBy(market, caller.org.id), eq(purchases.id, id)), {})
+      ).rows;
+      if (!found) throw notYours('access request', PATH);
+      const purchase = await changePurchase(market, id, (latest, now) =>
+        latest.status === 'PENDING_CONSENT' ? changes(latest, now) : undefined,
+      );
+      if (!isMade(purchase)) throw wrongState(purchase, participle);
+      return requestView({ ...found, purchase });
+    },
+  }),
+);
+
+export const CONSENT_ROUTES = [list, ...decisions];

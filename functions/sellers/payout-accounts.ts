@@ -1,0 +1,41 @@
+import { and, eq } from 'drizzle-orm';
+import { only } from '../database/database.ts';
+import { payoutAccounts } from '../database/schema.ts';
+import type { Connect } from '../payments/payments.ts';
+import type { Market } from '../services.ts';
+
+export interface PayoutSetup {
+  accountId: string | null;
+  onboarded: boolean;
+}
+
+/** As last heard from Stripe. In the sandbox everyone counts as onboarded. */
+export async function payoutSetup({ db, payments }: Market, orgId: string): Promise<PayoutSetup> {
+  if (!payments.connect) return { accountId: null, onboarded: true };
+  const [found] = await db
+    .select()
+    .from(payoutAccounts)
+    .where(and(eq(payoutAccounts.orgId, orgId), eq(payoutAccounts.processor, payments.processor)));
+  return { accountId: found?.accountId ?? null, onboarded: found?.onboarded ?? false };
+}
+
+/** Asks Stripe whether an account can take transfers. One that is not ours is left alone. */
+export async function refreshOnboarding({ db, payments }: Market, accountId: string): Promise<boolean> {
+  const isIt = eq(payoutAccounts.accountId, accountId);
+  if (!payments.connect || (await db.$count(payoutAccounts, isIt)) === 0) return false;
+  const onboarded = await payments.connect.isOnboarded(accountId);
+  await db.update(payoutAccounts).set({ onboarded }).where(isIt);
+  return onboarded;
+}
+
+/** The organization's connected account, which is made on first use. Of two that race, the first is kept. */
+export async function inviteToOnboard(market: Market, connect: Connect, orgId: string): Promise<string> {
+  const accountId = (await payoutSetup(market, orgId)).accountId ?? (await connect.createAccount(orgId));
+  const invitedAt = market.clock();
+  const saved = await market.db
+    .insert(payoutAccounts)
+    .values({ orgId, processor: market.payments.processor, accountId, invitedAt })
+    .onConflictDoUpdate({ target: [payoutAccounts.orgId, payoutAccounts.processor], set: { invitedAt } })
+    .returning();
+  return only(saved).accountId;
+}

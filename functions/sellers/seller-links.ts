@@ -1,0 +1,44 @@
+import { and, eq } from 'drizzle-orm';
+import type { Listing } from '../../registry/catalog/catalog.ts';
+import { isTrading } from '../accounts/access.ts';
+import { organizations, sellerLinks } from '../database/schema.ts';
+import type { Market } from '../services.ts';
+import { payoutSetup } from './payout-accounts.ts';
+
+export interface SellerStanding {
+  /** Set once both sides have said so: `seller.yaml` names the organization, and the organization confirmed. */
+  orgId: string | null;
+  isTrading: boolean;
+  canBePaid: boolean;
+}
+
+export async function sellerStanding(market: Market, { seller, sellerName }: Listing): Promise<SellerStanding> {
+  const [found] = seller.account_id
+    ? await market.db
+        .select({ org: organizations })
+        .from(sellerLinks)
+        .innerJoin(organizations, eq(organizations.id, sellerLinks.orgId))
+        .where(and(eq(sellerLinks.orgId, seller.account_id), eq(sellerLinks.seller, sellerName)))
+    : [];
+  if (!found) return { orgId: null, isTrading: true, canBePaid: !market.payments.connect };
+  return {
+    orgId: found.org.id,
+    isTrading: isTrading(found.org),
+    canBePaid: (await payoutSetup(market, found.org.id)).onboarded,
+  };
+}
+
+/** The released sellers whose `account_id` is this organization. */
+export async function sellersNaming(
+  { db, catalog }: Market,
+  orgId: string,
+): Promise<{ name: string; display_name: string; confirmed: boolean }[]> {
+  const links = await db.select().from(sellerLinks).where(eq(sellerLinks.orgId, orgId));
+  return [...(await catalog()).sellers]
+    .filter(([, { account_id }]) => account_id === orgId)
+    .map(([name, { display_name }]) => ({
+      name,
+      display_name,
+      confirmed: links.some(({ seller }) => seller === name),
+    }));
+}

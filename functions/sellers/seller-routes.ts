@@ -1,0 +1,117 @@
+import { and, eq, isNotNull, sql } from 'drizzle-orm';
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { sharesOf } from '../books/books.ts';
+import { only } from '../database/database.ts';
+import { purchases, sellerLinks } from '../database/schema.ts';
+import { accountRoute } from '../http/api-route.ts';
+import { NO_INPUT, typedText } from '../http/input.ts';
+import { spend } from '../http/rate-limits.ts';
+import type { Market } from '../services.ts';
+import { inviteToOnboard, payoutSetup, refreshOnboarding } from './payout-accounts.ts';
+import { sellersNaming } from './seller-links.ts';
+
+const standingSchema = z
+  .object({
+    org_id: z.string().describe('Write it in seller.yaml as account_id.'),
+    sellers: z
+      .array(z.object({ name: z.string(), display_name: z.string(), confirmed: z.boolean() }))
+      .describe('The released sellers that name this organization.'),
+    stripe_connect_account_id: z.string().nullable(),
+    stripe_connect_onboarded: z.boolean(),
+    owed_cents: z.int().describe('Earned and not yet transferred. Below 0 while a reversal is outstanding.'),
+    paid_out_cents: z.int(),
+  })
+  .meta({ id: 'SellerStanding' });
+export type StandingView = z.infer<typeof standingSchema>;
+
+async function standingView(market: Market, orgId: string): Promise<StandingView> {
+  const { db } = market;
+  const { accountId, onboarded } = await payoutSetup(market, orgId);
+  const isOurs = eq(purchases.sellerOrgId, orgId);
+  const unsettled = await db
+    .select()
+    .from(purchases)
+    .where(and(isOurs, isNotNull(purchases.payoutAt)));
+  return {
+    org_id: orgId,
+    sellers: await sellersNaming(market, orgId),
+    stripe_connect_account_id: accountId,
+    // A seller comes here straight from onboarding, perhaps ahead of Stripe's event.
+    stripe_connect_onboarded: onboarded || (accountId !== null && (await refreshOnboarding(market, accountId))),
+    owed_cents: unsettled.reduce(
+      (sum, purchase) => sum + sharesOf(purchase).owed_to_sellers - purchase.paidOutCents,
+      0,
+    ),
+    paid_out_cents: only(
+      await db
+        .select({ cents: sql`coalesce(sum(${purchases.paidOutCents}), 0)`.mapWith(Number) })
+        .from(purchases)
+        .where(isOurs),
+    ).cents,
+  };
+}
+
+const standing = accountRoute({
+  method: 'get',
+  path: '/v1/seller',
+  operationId: 'getSellerStanding',
+  summary: 'The sellers that name this organization, and whether and what it is paid.',
+  access: { needs: 'sell', as: 'SELLER' },
+  input: NO_INPUT,
+  data: standingSchema,
+  failures: ['RATE_LIMITED'],
+  async handle({ market, caller }) {
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    return standingView(market, caller.org.id);
+  },
+});
+
+const confirm = accountRoute({
+  method: 'post',
+  path: '/v1/seller/confirm',
+  operationId: 'confirmSeller',
+  summary: 'Confirm that a seller whose account_id is this organization is really its own.',
+  access: { needs: 'sell', as: 'SELLER' },
+  input: z.strictObject({ seller: typedText(100).describe("Its folder's name under packets/.") }),
+  data: standingSchema,
+  failures: ['NOT_FOUND'],
+  async handle({ market, caller: { org }, input: { seller } }) {
+    if ((await market.catalog()).sellers.get(seller)?.account_id !== org.id) {
+      throw new PacketryError(
+        'NOT_FOUND',
+        'No released seller of that name has your organization as its account_id.',
+        `Put "account_id: ${org.id}" in its seller.yaml, and have that released.`,
+      );
+    }
+    await market.db
+      .insert(sellerLinks)
+      .values({ orgId: org.id, seller, confirmedAt: market.clock() })
+      .onConflictDoNothing();
+    return standingView(market, org.id);
+  },
+});
+
+const connect = accountRoute({
+  method: 'post',
+  path: '/v1/auth/stripe/connect',
+  operationId: 'startPayoutSetup',
+  summary: "Get a link to Stripe's onboarding, for a person to follow in a browser.",
+  access: { needs: 'login', as: 'SELLER' },
+  input: NO_INPUT,
+  data: z.object({
+    onboarding_url: z.url(),
+    stripe_connect_account_id: z.string().nullable().describe('Null in the sandbox, which needs no onboarding.'),
+  }),
+  failures: ['RATE_LIMITED'],
+  async handle({ market, caller }) {
+    const page = `${(await market.catalog()).siteUrl}/seller/`;
+    const { connect } = market.payments;
+    if (!connect) return { onboarding_url: page, stripe_connect_account_id: null };
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    const accountId = await inviteToOnboard(market, connect, caller.org.id);
+    return { onboarding_url: await connect.onboardingUrl(accountId, page), stripe_connect_account_id: accountId };
+  },
+});
+
+export const SELLER_ROUTES = [standing, confirm, connect];

@@ -1,0 +1,12 @@
+/** In seconds. */
+export const MINUTE = 60;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+export function after(start: Date, seconds: number): Date {
+  return new Date(start.getTime() + seconds * 1000);
+}
+
+export function secondsBetween(start: Date, end: Date): number {
+  return Math.ceil((end.getTime() - start.getTime()) / 1000);
+}

@@ -1,0 +1,53 @@
+import { and, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
+import * as z from 'zod';
+import { digestOf } from '../../registry/digest.ts';
+import { SCOPES } from '../../registry/schemas/accounts.ts';
+import type { Caller } from '../accounts/access.ts';
+import { only, type Queries } from '../database/database.ts';
+import { type ApiToken, apiTokens, organizations, users } from '../database/schema.ts';
+import { typedText } from '../http/input.ts';
+import { newId, newSecret } from '../ids.ts';
+import type { Market } from '../services.ts';
+import { after, MINUTE } from '../time.ts';
+
+/** It tells an API token from a login's, and lets a secret scanner find one. */
+export const TOKEN_PREFIX = 'pktry_';
+
+export const tokenNameSchema = typedText(100).describe('What it is for.');
+export const scopesSchema = z.array(z.enum(SCOPES)).min(1, `Name at least one of ${SCOPES.join(', ')}.`);
+
+export function isUsable(now: Date): SQL | undefined {
+  return and(isNull(apiTokens.revokedAt), or(isNull(apiTokens.expiresAt), gt(apiTokens.expiresAt, now)));
+}
+
+/** The secret is returned this once. Only its hash is kept. */
+export async function mintApiToken(
+  db: Queries,
+  grant: Pick<ApiToken, 'userId' | 'name' | 'scopes' | 'createdAt' | 'expiresAt'>,
+): Promise<{ token: ApiToken; secret: string }> {
+  const secret = TOKEN_PREFIX + newSecret();
+  const scopes = SCOPES.filter((scope) => grant.scopes.includes(scope));
+  return {
+    secret,
+    token: only(
+      await db
+        .insert(apiTokens)
+        .values({ ...grant, scopes, id: newId('tok'), hash: digestOf(secret) })
+        .returning(),
+    ),
+  };
+}
+
+export async function useApiToken({ db, clock }: Market, secret: string): Promise<Caller | undefined> {
+  const now = clock();
+  const [caller] = await db
+    .select({ token: apiTokens, user: users, org: organizations })
+    .from(apiTokens)
+    .innerJoin(users, eq(users.id, apiTokens.userId))
+    .innerJoin(organizations, eq(organizations.id, users.orgId))
+    .where(and(eq(apiTokens.hash, digestOf(secret)), isUsable(now)));
+  // To the minute, so that a busy token costs no write per request.
+  if (caller && (caller.token.lastUsedAt ?? new Date(0)) < after(now, -MINUTE))
+    await db.update(apiTokens).set({ lastUsedAt: now }).where(eq(apiTokens.id, caller.token.id));
+  return caller;
+}

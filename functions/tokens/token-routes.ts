@@ -1,0 +1,133 @@
+import { and, desc, eq, sql } from 'drizzle-orm';
+import * as z from 'zod';
+import { paginationSchema } from '../../registry/api/envelope.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { SCOPES } from '../../registry/schemas/accounts.ts';
+import { type ApiToken, apiTokens, users } from '../database/schema.ts';
+import { accountRoute } from '../http/api-route.ts';
+import { notYours } from '../http/failures.ts';
+import { NO_INPUT } from '../http/input.ts';
+import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
+import type { Market } from '../services.ts';
+import { isUsable, mintApiToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
+
+const MOST_TOKENS = 100;
+
+const tokenSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  scopes: z.array(z.enum(SCOPES)),
+  created_at: z.iso.datetime(),
+  last_used_at: z.iso.datetime().nullable(),
+  expires_at: z.iso.datetime().nullable(),
+});
+const revokedSchema = z.object({ revoked: z.literal(true) });
+
+function tokenView({ id, name, scopes, createdAt, lastUsedAt, expiresAt }: ApiToken): z.infer<typeof tokenSchema> {
+  return {
+    id,
+    name,
+    scopes,
+    created_at: createdAt.toISOString(),
+    last_used_at: lastUsedAt?.toISOString() ?? null,
+    expires_at: expiresAt?.toISOString() ?? null,
+  };
+}
+
+export async function requireRoomForToken({ db, clock }: Market, userId: string): Promise<void> {
+  if ((await db.$count(apiTokens, and(eq(apiTokens.userId, userId), isUsable(clock())))) < MOST_TOKENS) return;
+  throw new PacketryError(
+    'TOO_MANY_TOKENS',
+    `You have ${MOST_TOKENS} API tokens, which is the limit.`,
+    'Revoke one first.',
+  );
+}
+
+async function revoke({ db, clock }: Market, userId: string, id: string): Promise<boolean> {
+  const revoked = await db
+    .update(apiTokens)
+    .set({ revokedAt: sql`coalesce(${apiTokens.revokedAt}, ${clock().toISOString()})` })
+    .where(and(eq(apiTokens.id, id), eq(apiTokens.userId, userId)))
+    .returning();
+  return revoked.length > 0;
+}
+
+const create = accountRoute({
+  method: 'post',
+  path: '/v1/auth/tokens',
+  operationId: 'createToken',
+  summary: 'Make an API token. It lasts until it is revoked.',
+  access: { needs: 'login' },
+  input: z.strictObject({ name: tokenNameSchema, scopes: scopesSchema }),
+  data: tokenSchema.extend({ token: z.string() }),
+  successes: { 201: 'The token, which is never shown again.' },
+  failures: ['TOO_MANY_TOKENS'],
+  async handle({ market, caller, input, setStatus }) {
+    await requireRoomForToken(market, caller.user.id);
+    const { token, secret } = await mintApiToken(market.db, {
+      ...input,
+      userId: caller.user.id,
+      createdAt: market.clock(),
+      expiresAt: null,
+    });
+    setStatus(201);
+    return { ...tokenView(token), token: secret };
+  },
+});
+
+const list = accountRoute({
+  method: 'get',
+  path: '/v1/auth/tokens',
+  operationId: 'listTokens',
+  summary: 'The API tokens that work, newest first. An API token sees only itself.',
+  access: { needs: 'any', evenIfInactive: true },
+  input: z.strictObject(pagingFields),
+  data: z.object({ tokens: z.array(tokenSchema), pagination: paginationSchema }),
+  async handle({ market: { db, clock }, caller: { user, token }, input }) {
+    const page = readPage(input, MOST_TOKENS);
+    const visible = and(token ? eq(apiTokens.id, token.id) : eq(apiTokens.userId, user.id), isUsable(clock()));
+    const rows = await db
+      .select()
+      .from(apiTokens)
+      .where(visible)
+      .orderBy(desc(apiTokens.sequence))
+      .limit(page.limit)
+      .offset(offsetOf(page));
+    return { tokens: rows.map(tokenView), pagination: { ...page, total: await db.$count(apiTokens, visible) } };
+  },
+});
+
+const revokeById = accountRoute({
+  method: 'delete',
+  path: '/v1/auth/tokens/{id}',
+  operationId: 'revokeToken',
+  summary: 'Revoke an API token.',
+  access: { needs: 'login', evenIfInactive: true },
+  input: NO_INPUT,
+  data: revokedSchema,
+  async handle({ market, caller, id }) {
+    if (!(await revoke(market, caller.user.id, id))) throw notYours('token', '/v1/auth/tokens');
+    return { revoked: true as const };
+  },
+});
+
+const revokeSelf = accountRoute({
+  method: 'post',
+  path: '/v1/auth/token/revoke',
+  operationId: 'revokeOwnToken',
+  summary: "Revoke the token that makes this request. A login's ends every login of its user.",
+  access: { needs: 'any', evenIfInactive: true },
+  input: NO_INPUT,
+  data: revokedSchema,
+  async handle({ market, caller: { user, token } }) {
+    if (token) await revoke(market, user.id, token.id);
+    else
+      await market.db
+        .update(users)
+        .set({ sessionEpoch: sql`${users.sessionEpoch} + 1` })
+        .where(eq(users.id, user.id));
+    return { revoked: true as const };
+  },
+});
+
+export const TOKEN_ROUTES = [create, list, revokeById, revokeSelf];

@@ -1,0 +1,27 @@
+import { PacketryError } from './errors.ts';
+import { siteUrlSchema } from './schemas/settings.ts';
+import { parseS3Url, type S3Location } from './store/s3-location.ts';
+
+/** An empty variable counts as unset, since that is what a workflow makes of a missing secret. */
+export function variable(env: NodeJS.ProcessEnv, name: string): string | undefined {
+  return env[name]?.trim() || undefined;
+}
+
+export function badSetting(message: string, fix: string): PacketryError {
+  return new PacketryError('SETTINGS_INVALID', message, fix);
+}
+
+/** `origin` names the variable or flag, for the error. */
+export function readS3Location(url: string, origin: string, env: NodeJS.ProcessEnv): S3Location {
+  const location = parseS3Url(url);
+  if (!location) throw badSetting(`${origin} is not an S3 address.`, 'Write it as s3://bucket or s3://bucket/prefix.');
+  const hasOwnEndpoint = Boolean(variable(env, 'AWS_ENDPOINT_URL_S3') ?? variable(env, 'AWS_ENDPOINT_URL'));
+  return { ...location, hasOwnEndpoint, hasRegion: Boolean(variable(env, 'AWS_REGION')) };
+}
+
+export function readSiteUrl(env: NodeJS.ProcessEnv): string | undefined {
+  const siteUrl = variable(env, 'PACKETRY_SITE_URL');
+  const issue = siteUrlSchema.optional().safeParse(siteUrl).error?.issues[0];
+  if (issue) throw badSetting('PACKETRY_SITE_URL is not an address that a site can have.', issue.message);
+  return siteUrl;
+}

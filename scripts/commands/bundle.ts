@@ -1,0 +1,64 @@
+import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { build } from 'esbuild';
+import { parse, stringify } from 'yaml';
+import { MIGRATIONS } from '../../functions/database/database.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { outOption, parseOptions, rootOption } from '../options.ts';
+import { packagePath } from '../package.ts';
+import { removeFolder } from '../workspace/scratch-folder.ts';
+import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
+
+const FUNCTIONS = ['api', 'jobs'];
+const TEMPLATE = 'template.yaml';
+
+/** Packages that are CommonJS ask for Node's own modules by `require`, which an ES module lacks. */
+const REQUIRE =
+  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
+
+async function bundleFunction(name: string, folder: string): Promise<void> {
+  await removeFolder(folder);
+  await build({
+    entryPoints: [packagePath('lib', 'functions', 'lambda', `${name}.js`)],
+    outfile: join(folder, 'index.mjs'),
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    minifyWhitespace: true,
+    external: ['pg-native'],
+    banner: { js: REQUIRE },
+    logLevel: 'silent',
+  });
+  await cp(MIGRATIONS.migrationsFolder, join(folder, 'migrations'), { recursive: true });
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const options = parseOptions({ ...rootOption, ...outOption }, invocation.options);
+  const out =
+    options.out === undefined
+      ? join(await stateFolder((await openWorkspace(invocation, options.root)).root), 'lambda')
+      : resolve(invocation.cwd, options.out);
+  await mkdir(out, { recursive: true });
+  const present = await readdir(out);
+  if (
+    present.length > 0 &&
+    !(present.includes(TEMPLATE) && present.every((name) => [TEMPLATE, ...FUNCTIONS].includes(name)))
+  ) {
+    throw new PacketryError(
+      'BUILD_FAILED',
+      `${out} has files that \`bundle\` did not write.`,
+      'Empty it, or choose another folder with --out.',
+    );
+  }
+  // CloudFormation takes no YAML aliases, so they are written out.
+  const source = await readFile(packagePath('functions', 'lambda', TEMPLATE), 'utf8');
+  const template = join(out, TEMPLATE);
+  await writeFile(
+    template,
+    stringify(parse(source, { merge: true }), { aliasDuplicateObjects: false, version: '1.1', lineWidth: 0 }),
+  );
+  for (const name of FUNCTIONS) await bundleFunction(name, join(out, name));
+  return { data: { out, template }, text: `Bundled the API and the jobs. Deploy them with ${template}` };
+}

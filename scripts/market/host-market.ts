@@ -1,0 +1,48 @@
+import { writeFile } from 'node:fs/promises';
+import { setInterval as every } from 'node:timers/promises';
+import { logFault } from '../../functions/log.ts';
+import { addressReader } from '../../functions/node/server.ts';
+import { runJobs } from '../../functions/operations/jobs.ts';
+import type { Market, Services } from '../../functions/services.ts';
+import { databaseInUse, type MarketParts, openLocalMarket } from './local-market.ts';
+import { openDoor } from './operator-door.ts';
+
+const JOBS_MS = 60_000;
+
+export interface HostedMarket {
+  services: Services;
+  close(): Promise<void>;
+}
+
+async function keepRunningJobs(market: Market, signal: AbortSignal): Promise<void> {
+  for await (const _ of every(JOBS_MS, undefined, { signal })) {
+    const report = await runJobs(market).catch((error: unknown) => logFault(market.log, 'jobs_failed', error));
+    if (report && Object.values(report).some(Boolean)) market.log({ level: 'info', event: 'jobs', ...report });
+  }
+}
+
+/** Opens the market for a server: it does the jobs each minute, and the work of `admin` and `jobs` if only it can. */
+export async function hostMarket(parts: MarketParts): Promise<HostedMarket> {
+  const opened = await openLocalMarket(parts);
+  if ('rival' in opened) throw databaseInUse(opened.rival);
+  const { market, claimPath } = opened;
+  const door = claimPath === undefined ? undefined : await openDoor(market);
+  if (claimPath && door) await writeFile(claimPath, door.note);
+  const stopping = new AbortController();
+  // It ends only by being aborted.
+  const jobs = keepRunningJobs(market, stopping.signal).catch(() => {});
+  return {
+    services: {
+      ...parts.basics,
+      isSandbox: !parts.settings.stripe,
+      market: async () => market,
+      addressOf: addressReader(parts.settings.proxyCount),
+    },
+    async close() {
+      stopping.abort();
+      door?.close();
+      await jobs;
+      await market.close();
+    },
+  };
+}

@@ -1,0 +1,39 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readMarketSettings } from '../../functions/settings.ts';
+import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { parseOptions, rootOption } from '../options.ts';
+import { openWorkspace, STATE_FOLDER } from '../workspace/workspace.ts';
+import { rivalClaims } from './claims.ts';
+import { claimsFolder, openLocalMarket } from './local-market.ts';
+import { parseOperation } from './operations.ts';
+import { knock, perform } from './operator-door.ts';
+import { terminalLog } from './terminal-log.ts';
+
+/** Runs `admin` or `jobs` on DATABASE_URL, or else on the database of `serve`, or if there is none, of a running `dev`. */
+export async function operate(command: 'admin' | 'jobs', invocation: Invocation): Promise<Outcome> {
+  const { args, env, terminal } = invocation;
+  const words = [command, ...args];
+  // A mistake in the words is reported before any database is made.
+  parseOperation(words);
+  const { root, store, environment } = await openWorkspace(
+    invocation,
+    parseOptions(rootOption, invocation.options).root,
+  );
+  const settings = readMarketSettings(env);
+
+  const [dev] = settings.databaseUrl ? [] : await rivalClaims(claimsFolder(root, 'dev-database'));
+  if (dev && !existsSync(join(root, STATE_FOLDER, 'database'))) {
+    terminal.log('This acts on the database of the running `packetry dev`.');
+    return knock(dev, words);
+  }
+  if (dev) terminal.log('This acts on the database of `packetry serve`, not on that of the running `dev`.');
+
+  const catalog = liveCatalog(store, environment.siteUrl);
+  await catalog();
+  const basics = { catalog, store, clock: () => new Date(), log: terminalLog(terminal) };
+  const opened = await openLocalMarket({ root, name: 'database', basics, settings });
+  if ('rival' in opened) return knock(opened.rival, words);
+  return perform(opened.market, words).finally(opened.market.close);
+}
