@@ -16,7 +16,7 @@ export default defineConfig({
     projects: [
       suite('main', {
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{outside,install,s3,postgres}/**'],
+        exclude: ['test/{outside,install,s3,postgres,github}/**'],
         globalSetup: ['test/support/database-template.ts'],
       }),
       suite('postgres', {
@@ -24,6 +24,7 @@ export default defineConfig({
         env: { TEST_BACKEND: 'postgres' },
         testTimeout: 300_000,
       }),
+      suite('github'),
       suite('outside'),
       suite('s3'),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),

@@ -9,11 +9,11 @@ Parameters:
   CertificateArn:
     Type: String
     Description: An ACM certificate for that host, in us-east-1.
-  SecretName:
+  Settings:
     Type: String
     Description: >-
-      A Secrets Manager secret whose JSON has DATABASE_URL, SMTP_URL, STRIPE_SECRET_KEY, STRIPE_PUBLISHABLE_KEY,
-      STRIPE_WEBHOOK_SECRET and PACKETRY_JWT_SECRET.
+      The name of a Secrets Manager secret whose JSON has DATABASE_URL, SMTP_URL, STRIPE_SECRET_KEY,
+      STRIPE_PUBLISHABLE_KEY, STRIPE_WEBHOOK_SECRET and PACKETRY_JWT_SECRET.
   MailFrom:
     Type: String
     Default: ""
@@ -110,14 +110,14 @@ Resources:
           PACKETRY_STORE: { Fn::Sub: "s3://${Store}" }
           PACKETRY_MAIL_FROM: { Ref: MailFrom }
           PACKETRY_ORIGIN_SECRET: { Fn::Sub: "{{resolve:secretsmanager:${OriginSecret}}}" }
-          PACKETRY_JWT_SECRET: { Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:PACKETRY_JWT_SECRET}}" }
-          DATABASE_URL: { Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:DATABASE_URL}}" }
-          SMTP_URL: { Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:SMTP_URL}}" }
-          STRIPE_SECRET_KEY: { Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:STRIPE_SECRET_KEY}}" }
+          PACKETRY_JWT_SECRET: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:PACKETRY_JWT_SECRET}}" }
+          DATABASE_URL: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:DATABASE_URL}}" }
+          SMTP_URL: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:SMTP_URL}}" }
+          STRIPE_SECRET_KEY: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:STRIPE_SECRET_KEY}}" }
           STRIPE_PUBLISHABLE_KEY:
-            Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:STRIPE_PUBLISHABLE_KEY}}"
+            Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:STRIPE_PUBLISHABLE_KEY}}"
           STRIPE_WEBHOOK_SECRET:
-            Fn::Sub: "{{resolve:secretsmanager:${SecretName}:SecretString:STRIPE_WEBHOOK_SECRET}}"
+            Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:STRIPE_WEBHOOK_SECRET}}"
 
   JobsFunction:
     Type: AWS::Lambda::Function
@@ -233,5 +233,3 @@ Outputs:
   DistributionDomain:
     Description: Point the domain's DNS record here.
     Value: { Fn::Sub: "${Distribution.DomainName}" }
-  StripeWebhookUrl:
-    Value: { Fn::Sub: "https://${DomainName}/v1/webhooks/stripe" }

@@ -1,12 +1,8 @@
-import { createRequire } from 'node:module';
+import deprecated from 'spdx-license-ids/deprecated.json' with { type: 'json' };
+import current from 'spdx-license-ids/index.json' with { type: 'json' };
 import { LICENSE_FAMILIES, type LicenseFamily } from '../schemas/vocabularies.ts';
 
-const load: (file: string) => string[] = createRequire(import.meta.url);
-
-export const SPDX_IDENTIFIERS: readonly string[] = [
-  ...load('spdx-license-ids'),
-  ...load('spdx-license-ids/deprecated.json'),
-];
+export const SPDX_IDENTIFIERS: readonly string[] = [...current, ...deprecated];
 const KNOWN = new Set(SPDX_IDENTIFIERS.map((identifier) => identifier.toLowerCase()));
 
 const FAMILY_PATTERNS: Readonly<Partial<Record<LicenseFamily, RegExp>>> = {

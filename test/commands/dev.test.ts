@@ -1,6 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
+import { servedClient } from '../support/api-client.ts';
+import { copyDatabase } from '../support/backend.ts';
 import { packetry, startServer } from '../support/commands.ts';
 import { TABLE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
@@ -12,7 +14,9 @@ test('dev previews the working tree without Git, follows changes, and leaves the
     .packet('codes')
     .packet('broken', { version: '1.10' })
     .write({ '.git': null });
-  const { url, output, stop } = await startServer(['dev', '--root', registry.root]);
+  copyDatabase(join(registry.root, '.packetry/dev-database'));
+  const env = { DATABASE_URL: 'postgres://127.0.0.1:1/none' };
+  const { url, output, stop } = await startServer(['dev', '--root', registry.root], { env });
   const data = async (path) => (await (await fetch(url + path)).json()).data;
 
   expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/);
@@ -21,6 +25,12 @@ test('dev previews the working tree without Git, follows changes, and leaves the
   const listing = await data('/v1/listings/acme--codes');
   expect(listing.review.gate).toBe('preview');
   expect(await (await fetch(listing.public_free_access.assets[0].url)).text()).toBe(TABLE);
+
+  const { email, order } = await servedClient(registry.root, url).signUp();
+  expect((await order('codes')).data.status).toBe('COMPLETED');
+  expect((await packetry(['admin', 'show', email], { cwd: registry.root })).stdout).toContain(
+    'acme--codes 1.0.0  $0.00  COMPLETED',
+  );
 
   const second = await packetry(['dev', '--root', registry.root, '--port', new URL(url).port]);
   expect([second.status, second.stderr]).toEqual([1, expect.stringContaining('is in use')]);

@@ -37,14 +37,29 @@ beforeAll(() => {
     run(clone, 'git', ...args);
 });
 
-test("npm start on a fresh clone serves the samples' catalog", async () => {
+/** Runs the first block of docs/buying.md as it is written, against a registry of the samples. */
+async function buyAsDocumented(root, url) {
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'docs/buying.md'), 'utf8'));
+  const { status, stderr } = await start('bash', ['-euo', 'pipefail', '-c', script], {
+    cwd: root,
+    env: { PACKETRY_URL: url, NO_PROXY: '*' },
+  }).ended;
+  expect([status, stderr]).toEqual([0, '']);
+  const sample = readFiles(join(PROJECT, 'packets/packetry/invoice-matching-eval'));
+  sample.delete('manifest.yaml');
+  expect(readFiles(join(root, '.packetry/bought'))).toEqual(sample);
+}
+
+test('npm start on a fresh clone serves the samples, and the documented commands buy one', async () => {
   const server = start('npm', ['start', '--', '--port', '0'], { cwd: clone, env, detached: true });
   atEnd(() => {
     // npm does not pass a signal on through its shell, so the whole group that it leads is ended.
     process.kill(-server.child.pid);
     return server.ended;
   });
-  const { listings } = (await (await fetch(`${await readyAddress(server)}/v1/listings`)).json()).data;
+  const url = await readyAddress(server);
+  await buyAsDocumented(clone, url);
+  const { listings } = (await (await fetch(`${url}/v1/listings`)).json()).data;
   expect(new Set(listings.map((listing) => listing.packet_family)).size).toBe(5);
   expect(listings.some((listing) => !listing.is_free)).toBe(true);
   expect(listings.flatMap((listing) => listing.file_formats)).toContain('PARQUET');
@@ -80,6 +95,8 @@ test.each([
     run(root, 'git', ...args);
   expect(packetry(root, 'release').released.length).toBeGreaterThanOrEqual(5);
   packetry(root, 'build');
+  expect(packetry(root, 'admin', 'books').balances_cents.cash).toBe(0);
+  expect(existsSync(join(packetry(root, 'bundle').out, 'api/migrations/meta/_journal.json'))).toBe(true);
   expect(readFileSync(join(root, 'dist/catalog/packetry--media-types/index.html'), 'utf8')).toMatch(
     /rel="stylesheet"[\s\S]*2,522 rows/,
   );

@@ -47,16 +47,14 @@ async function newBuyer() {
   const { db, clock } = shop.market;
   const [id, userId, createdAt] = [newId('org'), newId('usr'), clock()];
   await db.insert(organizations).values({ id, name: 'Buyer', type: 'BUYER', createdAt });
-  await db
-    .insert(users)
-    .values({
-      id: userId,
-      orgId: id,
-      email: `${id}@example.com`,
-      passwordHash: '',
-      emailVerifiedAt: createdAt,
-      createdAt,
-    });
+  await db.insert(users).values({
+    id: userId,
+    orgId: id,
+    email: `${id}@example.com`,
+    passwordHash: '',
+    emailVerifiedAt: createdAt,
+    createdAt,
+  });
   const { secret } = await mintApiToken(db, {
     userId,
     name: 'Agent',

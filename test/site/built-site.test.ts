@@ -7,6 +7,7 @@ import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REQUIREMENTS } from '../../registry/contract/requirements.ts';
+import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { contractOf } from '../support/contract.ts';
 import { PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
@@ -167,6 +168,7 @@ test('the JSON Schema accepts the samples, and refuses a mistake', () => {
 describe('under serve', () => {
   let url;
   beforeAll(async () => {
+    copyDatabase(join(registry.root, '.packetry/database'));
     ({ url } = await startServer(['serve', '--out', out], { cwd: registry.root }));
   });
 

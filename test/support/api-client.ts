@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { contractOf } from './contract.ts';
+import { readFiles } from './folders.ts';
 
 export const PASSWORD = 'a long passphrase';
 
@@ -62,4 +64,13 @@ export class ApiClient {
     const { token, id } = await person.must('POST /v1/auth/tokens', { name: 'Agent', scopes });
     return this.as(token, { tokenId: id });
   }
+}
+
+/** A client of a running `dev` or `serve`, which reads its mail from the outbox. */
+export function servedClient(root, url) {
+  const mails = () => [...readFiles(join(root, '.packetry/outbox')).values()].map(String);
+  return new ApiClient(
+    (path, init) => fetch(url + path, init),
+    (email) => /\?token=(\w+)/.exec(mails().findLast((text) => text.includes(email)))[1],
+  );
 }

@@ -49,8 +49,8 @@ export function readyAddress({ child, output, ended }) {
 /** Starts `dev` or `serve` on a free port. */
 export async function startServer(args, options) {
   const server = start(process.execPath, [BIN, ...args, '--port', '0'], options);
-  const stop = () => {
-    server.child.kill();
+  const stop = (signal) => {
+    server.child.kill(signal);
     return server.ended;
   };
   atEnd(stop);

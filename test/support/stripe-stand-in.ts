@@ -87,8 +87,7 @@ export class StripeStandIn {
     const charge = this.#find(intent.latest_charge);
     const left = charge.amount - charge.amount_refunded;
     if (left === 0) throw new Refusal('charge_already_refunded');
-    if (this.balance({ transfer_group: intent.transfer_group }) < 0 && charge.disputed)
-      throw new Refusal('charge_disputed');
+
     charge.amount_refunded += amount ?? left;
     this.#emit('charge.refunded', charge);
     return this.#add<Stripe.Refund>('re', {

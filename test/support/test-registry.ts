@@ -7,6 +7,7 @@ import { listingDetail } from '../../registry/catalog/listing-detail.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
+import { BUILD_MARKER } from '../../scripts/pipeline/build/output-folder.ts';
 import { runCommand } from './commands.ts';
 import { temporaryFolder, writeFiles } from './folders.ts';
 import { manifest, SETTINGS, TABLE } from './packets.ts';
@@ -55,6 +56,11 @@ export class TestRegistry {
 
   async release() {
     return (await this.run('release')).data;
+  }
+
+  /** Marks `dist/` as built, without the seconds that its pages take, for a test that serves only the functions. */
+  skipBuild(url = SETTINGS.url) {
+    return this.write({ [`dist/${BUILD_MARKER}`]: JSON.stringify({ site_url: url, ledger_head: null }) });
   }
 
   async catalog() {
