@@ -9,13 +9,13 @@ export default {
   site: siteUrl.origin,
   base: siteUrl.pathname,
   srcDir: inPackage('./site'),
-  publicDir: inPackage('./site/public'),
   cacheDir: './.astro/cache',
-  // Styles stay in files so that the Content-Security-Policy can forbid inline ones.
+  // Styles and scripts stay in files, so that the Content-Security-Policy can forbid inline ones.
   build: { assets: 'assets', inlineStylesheets: 'never' },
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
   vite: {
     cacheDir: './.astro/vite',
+    build: { assetsInlineLimit: 0 },
     // The registry's folder may belong to another project, whose set-up is not ours.
     css: { postcss: {} },
     // Pages are rendered from the scratch folder, where no package could be found at run time.

@@ -1,4 +1,6 @@
 import { type Context, Hono } from 'hono';
+import { capabilitiesOf, capabilitiesRoute } from '../registry/api/meta-routes.ts';
+import { filePath } from '../registry/api/static-route.ts';
 import { failure, notFound } from './http/failures.ts';
 import { newId } from './ids.ts';
 import { logFault } from './log.ts';
@@ -40,7 +42,11 @@ export function createApp(services: Services, basePath: string): Hono {
       handler(services),
     );
   }
-  // The built copy cannot know whether payments will be real.
+  // The built copies of these cannot know whether the functions will run, or payments be real.
+  for (const path of [capabilitiesRoute.path, filePath(capabilitiesRoute.path)])
+    app.get(basePath + path, (context) =>
+      context.json({ ok: true, data: capabilitiesOf({ functions: true, sandbox: services.isSandbox }) }),
+    );
   const description = perCatalog(services, (catalog) => openApiDocument(catalog, services.isSandbox));
   app.get(basePath + OPENAPI_PATH, async (context) => context.json(await description()));
 

@@ -1,10 +1,13 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Participation, Pricing, ScannerSignals, SigningKeys } from '../registry/api/meta-routes.ts';
 import type { AgentSurface } from '../registry/api/orientation-routes.ts';
+import type { SearchContract } from '../registry/api/search-contract.ts';
 import type { SellerStandards } from '../registry/api/seller-standards.ts';
 import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
 import type { ListingSummary } from '../registry/catalog/listing-summary.ts';
 import type { ReleaseSummary } from '../registry/catalog/release-detail.ts';
+import type { ApiDocument } from './api-reference.ts';
 
 /** The pages' only source: the public JSON that this same build has just written, so it needs no parsing. */
 
@@ -25,16 +28,35 @@ export function agentSurface(): AgentSurface {
   return surface;
 }
 
-export function sellerStandards(): SellerStandards {
-  return readData('v1/meta/seller-standards');
+interface Contracts {
+  'seller-standards': SellerStandards;
+  'search-contract': SearchContract;
+  pricing: Pricing;
+  'scanner-signals': ScannerSignals;
+  'signing-keys': SigningKeys;
+  'agent-participation': Participation;
 }
 
-export function indexPageCount(): number {
-  return readdirSync(pathOf('v1/index')).length;
+export function contract<Name extends keyof Contracts>(name: Name): Contracts[Name] {
+  return readData(`v1/meta/${name}`);
 }
 
-export function indexPage(page: number): ListingSummary[] {
-  return readData<{ listings: ListingSummary[] }>(`v1/index/${page}`).listings;
+export function openApi(): ApiDocument {
+  return JSON.parse(readFileSync(pathOf('openapi.json'), 'utf8'));
+}
+
+let index: ListingSummary[] | undefined;
+
+/** The active listings, newest first. */
+export function summaries(): ListingSummary[] {
+  index ??= readdirSync(pathOf('v1/index')).flatMap(
+    (_, page) => readData<{ listings: ListingSummary[] }>(`v1/index/${page + 1}`).listings,
+  );
+  return index;
+}
+
+export function hasListing(id: string): boolean {
+  return existsSync(pathOf(`v1/listings/${id}.json`));
 }
 
 /** Unlisted and withdrawn listings too, which keep their pages. */

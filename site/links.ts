@@ -11,8 +11,21 @@ export function ownPath(url: string): string {
   return pathname + search;
 }
 
-export function catalogPath(page: number): string {
-  return sitePath(page === 1 ? '/catalog/' : `/catalog/page/${page}/`);
+export function listingPath(id: string): string {
+  return sitePath(`/catalog/${id}/`);
+}
+
+/** An id has two hyphens together and "by" has none, so no listing can take this address. */
+export function sellerPath(seller: string): string {
+  return sitePath(`/catalog/by/${seller}/`);
+}
+
+export function sellerOf({ name }: { name: string }): string {
+  return name.slice(0, name.indexOf('/'));
+}
+
+export function absolute(path: string): string {
+  return new URL(path, agentSurface().registry.url).href;
 }
 
 /** For links that a seller wrote. */

@@ -1,5 +1,5 @@
 import { type ApiErrorCode, PacketryError } from '../../registry/errors.ts';
-import type { Scope } from '../../registry/schemas/accounts.ts';
+import type { ACCOUNT_STATUSES, Scope } from '../../registry/market/words.ts';
 import type { ApiToken, Organization, User } from '../database/schema.ts';
 
 export interface Account {
@@ -20,8 +20,6 @@ export interface Access {
   /** The type that the organization must have, unless it is BOTH. */
   as?: 'BUYER' | 'SELLER';
 }
-
-export const ACCOUNT_STATUSES = ['PENDING_VERIFICATION', 'ACTIVE', 'SUSPENDED'] as const;
 
 export function statusOf({ user, org }: Account): (typeof ACCOUNT_STATUSES)[number] {
   if (org.suspendedAt) return 'SUSPENDED';

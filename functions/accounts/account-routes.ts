@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { ORGANIZATION_TYPES } from '../../registry/schemas/accounts.ts';
+import { accountSchema } from '../../registry/market/account-views.ts';
+import { ORGANIZATION_TYPES } from '../../registry/market/words.ts';
 import { only } from '../database/database.ts';
 import { organizations, users } from '../database/schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
@@ -9,7 +10,7 @@ import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { notActive } from './access.ts';
-import { accountSchema, accountView, emailInUse, emailSchema, findAccount } from './account.ts';
+import { accountView, emailInUse, emailSchema, findAccount } from './account.ts';
 import { SESSION_SECONDS, startSession } from './authenticate.ts';
 import { issueEmailToken } from './email-tokens.ts';
 import { hashPassword, newPasswordSchema, passwordSchema, requirePassword } from './passwords.ts';

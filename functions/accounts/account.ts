@@ -1,13 +1,12 @@
 import { eq, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
-import { ORGANIZATION_TYPES } from '../../registry/schemas/accounts.ts';
-import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
+import type { AccountView } from '../../registry/market/account-views.ts';
 import type { Queries } from '../database/database.ts';
 import { organizations, users } from '../database/schema.ts';
 import { payoutSetup } from '../sellers/payout-accounts.ts';
 import type { Market } from '../services.ts';
-import { ACCOUNT_STATUSES, type Account, statusOf } from './access.ts';
+import { type Account, statusOf } from './access.ts';
 
 /** What a browser's email field accepts. */
 export const emailSchema = z
@@ -16,22 +15,6 @@ export const emailSchema = z
   .toLowerCase()
   .max(254, 'Write at most 254 characters.')
   .regex(z.regexes.html5Email, 'Write an address like name@example.com.');
-
-export const accountSchema = z
-  .object({
-    org_id: z.string().describe("A seller's account_id."),
-    org_name: z.string(),
-    type: z.enum(ORGANIZATION_TYPES),
-    status: z.enum(ACCOUNT_STATUSES),
-    verification_tier: z.enum(BUYER_TIERS),
-    email: z.string(),
-    email_masked: z.string(),
-    email_verified: z.boolean(),
-    stripe_connect_account_id: z.string().nullable(),
-    stripe_connect_onboarded: z.boolean(),
-  })
-  .meta({ id: 'Account' });
-export type AccountView = z.infer<typeof accountSchema>;
 
 export async function findAccount(db: Queries, condition: SQL): Promise<Account | undefined> {
   const [account] = await db

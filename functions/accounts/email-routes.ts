@@ -1,6 +1,7 @@
 import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
+import { accountSchema } from '../../registry/market/account-views.ts';
 import { only } from '../database/database.ts';
 import { emailTokens, letters, organizations, users } from '../database/schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
@@ -9,7 +10,7 @@ import { RATE_LIMITS, spend } from '../http/rate-limits.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import type { Market } from '../services.ts';
 import { type Account, notActive } from './access.ts';
-import { accountSchema, accountView, emailInUse, emailSchema, findAccount, maskEmail } from './account.ts';
+import { accountView, emailInUse, emailSchema, findAccount, maskEmail } from './account.ts';
 import { issueEmailToken, mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 

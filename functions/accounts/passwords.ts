@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
-import { PASSWORD_LENGTH } from '../../registry/schemas/accounts.ts';
+import { PASSWORD_LENGTH } from '../../registry/market/words.ts';
 import { forgive, spend } from '../http/rate-limits.ts';
 import type { Market } from '../services.ts';
 import type { Account } from './access.ts';

@@ -14,7 +14,7 @@ import {
   uniqueIndex,
 } from 'drizzle-orm/pg-core';
 import type { PublicManifest } from '../../registry/ledger/record.ts';
-import { ORGANIZATION_TYPES, PURCHASE_STATUSES, SCOPES } from '../../registry/schemas/accounts.ts';
+import { ORGANIZATION_TYPES, PURCHASE_STATUSES, SCOPES } from '../../registry/market/words.ts';
 import { type ACCESS_MODES, BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
 import { PROCESSORS } from '../payments/payments.ts';
 

@@ -6,7 +6,7 @@ import { paginationSchema } from '../../registry/api/envelope.ts';
 import { findListing, type Listing, listingId, type Release } from '../../registry/catalog/catalog.ts';
 import { manifestJws } from '../../registry/catalog/release-detail.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { inventoryItemSchema } from '../../registry/ledger/record.ts';
+import { bundleSchema, entitlementSchema } from '../../registry/market/buyer-views.ts';
 import { listSome } from '../../registry/phrases.ts';
 import { PAGING } from '../../registry/search/query.ts';
 import { REQUESTS_AT_ONCE } from '../../registry/store/object-store.ts';
@@ -19,7 +19,7 @@ import { spend } from '../http/rate-limits.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
 import { after } from '../time.ts';
 import { coveredReleases, defaultRelease } from './coverage.ts';
-import { entitledPurchase, entitlementSchema, entitlementView } from './entitlement.ts';
+import { entitledPurchase, entitlementView } from './entitlement.ts';
 
 const BUY = { nextActions: [{ method: 'POST', url: '/v1/purchases', description: 'Get the listing.' }] };
 
@@ -104,19 +104,6 @@ const show = accountRoute({
   handle: async ({ market, caller: { org }, id }) =>
     entitlementView(market, await market.catalog(), await entitledPurchase(market.db, org.id, id), org),
 });
-
-const bundleSchema = z.object({
-  entitlement_id: z.string(),
-  listing_id: z.string(),
-  version: z.string(),
-  manifest_sha256: z.string(),
-  manifest_jws: z.string().describe("A compact JWS whose payload is this version's public manifest."),
-  asset_count: z.int().describe('Of all pages.'),
-  assets: z.array(inventoryItemSchema.extend({ url: z.url().describe('It needs no token, and supports Range.') })),
-  expires_at: z.iso.datetime(),
-  pagination: paginationSchema,
-});
-export type BundleView = z.infer<typeof bundleSchema>;
 
 const bundle = accountRoute({
   method: 'get',

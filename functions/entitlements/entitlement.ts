@@ -1,6 +1,6 @@
 import { and, eq } from 'drizzle-orm';
-import * as z from 'zod';
 import { type Catalog, findListing, listingId } from '../../registry/catalog/catalog.ts';
+import type { EntitlementView } from '../../registry/market/buyer-views.ts';
 import { PAGING } from '../../registry/search/query.ts';
 import type { Queries } from '../database/database.ts';
 import { type Organization, type Purchase, purchases } from '../database/schema.ts';
@@ -16,38 +16,6 @@ const DELIVERY_POLICY = {
   presigned_url_ttl_seconds: LINK_SECONDS,
   max_urls_per_batch: PAGING.max_limit,
 } as const;
-const RATE_POLICY = 'per_org_per_entitlement_delivery_window';
-
-export const entitlementSchema = z
-  .object({
-    id: z.string(),
-    purchase_id: z.string(),
-    listing_id: z.string(),
-    dataset_name: z.string(),
-    free_acquisition: z.boolean(),
-    sandbox: z.boolean(),
-    access_status: z
-      .enum(['ACTIVE', 'REVOKED', 'TAKEN_DOWN'])
-      .describe('REVOKED after a refund, or while a dispute stands.'),
-    version: z.string().nullable().describe('The one that is delivered unless another is asked for.'),
-    versions: z.array(z.string()).describe('All that can be delivered, highest first.'),
-    delivery_policy: z.object({
-      mode: z.literal(DELIVERY_POLICY.mode),
-      lifetime_download_limit: z.null(),
-      presigned_url_ttl_seconds: z.int(),
-      max_urls_per_batch: z.int(),
-    }),
-    rate_limit: z.object({
-      limited: z.boolean(),
-      retry_after_seconds: z.int().nullable(),
-      policy: z.literal(RATE_POLICY),
-    }),
-    download_count: z.int().describe('How often links were given out.'),
-    max_downloads: z.null(),
-    created_at: z.iso.datetime(),
-  })
-  .meta({ id: 'Entitlement' });
-export type EntitlementView = z.infer<typeof entitlementSchema>;
 
 export async function entitledPurchase(db: Queries, orgId: string, entitlementId: string): Promise<Purchase> {
   const [purchase] = await db
@@ -81,7 +49,11 @@ export async function entitlementView(
     version: defaultRelease(listing, covered)?.last.version ?? null,
     versions: covered.map(({ last }) => last.version).reverse(),
     delivery_policy: DELIVERY_POLICY,
-    rate_limit: { limited: wait !== null, retry_after_seconds: wait, policy: RATE_POLICY },
+    rate_limit: {
+      limited: wait !== null,
+      retry_after_seconds: wait,
+      policy: 'per_org_per_entitlement_delivery_window',
+    },
     download_count: purchase.downloadCount,
     max_downloads: null,
     created_at: (purchase.completedAt ?? purchase.createdAt).toISOString(),

@@ -214,6 +214,7 @@ Resources:
             CachePolicyId: 4135ea2d-6df8-44a3-9df3-4b5a84be39ad # CachingDisabled
             OriginRequestPolicyId: b689b0a8-53d0-40ab-baf2-68738e2966ac # AllViewerExceptHostHeader
           - { <<: *function, PathPattern: /openapi.json }
+          - { <<: *function, PathPattern: /v1/meta/capabilities* }
           - { <<: *function, PathPattern: /v1/listings }
           - { <<: *function, PathPattern: /v1/downloads/* }
           - { <<: *function, PathPattern: /v1/auth/* }

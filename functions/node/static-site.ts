@@ -30,6 +30,8 @@ async function send(context: Context, folder: string, file: string, status: 200 
   return context.body(new Uint8Array(await readFile(path)), status, {
     'Content-Type': siteMediaType(file),
     'Cache-Control': 'no-cache',
+    // A page's own policy cannot say this, and a framed page could be made to approve a device.
+    'Content-Security-Policy': "frame-ancestors 'none'",
     ...(/^\/v1\/listings\/[^/]+\/manifest\.json$/.test(file) && (await signatureHeaders(path))),
   });
 }

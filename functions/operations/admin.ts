@@ -1,11 +1,13 @@
 import { and, eq, inArray } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
+import type { AccountView } from '../../registry/market/account-views.ts';
+import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import type { Account } from '../accounts/access.ts';
-import { type AccountView, accountView, findAccount } from '../accounts/account.ts';
+import { accountView, findAccount } from '../accounts/account.ts';
 import { only } from '../database/database.ts';
 import { type Organization, organizations, purchases, users } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
-import { type PurchaseView, purchaseView, WAITING } from '../purchases/purchase.ts';
+import { purchaseView, WAITING } from '../purchases/purchase.ts';
 import { purchasePage } from '../purchases/purchase-pages.ts';
 import { refundIfWanted, settlePurchase } from '../purchases/settle-purchase.ts';
 import type { Market } from '../services.ts';

@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
+import { purchaseSchema } from '../../registry/market/buyer-views.ts';
 import { hasScope } from '../accounts/access.ts';
 import { purchases } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
@@ -8,7 +9,7 @@ import { NO_INPUT } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
 import { logFault } from '../log.ts';
 import { orderSchema, placeOrder } from './place-order.ts';
-import { ownPurchase, purchaseSchema, purchaseView, WAITING } from './purchase.ts';
+import { ownPurchase, purchaseView, WAITING } from './purchase.ts';
 import { purchasePage, purchasePageFields } from './purchase-pages.ts';
 import { settlePurchase } from './settle-purchase.ts';
 

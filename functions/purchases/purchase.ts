@@ -1,11 +1,10 @@
 import { and, eq } from 'drizzle-orm';
-import * as z from 'zod';
 import { listingId } from '../../registry/catalog/catalog.ts';
 import { ASSET_CLASS } from '../../registry/catalog/listing-summary.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { type CommercialTerms, commercialTermsSchema } from '../../registry/pricing.ts';
-import { PURCHASE_STATUSES, type PurchaseStatus } from '../../registry/schemas/accounts.ts';
-import { rightsBlockSchema, rightsPassportSchema } from '../../registry/schemas/rights.ts';
+import type { PurchaseView } from '../../registry/market/buyer-views.ts';
+import type { PurchaseStatus } from '../../registry/market/words.ts';
+import type { CommercialTerms } from '../../registry/pricing.ts';
 import type { Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { notYours } from '../http/failures.ts';
@@ -16,37 +15,6 @@ export const WAITING: PurchaseStatus[] = ['PENDING_CONSENT', 'PENDING'];
 
 /** How long a purchase may wait, in seconds, before it is cancelled. */
 export const PATIENCE = { forPayment: DAY, forConsent: 30 * DAY, forPaymentAfterConsent: 7 * DAY };
-
-export const purchaseSchema = z
-  .object({
-    id: z.string(),
-    status: z.enum(PURCHASE_STATUSES),
-    listing_id: z.string(),
-    dataset_name: z.string(),
-    version: z.string(),
-    manifest_sha256: z.string(),
-    delivery_kind: z.literal(ASSET_CLASS),
-    declared_use: z.string(),
-    free_acquisition: z.boolean(),
-    sandbox: z.boolean().describe('True if its payment is only pretended.'),
-    client_secret: z
-      .string()
-      .nullable()
-      .describe('While it waits for payment, to a caller that may purchase. Never in a list.'),
-    entitlement_id: z.string().nullable(),
-    commercial_terms: commercialTermsSchema,
-    returned_cents: z.int().describe('Refunded, or withheld by a dispute.'),
-    rights_block: rightsBlockSchema,
-    rights_passport: rightsPassportSchema,
-    created_at: z.iso.datetime(),
-    completed_at: z.iso.datetime().nullable(),
-    expires_at: z.iso.datetime().nullable().describe('When it is cancelled, if it still waits.'),
-  })
-  .meta({
-    id: 'Purchase',
-    description: 'Its price, fees, rights and version are those of the moment when it was made.',
-  });
-export type PurchaseView = z.infer<typeof purchaseSchema>;
 
 export function termsOf({
   priceCents,

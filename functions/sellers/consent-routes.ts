@@ -2,8 +2,7 @@ import { and, eq, inArray, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { listingId } from '../../registry/catalog/catalog.ts';
-import { PURCHASE_STATUSES } from '../../registry/schemas/accounts.ts';
-import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
+import { type AccessRequestView, accessRequestSchema } from '../../registry/market/seller-views.ts';
 import { type Organization, type Purchase, purchases } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notYours } from '../http/failures.ts';
@@ -16,19 +15,6 @@ import { after } from '../time.ts';
 import { sellersNaming } from './seller-links.ts';
 
 const PATH = '/v1/seller/access-requests';
-
-const requestSchema = z
-  .object({
-    id: z.string().describe("The purchase's id."),
-    status: z.enum(PURCHASE_STATUSES),
-    listing_id: z.string(),
-    declared_use: z.string(),
-    price_cents: z.int(),
-    buyer: z.object({ org_id: z.string(), org_name: z.string(), verification_tier: z.enum(BUYER_TIERS) }),
-    created_at: z.iso.datetime(),
-  })
-  .meta({ id: 'AccessRequest' });
-export type AccessRequestView = z.infer<typeof requestSchema>;
 
 function requestView({ purchase, buyer }: { purchase: Purchase; buyer: Organization }): AccessRequestView {
   return {
@@ -57,7 +43,7 @@ const list = accountRoute({
   summary: "The purchases that wait for this seller's consent, newest first.",
   access: { needs: 'sell', as: 'SELLER' },
   input: z.strictObject(purchasePageFields),
-  data: z.object({ access_requests: z.array(requestSchema), pagination: paginationSchema }),
+  data: z.object({ access_requests: z.array(accessRequestSchema), pagination: paginationSchema }),
   async handle({ market, caller, input }) {
     const waiting = and(await soldBy(market, caller.org.id), eq(purchases.status, 'PENDING_CONSENT'));
     const { rows, pagination } = await purchasePage(market.db, waiting, input);
@@ -103,7 +89,7 @@ const decisions = DECISIONS.map(({ verb, participle, summary, changes, isMade })
     summary,
     access: { needs: 'sell', as: 'SELLER' },
     input: NO_INPUT,
-    data: requestSchema,
+    data: accessRequestSchema,
     failures: ['PURCHASE_STATE_CONFLICT'],
     async handle({ market, caller, id }) {
       const [found] = (

@@ -1,6 +1,7 @@
 import { and, eq, isNotNull, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
+import { type StandingView, standingSchema } from '../../registry/market/seller-views.ts';
 import { sharesOf } from '../books/books.ts';
 import { only } from '../database/database.ts';
 import { purchases, sellerLinks } from '../database/schema.ts';
@@ -10,20 +11,6 @@ import { spend } from '../http/rate-limits.ts';
 import type { Market } from '../services.ts';
 import { inviteToOnboard, payoutSetup, refreshOnboarding } from './payout-accounts.ts';
 import { sellersNaming } from './seller-links.ts';
-
-const standingSchema = z
-  .object({
-    org_id: z.string().describe('Write it in seller.yaml as account_id.'),
-    sellers: z
-      .array(z.object({ name: z.string(), display_name: z.string(), confirmed: z.boolean() }))
-      .describe('The released sellers that name this organization.'),
-    stripe_connect_account_id: z.string().nullable(),
-    stripe_connect_onboarded: z.boolean(),
-    owed_cents: z.int().describe('Earned and not yet transferred. Below 0 while a reversal is outstanding.'),
-    paid_out_cents: z.int(),
-  })
-  .meta({ id: 'SellerStanding' });
-export type StandingView = z.infer<typeof standingSchema>;
 
 async function standingView(market: Market, orgId: string): Promise<StandingView> {
   const { db } = market;

@@ -1,7 +1,7 @@
 import { and, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { digestOf } from '../../registry/digest.ts';
-import { SCOPES } from '../../registry/schemas/accounts.ts';
+import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
 import { only, type Queries } from '../database/database.ts';
 import { type ApiToken, apiTokens, organizations, users } from '../database/schema.ts';

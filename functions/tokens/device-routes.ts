@@ -3,7 +3,8 @@ import { and, eq, gt, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { SCOPES } from '../../registry/schemas/accounts.ts';
+import { type DeviceRequestView, deviceRequestSchema } from '../../registry/market/account-views.ts';
+import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
 import { deviceCodes } from '../database/schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
@@ -22,8 +23,6 @@ const TOKEN_SECONDS = 365 * DAY;
 const ALPHABET = 'BCDFGHJKLMNPQRSTVWXZ';
 
 const userCodeSchema = typedText(20).describe('As the device shows it. Case and hyphens do not matter.');
-const requestSchema = z.object({ user_code: z.string(), name: z.string(), scopes: z.array(z.enum(SCOPES)) });
-
 function canonicalCode(typed: string): string {
   return typed
     .toUpperCase()
@@ -41,7 +40,7 @@ async function undecided(market: Market, { user }: Caller, typed: string): Promi
   );
 }
 
-function requestView([found]: (typeof deviceCodes.$inferSelect)[]): z.infer<typeof requestSchema> {
+function requestView([found]: (typeof deviceCodes.$inferSelect)[]): DeviceRequestView {
   if (found) return { user_code: found.userCode, name: found.name, scopes: found.scopes };
   throw new PacketryError(
     'NOT_FOUND',
@@ -142,7 +141,7 @@ const show = accountRoute({
   summary: 'What a device is asking for.',
   access: { needs: 'login' },
   input: NO_INPUT,
-  data: requestSchema,
+  data: deviceRequestSchema,
   failures: ['RATE_LIMITED'],
   handle: async ({ market, caller, id }) =>
     requestView(
@@ -166,7 +165,7 @@ const decisions = (
     summary,
     access: { needs: 'login' },
     input: z.strictObject({ user_code: userCodeSchema }),
-    data: requestSchema,
+    data: deviceRequestSchema,
     failures: ['NOT_FOUND', 'TOO_MANY_TOKENS', 'RATE_LIMITED'],
     async handle({ market, caller, input }) {
       if (status === 'approved') await requireRoomForToken(market, caller.user.id);

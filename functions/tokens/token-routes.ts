@@ -2,7 +2,7 @@ import { and, desc, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { SCOPES } from '../../registry/schemas/accounts.ts';
+import { type TokenView, tokenSchema } from '../../registry/market/account-views.ts';
 import { type ApiToken, apiTokens, users } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notYours } from '../http/failures.ts';
@@ -13,17 +13,9 @@ import { isUsable, mintApiToken, scopesSchema, tokenNameSchema } from './api-tok
 
 const MOST_TOKENS = 100;
 
-const tokenSchema = z.object({
-  id: z.string(),
-  name: z.string(),
-  scopes: z.array(z.enum(SCOPES)),
-  created_at: z.iso.datetime(),
-  last_used_at: z.iso.datetime().nullable(),
-  expires_at: z.iso.datetime().nullable(),
-});
 const revokedSchema = z.object({ revoked: z.literal(true) });
 
-function tokenView({ id, name, scopes, createdAt, lastUsedAt, expiresAt }: ApiToken): z.infer<typeof tokenSchema> {
+function tokenView({ id, name, scopes, createdAt, lastUsedAt, expiresAt }: ApiToken): TokenView {
   return {
     id,
     name,

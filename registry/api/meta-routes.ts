@@ -10,30 +10,43 @@ import { metaRoute, type StaticRoute } from './static-route.ts';
 
 export const capabilitiesSchema = z.record(z.string(), z.object({ available: z.boolean(), description: z.string() }));
 
-const capabilitiesRoute = metaRoute(
+const deploymentSchema = z.object({
+  functions: z.boolean().describe('False in the built file. Where the functions run, they answer in its place.'),
+  sandbox: z.boolean().describe('True if payments are only pretended.'),
+});
+export type Deployment = z.infer<typeof deploymentSchema>;
+
+export function capabilitiesOf(deployment: Deployment): { deployment: Deployment; capabilities: typeof CAPABILITIES } {
+  return { deployment, capabilities: CAPABILITIES };
+}
+
+export const capabilitiesRoute = metaRoute(
   'capabilities',
   'What this registry can and cannot do.',
-  z.object({ capabilities: capabilitiesSchema }),
-  () => ({ capabilities: CAPABILITIES }),
+  z.object({ deployment: deploymentSchema, capabilities: capabilitiesSchema }),
+  () => capabilitiesOf({ functions: false, sandbox: false }),
 );
+
+const pricingSchema = z.object({
+  currency: z.literal('USD'),
+  purchase_available: z.boolean(),
+  min_price_cents: z.int().describe('Of a packet that is not free.'),
+  commission_bps: z.int().describe("Rounded down, and taken from the seller's share."),
+  payout_delay_hours: z.int(),
+  processing_fee: z
+    .object({ rate_bps: z.int(), fixed_cents: z.int() })
+    .describe('Paid by the buyer. The rate is of the price, rounded down.'),
+  delivery_fee: z
+    .object({ included_bytes: z.int(), step_bytes: z.int(), cents_per_step: z.int() })
+    .describe('Paid by the buyer, for each started step above what is included.'),
+  example: commercialTermsSchema,
+});
+export type Pricing = z.infer<typeof pricingSchema>;
 
 const pricingRoute = metaRoute(
   'pricing',
   'Fees and commission, in US cents.',
-  z.object({
-    currency: z.literal('USD'),
-    purchase_available: z.boolean(),
-    min_price_cents: z.int().describe('Of a packet that is not free.'),
-    commission_bps: z.int().describe("Rounded down, and taken from the seller's share."),
-    payout_delay_hours: z.int(),
-    processing_fee: z
-      .object({ rate_bps: z.int(), fixed_cents: z.int() })
-      .describe('Paid by the buyer. The rate is of the price, rounded down.'),
-    delivery_fee: z
-      .object({ included_bytes: z.int(), step_bytes: z.int(), cents_per_step: z.int() })
-      .describe('Paid by the buyer, for each started step above what is included.'),
-    example: commercialTermsSchema,
-  }),
+  pricingSchema,
   ({ settings: { pricing } }) => ({
     currency: 'USD' as const,
     purchase_available: CAPABILITIES.paid_purchase.available,
@@ -45,14 +58,17 @@ const pricingRoute = metaRoute(
   }),
 );
 
+const scannerSignalsSchema = z.object({
+  effect: z.literal('DISCLOSE_ONLY'),
+  method: z.string(),
+  signals: z.array(z.object({ id: z.string(), description: z.string(), bases: z.array(z.enum(['name', 'values'])) })),
+});
+export type ScannerSignals = z.infer<typeof scannerSignalsSchema>;
+
 const scannerSignalsRoute = metaRoute(
   'scanner-signals',
   'The kinds of personal data that columns are scanned for.',
-  z.object({
-    effect: z.literal('DISCLOSE_ONLY'),
-    method: z.string(),
-    signals: z.array(z.object({ id: z.string(), description: z.string(), bases: z.array(z.enum(['name', 'values'])) })),
-  }),
+  scannerSignalsSchema,
   () => ({
     effect: 'DISCLOSE_ONLY' as const,
     method:
@@ -66,14 +82,17 @@ const scannerSignalsRoute = metaRoute(
   }),
 );
 
+const signingKeysSchema = z.object({
+  keys: z.array(
+    publicKeySchema.extend({ alg: z.literal('EdDSA'), status: z.enum(['ACTIVE', 'RETIRED']), pem: z.string() }),
+  ),
+});
+export type SigningKeys = z.infer<typeof signingKeysSchema>;
+
 const signingKeysRoute = metaRoute(
   'signing-keys',
   'The public keys that sign manifests and the ledger. The data is a JWK Set.',
-  z.object({
-    keys: z.array(
-      publicKeySchema.extend({ alg: z.literal('EdDSA'), status: z.enum(['ACTIVE', 'RETIRED']), pem: z.string() }),
-    ),
-  }),
+  signingKeysSchema,
   ({ keys }) => ({
     keys: keys.map((key) => ({
       ...key,
@@ -84,13 +103,16 @@ const signingKeysRoute = metaRoute(
   }),
 );
 
+const participationSchema = z.object({
+  roles: z.array(z.object({ id: z.string(), available: z.boolean(), description: z.string() })),
+  disclosure: z.string(),
+});
+export type Participation = z.infer<typeof participationSchema>;
+
 const agentParticipationRoute = metaRoute(
   'agent-participation',
   'What an agent may do here, and what it must disclose.',
-  z.object({
-    roles: z.array(z.object({ id: z.string(), available: z.boolean(), description: z.string() })),
-    disclosure: z.string(),
-  }),
+  participationSchema,
   () => ({
     roles: [
       {

@@ -2,8 +2,11 @@ import * as z from 'zod';
 import { activeListings } from '../catalog/catalog.ts';
 import { CAPABILITIES } from '../contract/capabilities.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../contract/policy.ts';
+import { DEFAULT_ACCENT } from '../schemas/branding.ts';
 import { manifestSchema } from '../schemas/manifest.ts';
+import { githubUserSchema } from '../schemas/settings.ts';
 import { downloadSteps, llmsFullText, llmsText, PURCHASE_STEPS } from './llms-text.ts';
+import { logoRoute } from './logo-route.ts';
 import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
 import { bareRoute, filePath, metaRoute, type StaticRoute, textRoute } from './static-route.ts';
@@ -13,7 +16,11 @@ const agentSurfaceSchema = z.object({
     name: z.string(),
     title: z.string(),
     url: z.url(),
+    accent_color: z.string(),
+    repository_url: z.url().nullable().describe('Where sellers open pull requests, if it is public.'),
     review_gate: z.string(),
+    admins: z.array(githubUserSchema),
+    allow_self_merge: z.boolean(),
     listing_count: z.int(),
   }),
   posture: z.string(),
@@ -35,6 +42,7 @@ const pluginSchema = z.looseObject({
 
 /** Where an agent that knows only the address begins. */
 export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
+  logoRoute,
   textRoute(
     { path: '/llms.txt', operationId: 'getLlmsText', summary: 'What this registry is, and how to get a packet.' },
     'text/plain',
@@ -64,12 +72,17 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
     agentSurfaceSchema,
     (catalog) => {
       const { settings, siteUrl } = catalog;
+      const { github, visibility } = settings.repository;
       return {
         registry: {
           name: settings.name,
           title: settings.title,
           url: siteUrl,
+          accent_color: settings.accent_color ?? DEFAULT_ACCENT,
+          repository_url: github && visibility === 'public' ? `https://github.com/${github}` : null,
           review_gate: settings.review.gate,
+          admins: settings.review.admins,
+          allow_self_merge: settings.review.allow_self_merge,
           listing_count: activeListings(catalog).length,
         },
         posture: POSTURE,
@@ -99,7 +112,7 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
           description_for_model: `Find, compare and download packets. Start at ${siteUrl}/llms.txt. ${POSTURE}`,
           auth: { type: 'none' },
           api: { type: 'openapi', url: `${siteUrl}/openapi.json` },
-          logo_url: `${siteUrl}/favicon.svg`,
+          logo_url: `${siteUrl}/logo.svg`,
           legal_info_url: `${siteUrl}/sellers/standards/`,
         },
       ],

@@ -24,6 +24,7 @@ const searchContractSchema = z.object({
       repeated: z.enum(['any', 'all']).nullable().describe('What a listing must match when the filter is repeated.'),
     }),
   ),
+  examples: z.array(z.object({ purpose: z.string(), query: z.string() })),
   unsupported_filters: z.array(z.object({ name: z.string(), reason: z.string() })),
   sorts: z.array(z.object({ name: z.string(), description: z.string() })),
   paging: z.object({ default_limit: z.int(), max_limit: z.int() }),
@@ -40,6 +41,17 @@ const searchContractSchema = z.object({
     .object({ categories: termsSchema, tags: termsSchema })
     .describe(`The ${MOST_TERMS} commonest of each that are in use.`),
 });
+
+export type SearchContract = z.infer<typeof searchContractSchema>;
+
+const EXAMPLES = [
+  { purpose: 'Free data that a model may be trained on', query: 'type=dataset&free_only=true&training_allowed=true' },
+  {
+    purpose: 'Evaluation sets up to $10, cheapest first',
+    query: 'packet_family=EVALUATION&max_price=1000&sort=price_asc',
+  },
+  { purpose: 'Code lists, as CSV or Parquet', query: 'q=codes&file_format=CSV&file_format=PARQUET' },
+];
 
 function commonest(values: readonly string[]): z.infer<typeof termsSchema> {
   const counts = new Map<string, number>();
@@ -69,6 +81,7 @@ export const searchContractRoute = metaRoute(
         values: filter.type === 'text' && filter.values ? [...filter.values] : null,
         repeated: filter.type === 'text' ? (filter.needs ?? ('any' as const)) : null,
       })),
+      examples: EXAMPLES,
       unsupported_filters: [...UNSUPPORTED_FILTERS].map(([name, reason]) => ({ name, reason })),
       sorts: Object.entries(SORTS).map(([name, description]) => ({ name, description })),
       paging: PAGING,

@@ -63,12 +63,17 @@ function recordSet(file: ListedFile): object {
   };
 }
 
-export function croissant(listing: ListingDetail): z.infer<typeof croissantSchema> {
+/** Where the licence can be read, or failing that its family. */
+export function licenseAddress(listing: ListingDetail): string | undefined {
   const { identifier = '', url, family } = listing.rights_block.license;
   const spdxPage =
     isSpdxIdentifier(identifier) && !identifier.startsWith('LicenseRef-')
       ? `https://spdx.org/licenses/${identifier}.html`
       : undefined;
+  return url ?? spdxPage ?? family;
+}
+
+export function croissant(listing: ListingDetail): z.infer<typeof croissantSchema> {
   const publisher = listing.publication_metadata.publisher_name;
   return {
     '@context': CONTEXT,
@@ -79,7 +84,7 @@ export function croissant(listing: ListingDetail): z.infer<typeof croissantSchem
     description: listing.dataset_description,
     url: listing.page_url,
     version: listing.version,
-    license: url ?? spdxPage ?? family,
+    license: licenseAddress(listing),
     keywords: listing.tags,
     datePublished: listing.released_at.slice(0, 10),
     citeAs: listing.provenance.citation,

@@ -7,6 +7,7 @@ import { isOpen } from '../pricing.ts';
 import type { Listing, Release } from './catalog.ts';
 import { totalSize } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
+import { releaseChanges, releaseChangesSchema } from './release-changes.ts';
 
 export const freeAccessSchema = z
   .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })) })
@@ -22,6 +23,7 @@ export const releaseSummarySchema = z.object({
   asset_count: z.int(),
   total_size_bytes: z.int(),
   dataset_row_count: z.int().nullable(),
+  changes: releaseChangesSchema.nullable().describe('Null for the first version.'),
   ledger_sequence: z.int().describe('The entry of /v1/log that released it.'),
   url: z.url(),
 });
@@ -45,6 +47,7 @@ export function freeAccess({ record }: Release, siteUrl: string): z.infer<typeof
 
 export function releaseSummary(listing: Listing, release: Release, siteUrl: string): ReleaseSummary {
   const { version, manifest_sha256, asset_count } = release.record.public_manifest;
+  const before = listing.releases[listing.releases.indexOf(release) - 1];
   return {
     version,
     released_at: release.first.time,
@@ -54,6 +57,7 @@ export function releaseSummary(listing: Listing, release: Release, siteUrl: stri
     asset_count,
     total_size_bytes: totalSize(release),
     dataset_row_count: release.record.contents.row_count,
+    changes: before ? releaseChanges(before.record, release.record) : null,
     ledger_sequence: release.first.sequence,
     url: `${siteUrl}/v1/listings/${listing.id}/releases/${version}.json`,
   };

@@ -2,6 +2,7 @@ import { shorten } from '../phrases.ts';
 import { SAMPLED_VALUES } from '../scanners/personal-data.ts';
 import type { ColumnType } from '../schemas/vocabularies.ts';
 import { classified, classifyText, type TextType } from './cell-text.ts';
+import { Histogram } from './histogram.ts';
 import type { Column } from './inspection.ts';
 import { type TallyBudget, ValueTally } from './value-tally.ts';
 
@@ -20,6 +21,9 @@ const BIT: Readonly<Record<CellType, number>> = {
   object: 512,
 };
 const COMMA_NUMBERS = BIT['comma-number'] | BIT['comma-or-thousands'];
+
+const DAYS = BIT.date | BIT.datetime;
+const UNORDERED = BIT.string | BIT.boolean | BIT.array | BIT.object;
 
 /** The first row whose cell types include all that were seen gives the column's type. */
 const WIDENINGS: readonly [cells: number, type: ColumnType][] = [
@@ -43,6 +47,11 @@ function formatDay(day: number): string {
     .replace(/(\d{4})(\d\d)(\d\d)/, '$1-$2-$3');
 }
 
+/** YYYYMMDD on an even scale, on which each month is 32 steps. */
+function stepsOf(day: number): number {
+  return (Math.floor(day / 10_000) * 12 + (Math.floor(day / 100) % 100)) * 32 + (day % 100);
+}
+
 /** What is known of one column so far, in memory that does not grow with its length. */
 export class ColumnProfile {
   readonly name: Buffer;
@@ -51,6 +60,7 @@ export class ColumnProfile {
   filledCount = 0;
   readonly #declaredType: ColumnType | undefined;
   readonly #tally: ValueTally;
+  readonly #histogram = new Histogram();
   #seen = 0;
   #untyped = false;
   #min = Number.POSITIVE_INFINITY;
@@ -79,6 +89,7 @@ export class ColumnProfile {
     this.#seen |= BIT[type];
     if (value < this.#min) this.#min = value;
     if (value > this.#max) this.#max = value;
+    if ((this.#seen & UNORDERED) === 0) this.#histogram.add(BIT[type] & DAYS ? stepsOf(value) : value);
     if (this.filledCount++ < SAMPLED_VALUES && end - start <= 100)
       this.sample.push(bytes.toString('latin1', start, end).trim());
     this.#tally.add(bytes, start, end);
@@ -98,6 +109,7 @@ export class ColumnProfile {
       distinct_count: this.#tally.distinctCount,
       min: bound(this.#min),
       max: bound(this.#max),
+      histogram: bound(this.#min) === null ? [] : this.#histogram.counts(type === 'number' ? 0 : 1),
       top_values: this.#tally.commonest(5).map(({ bytes, count }) => ({ value: shorten(decode(bytes), 200), count })),
     };
   }

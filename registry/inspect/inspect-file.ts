@@ -15,7 +15,7 @@ export interface InspectOptions {
 
 /** A column with its counts and none of its values. */
 export function withoutValues(column: Column): Column {
-  return { ...column, min: null, max: null, top_values: [] };
+  return { ...column, min: null, max: null, histogram: [], top_values: [] };
 }
 
 /** Hashes, checks and profiles a file in one pass. Only Parquet, whose index is at its end, is read a second time. */

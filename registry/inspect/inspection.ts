@@ -15,6 +15,10 @@ export const columnSchema = z.object({
   distinct_count: z.int().nullable().describe('Null when there are too many different values to count.'),
   min: boundSchema.describe('The least number, or the first day.'),
   max: boundSchema.describe('The greatest number, or the last day.'),
+  histogram: z
+    .array(z.int())
+    .default([])
+    .describe('For numbers and days: the counts in up to 32 equal bins, from that of min to that of max.'),
   top_values: z.array(z.object({ value: z.string(), count: z.int() })).describe('The commonest repeated values.'),
 });
 export type Column = z.infer<typeof columnSchema>;

@@ -17,6 +17,10 @@ interface Evidence {
   refs: string[];
 }
 
+function inWords(raw: string | undefined): string {
+  return String(raw).toLowerCase().replaceAll('_', ' ');
+}
+
 function declared(refs: readonly (string | undefined)[], summary: string, otherwise: string): Evidence {
   const present = [...new Set(refs)].filter((ref) => ref !== undefined);
   return present.length > 0
@@ -29,14 +33,14 @@ function gatherEvidence(packet: Packet): Record<EvidenceBucket, Evidence> {
   const notices = packet.assets.filter(({ role }) => role === 'LEGAL_NOTICE').map(({ path }) => path);
   const logs = [packet_manifest.build_recipe_ref, ...transformationLogs(packet).map(({ path }) => path)];
   const asOf = (published.last_reviewed_at ?? published.publication_date)?.slice(0, 10);
-  const sourceTypes = [...new Set(packet_manifest.sources.map(({ type }) => String(type)))];
+  const sourceTypes = [...new Set(packet_manifest.sources.map(({ type }) => inWords(type)))];
   const tables = tablesOf(primaryAssets(packet));
   const dictionary = dictionaryReference(packet);
   return {
     rights: {
       state: 'DECLARED',
       refs: ['rights_block', ...notices],
-      summary: `Offered under ${rights.license.identifier ?? rights.license.family}; origin ${rights.rights_origin}.`,
+      summary: `Offered under ${rights.license.identifier ?? rights.license.family}; origin: ${inWords(rights.rights_origin)}.`,
     },
     provenance: {
       state: 'DECLARED',
@@ -59,7 +63,7 @@ function gatherEvidence(packet: Packet): Record<EvidenceBucket, Evidence> {
     freshness: {
       state: 'DECLARED',
       refs: ['rights_block.update_pattern', ...(asOf ? ['publication_metadata'] : [])],
-      summary: `Update pattern ${rights.update_pattern}; ${asOf ? `current as of ${asOf}` : 'no as-of date'}.`,
+      summary: `Updates: ${inWords(rights.update_pattern)}; ${asOf ? `current as of ${asOf}` : 'no as-of date'}.`,
     },
     limitations: declared([limitationsPlace(packet)], 'The seller lists known limitations.', 'The seller lists none.'),
     transformation: declared(

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { accentColorSchema, logoSchema } from './branding.ts';
 import {
   countSchema,
   packetNameSchema,
@@ -61,6 +62,8 @@ export const settingsSchema = z.strictObject({
   name: slugSchema.describe('A short name, such as acme-registry.'),
   title: text(100).describe('The name that visitors see.'),
   url: siteUrlSchema.describe('Where the site is served. It may have a path.'),
+  accent_color: accentColorSchema.optional().describe('The colour of links and buttons.'),
+  logo: logoSchema.optional().describe('A square image: the text of an SVG file, or a data: address.'),
   repository: z
     .strictObject({
       github: repositoryNameSchema.optional().describe('owner/repo.'),

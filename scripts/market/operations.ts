@@ -1,10 +1,10 @@
-import type { AccountView } from '../../functions/accounts/account.ts';
 import { balances } from '../../functions/books/books.ts';
 import { changeOrganization, refundPurchase, showOrganization } from '../../functions/operations/admin.ts';
 import { runJobs } from '../../functions/operations/jobs.ts';
-import type { PurchaseView } from '../../functions/purchases/purchase.ts';
 import type { Market } from '../../functions/services.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import type { AccountView } from '../../registry/market/account-views.ts';
+import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import { count, formatPrice, nearest } from '../../registry/phrases.ts';
 import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
 import type { Outcome } from '../command.ts';

@@ -33,8 +33,13 @@ test('CloudFront sends each function to the API, and each file to the site', () 
       return isFunction !== patterns.some((pattern) => pattern.test(path));
     },
   );
-  // The first is answered by both. The site has the second, and the third is for a store that is a folder.
-  expect(misrouted.map(([path]) => path)).toEqual(['/openapi.json', '/files/{file}', '/v1/objects/{sha256}']);
+  // The first two are answered by both. The site has the third, and the last is for a store that is a folder.
+  expect(misrouted.map(([path]) => path)).toEqual([
+    '/openapi.json',
+    '/v1/meta/capabilities',
+    '/files/{file}',
+    '/v1/objects/{sha256}',
+  ]);
 });
 
 test("it replaces its own output, and nobody else's", async () => {

@@ -1,6 +1,6 @@
 import { validate } from '@readme/openapi-parser';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { SCOPES } from '../../registry/schemas/accounts.ts';
+import { SCOPES } from '../../registry/market/words.ts';
 import { FREE, TestMarket } from '../support/test-market.ts';
 
 /** Any other function must ask for a token. */
@@ -62,7 +62,12 @@ describe.each([
       .filter(({ method }) => method !== 'ALL')
       .map(({ method, path }) => `${method} ${path.replace(/:(\w+)/, '{$1}')}`);
     expect(new Set(served)).toEqual(
-      new Set(['GET /openapi.json', ...operations.map(({ method, path }) => `${method} ${path}`)]),
+      new Set([
+        'GET /openapi.json',
+        'GET /v1/meta/capabilities',
+        'GET /v1/meta/capabilities.json',
+        ...operations.map(({ method, path }) => `${method} ${path}`),
+      ]),
     );
     expect(
       operations

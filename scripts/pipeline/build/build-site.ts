@@ -4,6 +4,7 @@ import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
 import { replaceSite } from './output-folder.ts';
 import { renderPages } from './render-pages.ts';
+import { writeSearchIndex } from './search-index.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 
 export interface BuildParts {
@@ -25,7 +26,11 @@ export async function buildSite({ catalog, root, out, store, onStep, signal }: B
     const scratch = await scratchFolder(root);
     const ticker = setInterval(() => onStep?.('pages'), 500);
     try {
-      await cp(await renderPages(folder, catalog.siteUrl, scratch, signal), folder, { recursive: true });
+      const [pages, index] = [renderPages(folder, catalog.siteUrl, scratch, signal), writeSearchIndex(catalog, folder)];
+      // Both must have stopped before a failure clears their folders away.
+      await Promise.allSettled([pages, index]);
+      await index;
+      await cp(await pages, folder, { recursive: true });
     } finally {
       clearInterval(ticker);
       await removeFolder(scratch);

@@ -1,5 +1,5 @@
-import { canonicalJson } from '../../../registry/digest.ts';
-import { type InventoryItem, publicAssets } from '../../../registry/ledger/record.ts';
+import { columnsOf, differences, filesOf } from '../../../registry/catalog/release-changes.ts';
+import { publicAssets } from '../../../registry/ledger/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import type { Packet } from '../../../registry/packet/packet.ts';
 import { formatBytes, formatNumber, formatPrice, listSome } from '../../../registry/phrases.ts';
@@ -62,40 +62,20 @@ function named(label: string, names: readonly string[]): string[] {
   return names.length === 0 ? [] : [`${label} ${listSome(names, MOST_NAMED)}`];
 }
 
-/** Compares two sets of things by name, and says which were added, removed and changed. */
-function differences<Item>(
+function differenceLines<Item>(
   was: ReadonlyMap<string, Item>,
   is: ReadonlyMap<string, Item>,
   show: (name: string, item: Item) => string,
-  changed: string,
+  changedLabel: string,
 ): string[] {
-  const pick = (from: ReadonlyMap<string, Item>, test: (name: string, item: Item) => boolean): string[] =>
-    [...from].filter(([name, item]) => test(name, item)).map(([name, item]) => show(name, item));
+  const { added, removed, changed } = differences(was, is);
+  const shown = (from: ReadonlyMap<string, Item>, names: readonly string[]): string[] =>
+    [...from].flatMap(([name, item]) => (names.includes(name) ? [show(name, item)] : []));
   return [
-    ...named(
-      'added',
-      pick(is, (name) => !was.has(name)),
-    ),
-    ...named(
-      '**removed**',
-      pick(was, (name) => !is.has(name)),
-    ),
-    ...named(
-      changed,
-      pick(is, (name, item) => was.has(name) && canonicalJson(was.get(name)) !== canonicalJson(item)),
-    ),
+    ...named('added', shown(is, added)),
+    ...named('**removed**', shown(was, removed)),
+    ...named(changedLabel, shown(is, changed)),
   ];
-}
-
-function filesOf(description: PacketDescription | undefined): Map<string, InventoryItem> {
-  return new Map(
-    description?.public_manifest.assets.map((asset) => [asset.original_filename, { ...asset, ordering: 0 }]),
-  );
-}
-
-function columnsOf(description: PacketDescription | undefined, file: string): Map<string, string> {
-  const index = description?.public_manifest.assets.findIndex((asset) => asset.original_filename === file) ?? -1;
-  return new Map(description?.contents.files[index]?.columns.map(({ name, type }) => [name, type]));
 }
 
 /** A seller's program is named, never quoted: it may be staged, and it has to be read in full anyway. */
@@ -136,14 +116,14 @@ export function packetChanges(
   packet: Packet,
 ): string[] {
   const [was, is] = [filesOf(before), filesOf(after)];
-  const files = differences(
+  const files = differenceLines(
     was,
     is,
     (name, { file_size_bytes }) => `${code(name)} (${formatBytes(file_size_bytes)})`,
     'changed',
   );
   const columns = [...is.keys()].flatMap((file) => {
-    const changes = differences(
+    const changes = differenceLines(
       columnsOf(before, file),
       columnsOf(after, file),
       (name, type) => `${code(name)} (${type})`,

@@ -1,0 +1,22 @@
+/** The words of accounts and purchases, which the functions and the site's pages share. */
+
+export const ORGANIZATION_TYPES = ['BUYER', 'SELLER', 'BOTH'] as const;
+
+export const ACCOUNT_STATUSES = ['PENDING_VERIFICATION', 'ACTIVE', 'SUSPENDED'] as const;
+
+export const SCOPES = ['read', 'purchase', 'download', 'sell'] as const;
+export type Scope = (typeof SCOPES)[number];
+
+export const PURCHASE_STATUSES = [
+  'PENDING_CONSENT',
+  'PENDING',
+  'COMPLETED',
+  'DECLINED',
+  'CANCELED',
+  'FAILED',
+  'REFUNDED',
+  'DISPUTED',
+] as const;
+export type PurchaseStatus = (typeof PURCHASE_STATUSES)[number];
+
+export const PASSWORD_LENGTH = { least: 8, most: 256 } as const;

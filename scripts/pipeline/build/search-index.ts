@@ -1,0 +1,120 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import MarkdownIt from 'markdown-it';
+import pMap from 'p-map';
+import * as pagefind from 'pagefind';
+import { activeListings, type Catalog, type Listing } from '../../../registry/catalog/catalog.ts';
+import { type Card, FACETS } from '../../../registry/catalog/facets.ts';
+import { listingSummary } from '../../../registry/catalog/listing-summary.ts';
+import { messageOf, PacketryError } from '../../../registry/errors.ts';
+import { shorten } from '../../../registry/phrases.ts';
+
+/** A visitor downloads each result's text, so a long README is searched only this far. */
+const README_CHARACTERS = 20_000;
+const MOST_COLUMNS = 500;
+/** Pagefind's own interfaces, which the site does not use. */
+const UNUSED = /^pagefind-(highlight|worker|.*ui)\.|^wasm\.unknown\./;
+
+const markdown = new MarkdownIt();
+
+function readmeText(readme: string): string {
+  const blocks = markdown.parse(readme.slice(0, README_CHARACTERS), {});
+  return blocks
+    .map(
+      ({ children, content }) =>
+        children?.map((part) => (part.type.endsWith('break') ? ' ' : part.content)).join('') ?? content,
+    )
+    .join(' ');
+}
+
+function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
+  const summary = listingSummary(listing, siteUrl);
+  const { readme, files } = listing.current.record.contents;
+  const {
+    id,
+    name,
+    type,
+    dataset_name,
+    dataset_row_count,
+    file_formats,
+    packet_family,
+    license_family,
+    training_allowed,
+    price_cents,
+    released_at,
+  } = summary;
+  const card: Card = {
+    ...{
+      id,
+      name,
+      type,
+      dataset_name,
+      dataset_row_count,
+      file_formats,
+      packet_family,
+      license_family,
+      training_allowed,
+      price_cents,
+      released_at,
+    },
+    dataset_description: shorten(summary.dataset_description, 240),
+  };
+  const columns = [...new Set(files.flatMap(({ columns }) => columns.map((column) => column.name)))].slice(
+    0,
+    MOST_COLUMNS,
+  );
+  const parts = [
+    summary.dataset_description,
+    columns.join(', '),
+    readmeText(readme ?? ''),
+    summary.tags.join(', '),
+    summary.seller_org_name,
+    name.replace('/', ' / '),
+    dataset_name,
+  ];
+  return {
+    // Metadata would be searched, so that "2026" found every card. The address is stored and never searched.
+    url: encodeURIComponent(JSON.stringify(card)),
+    content: parts.filter(Boolean).join(' · '),
+    language: 'en',
+    meta: { title: dataset_name },
+    filters: Object.fromEntries(Object.entries(FACETS).map(([facet, valuesOf]) => [facet, valuesOf(summary)])),
+    sort: { released: String(listing.current.first.sequence), price: String(price_cents) },
+  };
+}
+
+function succeeded<Answer extends { errors: string[] }>(answer: Answer): Answer {
+  if (answer.errors.length > 0) throw new Error(answer.errors.join(' '));
+  return answer;
+}
+
+/** Writes the index that the catalog page searches. Like the pages, it holds only what the public JSON does. */
+export async function writeSearchIndex(catalog: Catalog, folder: string): Promise<void> {
+  const listings = activeListings(catalog);
+  if (listings.length === 0) return;
+  let files: pagefind.IndexFile[];
+  try {
+    const { index } = succeeded(await pagefind.createIndex({ forceLanguage: 'en' }));
+    if (!index) throw new Error('It made no index.');
+    await pMap(
+      listings,
+      async (listing) => succeeded(await index.addCustomRecord(recordOf(listing, catalog.siteUrl))),
+      { concurrency: 64 },
+    );
+    ({ files } = succeeded(await index.getFiles()));
+  } catch (error) {
+    throw new PacketryError(
+      'BUILD_FAILED',
+      `Pagefind could not index the catalog: ${messageOf(error)}`,
+      'Install Packetry again, with its optional dependencies.',
+      { cause: error },
+    );
+  } finally {
+    await pagefind.close();
+  }
+  for (const { path, content } of files.filter(({ path }) => !UNUSED.test(path))) {
+    const target = join(folder, 'pagefind', path);
+    await mkdir(dirname(target), { recursive: true });
+    await writeFile(target, content);
+  }
+}

@@ -1,0 +1,26 @@
+import type { Card } from '../registry/catalog/facets.ts';
+import { count, shorten } from '../registry/phrases.ts';
+import { day, formatLabel, label, licenseLabel, priceLabel } from './labels.ts';
+
+export type CardText = Record<
+  'kind' | 'price' | 'title' | 'name' | 'description' | 'contents' | 'licence' | 'training' | 'released',
+  string
+>;
+
+/** A card's words, for the built lists and for search results alike. An empty one is not shown. */
+export function cardText(card: Card): CardText {
+  const rows = card.dataset_row_count === null ? [] : [count(card.dataset_row_count, 'row')];
+  return {
+    kind: label(card.type === 'dataset' ? card.packet_family : card.type),
+    price: priceLabel(card.price_cents),
+    title: card.dataset_name,
+    name: card.name,
+    description: shorten(card.dataset_description, 240),
+    contents: [...card.file_formats.map(formatLabel), ...rows].join(' · '),
+    licence: licenseLabel(card.license_family),
+    training: card.training_allowed ? 'Training allowed' : '',
+    released: day(card.released_at),
+  };
+}
+
+export const CARDS_TO_A_PAGE = 24;

@@ -1,0 +1,29 @@
+import type { Differences } from '../registry/catalog/release-changes.ts';
+import type { ReleaseSummary } from '../registry/catalog/release-detail.ts';
+import { formatNumber, listSome } from '../registry/phrases.ts';
+
+function told({ added, removed, changed }: Differences, changedVerb: string): string {
+  const parts = [
+    ['added', added],
+    ['removed', removed],
+    [changedVerb, changed],
+  ] as const;
+  return parts.flatMap(([verb, names]) => (names.length > 0 ? [`${verb} ${listSome(names, 8)}`] : [])).join('; ');
+}
+
+/** What a release changed, a sentence for each kind of change. */
+export function changeSentences({ changes, dataset_row_count: rows }: ReleaseSummary): string[] {
+  if (!changes) return ['First release.'];
+  const { files, columns, rights, previous_row_count: before, since } = changes;
+  const sentences = [
+    rights.length > 0 &&
+      `Rights changed: ${listSome(
+        rights.map((field) => field.replaceAll('_', ' ')),
+        8,
+      )}.`,
+    rows !== before && `Rows: ${formatNumber(before ?? 0)} → ${formatNumber(rows ?? 0)}.`,
+    told(files, 'changed') && `Files: ${told(files, 'changed')}.`,
+    ...columns.slice(0, 10).map((table) => `Columns of ${table.file}: ${told(table, 'retyped')}.`),
+  ].filter((sentence) => typeof sentence === 'string' && sentence !== '');
+  return sentences.length > 0 ? sentences.map(String) : [`The same files and rights as ${since}.`];
+}

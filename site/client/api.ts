@@ -1,0 +1,62 @@
+import type { ErrorBody } from '../../registry/api/envelope.ts';
+import { sitePath } from './dom.ts';
+import { login } from './memory.ts';
+
+/** A failure whose message is meant for the person. */
+export class Refusal extends Error {
+  readonly code: string;
+  readonly details: ErrorBody['details'];
+
+  constructor(message: string, code = '', details: ErrorBody['details'] = {}) {
+    super(message);
+    this.code = code;
+    this.details = details;
+  }
+}
+
+/** The API's advice is for programs, and for these it would only puzzle a person. */
+const ADVICE: Readonly<Record<string, string>> = {
+  UNAUTHORIZED: 'Reload the page to log in again.',
+  INTERNAL_ERROR: 'Try again shortly.',
+  SELLER_PAYOUT_SETUP_REQUIRED: 'Try again another day.',
+  PURCHASE_STATE_CONFLICT: 'Reload the page to see where it stands.',
+  ORG_TYPE_FORBIDDEN: 'Ask whoever manages it to change its type.',
+};
+
+type Answer<Data> = { ok: true; data: Data } | { ok: false; error: ErrorBody };
+
+/** `request` is a method and a path. The answer is our own server's, so its shape is taken on trust. */
+export async function api<Data>(request: string, body?: object): Promise<Data> {
+  const [method, path = ''] = request.split(' ');
+  const token = login.read();
+  const headers = {
+    ...(token && !path.endsWith('.json') && { Authorization: `Bearer ${token}` }),
+    ...(body && { 'Content-Type': 'application/json' }),
+  };
+  const response = await fetch(sitePath(path), {
+    method,
+    headers,
+    body: body && JSON.stringify(body),
+    signal: AbortSignal.timeout(45_000),
+  }).catch(() => undefined);
+  const answer: Answer<Data> | undefined = await response?.json().catch(() => undefined);
+  if (answer?.ok) return answer.data;
+  if (!answer?.error)
+    throw new Refusal(
+      'The registry did not answer. Check your connection, and try again.',
+      response?.status === 404 ? 'NOT_FOUND' : '',
+    );
+  const { code, message, recovery_suggestion, details } = answer.error;
+  if (code === 'UNAUTHORIZED') login.forget();
+  throw new Refusal(`${message} ${ADVICE[code] ?? recovery_suggestion}`, code, details);
+}
+
+export function hasCode(error: unknown, code: string): error is Refusal {
+  return error instanceof Refusal && error.code === code;
+}
+
+export function messageFor(error: unknown): string {
+  if (error instanceof Refusal) return error.message;
+  console.error(error);
+  return 'Something went wrong on this page. Reload it, and try again.';
+}

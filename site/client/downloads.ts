@@ -1,0 +1,67 @@
+import type { BundleView, EntitlementView } from '../../registry/market/buyer-views.ts';
+import { formatBytes } from '../../registry/phrases.ts';
+import { ASSET_ROLES } from '../../registry/schemas/vocabularies.ts';
+import { api, messageFor } from './api.ts';
+import { h, sitePath } from './dom.ts';
+import { alertLine } from './forms.ts';
+
+type Asset = BundleView['assets'][number];
+
+/** By this browser's own clock, which may be wrong about the time but not about how much has passed. */
+const FRESH_MS = 10 * 60 * 1000;
+
+async function loadAssets(entitlement: string, version: string): Promise<Asset[]> {
+  const assets: Asset[] = [];
+  for (let page = 1, total = 1; assets.length < total; page++) {
+    const bundle = await api<BundleView>(
+      `GET /v1/entitlements/${entitlement}/packet-bundle?${new URLSearchParams({ version, page: String(page) })}`,
+    );
+    assets.push(...bundle.assets);
+    total = bundle.asset_count;
+  }
+  return assets.sort((a, b) => ASSET_ROLES.indexOf(a.asset_role) - ASSET_ROLES.indexOf(b.asset_role));
+}
+
+/** An entitlement's files as links, which are renewed if they have grown old by the time that one is followed. */
+export async function downloadList({ id, listing_id, version, versions }: EntitlementView): Promise<HTMLElement> {
+  const [list, alert] = [h('ul', { class: 'downloads' }), alertLine()];
+  const choice = h('select', {}, ...versions.map((one) => h('option', one === version ? { selected: '' } : {}, one)));
+  const report = (error: unknown): void => void Object.assign(alert, { textContent: messageFor(error) });
+
+  async function fill(): Promise<HTMLAnchorElement[]> {
+    const wanted = choice.value;
+    const [assets, loadedAt] = [await loadAssets(id, wanted), Date.now()];
+    const links = assets.map(({ url, original_filename }, index) => {
+      const link = h('a', { href: url }, original_filename);
+      link.addEventListener('click', (event) => {
+        if (Date.now() - loadedAt < FRESH_MS) return;
+        event.preventDefault();
+        fill().then((renewed) => renewed[index]?.click(), report);
+      });
+      return link;
+    });
+    alert.textContent = '';
+    if (wanted === choice.value)
+      list.replaceChildren(
+        ...assets.map((asset, index) =>
+          h('li', { class: 'spread' }, links[index], h('span', { class: 'muted' }, formatBytes(asset.file_size_bytes))),
+        ),
+      );
+    return links;
+  }
+
+  choice.addEventListener('change', () => {
+    list.replaceChildren(h('li', { class: 'waiting' }, 'Loading…'));
+    fill().catch((error: unknown) => list.replaceChildren() ?? report(error));
+  });
+  await fill();
+  const verify = h('a', { href: sitePath(`/verify/?listing=${listing_id}`) }, 'Verify a download');
+  return h(
+    'div',
+    {},
+    versions.length > 1 && h('label', { class: 'sort' }, 'Version', choice),
+    list,
+    alert,
+    h('p', { class: 'small' }, verify),
+  );
+}

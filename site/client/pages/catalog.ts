@@ -1,0 +1,170 @@
+import type { Card } from '../../../registry/catalog/facets.ts';
+import { count, formatNumber } from '../../../registry/phrases.ts';
+import { CARDS_TO_A_PAGE, cardText } from '../../card.ts';
+import { type Found, prepareSearch, searchCatalog } from '../catalog-search.ts';
+import { all, find, h, part, sitePath } from '../dom.ts';
+
+const TYPING_MS = 120;
+
+const form = find('#search', HTMLFormElement);
+const field = find('input', HTMLInputElement, form);
+const sort = find('[name=sort]', HTMLSelectElement);
+const facets = find('#facets', HTMLDetailsElement);
+const boxes = [...facets.querySelectorAll('input')].map((input) => ({
+  input,
+  count: find('.count', HTMLElement, input.parentElement ?? facets),
+}));
+/** The page as it was built, for when nothing is asked. */
+const built = { count: part('count').textContent, counts: boxes.map((box) => box.count.textContent) };
+let latest = 0;
+
+function readControls(): URLSearchParams {
+  return new URLSearchParams(
+    [...new FormData(form)].flatMap(([name, value]) => (String(value).trim() ? [[name, String(value)]] : [])),
+  );
+}
+
+function setControls(query: URLSearchParams): void {
+  field.value = query.get('q') ?? '';
+  sort.value = query.get('sort') ?? '';
+  if (sort.selectedIndex < 0) sort.value = '';
+  for (const { input } of boxes) input.checked = query.getAll(input.name).includes(input.value);
+}
+
+/** Pagefind gives HTML. It is taken apart as text instead, so that nothing in it is ever parsed. */
+function highlighted(excerpt: string): (Node | string)[] {
+  return excerpt.split(/<\/?mark>/).map((piece, index) => {
+    const text = piece.replaceAll('&lt;', '<').replaceAll('&gt;', '>');
+    return index % 2 === 1 ? h('mark', {}, text) : text;
+  });
+}
+
+function cardElement(card: Card, excerpt: string): Node {
+  const element = document.importNode(find('#card', HTMLTemplateElement).content, true);
+  const texts = new Map(Object.entries(cardText(card)));
+  for (const slot of all('[data-text]', element)) slot.textContent = texts.get(slot.dataset.text ?? '') ?? '';
+  find('a', HTMLAnchorElement, element).href = sitePath(`/catalog/${card.id}/`);
+  if (excerpt.includes('<mark>')) find('.card-text', HTMLElement, element).replaceChildren(...highlighted(excerpt));
+  return element;
+}
+
+function pager(query: URLSearchParams, page: number, last: number): HTMLElement {
+  const link = (text: string, to: number): HTMLElement => {
+    const target = new URLSearchParams([...query, ['page', String(to)]]);
+    const element = h('a', { class: 'button quiet', href: `?${target}` }, text);
+    element.addEventListener('click', (event) => {
+      if (event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      history.pushState(null, '', `?${target}`);
+      void render().then(() => part('count').focus());
+    });
+    return element;
+  };
+  return h(
+    'nav',
+    { class: 'pager', 'aria-label': 'Pages of results' },
+    h('span', {}, page > 1 && link('Previous', page - 1)),
+    h('span', { class: 'muted' }, `Page ${page} of ${last}`),
+    h('span', {}, page < last && link('Next', page + 1)),
+  );
+}
+
+async function results(query: URLSearchParams, found: Found): Promise<Node[]> {
+  if (found.total === 0) {
+    const clear = h('button', { type: 'reset', form: 'search', class: 'quiet' }, 'Clear the search and filters');
+    return [h('div', { class: 'empty' }, h('p', {}, 'Nothing matches. Try fewer words, or fewer filters.'), clear)];
+  }
+  const last = Math.ceil(found.total / CARDS_TO_A_PAGE);
+  const page = Math.min(
+    last,
+    Math.max(1, Number.parseInt(new URLSearchParams(location.search).get('page') ?? '', 10) || 1),
+  );
+  const cards = await found.load((page - 1) * CARDS_TO_A_PAGE, page * CARDS_TO_A_PAGE);
+  return [
+    h('ul', { class: 'cards' }, ...cards.map(({ card, excerpt }) => cardElement(card, excerpt))),
+    ...(last > 1 ? [pager(query, page, last)] : []),
+  ];
+}
+
+function present(heading: string | null, nodes: Node[] | undefined, counts: readonly (string | null)[]): void {
+  part('count').textContent = heading;
+  part('built').hidden = nodes !== undefined;
+  part('found').hidden = nodes === undefined;
+  part('found').replaceChildren(...(nodes ?? []));
+  for (const [index, box] of boxes.entries()) {
+    box.count.textContent = counts[index] ?? '';
+    box.input.parentElement?.classList.toggle('none', counts[index] === '0');
+  }
+}
+
+/** Shows what the controls ask for. Of searches that overlap, only the last is shown. */
+async function render(): Promise<void> {
+  const [query, ours] = [readControls(), ++latest];
+  const [byDefault, newest] = sort.options;
+  if (byDefault && newest) {
+    byDefault.text = query.has('q') ? 'Best match' : 'Newest';
+    newest.hidden = !query.has('q') && !newest.selected;
+  }
+  part('active').textContent = String(boxes.filter(({ input }) => input.checked).length || '');
+  const catalog = find('.catalog', HTMLElement);
+  catalog.ariaBusy = String(query.size > 0);
+  if (query.size === 0) return present(built.count, undefined, built.counts);
+  try {
+    const found = await searchCatalog(query);
+    const nodes = await results(query, found);
+    if (ours === latest)
+      present(
+        count(found.total, 'packet'),
+        nodes,
+        boxes.map(({ input }) => formatNumber(found.counts[input.name]?.[input.value] ?? 0)),
+      );
+  } catch {
+    if (ours === latest)
+      present(
+        'Search failed',
+        [
+          h(
+            'p',
+            { class: 'notice bad' },
+            'The search index could not be loaded. Check your connection, and reload the page.',
+          ),
+        ],
+        [],
+      );
+  }
+  if (ours === latest) catalog.ariaBusy = 'false';
+}
+
+/** A tick is a step that the back button undoes. Each letter that is typed is not. */
+function update(step: 'pushState' | 'replaceState'): void {
+  const query = readControls();
+  history[step](null, '', query.size > 0 ? `?${query}` : location.pathname);
+  void render();
+}
+
+function restore(): void {
+  setControls(new URLSearchParams(location.search));
+  void render();
+}
+
+let typing: ReturnType<typeof setTimeout> | undefined;
+field.addEventListener('focus', () => prepareSearch().catch(() => {}), { once: true });
+field.addEventListener('input', () => {
+  clearTimeout(typing);
+  typing = setTimeout(() => update('replaceState'), TYPING_MS);
+});
+for (const control of [facets, sort]) control.addEventListener('change', () => update('pushState'));
+form.addEventListener('submit', (event) => event.preventDefault() ?? update('replaceState'));
+form.addEventListener('reset', (event) => {
+  event.preventDefault();
+  setControls(new URLSearchParams());
+  update('pushState');
+  field.focus();
+});
+addEventListener('popstate', restore);
+
+const wide = matchMedia('(min-width: 56rem)');
+const fold = (): void => void Object.assign(facets, { open: wide.matches });
+wide.addEventListener('change', fold);
+fold();
+restore();

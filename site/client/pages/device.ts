@@ -1,0 +1,28 @@
+import type { DeviceRequestView } from '../../../registry/market/account-views.ts';
+import { SCOPE_MEANINGS } from '../../scopes.ts';
+import { api } from '../api.ts';
+import { requireAccount, show, startApp } from '../app.ts';
+import { find, h, parameter, part } from '../dom.ts';
+import { onSubmit } from '../forms.ts';
+
+startApp(async () => {
+  part('organization').textContent = (await requireAccount()).org_name;
+  const form = onSubmit('code', async ({ text }) => {
+    const typed = text('user_code').replace(/[^a-z]/gi, '') || '-';
+    const request = await api<DeviceRequestView>(`GET /v1/auth/device/requests/${typed}`);
+    part('device-name').textContent = request.name;
+    part('device-code').textContent = request.user_code;
+    part('scopes').replaceChildren(...request.scopes.map((scope) => h('li', {}, SCOPE_MEANINGS[scope])));
+    show('decide');
+  });
+  onSubmit('decide', async ({ choice }) => {
+    await api(`POST /v1/auth/device/${choice || 'approve'}`, { user_code: part('device-code').textContent });
+    show(choice ? 'denied' : 'approved');
+  });
+  show('code');
+
+  const given = parameter('code');
+  if (!given) return;
+  find('input', HTMLInputElement, form).value = given;
+  form.requestSubmit();
+});

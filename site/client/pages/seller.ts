@@ -1,0 +1,104 @@
+import type { AccessRequestView, StandingView } from '../../../registry/market/seller-views.ts';
+import { formatPrice } from '../../../registry/phrases.ts';
+import { day, priceLabel } from '../../labels.ts';
+import { api } from '../api.ts';
+import { requireAccount, show, startApp } from '../app.ts';
+import { h, part, sitePath } from '../dom.ts';
+import { actionButton, alertLine, onSubmit } from '../forms.ts';
+import { fillList } from '../paged-list.ts';
+
+const REQUESTS = '/v1/seller/access-requests';
+
+function requestRow({ id, listing_id, declared_use, price_cents, buyer, created_at }: AccessRequestView): HTMLElement {
+  const [alert, actions] = [alertLine(), h('p', { class: 'actions', tabindex: '-1' })];
+  const decide = (text: string, done: string, kind: string): HTMLElement =>
+    actionButton(
+      text,
+      `the request of ${buyer.org_name}`,
+      alert,
+      async () => {
+        await api(`POST ${REQUESTS}/${id}/${text.toLowerCase()}`);
+        actions.replaceChildren(h('span', { class: 'chip' }, done));
+        actions.focus();
+      },
+      kind,
+    );
+  actions.append(decide('Approve', 'Approved', ''), decide('Decline', 'Declined', 'quiet'));
+  const tier = buyer.verification_tier === 'VERIFIED' ? 'Verified organization' : 'Its name is not verified';
+  return h(
+    'li',
+    {},
+    h(
+      'p',
+      {},
+      h('strong', {}, buyer.org_name),
+      ' asks for ',
+      h('a', { href: sitePath(`/catalog/${listing_id}/`) }, listing_id.replace('--', '/')),
+    ),
+    h('p', { class: 'muted' }, [tier, priceLabel(price_cents), day(created_at)].join(' · ')),
+    h('blockquote', { class: 'lines' }, declared_use),
+    alert,
+    actions,
+  );
+}
+
+function sellerRow({ name, display_name, confirmed }: StandingView['sellers'][number]): HTMLElement {
+  const alert = alertLine();
+  const confirm = async (): Promise<void> => {
+    await render(await api<StandingView>('POST /v1/seller/confirm', { seller: name }));
+    part('sellers').focus();
+  };
+  return h(
+    'div',
+    {},
+    h(
+      'p',
+      { class: 'spread' },
+      h('span', {}, `${display_name} `, h('code', {}, name)),
+      !confirmed && actionButton('Confirm', name, alert, confirm, ''),
+    ),
+    alert,
+  );
+}
+
+function mark(id: string, isDone: boolean): void {
+  part(id).textContent = isDone ? 'Done' : 'To do';
+  part(id).className = `chip ${isDone ? 'good' : 'warning'}`;
+}
+
+function render({
+  org_id,
+  sellers,
+  stripe_connect_onboarded: onboarded,
+  owed_cents,
+  paid_out_cents,
+}: StandingView): Promise<void> {
+  part('owed').textContent = formatPrice(owed_cents);
+  part('paid').textContent = formatPrice(paid_out_cents);
+  part('account-line').textContent = `account_id: ${org_id}`;
+  part('sellers').replaceChildren(
+    ...(sellers.length > 0 ? sellers.map(sellerRow) : [h('p', {}, 'No released seller names your organization yet.')]),
+  );
+  part('onboarding').hidden = onboarded;
+  mark('named', sellers.length > 0);
+  mark('confirmed', sellers.length > 0 && sellers.every(({ confirmed }) => confirmed));
+  mark('onboarded', onboarded);
+  show('seller');
+  return fillList(part('requests'), {
+    path: REQUESTS,
+    plural: 'access_requests',
+    row: requestRow,
+    empty: ['Nobody is waiting. Requests for your gated listings appear here.'],
+  });
+}
+
+startApp(async () => {
+  const { type } = await requireAccount();
+  const load = async (): Promise<void> => render(await api<StandingView>('GET /v1/seller'));
+  onSubmit('become', () => api('PATCH /v1/auth/me', { type: 'BOTH' }).then(load));
+  onSubmit('connect', async () =>
+    location.assign((await api<{ onboarding_url: string }>('POST /v1/auth/stripe/connect')).onboarding_url),
+  );
+  if (type === 'BUYER') show('buyer-only');
+  else await load();
+});

@@ -1,0 +1,11 @@
+/** The pages that explain the registry, for the footer and the sitemap. */
+export const GUIDES = [
+  { path: '/agents/', title: 'For agents' },
+  { path: '/api/', title: 'API reference' },
+  { path: '/examples/', title: 'Examples' },
+  { path: '/sellers/standards/', title: 'Seller standards' },
+  { path: '/operator-approval/', title: 'How packets are approved' },
+  { path: '/pricing/', title: 'Pricing' },
+  { path: '/trust/', title: 'What you can rely on' },
+  { path: '/verify/', title: 'Verify a download' },
+] as const;

@@ -1,0 +1,8 @@
+import type { Scope } from '../registry/market/words.ts';
+
+export const SCOPE_MEANINGS: Readonly<Record<Scope, string>> = {
+  read: 'See your purchases and library',
+  purchase: 'Get free packets, and order paid ones',
+  download: 'Download from your library',
+  sell: 'Act for you as a seller',
+};
