@@ -1,12 +1,17 @@
 import { type Context, Hono } from 'hono';
 import { capabilitiesOf, capabilitiesRoute } from '../registry/api/meta-routes.ts';
 import { filePath } from '../registry/api/static-route.ts';
+import { PacketryError } from '../registry/errors.ts';
 import { failure, notFound } from './http/failures.ts';
 import { newId } from './ids.ts';
 import { logFault } from './log.ts';
 import { OPENAPI_PATH, openApiDocument } from './openapi.ts';
 import { functionRoutes } from './routes.ts';
 import { perCatalog, type Services } from './services.ts';
+
+function patternOf(path: string): RegExp {
+  return new RegExp(`^${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}/?$`);
+}
 
 /** The functions, under the path of the site's address, which is empty or begins with a slash. */
 export function createApp(services: Services, basePath: string): Hono {
@@ -19,7 +24,8 @@ export function createApp(services: Services, basePath: string): Hono {
     if (services.isSandbox) context.header('Packetry-Payments', 'sandbox');
   });
 
-  for (const { spec, handler } of functionRoutes(services.isSandbox).flatMap(({ routes }) => routes)) {
+  const routes = functionRoutes(services.isSandbox).flatMap((group) => group.routes);
+  for (const { spec, handler } of routes) {
     const method = spec.method.toUpperCase();
     app.on(
       method,
@@ -55,6 +61,20 @@ export function createApp(services: Services, basePath: string): Hono {
       logFault(services.log, 'request_failed', fault, { request_id: context.get('requestId') }),
     );
   app.onError(refuse);
-  app.notFound((context) => refuse(notFound(), context));
+  app.notFound((context) => {
+    const allowed = routes
+      .filter(({ spec }) => patternOf(basePath + spec.path).test(context.req.path))
+      .map(({ spec }) => spec.method.toUpperCase());
+    if (allowed.length === 0) return refuse(notFound(), context);
+    context.header('Allow', allowed.join(', '));
+    return refuse(
+      new PacketryError(
+        'METHOD_NOT_ALLOWED',
+        `This route does not take ${context.req.method}.`,
+        `Use ${allowed.join(' or ')}.`,
+      ),
+      context,
+    );
+  });
   return app;
 }

@@ -1,6 +1,7 @@
-import { eq } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { jwtVerify, SignJWT } from 'jose';
 import { PacketryError } from '../../registry/errors.ts';
+import type { Queries } from '../database/database.ts';
 import { type User, users } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { after, DAY } from '../time.ts';
@@ -33,9 +34,30 @@ export async function authenticate(market: Market, authorization: string | undef
   const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
   const caller = bearer && (await (bearer.startsWith(TOKEN_PREFIX) ? useApiToken : useSession)(market, bearer));
   if (caller) return caller;
-  throw new PacketryError(
+  throw unauthorized(Boolean(bearer));
+}
+
+/** For what would outlast a login. A reset either waits for the work and then undoes it, or has ended the login first. */
+export function whileLoggedIn<Result>(
+  { db }: Market,
+  { user }: Caller,
+  work: (tx: Queries) => Promise<Result>,
+): Promise<Result> {
+  return db.transaction(async (tx) => {
+    const held = await tx
+      .select({ id: users.id })
+      .from(users)
+      .where(and(eq(users.id, user.id), eq(users.sessionEpoch, user.sessionEpoch)))
+      .for('share');
+    if (held.length === 0) throw unauthorized(true);
+    return work(tx);
+  });
+}
+
+function unauthorized(hadToken: boolean): PacketryError {
+  return new PacketryError(
     'UNAUTHORIZED',
-    bearer ? 'This token is unknown, has expired or was revoked.' : 'This route needs a token.',
+    hadToken ? 'This token is unknown, has expired or was revoked.' : 'This route needs a token.',
     'Log in, and send the token as "Authorization: Bearer <token>".',
     {
       nextActions: [

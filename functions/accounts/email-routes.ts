@@ -36,10 +36,11 @@ async function sendOrFail(market: Market, letter: string, email: string): Promis
     return { message: `A link was sent to ${email_masked}.`, email_masked, cooldown_seconds: COOLDOWN_SECONDS };
   throw new PacketryError(
     'EMAIL_SEND_FAILED',
-    `The mail to ${email_masked} could not be sent just now.`,
-    'It will be tried again. If the address is wrong, change it.',
+    `Your address is ${email_masked}, but the mail to it could not be sent.`,
+    'If the address is wrong, change it. Otherwise ask again in a minute.',
     {
       details: { retry_after_seconds: COOLDOWN_SECONDS },
+      nextActions: [{ method: 'POST', url: '/v1/auth/change-email', description: 'Correct the address.' }],
     },
   );
 }

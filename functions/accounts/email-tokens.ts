@@ -61,7 +61,7 @@ export async function redeemEmailToken(tx: Queries, token: string, purpose: Purp
     .from(emailTokens)
     .innerJoin(users, and(eq(users.id, emailTokens.userId), eq(users.email, emailTokens.email)))
     .where(isUsable)
-    .for('update', { of: users });
+    .for('no key update', { of: users });
   const used =
     found &&
     (await tx

@@ -37,7 +37,7 @@ export async function requirePassword(
   if (!account || !(await argon2Verify({ password: normalized(password), hash: account.user.passwordHash }))) {
     throw new PacketryError(
       'INVALID_CREDENTIALS',
-      'The email address or the password is wrong.',
+      'That is not the password of an account with this email address.',
       'Try again, or reset the password.',
       {
         nextActions: [{ method: 'POST', url: '/v1/auth/forgot-password', description: 'Ask for a reset link.' }],

@@ -8,14 +8,15 @@ type Entry = typeof bookEntries.$inferInsert;
 
 /**
  * Whose a purchase's money is. The seller bears a partial refund in proportion, and what is left for the registry
- * is commission first, then the delivery fee, then the processing fee.
+ * is commission first, then the delivery fee, then the processing fee. That last goes below 0 if a refund and a
+ * dispute together take more than was paid.
  */
 export function sharesOf(purchase: Purchase): Record<Exclude<BookAccount, 'cash'>, number> {
   const terms = termsOf(purchase);
   const kept = purchase.completedAt ? terms.buyer_total_cents - purchase.returnedCents : 0;
-  const seller = kept === 0 ? 0 : Math.floor((terms.seller_net_cents * kept) / terms.buyer_total_cents);
-  const commission = Math.min(terms.commission_cents, kept - seller);
-  const delivery = Math.min(terms.delivery_fee_cents, kept - seller - commission);
+  const seller = kept <= 0 ? 0 : Math.floor((terms.seller_net_cents * kept) / terms.buyer_total_cents);
+  const commission = Math.min(terms.commission_cents, Math.max(0, kept - seller));
+  const delivery = Math.min(terms.delivery_fee_cents, Math.max(0, kept - seller - commission));
   return {
     owed_to_sellers: seller,
     commission,

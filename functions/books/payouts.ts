@@ -28,8 +28,14 @@ export async function payOut(market: Market, due: Purchase): Promise<number> {
   if (!purchase.paymentId) return 0;
   const { accountId, isHeld } = await payee(market, purchase);
   const share = sharesOf(purchase).owed_to_sellers;
-  const cents = isHeld ? Math.min(share, purchase.paidOutCents) : share;
-  await market.payments.settlePayout({ purchaseId: purchase.id, paymentId: purchase.paymentId, accountId, cents });
+  const cents = await market.payments.settlePayout({
+    purchaseId: purchase.id,
+    paymentId: purchase.paymentId,
+    accountId,
+    cents: share,
+    isHeld,
+    recordedCents: purchase.paidOutCents,
+  });
 
   await changePurchase(market, purchase.id, (latest, now) => {
     const isSettled = sharesOf(latest).owed_to_sellers === cents;

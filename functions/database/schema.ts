@@ -177,6 +177,7 @@ export const purchases = pgTable(
     refundWanted: boolean().notNull().default(false),
     /** Refunded, or withheld by a dispute. */
     returnedCents: integer().notNull().default(0),
+    disputeOpen: boolean().notNull().default(false),
     /** Transferred to the seller, less what was reversed. */
     paidOutCents: integer().notNull().default(0),
     /** When `jobs` next brings what was paid out into line with the seller's share. */

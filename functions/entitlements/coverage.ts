@@ -7,10 +7,15 @@ export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['o
   return BUYER_TIERS.indexOf(tier) >= BUYER_TIERS.indexOf(min_buyer_tier);
 }
 
-/** A paid purchase covers every version. A free one covers its own, and those that its buyer could have for nothing. */
-export function covers(purchase: Purchase, { record: { offer }, last }: Release, buyer: Organization): boolean {
+/** A paid purchase covers every version. A free one covers its own, and those that its buyer has since been able to have for nothing. */
+export function covers(
+  purchase: Purchase,
+  { record: { offer }, last, freeUntil }: Release,
+  buyer: Organization,
+): boolean {
   if (purchase.priceCents > 0 || purchase.version === last.version) return true;
-  return offer.price_cents === 0 && meetsTier(buyer, offer) && (!needsConsent(offer) || purchase.consentedAt !== null);
+  const wasFree = offer.price_cents === 0 || (freeUntil !== undefined && new Date(freeUntil) > purchase.createdAt);
+  return wasFree && meetsTier(buyer, offer) && (!needsConsent(offer) || purchase.consentedAt !== null);
 }
 
 /** Lowest first. A version that was taken down is in no listing, and so never here. */

@@ -33,7 +33,7 @@ function chooseRelease(
     throw new PacketryError(
       'ENTITLEMENT_REQUIRED',
       `This entitlement ended, as its purchase was ${purchase.status.toLowerCase()}.`,
-      'Buy the listing again.',
+      purchase.disputeOpen ? 'It returns if the dispute is dropped or fails.' : 'Buy the listing again.',
       BUY,
     );
   }

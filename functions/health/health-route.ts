@@ -38,8 +38,12 @@ export const healthRoute: FunctionRoute = {
   },
   handler: (services) => async (context) => {
     context.header('Cache-Control', 'no-store');
-    const checks = Promise.all([ledgerLength(services), services.market().then(({ db }) => db.execute('select 1'))]);
-    const [ledger_length] = await Promise.race([checks, tooSlow()]);
+    // One after the other, so that a failure leaves no migration running in a process that Lambda then freezes.
+    const checks = services
+      .market()
+      .then(({ db }) => db.execute('select 1'))
+      .then(() => ledgerLength(services));
+    const ledger_length = await Promise.race([checks, tooSlow()]);
     return context.json({
       ok: true,
       data: { status: 'ok', ledger_length, sandbox: services.isSandbox } satisfies Health,

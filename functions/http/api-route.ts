@@ -55,6 +55,8 @@ function specOf(definition: AnyDefinition, refusals: readonly ApiErrorCode[]): R
     responses[status] = jsonResponse(description, successSchema(data));
   for (const status of new Set([...codes].map((code) => API_STATUSES[code])))
     responses[status] = failureResponse([...codes].filter((code) => API_STATUSES[code] === status).join(', '));
+  if (responses[429])
+    responses[429] = { ...responses[429], headers: z.object({ 'Retry-After': z.int().describe('In seconds.') }) };
   const body = { required: !input.safeParse({}).success, content: { 'application/json': { schema: input } } };
   return {
     method,

@@ -72,6 +72,7 @@ function problemsOf(issue: z.core.$ZodIssue, known: readonly string[]): Problem[
 function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return 'It is required.';
   if (issue.code === 'invalid_value') return `Write one of ${issue.values.join(', ')}.`;
+  if (issue.code === 'too_big') return 'It is too large.';
   if (issue.code !== 'invalid_type') return undefined;
   return `Give ${{ string: 'text', array: 'a list' }[String(issue.expected)] ?? 'a whole number'}.`;
 }

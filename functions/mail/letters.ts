@@ -47,6 +47,13 @@ export function receiptLetter({ siteUrl }: Catalog, purchase: Purchase): Letter 
   );
 }
 
+export function refundLetter({ id, packet, returnedCents }: Purchase): Letter {
+  return letter(
+    `Your refund for ${packet}`,
+    `${formatPrice(returnedCents)} is on its way back to you for the purchase ${id}, which no longer gives you ${packet}.`,
+  );
+}
+
 export function accessRequestLetter({ siteUrl }: Catalog, { packet }: Purchase): Letter {
   return letter(
     `A buyer asks for ${packet}`,

@@ -1,5 +1,7 @@
 import { mkdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Transporter } from 'nodemailer';
+import * as z from 'zod';
 
 export interface Mail {
   /** The same each time that sending it is tried. */
@@ -15,15 +17,26 @@ export type Mailer = (mail: Mail) => Promise<void>;
 /** A request waits for its mail, so a server that is silent must not hold it for long. */
 const PATIENCE_MS = 8000;
 
+export async function smtpTransport(url: string): Promise<Transporter> {
+  const { createTransport } = await import('nodemailer');
+  return createTransport({
+    url,
+    connectionTimeout: PATIENCE_MS,
+    greetingTimeout: PATIENCE_MS,
+    socketTimeout: PATIENCE_MS,
+  });
+}
+
+const unknownRecipient = z.object({ command: z.literal('RCPT TO'), responseCode: z.int().min(500) });
+
+/** Whether the server refused the address for good, so that trying again is pointless. */
+export function isUndeliverable(error: unknown): boolean {
+  return unknownRecipient.safeParse(error).success;
+}
+
 export function smtpMailer(url: string, from: string | undefined): Mailer {
   return async ({ id, ...mail }) => {
-    const { createTransport } = await import('nodemailer');
-    const transport = createTransport({
-      url,
-      connectionTimeout: PATIENCE_MS,
-      greetingTimeout: PATIENCE_MS,
-      socketTimeout: PATIENCE_MS,
-    });
+    const transport = await smtpTransport(url);
     // Mail programs drop a second copy that has the same Message-ID.
     await transport.sendMail({ ...mail, from: from ?? mail.from, messageId: `<${id}@packetry.invalid>` });
   };

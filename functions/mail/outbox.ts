@@ -6,6 +6,7 @@ import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
 import { after, MINUTE } from '../time.ts';
 import type { Letter } from './letters.ts';
+import { isUndeliverable } from './mailer.ts';
 
 /** The waits double from a minute, so the last try comes after about a day and a half. */
 const MOST_ATTEMPTS = 12;
@@ -42,7 +43,7 @@ async function sendLetter({ db, clock, catalog, mailer }: Market, id: string): P
     const from = { name: settings.title, address: `no-reply@${new URL(siteUrl).hostname}` };
     await mailer({ id, from, to: letter.recipient, subject: letter.subject, text: letter.body });
   } catch (error) {
-    if (claimed.attempts >= MOST_ATTEMPTS) await remove;
+    if (claimed.attempts >= MOST_ATTEMPTS || isUndeliverable(error)) await remove;
     throw error;
   }
   await remove;

@@ -1,63 +1,72 @@
 import { and, eq, inArray } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
-import type { AccountView } from '../../registry/market/account-views.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
-import type { Account } from '../accounts/access.ts';
-import { accountView, findAccount } from '../accounts/account.ts';
-import { only } from '../database/database.ts';
+import { statusOf } from '../accounts/access.ts';
 import { type Organization, organizations, purchases, users } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { purchaseView, WAITING } from '../purchases/purchase.ts';
 import { purchasePage } from '../purchases/purchase-pages.ts';
-import { refundIfWanted, settlePurchase } from '../purchases/settle-purchase.ts';
+import { settlePurchase } from '../purchases/settle-purchase.ts';
 import type { Market } from '../services.ts';
 
-async function requireAccount({ db }: Market, idOrEmail: string): Promise<Account> {
-  const account = await findAccount(
-    db,
-    idOrEmail.includes('@') ? eq(users.email, idOrEmail.toLowerCase()) : eq(organizations.id, idOrEmail),
-  );
-  if (account) return account;
-  throw new PacketryError(
-    'NOT_FOUND',
-    `No account is known as ${idOrEmail}.`,
-    "Give an organization's id or its user's email address, and check DATABASE_URL.",
-  );
+export interface OrganizationView {
+  org_id: string;
+  org_name: string;
+  status: ReturnType<typeof statusOf> | 'DELETED';
+  verification_tier: Organization['tier'];
+  email: string | null;
+}
+
+/** A deleted organization has no user, but may still have purchases to refund or payouts to stop. */
+async function findOrganization({ db }: Market, idOrEmail: string): Promise<OrganizationView> {
+  const [found] = await db
+    .select({ org: organizations, user: users })
+    .from(organizations)
+    .leftJoin(users, eq(users.orgId, organizations.id))
+    .where(idOrEmail.includes('@') ? eq(users.email, idOrEmail.toLowerCase()) : eq(organizations.id, idOrEmail));
+  if (!found)
+    throw new PacketryError(
+      'NOT_FOUND',
+      `No account is known as ${idOrEmail}.`,
+      "Give an organization's id or its user's email address, and check DATABASE_URL.",
+    );
+  const { org, user } = found;
+  const abandoned = org.suspendedAt ? 'SUSPENDED' : 'DELETED';
+  return {
+    org_id: org.id,
+    org_name: org.name,
+    status: user ? statusOf({ org, user }) : abandoned,
+    verification_tier: org.tier,
+    email: user?.email ?? null,
+  };
 }
 
 export async function showOrganization(
   market: Market,
   idOrEmail: string,
-): Promise<{ organization: AccountView; purchases: PurchaseView[] }> {
-  const account = await requireAccount(market, idOrEmail);
-  const { rows } = await purchasePage(market.db, eq(purchases.orgId, account.org.id), { limit: 100 });
-  return {
-    organization: await accountView(market, account),
-    purchases: rows.map(({ purchase }) => purchaseView(purchase)),
-  };
+): Promise<{ organization: OrganizationView; purchases: PurchaseView[] }> {
+  const organization = await findOrganization(market, idOrEmail);
+  const { rows } = await purchasePage(market.db, eq(purchases.orgId, organization.org_id), { limit: 100 });
+  return { organization, purchases: rows.map(({ purchase }) => purchaseView(purchase)) };
 }
 
 export async function changeOrganization(
   market: Market,
   idOrEmail: string,
   changes: Partial<Pick<Organization, 'tier' | 'suspendedAt'>>,
-): Promise<{ organization: AccountView }> {
-  const {
-    user,
-    org: { id },
-  } = await requireAccount(market, idOrEmail);
+): Promise<{ organization: OrganizationView }> {
+  const { org_id: id } = await findOrganization(market, idOrEmail);
   const now = market.clock();
-  const org = await market.db.transaction(async (tx) => {
-    const changed = only(await tx.update(organizations).set(changes).where(eq(organizations.id, id)).returning());
+  await market.db.transaction(async (tx) => {
+    await tx.update(organizations).set(changes).where(eq(organizations.id, id));
     // Nobody should go on to pay for what it cannot then download, or to a seller who is not paid.
     for (const side of changes.suspendedAt ? [purchases.orgId, purchases.sellerOrgId] : [])
       await tx
         .update(purchases)
         .set({ expiresAt: now, checkAt: now })
         .where(and(eq(side, id), inArray(purchases.status, WAITING)));
-    return changed;
   });
-  return { organization: await accountView(market, { user, org }) };
+  return { organization: await findOrganization(market, id) };
 }
 
 /** The wish is recorded first, so that `jobs` finishes a refund that is cut short. */
@@ -78,5 +87,5 @@ export async function refundPurchase(market: Market, id: string): Promise<{ purc
     throw new PacketryError('PURCHASE_STATE_CONFLICT', `${id} is ${state}, so it cannot be refunded.`, fix);
   }
   const wanted = await changePurchase(market, id, (_, now) => ({ refundWanted: true, checkAt: now }));
-  return { purchase: purchaseView(await refundIfWanted(market, wanted)) };
+  return { purchase: purchaseView((await settlePurchase(market, wanted)).purchase) };
 }

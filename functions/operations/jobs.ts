@@ -1,4 +1,4 @@
-import { and, eq, gt, lte } from 'drizzle-orm';
+import { and, eq, gt, inArray, lte } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../registry/errors.ts';
 import { payOut } from '../books/payouts.ts';
@@ -14,7 +14,8 @@ import {
 import { logFault } from '../log.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
-import { refundIfWanted, settlePurchase } from '../purchases/settle-purchase.ts';
+import { WAITING } from '../purchases/purchase.ts';
+import { isOnOffer, settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
 import type { Market } from '../services.ts';
 import { after, DAY, HOUR, secondsBetween } from '../time.ts';
@@ -68,10 +69,24 @@ async function putOff(market: Market, { id }: Purchase, clock: Clock, seconds: n
   await changePurchase(market, id, (latest, now) => (latest[clock] ? { [clock]: after(now, seconds) } : undefined));
 }
 
+/** A withdrawal or a takedown should close its checkouts now, and not when each is next looked at. */
+async function noticeWithdrawals({ db, catalog, clock }: Market): Promise<void> {
+  const { packet, version, status } = purchases;
+  const isWaiting = inArray(status, WAITING);
+  const current = await catalog();
+  for (const wanted of await db.selectDistinct({ packet, version }).from(purchases).where(isWaiting)) {
+    if (!isOnOffer(current, wanted))
+      await db
+        .update(purchases)
+        .set({ checkAt: clock() })
+        .where(and(isWaiting, eq(packet, wanted.packet), eq(version, wanted.version)));
+  }
+}
+
 /** Payments whose event never came, purchases that lapsed, and refunds that were cut short. */
 function settlePurchases(market: Market, report: JobsReport): Promise<void> {
   return forEachDue(market, 'checkAt', report, async (due) => {
-    const purchase = await refundIfWanted(market, (await settlePurchase(market, due)).purchase);
+    const { purchase } = await settlePurchase(market, due);
     if (purchase.status !== due.status) report.purchases_settled++;
     // An abandoned checkout is asked about ever more rarely.
     const age = secondsBetween(purchase.consentedAt ?? purchase.createdAt, market.clock());
@@ -125,7 +140,7 @@ async function clearExpired({ db, clock }: Market): Promise<void> {
 export function runJobs(market: Market): Promise<JobsReport> {
   return market.alone(async () => {
     const report: JobsReport = { purchases_settled: 0, transfers: 0, reversals: 0, mails_sent: 0, failures: 0 };
-    for (const job of [settlePurchases, followOnboarding, payOutShares, sendMail, clearExpired])
+    for (const job of [noticeWithdrawals, settlePurchases, followOnboarding, payOutShares, sendMail, clearExpired])
       await job(market, report);
     return report;
   });

@@ -12,6 +12,7 @@ export interface Payment {
   refundedCents: number;
   /** Held back by a dispute that is open or was lost. */
   disputedCents: number;
+  isDisputeOpen: boolean;
 }
 
 export interface Payout {
@@ -20,6 +21,10 @@ export interface Payout {
   accountId: string | null;
   /** What the seller should have of this purchase in all. */
   cents: number;
+  /** If so, money may be taken back, but none is sent. */
+  isHeld: boolean;
+  /** What our own records say that it has had. */
+  recordedCents: number;
 }
 
 /** Each call may be repeated, or made by two processes at once, without moving money twice. */
@@ -33,8 +38,8 @@ export interface Payments {
   cancelPayment(id: string): Promise<void>;
   /** Refunds whatever is left. */
   refundPayment(id: string): Promise<void>;
-  /** Transfers or reverses the difference from what the seller has had so far. */
-  settlePayout(payout: Payout): Promise<void>;
+  /** Transfers or reverses the difference from what the seller has had so far, and returns what it then has. */
+  settlePayout(payout: Payout): Promise<number>;
   /** Unset where sellers need no account. */
   readonly connect?: Connect;
 }

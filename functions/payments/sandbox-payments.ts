@@ -1,7 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 import { only, type Queries } from '../database/database.ts';
 import { sandboxPayments } from '../database/schema.ts';
-import type { Payment, Payments } from './payments.ts';
+import type { Payment, Payments, Payout } from './payments.ts';
 
 type Status = (typeof sandboxPayments.$inferSelect)['status'];
 
@@ -38,6 +38,7 @@ export class SandboxPayments implements Payments {
       receivedCents: status === 'paid' || status === 'refunded' ? cents : 0,
       refundedCents: status === 'refunded' ? cents : 0,
       disputedCents: 0,
+      isDisputeOpen: false,
     };
   }
 
@@ -50,5 +51,7 @@ export class SandboxPayments implements Payments {
   }
 
   /** There is nowhere to send it, so a payout is its entry in the books and no more. */
-  async settlePayout(): Promise<void> {}
+  async settlePayout({ cents, isHeld, recordedCents }: Payout): Promise<number> {
+    return isHeld ? Math.min(cents, recordedCents) : cents;
+  }
 }

@@ -52,6 +52,9 @@ export class StripePayments implements Payments {
         receivedCents: intent.amount_received,
         refundedCents: charge?.amount_refunded ?? 0,
         disputedCents: disputes.filter(withholds).reduce((sum, { amount }) => sum + amount, 0),
+        isDisputeOpen: disputes.some(
+          (dispute) => withholds(dispute) && !['lost', 'prevented'].includes(dispute.status),
+        ),
       };
     });
   }
@@ -71,11 +74,12 @@ export class StripePayments implements Payments {
    * Stripe forgets an idempotency key after a day, so what was sent is looked up first. Each key names the state that
    * was seen and not the amount, so of two calls that saw the same state only one can act.
    */
-  settlePayout({ purchaseId, paymentId, accountId, cents }: Payout): Promise<void> {
+  settlePayout({ purchaseId, paymentId, accountId, cents, isHeld }: Payout): Promise<number> {
     const { transfers, paymentIntents } = this.#stripe;
     return asking(async () => {
       const sent = (await transfers.list({ transfer_group: purchaseId, limit: 100 })).data;
       let excess = sent.reduce((sum, { amount, amount_reversed }) => sum + amount - amount_reversed, 0) - cents;
+      if (excess < 0 && isHeld) return cents + excess;
       if (excess < 0) {
         if (!accountId) throw new Error(`${purchaseId} has no account to be paid out to.`);
         // Tied to its charge, a transfer need not wait for the balance. A charge can fund only so much, so just the first is.
@@ -97,6 +101,7 @@ export class StripePayments implements Payments {
         await transfers.createReversal(id, { amount }, { idempotencyKey: `${id}/reversal/${amount_reversed}` });
         excess -= amount;
       }
+      return cents;
     });
   }
 }

@@ -4,7 +4,7 @@ import { enterInBooks } from '../books/books.ts';
 import { only } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { newId } from '../ids.ts';
-import { decisionLetter, type Letter, receiptLetter } from '../mail/letters.ts';
+import { decisionLetter, type Letter, receiptLetter, refundLetter } from '../mail/letters.ts';
 import { queueForOrganization, sendLetters } from '../mail/outbox.ts';
 import type { Market } from '../services.ts';
 
@@ -15,7 +15,9 @@ export function completion(now: Date): Changes & { status: 'COMPLETED' } {
 }
 
 function letterFor(catalog: Catalog, before: Purchase, now: Purchase): Letter | undefined {
-  if (before.status === 'PENDING' && now.status === 'COMPLETED') return receiptLetter(catalog, now);
+  if (before.status === 'PENDING' && now.status === 'COMPLETED' && !now.refundWanted)
+    return receiptLetter(catalog, now);
+  if (before.status !== 'REFUNDED' && now.status === 'REFUNDED') return refundLetter(now);
   const isDecided = before.status === 'PENDING_CONSENT' && (now.consentedAt !== null || now.status === 'DECLINED');
   return isDecided ? decisionLetter(catalog, now) : undefined;
 }

@@ -1,7 +1,7 @@
 import type { Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { formatPrice } from '../../registry/phrases.ts';
-import { type CommercialTerms, needsConsent } from '../../registry/pricing.ts';
+import { type CommercialTerms, isOpen, needsConsent } from '../../registry/pricing.ts';
 import type { Organization, Purchase } from '../database/schema.ts';
 import { covers, meetsTier } from '../entitlements/coverage.ts';
 import type { SellerStanding } from '../sellers/seller-links.ts';
@@ -15,6 +15,7 @@ export interface OrderFacts {
   seller: SellerStanding;
   /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
   earlier: readonly Purchase[];
+  declaredUse: string;
   now: Date;
 }
 
@@ -25,13 +26,20 @@ export type OrderVerdict =
   | { kind: 'outdated'; purchase: Purchase }
   | { kind: 'new'; waitsForConsent: boolean; consentedAt: Date | null };
 
-function refusal({ buyer, listing, terms, maxPriceCents, seller }: OrderFacts): PacketryError | undefined {
+function refusal({ buyer, listing, terms, maxPriceCents, seller, earlier }: OrderFacts): PacketryError | undefined {
   const { offer, name } = listing;
-  if (offer.status === 'WITHDRAWN' || !seller.isTrading) {
+  if (offer.status === 'WITHDRAWN' || !(seller.isTrading || isOpen(offer))) {
     return new PacketryError(
       'LISTING_UNAVAILABLE',
       offer.status === 'WITHDRAWN' ? `${name} was withdrawn.` : `The seller of ${name} is not selling at present.`,
       'Choose another listing.',
+    );
+  }
+  if (terms.price_cents > 0 && earlier.some(({ disputeOpen }) => disputeOpen)) {
+    return new PacketryError(
+      'PURCHASE_STATE_CONFLICT',
+      `Your payment for ${name} is disputed, and if that is dropped or fails you would have paid twice.`,
+      'Wait until the dispute is decided.',
     );
   }
   if (!meetsTier(buyer, offer)) {
@@ -58,18 +66,19 @@ function refusal({ buyer, listing, terms, maxPriceCents, seller }: OrderFacts): 
     return new PacketryError(
       'SELLER_PAYOUT_SETUP_REQUIRED',
       `The seller of ${name} cannot be paid yet, so it is not on sale.`,
-      "Try again later. The seller must confirm its account_id, and finish Stripe's onboarding.",
-      {
-        nextActions: [{ method: 'GET', url: '/v1/seller', description: 'The seller sees here what is missing.' }],
-      },
+      "Try again later. The seller must confirm its account_id and finish Stripe's onboarding, as its /seller page shows.",
     );
   }
   return undefined;
 }
 
 export function judgeOrder(facts: OrderFacts): OrderVerdict {
-  const { buyer, listing, terms, earlier, now } = facts;
-  const owned = earlier.find((purchase) => purchase.status === 'COMPLETED' && covers(purchase, listing.current, buyer));
+  const { buyer, listing, terms, earlier, declaredUse, now } = facts;
+  // A price buys every version, so it is owed unless each one is covered already.
+  const wanted = terms.price_cents > 0 ? listing.releases : [listing.current];
+  const owned = earlier.find(
+    (purchase) => purchase.status === 'COMPLETED' && wanted.every((release) => covers(purchase, release, buyer)),
+  );
   if (owned) return { kind: 'existing', purchase: owned };
 
   const error = refusal(facts);
@@ -79,13 +88,15 @@ export function judgeOrder(facts: OrderFacts): OrderVerdict {
   if (waiting) {
     const isCurrent =
       waiting.expiresAt > now &&
+      (waiting.status === 'PENDING' || waiting.declaredUse === declaredUse) &&
       waiting.version === listing.current.last.version &&
       waiting.offered.access_mode === listing.offer.access_mode &&
       termsOf(waiting).buyer_total_cents === terms.buyer_total_cents;
     return { kind: isCurrent ? 'existing' : 'outdated', purchase: waiting };
   }
-  // A consent outlives a purchase that lapsed or was replaced, but not one that was refunded or disputed.
+  // A consent is to one use. It outlives a purchase that lapsed or was replaced, but not one that was refunded or disputed.
   const last = earlier.at(-1);
-  const consentedAt = last?.status === 'CANCELED' || last?.status === 'COMPLETED' ? last.consentedAt : null;
+  const consentedAt =
+    last?.declaredUse === declaredUse && ['CANCELED', 'COMPLETED'].includes(last.status) ? last.consentedAt : null;
   return { kind: 'new', waitsForConsent: needsConsent(listing.offer) && !consentedAt, consentedAt };
 }

@@ -4,8 +4,23 @@ import { after, HOUR } from '../time.ts';
 import { type Changes, completion } from './change-purchase.ts';
 import { termsOf } from './purchase.ts';
 
+function nextPayout(
+  { status, completedAt, returnedCents, paidOutCents, payoutAt, payoutDelayHours }: Purchase,
+  nowReturned: number,
+  now: Date,
+): Date | null {
+  // A refund that failed begins the delay again, which gives the operator time to see to it.
+  if (!completedAt || (status === 'REFUNDED' && nowReturned < returnedCents))
+    return after(now, payoutDelayHours * HOUR);
+  return nowReturned === returnedCents || (payoutAt && paidOutCents === 0) ? payoutAt : now;
+}
+
 /** What a purchase becomes, given its payment as it is now. No history is needed, so none can be missed. */
-export function judgePayment(purchase: Purchase, payment: Payment, now: Date): Changes {
+export function judgePayment(
+  purchase: Purchase,
+  payment: Payment,
+  { now, isDeliverable }: { now: Date; isDeliverable: boolean },
+): Changes {
   if (payment.status === 'waiting') return {};
   if (payment.status === 'canceled') return { status: 'CANCELED', checkAt: null };
 
@@ -16,18 +31,17 @@ export function judgePayment(purchase: Purchase, payment: Payment, now: Date): C
     return { status: 'FAILED', refundWanted: !isBack, checkAt: isBack ? null : (purchase.checkAt ?? now) };
   }
 
-  const returnedCents = Math.min(total, payment.refundedCents + payment.disputedCents);
-  const refundWanted = purchase.refundWanted && !isBack;
+  const returnedCents = payment.refundedCents + payment.disputedCents;
+  // A browser can pay for as long as it has the secret, so a payment may come for what can no longer be delivered.
+  const refundWanted = !isBack && (purchase.completedAt ? purchase.refundWanted : !isDeliverable);
   const undisputed = payment.refundedCents >= total ? 'REFUNDED' : 'COMPLETED';
   return {
-    ...(purchase.completedAt
-      ? returnedCents !== purchase.returnedCents && {
-          payoutAt: purchase.payoutAt && purchase.paidOutCents === 0 ? purchase.payoutAt : now,
-        }
-      : { ...completion(now), payoutAt: after(now, purchase.payoutDelayHours * HOUR) }),
+    ...(!purchase.completedAt && completion(now)),
     status: payment.disputedCents > 0 ? 'DISPUTED' : undisputed,
     returnedCents,
+    disputeOpen: payment.isDisputeOpen,
     refundWanted,
-    checkAt: refundWanted ? purchase.checkAt : null,
+    checkAt: refundWanted ? (purchase.checkAt ?? now) : null,
+    payoutAt: nextPayout(purchase, returnedCents, now),
   };
 }

@@ -67,6 +67,8 @@ async function gatherFacts(
   order: Order,
 ): Promise<OrderFacts> {
   const listing = findListing(catalog, order.listing_id);
+  if (!listing && catalog.settings.takedowns.some(({ name }) => listingId(name) === order.listing_id))
+    throw new PacketryError('TAKEN_DOWN', 'This listing was taken down.', 'Choose another. /v1/log has the reason.');
   if (!listing) {
     throw new PacketryError(
       'NOT_FOUND',
@@ -88,6 +90,7 @@ async function gatherFacts(
       .from(purchases)
       .where(and(eq(purchases.orgId, buyer.id), eq(purchases.packet, listing.name)))
       .orderBy(purchases.sequence),
+    declaredUse: order.declared_use,
     now: market.clock(),
   };
 }
@@ -95,9 +98,8 @@ async function gatherFacts(
 async function insertPurchase(
   market: Market,
   catalog: Catalog,
-  { buyer, listing, terms, seller, now }: OrderFacts,
+  { buyer, listing, terms, seller, declaredUse, now }: OrderFacts,
   { waitsForConsent, consentedAt }: Extract<OrderVerdict, { kind: 'new' }>,
-  declaredUse: string,
 ): Promise<Placed> {
   if (waitsForConsent) await spend(market, 'access_requests_per_org', buyer.id);
   const { version, manifest_sha256, rights_block, rights_passport } = listing.current.record.public_manifest;
@@ -149,8 +151,7 @@ function enterOrder(outside: Market, catalog: Catalog, orgId: string, order: Ord
 
     const facts = await gatherFacts(market, catalog, buyer, order);
     const verdict = judgeOrder(facts);
-    const placed =
-      verdict.kind === 'new' ? await insertPurchase(market, catalog, facts, verdict, order.declared_use) : verdict;
+    const placed = verdict.kind === 'new' ? await insertPurchase(market, catalog, facts, verdict) : verdict;
     if (placed.kind !== 'outdated')
       await db.insert(purchaseKeys).values({ orgId, key, requestDigest, purchaseId: placed.purchase.id });
     return placed;

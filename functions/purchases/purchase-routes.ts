@@ -9,9 +9,9 @@ import { NO_INPUT } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
 import { logFault } from '../log.ts';
 import { orderSchema, placeOrder } from './place-order.ts';
-import { ownPurchase, purchaseView, WAITING } from './purchase.ts';
+import { ownPurchase, purchaseView, WAITING, wrongState } from './purchase.ts';
 import { purchasePage, purchasePageFields } from './purchase-pages.ts';
-import { settlePurchase } from './settle-purchase.ts';
+import { cancelPurchase, settlePurchase } from './settle-purchase.ts';
 
 const create = accountRoute({
   method: 'post',
@@ -34,6 +34,7 @@ const create = accountRoute({
     'MAX_PRICE_EXCEEDED',
     'SELLER_PAYOUT_SETUP_REQUIRED',
     'PURCHASE_STATE_CONFLICT',
+    'TAKEN_DOWN',
     'RATE_LIMITED',
   ],
   async handle({ market, caller, input, setStatus }) {
@@ -84,4 +85,22 @@ const show = accountRoute({
   },
 });
 
-export const PURCHASE_ROUTES = [create, list, show];
+const cancel = accountRoute({
+  method: 'post',
+  path: '/v1/purchases/{id}/cancel',
+  operationId: 'cancelPurchase',
+  summary: 'Give up a purchase that waits for consent or payment.',
+  access: { needs: 'purchase' },
+  input: NO_INPUT,
+  data: purchaseSchema,
+  failures: ['PURCHASE_STATE_CONFLICT', 'RATE_LIMITED'],
+  async handle({ market, caller, id }) {
+    await ownPurchase(market.db, caller.org.id, id);
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    const { purchase } = await cancelPurchase(market, id);
+    if (purchase.status !== 'CANCELED') throw wrongState(purchase, 'cancelled');
+    return purchaseView(purchase);
+  },
+});
+
+export const PURCHASE_ROUTES = [create, list, show, cancel];

@@ -68,10 +68,13 @@ export async function ownPurchase(db: Queries, orgId: string, id: string): Promi
 }
 
 export function wrongState({ status }: Purchase, participle: string): PacketryError {
+  const fixes: Partial<Record<PurchaseStatus, string>> = {
+    PENDING_CONSENT: "Wait for the seller's consent.",
+    PENDING: 'Its payment may be under way. Read it again shortly.',
+    COMPLETED: "Only the registry's operator can undo it, by a refund.",
+  };
   const fix =
-    status === 'PENDING_CONSENT'
-      ? "Wait for the seller's consent."
-      : 'The buyer can start a new purchase, with a new idempotency_key.';
+    fixes[status] ?? 'If the listing is still on offer, the buyer can order it again, with a new idempotency_key.';
   return new PacketryError(
     'PURCHASE_STATE_CONFLICT',
     `This purchase is ${status}, so it cannot be ${participle}.`,

@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
-import { findListing } from '../../registry/catalog/catalog.ts';
+import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
 import { only } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { organizations, type Purchase, purchases } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { changePurchase } from './change-purchase.ts';
 import { judgePayment } from './judge-payment.ts';
@@ -10,6 +10,15 @@ import { termsOf, WAITING } from './purchase.ts';
 export interface Settled {
   purchase: Purchase;
   clientSecret: string | null;
+}
+
+function hasVersion(listing: Listing | undefined, version: string): boolean {
+  return listing?.releases.some(({ last }) => last.version === version) ?? false;
+}
+
+export function isOnOffer(catalog: Catalog, { packet, version }: Pick<Purchase, 'packet' | 'version'>): boolean {
+  const listing = findListing(catalog, packet);
+  return listing?.offer.status !== 'WITHDRAWN' && hasVersion(listing, version);
 }
 
 /** The purchase is committed before its payment is made, and no secret is shown before the payment's id is. */
@@ -26,6 +35,11 @@ async function withPayment(market: Market, purchase: Purchase): Promise<Purchase
   );
 }
 
+async function canDeliver({ db, catalog }: Market, { orgId, packet, version }: Purchase): Promise<boolean> {
+  if (!hasVersion(findListing(await catalog(), packet), version)) return false;
+  return only(await db.select().from(organizations).where(eq(organizations.id, orgId))).deletedAt === null;
+}
+
 /**
  * No lock is held while the processor is asked. Instead each reading takes a number first, and is dropped if one with
  * a higher number was applied meanwhile: that one was begun later, so it knows all that this one was begun for.
@@ -40,13 +54,24 @@ async function applyPayment(market: Market, purchase: Purchase): Promise<Settled
       .returning({ reading: purchases.readingsBegun }),
   );
   const payment = await market.payments.readPayment(purchase.paymentId);
+  const isDeliverable =
+    payment.status !== 'paid' || purchase.completedAt !== null || (await canDeliver(market, purchase));
   const changed = await changePurchase(market, purchase.id, (latest, now) =>
-    latest.readingApplied > reading ? undefined : { ...judgePayment(latest, payment, now), readingApplied: reading },
+    latest.readingApplied > reading
+      ? undefined
+      : { ...judgePayment(latest, payment, { now, isDeliverable }), readingApplied: reading },
   );
   if (changed.status === 'FAILED' && purchase.status !== 'FAILED') {
     const message = `Its payment brought ${payment.receivedCents} ${payment.currency}, not ${termsOf(purchase).buyer_total_cents} usd, and will be refunded.`;
     market.log({ level: 'error', event: 'payment_mismatch', id: purchase.id, message });
   }
+  if (changed.status === 'COMPLETED' && purchase.status === 'REFUNDED')
+    market.log({
+      level: 'error',
+      event: 'refund_failed',
+      id: purchase.id,
+      message: "Its refund failed, so the buyer has the packet and not the money. See Stripe's dashboard.",
+    });
   return { purchase: changed, clientSecret: payment.clientSecret };
 }
 
@@ -59,23 +84,17 @@ export async function cancelPurchase(market: Market, id: string): Promise<Settle
   return applyPayment(market, purchase);
 }
 
-async function hasLapsed(market: Market, { status, expiresAt, packet, version }: Purchase): Promise<boolean> {
-  if (!WAITING.includes(status)) return false;
-  const listing = findListing(await market.catalog(), packet);
-  const isOnOffer =
-    listing?.offer.status !== 'WITHDRAWN' && listing?.releases.some(({ last }) => last.version === version);
-  return !isOnOffer || expiresAt <= market.clock();
+async function hasLapsed({ catalog, clock }: Market, purchase: Purchase): Promise<boolean> {
+  return WAITING.includes(purchase.status) && (purchase.expiresAt <= clock() || !isOnOffer(await catalog(), purchase));
 }
 
 /** Takes a purchase as far as it can go now. Buyers' requests, Stripe's events and `jobs` all come here, in any order. */
-export async function settlePurchase(market: Market, purchase: Purchase): Promise<Settled> {
-  if (await hasLapsed(market, purchase)) return cancelPurchase(market, purchase.id);
-  return applyPayment(market, await withPayment(market, purchase));
-}
-
-/** Carries out a refund that was asked for. */
-export async function refundIfWanted(market: Market, purchase: Purchase): Promise<Purchase> {
-  if (!purchase.refundWanted || !purchase.paymentId) return purchase;
-  await market.payments.refundPayment(purchase.paymentId);
-  return (await applyPayment(market, purchase)).purchase;
+export async function settlePurchase(market: Market, stored: Purchase): Promise<Settled> {
+  const settled = (await hasLapsed(market, stored))
+    ? await cancelPurchase(market, stored.id)
+    : await applyPayment(market, await withPayment(market, stored));
+  const { refundWanted, paymentId } = settled.purchase;
+  if (!refundWanted || !paymentId) return settled;
+  await market.payments.refundPayment(paymentId);
+  return applyPayment(market, settled.purchase);
 }

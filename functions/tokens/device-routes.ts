@@ -6,6 +6,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { type DeviceRequestView, deviceRequestSchema } from '../../registry/market/account-views.ts';
 import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
+import { whileLoggedIn } from '../accounts/authenticate.ts';
 import { deviceCodes } from '../database/schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
 import { NO_INPUT, typedText } from '../http/input.ts';
@@ -171,7 +172,9 @@ const decisions = (
       if (status === 'approved') await requireRoomForToken(market, caller.user.id);
       const waiting = await undecided(market, caller, input.user_code);
       return requestView(
-        await market.db.update(deviceCodes).set({ status, userId: caller.user.id }).where(waiting).returning(),
+        await whileLoggedIn(market, caller, (tx) =>
+          tx.update(deviceCodes).set({ status, userId: caller.user.id }).where(waiting).returning(),
+        ),
       );
     },
   }),

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { type TokenView, tokenSchema } from '../../registry/market/account-views.ts';
+import { whileLoggedIn } from '../accounts/authenticate.ts';
 import { type ApiToken, apiTokens, users } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notYours } from '../http/failures.ts';
@@ -56,12 +57,9 @@ const create = accountRoute({
   failures: ['TOO_MANY_TOKENS'],
   async handle({ market, caller, input, setStatus }) {
     await requireRoomForToken(market, caller.user.id);
-    const { token, secret } = await mintApiToken(market.db, {
-      ...input,
-      userId: caller.user.id,
-      createdAt: market.clock(),
-      expiresAt: null,
-    });
+    const { token, secret } = await whileLoggedIn(market, caller, (tx) =>
+      mintApiToken(tx, { ...input, userId: caller.user.id, createdAt: market.clock(), expiresAt: null }),
+    );
     setStatus(201);
     return { ...tokenView(token), token: secret };
   },

@@ -88,9 +88,10 @@ async function loadListing(
   // The seller's last word on price and status stands even if the version that carried it was taken down.
   const newest = await read(latest.record_sha256);
   const releases: Release[] = [];
-  for (const { first, last } of entries) {
+  for (const release of entries) {
+    const { last } = release;
     const record = last === latest ? newest : await read(last.record_sha256);
-    releases.push({ first, last, record, withdrawn: newest.offer.withdrawn_versions[last.version] ?? null });
+    releases.push({ ...release, record, withdrawn: newest.offer.withdrawn_versions[last.version] ?? null });
   }
   const offered = releases.filter(({ withdrawn }) => withdrawn === null);
   const current = offered.findLast(({ last }) => !last.version.includes('-')) ?? offered.at(-1) ?? releases.at(-1);

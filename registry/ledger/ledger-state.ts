@@ -5,6 +5,8 @@ import type { Entry, EntryOf } from './entry.ts';
 export interface ReleaseEntries {
   first: EntryOf<'packet'>;
   last: EntryOf<'packet'>;
+  /** When it last went from free to having a price. */
+  freeUntil?: string;
 }
 
 /** What the entries so far add up to. */
@@ -32,8 +34,12 @@ export class LedgerState {
     } else {
       const releases = this.packets.get(entry.name) ?? [];
       const newest = releases.at(-1);
-      if (newest?.last.version === entry.version) newest.last = entry;
-      else releases.push({ first: entry, last: entry });
+      if (newest?.last.version === entry.version) {
+        if (newest.last.price_cents === 0 && entry.price_cents > 0) newest.freeUntil = entry.time;
+        newest.last = entry;
+      } else {
+        releases.push({ first: entry, last: entry });
+      }
       this.packets.set(entry.name, releases);
     }
   }

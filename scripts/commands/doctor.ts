@@ -4,6 +4,7 @@ import type { Settings } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
 import { type Diagnosis, diagnose } from '../pipeline/doctor/diagnosis.ts';
+import { functionChecks } from '../pipeline/doctor/function-checks.ts';
 import { githubChecks } from '../pipeline/doctor/github-checks.ts';
 import { settingsChecks } from '../pipeline/doctor/settings-checks.ts';
 import { deployChecks, ledgerChecks, storeChecks } from '../pipeline/doctor/store-checks.ts';
@@ -36,6 +37,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     ...(await diagnose('store', storeChecks(workspace, usesGitHub))),
     ...(await diagnose('ledger', ledgerChecks(workspace))),
     ...(await diagnose('deploy-target', deployChecks(workspace))),
+    ...(await diagnose('functions', functionChecks(invocation.env))),
   );
   if (settings && usesGitHub)
     checks.push(...(await diagnose('github', githubChecks(workspace.environment.github, settings))));

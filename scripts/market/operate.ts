@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readMarketSettings } from '../../functions/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { badSetting } from '../../registry/environment.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
 import { openWorkspace, STATE_FOLDER } from '../workspace/workspace.ts';
@@ -24,11 +25,21 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
   const settings = readMarketSettings(env);
 
   const [dev] = settings.databaseUrl ? [] : await rivalClaims(claimsFolder(root, 'dev-database'));
-  if (dev && !existsSync(join(root, STATE_FOLDER, 'database'))) {
+  const isNew = !settings.databaseUrl && !existsSync(join(root, STATE_FOLDER, 'database'));
+  if (dev && isNew) {
     terminal.log('This acts on the database of the running `packetry dev`.');
     return knock(dev, words);
   }
-  if (dev) terminal.log('This acts on the database of `packetry serve`, not on that of the running `dev`.');
+  // Otherwise a schedule that lacks the variable would find nothing to do, for ever.
+  if (isNew && settings.stripe)
+    throw badSetting(
+      'Stripe is set up, but DATABASE_URL is not, and there is no built-in database here.',
+      'Give this command the same settings as the server.',
+    );
+  if (!settings.databaseUrl)
+    terminal.log(
+      `DATABASE_URL is not set, so this acts on the built-in database of \`serve\`${dev ? ', not on that of the running `dev`' : ''}.`,
+    );
 
   const catalog = liveCatalog(store, environment.siteUrl);
   await catalog();

@@ -1,9 +1,13 @@
 import { balances } from '../../functions/books/books.ts';
-import { changeOrganization, refundPurchase, showOrganization } from '../../functions/operations/admin.ts';
+import {
+  changeOrganization,
+  type OrganizationView,
+  refundPurchase,
+  showOrganization,
+} from '../../functions/operations/admin.ts';
 import { runJobs } from '../../functions/operations/jobs.ts';
 import type { Market } from '../../functions/services.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import type { AccountView } from '../../registry/market/account-views.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import { count, formatPrice, nearest } from '../../registry/phrases.ts';
 import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
@@ -14,8 +18,8 @@ import { ADMIN_ACTIONS } from './admin-actions.ts';
 /** It is made from the command's words alone, so that a server can make it too. */
 export type Operation = (market: Market) => Promise<Outcome>;
 
-function accountLine({ org_id, org_name, email, status, verification_tier }: AccountView): string {
-  return `${org_id} (${plain(org_name)}, ${email}) is ${status}, with the tier ${verification_tier}.`;
+function accountLine({ org_id, org_name, email, status, verification_tier }: OrganizationView): string {
+  return `${org_id} (${plain(org_name)}, ${email ?? 'no user'}) is ${status}, with the tier ${verification_tier}.`;
 }
 
 function purchaseRow({ id, listing_id, version, commercial_terms, status }: PurchaseView): string[] {

@@ -19,7 +19,7 @@ const ADVICE: Readonly<Record<string, string>> = {
   UNAUTHORIZED: 'Reload the page to log in again.',
   INTERNAL_ERROR: 'Try again shortly.',
   SELLER_PAYOUT_SETUP_REQUIRED: 'Try again another day.',
-  PURCHASE_STATE_CONFLICT: 'Reload the page to see where it stands.',
+  PURCHASE_STATE_CONFLICT: 'Your account page shows where it stands.',
   ORG_TYPE_FORBIDDEN: 'Ask whoever manages it to change its type.',
 };
 

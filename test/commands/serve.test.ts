@@ -12,6 +12,7 @@ const STRIPE = {
   STRIPE_SECRET_KEY: 'sk_test_dummy',
   STRIPE_PUBLISHABLE_KEY: 'pk_test_dummy',
   STRIPE_WEBHOOK_SECRET: 'whsec_dummy',
+  STRIPE_API_URL: 'http://127.0.0.1:1',
 };
 
 async function released() {
@@ -76,6 +77,13 @@ test('a registry that others can reach refuses the sandbox and a generated key, 
   expect(await refusal({ ...allowed, DATABASE_URL: 'postgres://user:hunter2@127.0.0.1:1/none' })).toBe(
     'The database in DATABASE_URL could not be used: connect ECONNREFUSED 127.0.0.1:1.',
   );
+});
+
+test('a missing or unreachable database is not passed over', async () => {
+  const registry = await released();
+  await expect(Object.assign(registry, { env: STRIPE }).run('jobs')).rejects.toThrow('DATABASE_URL is not');
+  registry.env = { DATABASE_URL: 'postgres://127.0.0.1:1/none', SMTP_URL: 'smtp://127.0.0.1:1' };
+  expect((await registry.run('doctor')).error.message).toBe('Failed: mail and functions.');
 });
 
 test.each([

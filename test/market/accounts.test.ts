@@ -203,6 +203,27 @@ test('a reset ends every login and token, and its link works once, within an hou
 });
 
 describe('API tokens', () => {
+  test('cannot be made by a request that began before its login ended', async () => {
+    const person = await shop.signUp();
+    const body = new ReadableStream(
+      {
+        async pull(controller) {
+          await person.must('POST /v1/auth/token/revoke');
+          controller.enqueue(Buffer.from('{"name": "Late", "scopes": ["read"]}'));
+          controller.close();
+        },
+      },
+      { highWaterMark: 0 },
+    );
+    const response = await shop.send('/v1/auth/tokens', {
+      method: 'POST',
+      headers: { Authorization: `Bearer ${person.token}` },
+      body,
+      duplex: 'half',
+    });
+    expect(response.status).toBe(401);
+  });
+
   test('are listed without their secret, and revoked by their owner or themselves', async () => {
     const person = await shop.signUp();
     const [first, second] = [

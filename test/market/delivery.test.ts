@@ -137,6 +137,19 @@ test('a free entitlement covers what was free to its buyer, and a paid one every
   expect((await entitlement(guest, free)).versions).toEqual(['3.0.0', '1.1.0', '1.0.0']);
 });
 
+test('a free entitlement keeps what was free while it stood, and does not stop its buyer from paying for more', async () => {
+  const [early, late] = [await shop.signUp(), await shop.signUp()];
+  await publish('shifting', '1.0.0', FREE);
+  const free = await shop.buy(early, 'shifting');
+  await publish('shifting', '1.1.0', FREE);
+  await publish('shifting', '1.1.0', PAID);
+  await publish('shifting', '1.2.0', FREE);
+  expect((await entitlement(early, free)).versions).toEqual(['1.2.0', '1.1.0', '1.0.0']);
+  expect((await entitlement(late, await shop.buy(late, 'shifting'))).versions).toEqual(['1.2.0', '1.0.0']);
+  await publish('shifting', '2.0.0-beta.1', PAID);
+  expect((await early.order('shifting')).data.status).toBe('PENDING');
+});
+
 test('an entitlement outlives a new price and a withdrawal, but not a takedown or a refund', async () => {
   const [guest, buyer] = [await shop.signUp(), await shop.signUp()];
   await publish('fading', '1.0.0', FREE);

@@ -104,7 +104,7 @@ describe.each([
   test('another organization finds none of our ids, by asking for them or in a list', async () => {
     const other = await shop.signUp();
     const byId = guarded.filter(({ path }) => path.includes('{id}'));
-    expect(byId).toHaveLength(stripe ? 6 : 7);
+    expect(byId).toHaveLength(stripe ? 7 : 8);
     for (const operation of byId) {
       const unknown = await other.call(`${operation.method} ${operation.path.replace('{id}', 'unknown')}`);
       expect(await other.call(requestOf(operation)), operation.operationId).toMatchObject({
@@ -126,6 +126,11 @@ describe.each([
     await shop.admin('suspend', person.id);
     for (const operation of guarded.filter(({ path }) => !path.startsWith('/v1/auth/')))
       expect((await person.call(requestOf(operation))).code, operation.operationId).toBe('ORG_NOT_ACTIVE');
+  });
+
+  test('a wrong method is told the right ones', async () => {
+    const response = await shop.send('/v1/auth/me', { method: 'PUT' });
+    expect([response.status, response.headers.get('Allow')]).toEqual([405, 'GET, PATCH']);
   });
 
   test('each request is logged under the id that its caller is told', async () => {

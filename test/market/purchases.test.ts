@@ -215,6 +215,18 @@ describe("the seller's consent", () => {
     expect((await buyer.must('GET /v1/entitlements')).entitlements).toMatchObject([{ access_status: 'ACTIVE' }]);
   });
 
+  test('is to one use, which the buyer may correct while it waits', async () => {
+    const buyer = await shop.signUp();
+    await buyer.order('gated', { declared_use: 'Resaerch.' });
+    const { data } = await buyer.order('gated', { declared_use: 'Research.' });
+    expect((await seller.must('GET /v1/seller/access-requests')).access_requests).toMatchObject([
+      { declared_use: 'Research.' },
+    ]);
+    await decide(seller, data, 'approve');
+    await buyer.must(`POST /v1/purchases/${data.id}/cancel`);
+    expect((await buyer.order('gated', { declared_use: 'Resale.' })).data.status).toBe('PENDING_CONSENT');
+  });
+
   test('comes before payment, outlives a lapsed purchase, and can be refused', async () => {
     const buyer = await shop.signUp();
     const first = (await buyer.order('gated')).data;

@@ -4,9 +4,10 @@ import { openMarket } from '../../functions/open-market.ts';
 import { StripePayments } from '../../functions/payments/stripe-payments.ts';
 import { readMarketSettings } from '../../functions/settings.ts';
 import { DAY, HOUR } from '../../functions/time.ts';
+import { PASSWORD } from '../support/api-client.ts';
 import { PAID } from '../support/packets.ts';
 import { timedOut } from '../support/stripe-stand-in.ts';
-import { TestMarket } from '../support/test-market.ts';
+import { PRICING, TestMarket } from '../support/test-market.ts';
 
 const shop = new TestMarket();
 let stripe;
@@ -32,7 +33,10 @@ beforeAll(async () => {
   await shop.open({
     stripe: true,
     arrange: (registry) =>
-      registry.write({ 'packets/newcomer/seller.yaml': 'display_name: New\n' }).packet('newcomer/first', PAID),
+      registry
+        .write({ 'packets/newcomer/seller.yaml': 'display_name: New\n' })
+        .packet('newcomer/first', PAID)
+        .packet('doomed', PAID),
   });
   stripe = shop.stripe;
   seller = await shop.seller();
@@ -206,12 +210,89 @@ test.each([{ amount: 50 }, { currency: 'jpy' }])(
       { status: 'FAILED', entitlement_id: null },
       ['payment_mismatch'],
     ]);
-    await shop.jobs();
     expect(stripe.balance({ transfer_group: data.id })).toBe(0);
   },
 );
 
+test('a takedown closes its checkouts, and a payment that was quicker is refunded', async () => {
+  const [quick, slow] = [await shop.signUp(), await shop.signUp()];
+  const [paid, unpaid] = [(await quick.order('doomed')).data, (await slow.order('doomed')).data];
+  shop.pass(10 * HOUR);
+  await shop.jobs();
+  shop.registry.settings({ ...PRICING, takedowns: [{ name: 'acme/doomed', reason: 'Court order.' }] });
+  await shop.release();
+  stripe.pay(paid.client_secret);
+  await shop.deliverEvents(stripe.events.splice(0).slice(-1));
+  expect([(await stored(quick)).status, shop.mails.at(-1).subject]).toEqual([
+    'REFUNDED',
+    'Your refund for acme/doomed',
+  ]);
+  await shop.jobs();
+  expect([stripe.intentOf(unpaid).status, (await slow.order('doomed')).code]).toEqual(['canceled', 'TAKEN_DOWN']);
+  await afterTheDelay();
+  expect(transfersOf(paid)).toEqual([]);
+});
+
+test('a payment for an account that was deleted is refunded', async () => {
+  const buyer = await shop.signUp();
+  const { data } = await buyer.order('paid');
+  await buyer.must('POST /v1/auth/delete-account', { current_password: PASSWORD });
+  stripe.pay(data.client_secret);
+  await shop.deliverEvents();
+  expect(await shop.admin('show', buyer.id)).toMatchObject({
+    organization: { status: 'DELETED' },
+    purchases: [{ status: 'REFUNDED' }],
+  });
+  expect((await shop.admin('suspend', buyer.id)).organization.status).toBe('SUSPENDED');
+});
+
+test('a buyer can cancel until it has paid', async () => {
+  const buyer = await shop.signUp();
+  const cancel = ({ id }) => buyer.call(`POST /v1/purchases/${id}/cancel`);
+  const first = (await buyer.order('paid')).data;
+  expect([(await cancel(first)).data.status, stripe.intentOf(first).status]).toEqual(['CANCELED', 'canceled']);
+  const second = (await buyer.order('paid')).data;
+  stripe.pay(second.client_secret);
+  expect((await cancel(second)).error.details.status).toBe('COMPLETED');
+});
+
+test('a hold takes back nothing that was rightly sent', async () => {
+  const { purchase } = await sale();
+  stripe.intercept = (name, perform) => [perform(), ...(name === 'POST /v1/transfers' ? [timedOut()] : [])].at(-1);
+  await afterTheDelay();
+  expect(shop.faults.splice(0)).toEqual(['payout_failed']);
+  await shop.admin('suspend', seller.id);
+  await shop.jobs();
+  await shop.admin('reinstate', seller.id);
+  expect([transfersOf(purchase), (await shop.books()).owed_to_sellers]).toEqual([[[3750, 0]], 0]);
+});
+
 describe('a refund', () => {
+  test('that fails is reported, and the payout waits anew', async () => {
+    const { buyer, purchase, intent } = await sale();
+    await shop.admin('refund', purchase.id);
+    await afterTheDelay();
+    stripe.objects.get(intent.latest_charge).amount_refunded = 0;
+    await shop.deliverEvents();
+    await shop.jobs();
+    expect([(await stored(buyer)).status, shop.faults.splice(0), transfersOf(purchase)]).toEqual([
+      'COMPLETED',
+      ['refund_failed'],
+      [],
+    ]);
+  });
+
+  test('and a dispute that together take more than was paid are both in the books', async () => {
+    const { intent } = await sale();
+    stripe.refund(intent, 2000);
+    stripe.dispute(intent, 'lost');
+    await shop.deliverEvents();
+    expect([stripe.balance({ transfer_group: intent.transfer_group }), (await shop.books()).cash]).toEqual([
+      -2000,
+      stripe.balance(),
+    ]);
+  });
+
   test('before the payout means that there is none, even if its event never came', async () => {
     const { buyer, purchase, intent } = await sale();
     stripe.refund(intent);
@@ -244,7 +325,7 @@ describe('a refund', () => {
 
 test('a dispute ends the entitlement and takes the share back, an inquiry does not, and winning restores both', async () => {
   const { buyer, purchase, intent } = await sale();
-  const agent = await shop.tokenFor(buyer, ['read']);
+  const agent = await shop.tokenFor(buyer, ['read', 'purchase']);
   await afterTheDelay();
   const outcome = async (status) => {
     stripe.dispute(intent, status);
@@ -255,7 +336,9 @@ test('a dispute ends the entitlement and takes the share back, an inquiry does n
   expect(await outcome('warning_needs_response')).toEqual(['ACTIVE', [[3750, 0]]]);
   expect(await outcome('needs_response')).toEqual(['REVOKED', [[3750, 3750]]]);
   await expect(shop.admin('refund', purchase.id)).rejects.toThrow('is DISPUTED');
+  expect((await agent.order('paid')).code).toBe('PURCHASE_STATE_CONFLICT');
   expect(await outcome('lost')).toEqual(['REVOKED', [[3750, 3750]]]);
+  expect((await agent.order('paid')).status).toBe(201);
   expect(await outcome('won')).toEqual([
     'ACTIVE',
     [

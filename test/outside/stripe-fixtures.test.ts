@@ -51,6 +51,7 @@ test("Stripe's own samples are read", async () => {
     receivedCents: 0,
     refundedCents: 0,
     disputedCents: 1000,
+    isDisputeOpen: false,
   });
   expect(await payments.connect.isOnboarded(account.id)).toBe(true);
 

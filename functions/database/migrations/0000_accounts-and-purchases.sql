@@ -114,6 +114,7 @@ CREATE TABLE "purchases" (
 	"check_at" timestamp with time zone,
 	"refund_wanted" boolean DEFAULT false NOT NULL,
 	"returned_cents" integer DEFAULT 0 NOT NULL,
+	"dispute_open" boolean DEFAULT false NOT NULL,
 	"paid_out_cents" integer DEFAULT 0 NOT NULL,
 	"payout_at" timestamp with time zone,
 	CONSTRAINT "purchases_entitlementId_unique" UNIQUE("entitlement_id"),

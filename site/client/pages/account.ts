@@ -76,14 +76,24 @@ function purchaseRow({
       'Pay',
       h('span', { class: 'unseen' }, ` for ${dataset_name}`),
     );
-  return h(
+  const alert = alertLine();
+  const cancel =
+    status.startsWith('PENDING') &&
+    actionButton('Cancel', `the order of ${dataset_name}`, alert, async () => {
+      const changed = purchaseRow(await api(`POST /v1/purchases/${id}/cancel`));
+      row.replaceWith(changed);
+      changed.focus();
+    });
+  const row = h(
     'li',
-    {},
+    { tabindex: '-1' },
     spread(
       [h('strong', {}, dataset_name), facts],
-      h('p', { class: 'actions' }, h('span', { class: `chip ${kind}` }, text), pay),
+      h('p', { class: 'actions' }, h('span', { class: `chip ${kind}` }, text), pay, cancel),
     ),
+    alert,
   );
+  return row;
 }
 
 function tokenRow({ id, name, scopes, created_at, last_used_at }: TokenView): HTMLElement {

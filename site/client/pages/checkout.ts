@@ -95,6 +95,8 @@ async function resume(): Promise<void> {
     api<{ purchases: PurchaseView[] }>(`GET /v1/purchases?listing_id=${listing}&limit=1`),
   ]);
   const [last] = purchases;
+  // A consent carries over only to the same use.
+  find('#order textarea', HTMLTextAreaElement).value = last?.declared_use ?? '';
   if (!last?.status.startsWith('PENDING')) {
     const owned = entitlements.find(({ versions }) => versions.includes(builtVersion));
     if (owned) return deliver(owned);
@@ -105,7 +107,6 @@ async function resume(): Promise<void> {
   history.replaceState(null, '', location.pathname);
   if (returned && returned !== 'failed') return awaitPayment(last);
   if (returned) tell('The payment did not go through. Nothing was charged.');
-  find('#order textarea', HTMLTextAreaElement).value = last.declared_use;
   // An order from before a price cut is replaced by ordering again.
   if (last.commercial_terms.buyer_total_cents > shownTotal && !returned) return show('order');
   return follow(await api(`GET /v1/purchases/${last.id}`));
