@@ -1,14 +1,10 @@
-import { fileURLToPath } from 'node:url';
-
-// `packetry build` runs Astro in a scratch folder, so every path here is absolute and nothing is imported from Astro.
-const inPackage = (path) => fileURLToPath(new URL(path, import.meta.url));
 const siteUrl = new URL(process.env.PACKETRY_SITE_URL ?? 'http://127.0.0.1:4321');
 
 /** @type {import('astro').AstroUserConfig} */
 export default {
   site: siteUrl.origin,
   base: siteUrl.pathname,
-  srcDir: inPackage('./site'),
+  srcDir: './site',
   cacheDir: './.astro/cache',
   // Styles and scripts stay in files, so that the Content-Security-Policy can forbid inline ones.
   build: { assets: 'assets', inlineStylesheets: 'never' },
@@ -18,7 +14,7 @@ export default {
     build: { assetsInlineLimit: 0 },
     // The registry's folder may belong to another project, whose set-up is not ours.
     css: { postcss: {} },
-    // Pages are rendered from the scratch folder, where no package could be found at run time.
+    // `packetry build` runs Astro in a scratch folder, where few packages could be found at run time.
     ssr: { noExternal: true },
   },
 };

@@ -16,7 +16,7 @@ export default defineConfig({
     projects: [
       suite('main', {
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{outside,install,s3,postgres,github}/**'],
+        exclude: ['test/{outside,install,s3,postgres,github,browser}/**'],
         globalSetup: ['test/support/database-template.ts'],
       }),
       suite('postgres', {
@@ -26,6 +26,7 @@ export default defineConfig({
       }),
       suite('github'),
       suite('outside'),
+      suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
       suite('s3'),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],

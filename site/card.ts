@@ -12,7 +12,7 @@ export function cardText(card: Card): CardText {
   const rows = card.dataset_row_count === null ? [] : [count(card.dataset_row_count, 'row')];
   return {
     kind: label(card.type === 'dataset' ? card.packet_family : card.type),
-    price: priceLabel(card.price_cents),
+    price: priceLabel(card.price_cents) + (card.price_cents > 0 ? ' + fees' : ''),
     title: card.dataset_name,
     name: card.name,
     description: shorten(card.dataset_description, 240),

@@ -1,11 +1,35 @@
 import { execFile } from 'node:child_process';
-import { mkdir, symlink, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { cp, mkdir, symlink, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { packagePath } from '../../package.ts';
+
+/** What `site/` and Astro's generated modules import by name. */
+const SITE_PACKAGES = ['astro', 'markdown-it', 'hash-wasm', '@stripe/stripe-js'];
+
+function installed(name: string): string {
+  const folders = createRequire(import.meta.url).resolve.paths(name) ?? [];
+  const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+  if (found) return found;
+  throw new PacketryError('BUILD_FAILED', `The package ${name} is missing.`, 'Install Packetry again.');
+}
+
+/** Makes `scratch` an Astro project. The pages are copied, since Astro loses the scripts of any that lie outside its root. */
+async function layOut(scratch: string): Promise<void> {
+  for (const name of ['site', 'astro.config.mjs'])
+    await cp(packagePath(name), join(scratch, name), { recursive: true });
+  await symlink(packagePath('registry'), join(scratch, 'registry'), 'junction');
+  // The registry's folder may belong to another project, whose set-up is not ours.
+  await writeFile(join(scratch, 'tsconfig.json'), '{}');
+  for (const name of SITE_PACKAGES) {
+    const link = join(scratch, 'node_modules', name);
+    await mkdir(dirname(link), { recursive: true });
+    await symlink(installed(name), link, 'junction');
+  }
+}
 
 /**
  * Has Astro render the pages from the JSON documents in `documents`, and returns the folder that holds them.
@@ -19,14 +43,7 @@ export async function renderPages(
   scratch: string,
   signal?: AbortSignal,
 ): Promise<string> {
-  const astro = dirname(createRequire(import.meta.url).resolve('astro/package.json'));
-  await writeFile(
-    join(scratch, 'astro.config.mjs'),
-    `export { default } from ${JSON.stringify(pathToFileURL(packagePath('astro.config.mjs')))};\n`,
-  );
-  // Astro's generated modules import it by name, from the root.
-  await mkdir(join(scratch, 'node_modules'));
-  await symlink(astro, join(scratch, 'node_modules', 'astro'), 'junction');
+  await layOut(scratch);
   const env = {
     ASTRO_TELEMETRY_DISABLED: '1',
     PACKETRY_SITE_URL: siteUrl,
@@ -34,7 +51,7 @@ export async function renderPages(
     PATH: process.env.PATH,
   };
   try {
-    await promisify(execFile)(process.execPath, [join(astro, 'astro.js'), 'build', '--silent'], {
+    await promisify(execFile)(process.execPath, [join(installed('astro'), 'astro.js'), 'build', '--silent'], {
       cwd: scratch,
       env,
       signal,

@@ -65,19 +65,20 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
   );
   const parts = [
     summary.dataset_description,
-    columns.join(', '),
+    columns.length > 0 && `Columns: ${columns.join(', ')}.`,
     readmeText(readme ?? ''),
-    summary.tags.join(', '),
-    summary.seller_org_name,
-    name.replace('/', ' / '),
-    dataset_name,
   ];
   return {
-    // Metadata would be searched, so that "2026" found every card. The address is stored and never searched.
+    // Metadata is searched, so there the card would be found by "2026". The address is only stored.
     url: encodeURIComponent(JSON.stringify(card)),
-    content: parts.filter(Boolean).join(' · '),
+    content: parts.filter(Boolean).join(' '),
     language: 'en',
-    meta: { title: dataset_name },
+    meta: {
+      title: dataset_name,
+      name: name.replace('/', ' '),
+      tags: summary.tags.join(' '),
+      seller: summary.seller_org_name,
+    },
     filters: Object.fromEntries(Object.entries(FACETS).map(([facet, valuesOf]) => [facet, valuesOf(summary)])),
     sort: { released: String(listing.current.first.sequence), price: String(price_cents) },
   };

@@ -39,12 +39,23 @@ function highlighted(excerpt: string): (Node | string)[] {
   });
 }
 
+/** The description if it shows why the listing was found, or if nothing else does. */
+function reason(description: string, excerpt: string): (Node | string)[] {
+  const stems = (field.value.toLowerCase().match(/[\p{L}\p{N}]{2,}/gu) ?? []).map((word) =>
+    word.replace(/(?<=...)(y|ies|s)$/, ''),
+  );
+  const pieces = description
+    .split(/([\p{L}\p{N}]+)/u)
+    .map((piece) => (stems.some((stem) => piece.toLowerCase().startsWith(stem)) ? h('mark', {}, piece) : piece));
+  return pieces.some((piece) => piece instanceof Node) || !excerpt.includes('<mark>') ? pieces : highlighted(excerpt);
+}
+
 function cardElement(card: Card, excerpt: string): Node {
   const element = document.importNode(find('#card', HTMLTemplateElement).content, true);
   const texts = new Map(Object.entries(cardText(card)));
   for (const slot of all('[data-text]', element)) slot.textContent = texts.get(slot.dataset.text ?? '') ?? '';
   find('a', HTMLAnchorElement, element).href = sitePath(`/catalog/${card.id}/`);
-  if (excerpt.includes('<mark>')) find('.card-text', HTMLElement, element).replaceChildren(...highlighted(excerpt));
+  find('.card-text', HTMLElement, element).replaceChildren(...reason(card.dataset_description, excerpt));
   return element;
 }
 

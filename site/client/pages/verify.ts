@@ -96,10 +96,10 @@ const form = onSubmit('choose', async ({ text }) => {
   )?.[0];
   const unknown = new Refusal('No listing has that name. Write it as seller/slug.');
   if (!id) throw unknown;
-  const [listing, loaded] = await Promise.all([
-    api<ListingDetail>(`GET /v1/listings/${id}.json`),
-    loadInventories(id),
-  ]).catch((error: unknown) => Promise.reject(hasCode(error, 'NOT_FOUND') ? unknown : error));
+  const listing = await api<ListingDetail>(`GET /v1/listings/${id}.json`).catch((error: unknown) =>
+    Promise.reject(hasCode(error, 'NOT_FOUND') ? unknown : error),
+  );
+  const loaded = await loadInventories(id);
   inventories = loaded;
   history.replaceState(null, '', `?listing=${id}`);
   redraw();
