@@ -36,6 +36,8 @@ export interface ApiDocument {
 
 export interface Field {
   name: string;
+  /** Whether it belongs to the object, or the list's objects, above it. */
+  isNested?: boolean;
   type: string;
   required?: boolean;
   description: string;
@@ -79,19 +81,20 @@ function accessOf({ security }: Operation): string | undefined {
 export function routesOf({ paths, components }: ApiDocument): Route[] {
   const resolve = (schema: Schema): Schema => components.schemas[schema.$ref?.split('/').at(-1) ?? ''] ?? schema;
 
-  function fieldsOf(given: Schema | undefined, prefix = '', depth = 1): Field[] {
+  function fieldsOf(given: Schema | undefined, depth = 1): Field[] {
     if (!given || depth > DEEPEST) return [];
     const { properties = {}, required = [], items, anyOf, allOf } = resolve(given);
     const inner = items ? [items] : (anyOf ?? allOf);
-    if (inner) return inner.flatMap((schema) => fieldsOf(schema, items ? prefix.replace(/\.$/, '[].') : prefix, depth));
+    if (inner) return inner.flatMap((schema) => fieldsOf(schema, depth));
     return Object.entries(properties).flatMap(([name, schema]) => [
       {
-        name: prefix + name,
+        name,
+        isNested: depth > 1,
         type: typeOf(schema),
         required: required.includes(name),
         description: describe(resolve(schema)),
       },
-      ...fieldsOf(schema, `${prefix}${name}.`, depth + 1),
+      ...fieldsOf(schema, depth + 1),
     ]);
   }
 

@@ -51,12 +51,11 @@ function duckDb(file: ListedFile): string {
     delimiter !== ',' && `delim = ${sql(delimiter === '\t' ? '\\t' : (delimiter ?? ','))}`,
     (headerLine ?? 0) > 1 && `skip = ${(headerLine ?? 0) - 1}`,
     encoding !== 'utf-8' &&
-      `encoding = ${sql(DUCKDB_ENCODINGS[encoding ?? ''] ?? (encoding ?? '').replace('windows-', 'CP'))}`,
+      `encoding = ${sql((encoding ?? '').replace('iso-8859-1', 'latin-1').replace('windows-', 'CP'))}`,
   ];
-  return `SELECT * FROM read_csv(${[source, ...options.filter(Boolean)].join(', ')}) LIMIT 10;`;
+  const preamble = /^(utf-8|utf-16|iso-8859-1)$/.test(encoding ?? '') ? '' : 'INSTALL encodings; LOAD encodings;\n';
+  return `${preamble}SELECT * FROM read_csv(${[source, ...options.filter(Boolean)].join(', ')}) LIMIT 10;`;
 }
-
-const DUCKDB_ENCODINGS: Readonly<Record<string, string>> = { 'utf-16le': 'utf-16', 'iso-8859-1': 'latin-1' };
 
 function pandasCall(file: ListedFile): string {
   const { delimiter, header_line: headerLine, encoding, columns, preview } = file;
@@ -72,7 +71,7 @@ function pandasCall(file: ListedFile): string {
     delimiter !== ',' && `sep=${python(delimiter ?? ',')}`,
     headerLine === 0 && 'header=None',
     (headerLine ?? 0) > 1 && `skiprows=${(headerLine ?? 0) - 1}`,
-    encoding !== 'utf-8' && `encoding=${python(encoding?.replace(/^utf-16.e$/, 'utf-16') ?? '')}`,
+    encoding !== 'utf-8' && `encoding=${python(encoding ?? '')}`,
     codes.length > 0 &&
       `dtype={${codes.map((column) => `${headerLine === 0 ? columns.indexOf(column) : python(column.name)}: str`).join(', ')}}`,
     'keep_default_na=False',

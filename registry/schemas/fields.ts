@@ -35,10 +35,20 @@ export const packetNameSchema = z
   .max(LONGEST_SLUG * 2 + 1)
   .regex(/^[a-z0-9]+(?:-[a-z0-9]+)*\/[a-z0-9]+(?:-[a-z0-9]+)*$/, 'Write it as seller/slug.');
 
+const NOT_IN_A_URI = /[^\w\-.~:/?#[\]@!$&'()*+,;=%]/g;
+
+/** An address as a browser shows it may have characters that a URI, which our schemas promise, must encode. */
+function readAddress(typed: string): Spelling {
+  const needsEncoding =
+    typed.search(NOT_IN_A_URI) >= 0 && !/\s/.test(typed) && /^https?:\/\//.test(typed) && URL.canParse(typed);
+  return { value: needsEncoding ? new URL(typed).href.replace(NOT_IN_A_URI, encodeURIComponent) : typed };
+}
+
 export const webAddressSchema = z
   .url({ protocol: /^https?$/, error: 'Write a full address that begins with https://.' })
   .max(2000)
-  .regex(/^[^/]*\/\/[^/?#@]*([/?#].*)?$/, 'Write it without a user name or password: it is published.');
+  .regex(/^[^/]*\/\/[^/?#@]*([/?#].*)?$/, 'Write it without a user name or password: it is published.')
+  .register(spellings, { read: readAddress });
 
 export const digestSchema = z
   .string()

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { SHARED } from '../outside/shared.ts';
-import { ATTACK, withAttacks } from '../support/attack.ts';
+import { ATTACK, ATTACK_FILE, withAttacks } from '../support/attack.ts';
+import { start } from '../support/commands.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 import { NO_FIELDS, SKILL, TABLE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
@@ -250,6 +251,22 @@ describe('with real data, under a path', () => {
       expect(places.filter((place) => place.includes('rogue')).sort()).toEqual(
         ['by/rogue', 'rogue--attack', 'rogue--paid'].map((page) => `http://127.0.0.1:4321/shop/catalog/${page}/`),
       );
+    });
+
+    test("cannot run through a listing's commands, which download and check its file", async () => {
+      const visitor = await Visitor.of(url);
+      await visitor.go('/catalog/rogue--attack/');
+      const script = (await visitor.page.locator('.tabs code').first().textContent()).replaceAll(
+        'http://127.0.0.1:4321/shop',
+        url,
+      );
+      const cwd = temporaryFolder();
+      const { status, stdout } = await start('bash', ['-e', '-c', script], { cwd, env: { NO_PROXY: '*' } }).ended;
+      expect([status, stdout, [...readFiles(cwd).keys()]]).toEqual([
+        0,
+        expect.stringMatching(/: OK\n$/),
+        [ATTACK_FILE],
+      ]);
     });
 
     test('would be stopped by the policy if it ever got in', async () => {

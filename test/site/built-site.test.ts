@@ -7,18 +7,16 @@ import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REQUIREMENTS } from '../../registry/contract/requirements.ts';
+import { withAttacks } from '../support/attack.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { contractOf } from '../support/contract.ts';
 import { PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
-import { manifest, NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { manifest, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
-const ATTACK = '</title><script>alert(1)</script>"><img src=x onerror=alert(1)> [x](javascript:alert(1))\n## Injected';
-const README = `${ATTACK}\n\n![pixel](https://tracker.example/p.png) [data](data.csv) [site](https://example.org) <javascript:alert(1)>`;
 const PAID_TABLE = 'code,name\n7319842,Zanzibarium\n7319842,Zanzibarium\n';
-const quoted = `"${ATTACK.replaceAll('"', '""')}"`;
 
 let registry;
 let siteUrl;
@@ -36,21 +34,8 @@ beforeAll(async () => {
     .packet('codes', { version: '1.1.0' }, { 'README.md': '# Codes', 'data.csv': `${TABLE}PE,Peru\n` })
     .packet('paid', PAID, { 'data.csv': PAID_TABLE, LICENSE: 'Terms.' })
     .packet('tool', { ...SKILL, targets: ['cursor'], install_map: { cursor: '.cursor/x' } })
-    .packet('old', { status: 'WITHDRAWN', status_reason: 'Replaced.' })
-    .write({ 'packets/rogue/seller.yaml': `display_name: ${JSON.stringify(ATTACK.slice(0, 90))}` })
-    .packet(
-      'rogue/attack',
-      {
-        ...NO_FIELDS,
-        title: ATTACK,
-        description: ATTACK,
-        known_limitations: ATTACK,
-        tags: [ATTACK.slice(0, 60)],
-        'packet_manifest.sources.0.citation': ATTACK,
-        'rights_block.source_statement': ATTACK,
-      },
-      { 'README.md': README, 'data.csv': `n,${quoted}\n1,${quoted}\n2,${quoted}\n` },
-    );
+    .packet('old', { status: 'WITHDRAWN', status_reason: 'Replaced.' });
+  withAttacks(registry);
   for (let n = 0; n < 100; n++) registry.packet(`filler-${n}`);
   expect((await registry.commit().release()).held).toEqual([]);
   await registry.run('build', { out });
@@ -67,7 +52,7 @@ describe('on a plain file server, under a path', () => {
       listings.push(...data.listings);
       url = data.next_url;
     }
-    expect(listings).toHaveLength(104);
+    expect(listings).toHaveLength(105);
 
     const { data: listing } = await json(listings.find(({ name }) => name === 'acme/codes').detail_url);
     const keys = createLocalJWKSet((await json(linked('signing-keys'))).data);
@@ -98,18 +83,25 @@ describe('on a plain file server, under a path', () => {
     expect(await (await fetch(public_free_access.assets[0].url)).text()).toBe(TABLE);
   });
 
-  test('no link in a page or a document is broken', async () => {
+  test('no link in a page or a document is broken, nor any place that one names in a page', async () => {
     const origin = new URL(siteUrl).origin;
     const links = new Set();
     for (const [path, bytes] of files) {
       const pattern = path.endsWith('.html')
-        ? /(?:href|src)="(\/[^"#]*)"/g
-        : new RegExp(`${origin}(/[\\w./-]+(?:\\.json|\\.txt|\\.bin|\\.jws|\\.svg|/))(?![\\w])`, 'g');
-      if (!path.includes('filler')) for (const [, link] of bytes.toString().matchAll(pattern)) links.add(link);
+        ? /(?:href|src|action)="([/#][^"]*)"/g
+        : new RegExp(
+            `${origin}(/[\\w./-]+(?:\\.json|\\.txt|\\.bin|\\.jws|\\.svg|\\.xml|/)(?:#[\\w.]+)?)(?![\\w])`,
+            'g',
+          );
+      if (!path.includes('filler'))
+        for (const [, link] of bytes.toString().matchAll(pattern)) links.add(new URL(link, `${siteUrl}/${path}`).href);
     }
-    expect(links.size).toBeGreaterThan(200);
+    expect(links.size).toBeGreaterThan(400);
     const broken = [];
-    for (const link of links) if (!(await fetch(origin + link)).ok) broken.push(link);
+    for (const link of links) {
+      const [response, { hash }] = [await fetch(link), new URL(link)];
+      if (!response.ok || !(await response.text()).includes(hash && ` id="${hash.slice(1)}"`)) broken.push(link);
+    }
     expect(broken).toEqual([]);
   });
 });
@@ -128,7 +120,9 @@ test("a seller's text stays text", () => {
       .toString()
       .replace(/="[^"]*"/g, (value) => (/^="(javascript|https:\/\/tracker)/.test(value) ? value : ''));
     expect(tags).toContain('&lt;script&gt;');
-    expect(tags).not.toMatch(/<script|<img[^>]*onerror|="javascript|="https:\/\/tracker/);
+    expect(tags.replace(/<script( type| src)+>/g, '')).not.toMatch(
+      /<script|<img[^>]*onerror|="javascript|="https:\/\/tracker/,
+    );
   }
   expect(files.get('catalog/rogue--attack/index.html').toString()).toMatch(
     /<a href="\/shop\/v1\/files\/\w+\.bin\?name=data\.csv"[^>]*>data<\/a>/,
@@ -202,12 +196,26 @@ describe('under serve', () => {
     expect([...statuses].sort()).toEqual([200, 302, 400, 403, 404]);
   });
 
+  test("the contract's example searches are accepted, and only a server says that the functions run", async () => {
+    const { examples } = (await json(`${url}/v1/meta/search-contract`)).data;
+    for (const { query } of examples) expect((await fetch(`${url}/v1/listings?${query}`)).status, query).toBe(200);
+    const deployments = await Promise.all(
+      [siteUrl, url].map(async (host) => (await json(`${host}/v1/meta/capabilities.json`)).data.deployment),
+    );
+    expect(deployments).toEqual([
+      { functions: false, sandbox: false },
+      { functions: true, sandbox: true },
+    ]);
+  });
+
   test('every built document is a route in it', () => {
     const templates = Object.entries(JSON.parse(files.get('openapi.json')).paths).map(
       ([path, { get }]) => get?.['x-static-file'] ?? path,
     );
     const patterns = templates.map((template) => new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]+')}$`));
-    const documents = [...files.keys()].filter((path) => !/\.(html|css|svg)$|^\.(?!well-known)/.test(path));
+    const documents = [...files.keys()].filter(
+      (path) => !/\.(html|css|xml)$|^(assets|pagefind)\/|^robots\.txt$|^\.(?!well-known)/.test(path),
+    );
     expect(documents.filter((path) => !patterns.some((pattern) => pattern.test(`/${path}`)))).toEqual([]);
   });
 
