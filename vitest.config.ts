@@ -17,8 +17,6 @@ export default defineConfig({
       suite('main', {
         include: ['test/**/*.test.ts'],
         exclude: ['test/{outside,install,s3,postgres,github,browser}/**'],
-        // Loading the code and compiling PGlite anew for each file would take a third of the time.
-        isolate: false,
         globalSetup: ['test/support/database-template.ts'],
       }),
       suite('postgres', {

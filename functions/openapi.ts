@@ -22,7 +22,7 @@ const BEARERS = {
 const ITSELF = {
   path: OPENAPI_PATH,
   operationId: 'getOpenApi',
-  summary: 'This document.',
+  summary: 'The OpenAPI document.',
   mediaType: 'application/json',
   schema: z.looseObject({ openapi: z.string() }),
 };
@@ -77,8 +77,7 @@ export function openApiDocument(
     tags: [
       {
         name: 'Static',
-        description:
-          'Files that any host can serve. On a plain one, ask for the path in x-static-file: under /v1, the same with .json on the end.',
+        description: 'Files that any host can serve. On a plain one, put .json on the end of a path under /v1.',
       },
       ...groups.map(({ name }) => ({ name, description: "Answered only where the registry's functions run." })),
     ],

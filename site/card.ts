@@ -3,7 +3,7 @@ import { count, shorten } from '../registry/phrases.ts';
 import { day, formatLabel, label, licenseLabel, priceLabel } from './labels.ts';
 
 export type CardText = Record<
-  'kind' | 'price' | 'title' | 'name' | 'description' | 'contents' | 'licence' | 'training' | 'released',
+  'kind' | 'price' | 'title' | 'name' | 'description' | 'contents' | 'licence' | 'training' | 'superseded' | 'released',
   string
 >;
 
@@ -19,6 +19,7 @@ export function cardText(card: Card): CardText {
     contents: [...card.file_formats.map(formatLabel), ...rows].join(' · '),
     licence: licenseLabel(card.license_family),
     training: card.training_allowed ? 'Training allowed' : '',
+    superseded: card.is_superseded ? 'Superseded' : '',
     released: day(card.released_at),
   };
 }

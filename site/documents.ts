@@ -6,7 +6,7 @@ import type { SearchContract } from '../registry/api/search-contract.ts';
 import type { SellerStandards } from '../registry/api/seller-standards.ts';
 import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
 import type { ListingSummary } from '../registry/catalog/listing-summary.ts';
-import type { ReleaseSummary } from '../registry/catalog/release-detail.ts';
+import type { ReleaseDetail, ReleaseSummary } from '../registry/catalog/release-detail.ts';
 import type { ApiDocument } from './api-reference.ts';
 
 /** The pages' only source: the public JSON that this same build has just written, so it needs no parsing. */
@@ -71,4 +71,8 @@ export function listing(id: string): ListingDetail {
 
 export function releases(id: string): ReleaseSummary[] {
   return readData<{ releases: ReleaseSummary[] }>(`v1/listings/${id}/releases`).releases;
+}
+
+export function releaseOf(id: string, version: string): ReleaseDetail {
+  return readData(`v1/listings/${id}/releases/${version}`);
 }

@@ -1,44 +1,59 @@
-import MarkdownIt from 'markdown-it';
+import { markdown, readmeTokens, type Token, textOf } from '../registry/readme-tokens.ts';
 import { SELLER_LINK } from './links.ts';
 
-/** Raw HTML is shown as text, so nothing needs sanitising afterwards. */
-const markdown = new MarkdownIt({ html: false, linkify: false });
 const { escapeHtml } = markdown.utils;
 
-// An image would make the reader's browser call a third party.
-markdown.renderer.rules.image = (tokens, index) => escapeHtml(tokens[index]?.content ?? '');
+function asText(before = '', after = ''): (tokens: Token[], index: number) => string {
+  return (tokens, index) => (tokens[index]?.content ? before + escapeHtml(tokens[index].content) + after : '');
+}
 
 // What scrolls must be reachable by keyboard.
-markdown.renderer.rules.table_open = () => '<table tabindex="0">';
-markdown.renderer.rules.fence = (tokens, index) =>
-  `<pre tabindex="0"><code>${escapeHtml(tokens[index]?.content ?? '')}</code></pre>`;
-markdown.renderer.rules.code_block = markdown.renderer.rules.fence;
+const codeBlock = asText('<pre tabindex="0"><code>', '</code></pre>');
 
-/** Puts headings below the page's own two levels, with no level skipped. */
-function placeHeadings(blocks: readonly { type: string; tag: string }[]): void {
-  const open: string[] = [];
-  for (const token of blocks.filter(({ type }) => type.startsWith('heading_'))) {
+Object.assign(markdown.renderer.rules, {
+  html_inline: asText(),
+  html_block: asText('<p>', '</p>'),
+  // An image would make the reader's browser call a third party.
+  image: asText(),
+  fence: codeBlock,
+  code_block: codeBlock,
+  table_open: () => '<table tabindex="0">',
+});
+
+/** Puts headings below the page's own two levels, with no level skipped. Returns their ids, by GitHub's anchors for them. */
+function placeHeadings(blocks: readonly Token[]): Map<string, string> {
+  const [open, ids] = [[] as string[], new Map<string, string>()];
+  for (const [index, token] of blocks.entries()) {
+    const [inline, close] = [blocks[index + 1], blocks[index + 2]];
+    if (token.type !== 'heading_open' || !inline || !close) continue;
     while ((open.at(-1) ?? '') >= token.tag) open.pop();
     token.tag = `h${Math.min(6, open.push(token.tag) + 2)}`;
+    close.tag = token.tag;
+    token.attrs = [['id', `readme-${index}`]];
+    const anchor = `#${textOf(inline)
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-')}`;
+    if (!ids.has(anchor)) ids.set(anchor, `#readme-${index}`);
   }
+  return ids;
 }
 
 /** A seller's README as HTML. `fileUrls` gives the downloads that its relative links may lead to. */
 export function renderReadme(text: string, fileUrls: ReadonlyMap<string, string>): string {
-  const blocks = markdown.parse(text, {});
+  const blocks = readmeTokens(text);
   // The page has the packet's title already.
   if (blocks[0]?.tag === 'h1') blocks.splice(0, 3);
-  placeHeadings(blocks);
-  for (const token of blocks.flatMap((block) => [block, ...(block.children ?? [])])) {
-    if (token.type !== 'link_open') {
-      if (token.type !== 'image') token.attrs = token.attrs?.filter(([name]) => name === 'start') ?? null;
-      continue;
-    }
-    const href = String(token.attrGet('href'));
+  // A table's alignment is an inline style, which the policy forbids.
+  for (const block of blocks) block.attrs = block.attrs?.filter(([name]) => name === 'start') ?? null;
+  const headings = placeHeadings(blocks);
+  for (const link of blocks.flatMap(({ children }) => children ?? []).filter(({ type }) => type === 'link_open')) {
+    const href = String(link.attrGet('href'));
+    const local = markdown.normalizeLinkText(href).replace(/^\.\//, '');
     const target = /^(https?:\/\/|mailto:)/i.test(href)
       ? href
-      : fileUrls.get(markdown.normalizeLinkText(href).replace(/^\.\//, ''));
-    token.attrs = target
+      : (headings.get(local.toLowerCase()) ?? fileUrls.get(local));
+    link.attrs = target
       ? [
           ['href', target],
           ['rel', SELLER_LINK],

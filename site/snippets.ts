@@ -1,4 +1,3 @@
-import { posix } from 'node:path';
 import type { ListedFile, ListingDetail } from '../registry/catalog/listing-detail.ts';
 import { hexOf } from '../registry/digest.ts';
 
@@ -7,7 +6,9 @@ export interface Snippet {
   code: string;
 }
 
+/** More than this are fetched by a loop. */
 const MOST_FILES = 3;
+const LINKS_TO_A_PAGE = 100;
 
 // A file's name and its columns are the seller's text, so each language gets them quoted in its own way.
 const shell = (word: string): string => (/^[\w./:@=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
@@ -16,28 +17,43 @@ const python = (text: string): string => JSON.stringify(text);
 
 /** It begins with ./ if it could be taken for a flag or a home folder. */
 function localName({ original_filename }: ListedFile): string {
-  return posix.basename(original_filename).replace(/^[-~]/, './$&');
+  return original_filename.replace(/^[-~]/, './$&');
 }
 
-function curlOpen(files: readonly ListedFile[]): string {
+function curlEach(files: readonly ListedFile[]): string {
   const commands = files.map((file) => {
     const name = localName(file);
-    return `curl -fL -o ${shell(name)} ${shell(file.url ?? '')}\necho ${shell(`${hexOf(file.content_sha256)}  ${name}`)} | shasum -a 256 -c`;
+    const folders = file.original_filename.includes('/') ? ' --create-dirs' : '';
+    return `curl -fL${folders} -o ${shell(name)} ${shell(file.url ?? '')}\necho ${shell(`${hexOf(file.content_sha256)}  ${name}`)} | shasum -a 256 -c`;
   });
   return commands.join('\n');
 }
 
-function curlEntitled({ id, commercial_terms }: ListingDetail, siteUrl: string): string {
-  return `# With an API token from your account page. Ordering what you own charges nothing.
-curl ${siteUrl}/v1/purchases -H "Authorization: Bearer $PACKETRY_TOKEN" -d '{
-  "listing_id": "${id}",
-  "idempotency_key": "'"$(openssl rand -hex 16)"'",
-  "declared_use": "What you will use it for",
-  "max_price_cents": ${commercial_terms.buyer_total_cents}
-}'
+/** Takes an answer's assets from a pipe. */
+function downloadLoop(assets: string): string {
+  return `  jq -r '${assets} | "\\(.url) \\(.content_sha256[7:]) ./\\(.original_filename)"' |
+  while read -r url hash name; do
+    curl -fsSL --create-dirs -o "$name" "$url" && echo "$hash  $name" | shasum -a 256 -c
+  done`;
+}
 
-# Once the purchase has an entitlement_id, this gives a link to each file.
-curl ${siteUrl}/v1/entitlements/$ENTITLEMENT_ID/packet-bundle -H "Authorization: Bearer $PACKETRY_TOKEN"`;
+function curlEntitled({ id, files }: ListingDetail, siteUrl: string): string {
+  const pages = Math.ceil(files.length / LINKS_TO_A_PAGE);
+  return `# Once it is in your library. PACKETRY_TOKEN is a token from your account page.
+AUTH="Authorization: Bearer $PACKETRY_TOKEN"
+ID=$(curl -fsS -H "$AUTH" '${siteUrl}/v1/entitlements?listing_id=${id}' |
+  jq -r 'first(.data.entitlements[] | select(.access_status == "ACTIVE")).id')
+curl -fsS -H "$AUTH" "${siteUrl}/v1/entitlements/$ID/packet-bundle${pages > 1 ? `?page=[1-${pages}]` : ''}" |
+${downloadLoop('.data.assets[]')}`;
+}
+
+function curlFor(listing: ListingDetail, primary: readonly ListedFile[], siteUrl: string): string {
+  if (!listing.public_free_access) return curlEntitled(listing, siteUrl);
+  // An extension is of no use without the rest of its files.
+  const wanted = listing.type === 'dataset' ? primary : listing.files;
+  return wanted.length <= MOST_FILES
+    ? curlEach(wanted)
+    : `curl -fsS ${listing.detail_url} |\n${downloadLoop('.data.public_free_access.assets[]')}`;
 }
 
 function duckDb(file: ListedFile): string {
@@ -84,10 +100,11 @@ function pandasCall(file: ListedFile): string {
 export function snippetsFor(listing: ListingDetail, siteUrl: string): Snippet[] {
   const primary = listing.files.filter(({ asset_role }) => asset_role === 'PRIMARY');
   const table = primary.find(({ columns }) => columns.length > 0);
-  const shown = [...new Set([...(table ? [table] : []), ...primary])].slice(0, MOST_FILES);
-  const inspections = shown.map((file) => `packetry inspect ${shell(localName(file))}`);
+  const inspections = [table ?? primary[0]].flatMap((file) =>
+    file ? [`packetry inspect ${shell(localName(file))}`] : [],
+  );
   return [
-    { tool: 'curl', code: listing.public_free_access ? curlOpen(shown) : curlEntitled(listing, siteUrl) },
+    { tool: 'curl', code: curlFor(listing, primary, siteUrl) },
     {
       tool: 'packetry',
       code: [

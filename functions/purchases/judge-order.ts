@@ -45,8 +45,8 @@ function refusal({ buyer, listing, terms, maxPriceCents, seller, earlier }: Orde
   if (!meetsTier(buyer, offer)) {
     return new PacketryError(
       'BUYER_TIER_REQUIRED',
-      `${name} is only for ${offer.min_buyer_tier} buyers, and your organization is ${buyer.tier}.`,
-      "Ask the registry's operator to verify your organization.",
+      `${name} is only for organizations that the registry's operator has verified, which is more than a verified email address.`,
+      `Ask the operator to verify ${buyer.id}.`,
       {
         details: { min_buyer_tier: offer.min_buyer_tier },
       },

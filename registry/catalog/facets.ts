@@ -15,6 +15,7 @@ export type Card = Pick<
   | 'training_allowed'
   | 'price_cents'
   | 'released_at'
+  | 'is_superseded'
 >;
 
 function priceBand({ price_cents }: ListingSummary): string {

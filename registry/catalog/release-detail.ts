@@ -36,6 +36,8 @@ export const releaseDetailSchema = releaseSummarySchema.extend({
   review: receiptSchema,
 });
 
+export type ReleaseDetail = z.infer<typeof releaseDetailSchema>;
+
 export function manifestJws({ record }: Release): string {
   return attachPayload(record.signature, canonicalJson(record.public_manifest));
 }
@@ -63,11 +65,7 @@ export function releaseSummary(listing: Listing, release: Release, siteUrl: stri
   };
 }
 
-export function releaseDetail(
-  listing: Listing,
-  release: Release,
-  siteUrl: string,
-): z.infer<typeof releaseDetailSchema> {
+export function releaseDetail(listing: Listing, release: Release, siteUrl: string): ReleaseDetail {
   return {
     ...releaseSummary(listing, release, siteUrl),
     ...release.record.public_manifest,

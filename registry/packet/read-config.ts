@@ -62,8 +62,14 @@ export function readSellerFile(source: FileSource): Promise<SellerFile> {
   return readConfig(source, sellerSchema);
 }
 
-export function readSettingsFile(source: FileSource): Promise<ConfigFile<Settings>> {
-  return readConfig(source, settingsSchema, settingsConflicts);
+/** Nothing would show a note on the settings, so a value that a # cuts short, as it does any colour, is an error. */
+export async function readSettingsFile(source: FileSource): Promise<ConfigFile<Settings>> {
+  const read = await readConfig(source, settingsSchema, settingsConflicts);
+  const problems = read.problems.map(
+    (problem): DocumentProblem =>
+      problem.kind === 'note' && problem.path.length > 0 ? { ...problem, kind: 'error' } : problem,
+  );
+  return { value: problems.some(isFatal) ? undefined : read.value, problems };
 }
 
 /** A file's errors as text, one on each line. */

@@ -22,5 +22,5 @@ export const logoSchema = z
     (text) =>
       /^data:image\/(png|jpeg|webp|gif|svg\+xml);base64,[A-Za-z0-9+/=\s]+$/.test(text) ||
       (/^\s*</.test(text) && /<\/svg>\s*$/.test(text)),
-    'Give the image itself, not its path: write "logo: |" and indent an SVG file\'s text below it, or write data:image/png;base64,….',
+    'Give the image itself, not its path, in one of two ways: write "logo: |" and indent an SVG file\'s text below it, or write data:image/png;base64,….',
   );

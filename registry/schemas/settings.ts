@@ -64,6 +64,11 @@ export const settingsSchema = z.strictObject({
   url: siteUrlSchema.describe('Where the site is served. It may have a path.'),
   accent_color: accentColorSchema.optional().describe('The colour of links and buttons.'),
   logo: logoSchema.optional().describe('A square image: the text of an SVG file, or a data: address.'),
+  contact: z
+    .email('Write an email address.')
+    .max(254)
+    .optional()
+    .describe('Where buyers and sellers reach the operator. It is published.'),
   repository: z
     .strictObject({
       github: repositoryNameSchema.optional().describe('owner/repo.'),

@@ -30,6 +30,10 @@ function settings({ name, title, github }: Starter): string {
 # Where the built site will be served. It may have a path.
 url: http://127.0.0.1:${DEFAULT_PORT}
 
+# contact: operator@example.com
+# accent_color: "#0f6b5c"
+# logo: '<svg viewBox="0 0 8 8"><circle cx="4" cy="4" r="4" fill="#0f6b5c"/></svg>'
+
 repository:
 ${github ? `  github: ${github}\n` : ''}  # If it is private, paid packets may keep their files in Git.
   visibility: public

@@ -16,12 +16,13 @@ export class Refusal extends Error {
 
 /** The API's advice is for programs, and for these it would only puzzle a person. */
 const ADVICE: Readonly<Record<string, string>> = {
-  UNAUTHORIZED: 'Reload the page to log in again.',
   INTERNAL_ERROR: 'Try again shortly.',
   SELLER_PAYOUT_SETUP_REQUIRED: 'Try again another day.',
   PURCHASE_STATE_CONFLICT: 'Your account page shows where it stands.',
   ORG_TYPE_FORBIDDEN: 'Ask whoever manages it to change its type.',
 };
+
+export const LOGIN_ENDED = 'login-ended';
 
 type Answer<Data> = { ok: true; data: Data } | { ok: false; error: ErrorBody };
 
@@ -47,7 +48,11 @@ export async function api<Data>(request: string, body?: object): Promise<Data> {
       response?.status === 404 ? 'NOT_FOUND' : '',
     );
   const { code, message, recovery_suggestion, details } = answer.error;
-  if (code === 'UNAUTHORIZED') login.forget();
+  if (code === 'UNAUTHORIZED') {
+    login.forget();
+    dispatchEvent(new Event(LOGIN_ENDED));
+    throw new Refusal('Your login has ended.', code);
+  }
   throw new Refusal(`${message} ${ADVICE[code] ?? recovery_suggestion}`, code, details);
 }
 

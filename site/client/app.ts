@@ -1,5 +1,5 @@
 import type { AccountView } from '../../registry/market/account-views.ts';
-import { api, hasCode, messageFor, Refusal } from './api.ts';
+import { api, hasCode, LOGIN_ENDED, messageFor, Refusal } from './api.ts';
 import { deployment } from './deployment.ts';
 import { all, part, sitePath } from './dom.ts';
 import { errand, login } from './memory.ts';
@@ -64,7 +64,8 @@ export async function requireAccount({
 } = {}): Promise<AccountView> {
   const account = known ?? (await currentAccount());
   if (account && (evenIfUnverified || account.status !== 'PENDING_VERIFICATION')) {
-    if (!evenIfUnverified || account.email_verified) errand.forget();
+    if (account.email_verified) errand.forget();
+    addEventListener(LOGIN_ENDED, () => rememberErrand() ?? leaveFor(sitePath('/account/login/')));
     return account;
   }
   rememberErrand();

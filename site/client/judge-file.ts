@@ -3,11 +3,14 @@ import { count } from '../../registry/phrases.ts';
 
 export interface Inventory {
   version: string;
+  withdrawn_reason: string | null;
   assets: InventoryItem[];
 }
 
 export interface Verdict {
   matches: boolean;
+  /** It matches, but not in the way that its owner would hope. */
+  isDoubtful?: boolean;
   title: string;
   detail: string;
 }
@@ -26,20 +29,27 @@ export function judgeFile(
   digest: string,
   inventories: readonly Inventory[],
 ): Verdict {
-  const assets = inventories.flatMap(({ version, assets }) => assets.map((asset) => ({ ...asset, version })));
+  const assets = inventories.flatMap(({ assets, ...release }) =>
+    assets.map((asset) => ({ ...asset, version: release.version, withdrawn: release.withdrawn_reason })),
+  );
   const hasItsName = ({ original_filename }: InventoryItem): boolean =>
     plainName(original_filename) === plainName(file.name);
   const same = assets.filter(({ content_sha256 }) => content_sha256 === digest);
   const match = same.find(hasItsName) ?? same[0];
+  const namesake = assets.find(hasItsName);
   if (match) {
     const current = inventories[0]?.version;
-    return {
-      matches: true,
-      title: 'Matches',
-      detail: `It is ${match.original_filename} of version ${match.version}${match.version === current ? '' : `, not of the current ${current}`}.`,
-    };
+    const detail = `It is ${match.original_filename} of version ${match.version}${match.version === current ? '' : `, not of the current ${current}`}.`;
+    if (match.withdrawn)
+      return {
+        matches: true,
+        isDoubtful: true,
+        title: 'Matches, but withdrawn',
+        detail: `${detail} The seller withdrew it: ${match.withdrawn}`,
+      };
+    const isMisnamed = namesake !== undefined && !hasItsName(match);
+    return { matches: true, isDoubtful: isMisnamed, title: isMisnamed ? 'Matches another file' : 'Matches', detail };
   }
-  const namesake = assets.find(hasItsName);
   if (!namesake)
     return {
       matches: false,

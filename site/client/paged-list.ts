@@ -17,7 +17,7 @@ export async function fillList<Item>(
 ): Promise<void> {
   const [list, alert] = [h('ul', { class: 'rows' }), alertLine()];
   let page = 1;
-  const more = actionButton('Show more', plural.replace('_', ' '), alert, async () => {
+  const more = actionButton('Show more', 'of this list', alert, async () => {
     const [first] = await load();
     first?.setAttribute('tabindex', '-1');
     first?.focus();
@@ -40,9 +40,7 @@ export async function fillList<Item>(
   } catch (error) {
     holder.replaceChildren(
       alert,
-      actionButton('Try again', `to list ${plural.replace('_', ' ')}`, alert, () =>
-        fillList(holder, { path, plural, row, empty }),
-      ),
+      actionButton('Try again', 'to load this list', alert, () => fillList(holder, { path, plural, row, empty })),
     );
     alert.textContent = messageFor(error);
   }

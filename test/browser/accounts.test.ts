@@ -215,9 +215,11 @@ describe('in the sandbox', () => {
 
   test('an ended login leads to logging in, and a suspension is explained', async () => {
     const [ended, suspended] = [await client.signUp(), await client.signUp()];
-    await ended.must('POST /v1/auth/token/revoke');
     const visitor = await loggedIn(ended);
-    await visitor.go('/seller/');
+    await visitor.go('/buyer/checkout/acme--paid/');
+    await visitor.type({ 'What will you use it for?': 'A study.' });
+    await ended.must('POST /v1/auth/token/revoke');
+    await visitor.use('button', 'Continue to payment');
     await visitor.page.waitForURL('**/account/login/');
     expect(visitor.problems.splice(0)).toEqual([expect.stringContaining('401')]);
     await packetry(['admin', 'suspend', suspended.id], { cwd: registry.root });

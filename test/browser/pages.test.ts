@@ -7,13 +7,15 @@ import { SHARED } from '../outside/shared.ts';
 import { ATTACK, ATTACK_FILE, withAttacks } from '../support/attack.ts';
 import { start } from '../support/commands.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
-import { NO_FIELDS, SKILL, TABLE } from '../support/packets.ts';
+import { NO_FIELDS, PAID, SKILL, TABLE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 import { served } from './served.ts';
 import { eventually, Visitor } from './visitor.ts';
 
 const GUIDES = ['agents', 'api', 'examples', 'operator-approval', 'pricing', 'sellers/standards', 'trust', 'verify'];
+const PARTS = Array.from({ length: 101 }, (_, n) => `part ${n}.txt`).sort();
+const home = temporaryFolder();
 const nameOf = (path) => path.replace(/\W+/g, '-').replace(/^-|-$/g, '') || 'home';
 
 describe('with real data, under a path', () => {
@@ -43,6 +45,15 @@ describe('with real data, under a path', () => {
         { ...SKILL, title: 'A skill', targets: ['cursor'] },
         { 'README.md': '# A skill\n\n### Deep\n\nAbout an okapi.\n\n| a | b |\n|---|---|\n| 1 | 2 |' },
       );
+    const parts = { 'data.csv': null, ...Object.fromEntries(PARTS.map((name) => [name, name])) };
+    registry
+      .packet(
+        'split',
+        { status: 'UNLISTED', 'assets.0.path': '*/data.csv' },
+        { 'data.csv': null, 'train/data.csv': TABLE, 'test/data.csv': `${TABLE}PE,Peru\n` },
+      )
+      .packet('parts', { ...SKILL, status: 'UNLISTED' }, parts)
+      .packet('paid-parts', { ...SKILL, ...PAID, status: 'UNLISTED' }, parts);
     withAttacks(registry);
     writeFiles(join(registry.root, 'packets'), Object.fromEntries(readFiles(join(SHARED, 'real-registry/packets'))));
     ({ url, client } = await served(registry));
@@ -98,12 +109,16 @@ describe('with real data, under a path', () => {
       ['a title', 'gsm8k', ['GSM8K test split']],
       ['a description, as it is typed', 'grade-sch', ['GSM8K test split']],
       ['a README', 'okapi', ['A skill']],
+      ['a licence', 'PDDL', ['Country codes', 'UN/LOCODE place-name aliases']],
+      ['its name', 'acme/tool', ['A skill']],
+      ['another form of a word', 'vulnerability', ['CISA Known Exploited Vulnerabilities']],
+      ['no word that merely begins like the one typed', 'aardvark', []],
       ['a column', 'NameWoDiacritics', ['UN/LOCODE place-name aliases']],
     ])('finds a listing by %s', async (_, words, titles) => {
       const visitor = await Visitor.of(url);
       await visitor.go('/catalog/');
       await visitor.type({ 'Search titles': words });
-      await eventually(async () => expect(await visitor.titles()).toEqual(titles));
+      await eventually(async () => expect((await visitor.titles()).sort()).toEqual(titles));
     });
 
     test('keeps its facets, sort and page in the address, and counts what each tick would give', async () => {
@@ -136,6 +151,23 @@ describe('with real data, under a path', () => {
       await visitor.use('link', 'Next');
       await eventually(async () =>
         expect([(await visitor.titles()).length, new URL(page.url()).search]).toEqual([1, '?q=filler&page=2']),
+      );
+    });
+
+    test('goes back search by search, and says which filters of a link it left out', async () => {
+      const visitor = await Visitor.of(url);
+      await visitor.go('/catalog/?format=jsonl&type=plugin');
+      await visitor.sees('No packet has the type “plugin”');
+      for (const words of ['math', 'okapi']) {
+        await visitor.type({ 'Search titles': words });
+        await visitor.page.keyboard.press('Enter');
+      }
+      await visitor.page.goBack();
+      await eventually(async () =>
+        expect([new URL(visitor.page.url()).search, await visitor.titles()]).toEqual([
+          '?q=math&format=JSONL',
+          ['GSM8K test split'],
+        ]),
       );
     });
 
@@ -182,6 +214,7 @@ describe('with real data, under a path', () => {
       'Columns of data.csv: added area; retyped code.',
     ])
       await visitor.sees(sentence);
+    expect((await visitor.download('Download data.csv of version 1.0.0')).suggestedFilename()).toBe('data.csv');
     await visitor.tabTo(page.getByRole('radio', { name: 'curl' }));
     for (const _ of [1, 2]) await page.keyboard.press('ArrowRight');
     await visitor.use('button', 'Copy the commands for DuckDB');
@@ -253,20 +286,29 @@ describe('with real data, under a path', () => {
       );
     });
 
-    test("cannot run through a listing's commands, which download and check its file", async () => {
+    test.each([
+      ['rogue--attack', [ATTACK_FILE]],
+      ['rogue--paid', [ATTACK_FILE, 'README.md', 'data.csv']],
+      ['acme--split', ['test/data.csv', 'train/data.csv']],
+      ['acme--parts', PARTS],
+      ['acme--paid-parts', PARTS],
+    ])('cannot run through the commands of %s, which download and check each file', async (id, names) => {
+      const buyer = await client.signUp();
+      const { data } = await buyer.order(id);
+      if (data.status === 'PENDING') await buyer.must(`POST /v1/sandbox/purchases/${data.id}/pay`);
       const visitor = await Visitor.of(url);
-      await visitor.go('/catalog/rogue--attack/');
-      const script = (await visitor.page.locator('.tabs code').first().textContent()).replaceAll(
-        'http://127.0.0.1:4321/shop',
-        url,
-      );
+      await visitor.go(`/catalog/${id}/`);
+      const script = await visitor.page.locator('.tabs code').first().textContent();
       const cwd = temporaryFolder();
-      const { status, stdout } = await start('bash', ['-e', '-c', script], { cwd, env: { NO_PROXY: '*' } }).ended;
-      expect([status, stdout, [...readFiles(cwd).keys()]]).toEqual([
-        0,
-        expect.stringMatching(/: OK\n$/),
-        [ATTACK_FILE],
-      ]);
+      // The site was built for the usual port, and is served on a free one.
+      writeFiles(home, { '.curlrc': `connect-to = "127.0.0.1:4321:127.0.0.1:${new URL(url).port}"` });
+      const env = {
+        NO_PROXY: '*',
+        CURL_HOME: home,
+        PACKETRY_TOKEN: (await client.tokenFor(buyer, ['read', 'download'])).token,
+      };
+      const { status, stdout } = await start('bash', ['-e', '-c', script], { cwd, env }).ended;
+      expect([status, stdout.match(/: OK$/gm).length, [...readFiles(cwd).keys()]]).toEqual([0, names.length, names]);
     });
 
     test('would be stopped by the policy if it ever got in', async () => {
@@ -313,6 +355,9 @@ describe('with real data, under a path', () => {
         'No version has a file with this name or these bytes.',
       ]);
       await visitor.inspect('verify-results');
+      await visitor.type({ Listing: 'acme/old' });
+      await page.keyboard.press('Enter');
+      await visitor.sees('The seller withdrew it: The list is no longer kept.');
     });
 
     test('hashes a file that is too large for one buffer', async () => {

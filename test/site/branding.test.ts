@@ -23,6 +23,6 @@ test.each([
   ['logo: logo.svg', /the image itself, not its path/],
   ['logo: https://example.com/logo.png', /the image itself/],
   ['logo: data:image/png;base64,"/><script>', /the image itself/],
-])('%s is not passed over in silence', async (line, advice) => {
-  expect((await read(line)).said).toMatch(advice);
+])('%s is refused, with its fix', async (line, advice) => {
+  expect(await read(line)).toEqual({ value: undefined, said: expect.stringMatching(advice) });
 });

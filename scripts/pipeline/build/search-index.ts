@@ -1,6 +1,5 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import MarkdownIt from 'markdown-it';
 import pMap from 'p-map';
 import * as pagefind from 'pagefind';
 import { activeListings, type Catalog, type Listing } from '../../../registry/catalog/catalog.ts';
@@ -8,6 +7,7 @@ import { type Card, FACETS } from '../../../registry/catalog/facets.ts';
 import { listingSummary } from '../../../registry/catalog/listing-summary.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { shorten } from '../../../registry/phrases.ts';
+import { readmeTokens, textOf } from '../../../registry/readme-tokens.ts';
 
 /** A visitor downloads each result's text, so a long README is searched only this far. */
 const README_CHARACTERS = 20_000;
@@ -15,21 +15,12 @@ const MOST_COLUMNS = 500;
 /** Pagefind's own interfaces, which the site does not use. */
 const UNUSED = /^pagefind-(highlight|worker|.*ui)\.|^wasm\.unknown\./;
 
-const markdown = new MarkdownIt();
-
-function readmeText(readme: string): string {
-  const blocks = markdown.parse(readme.slice(0, README_CHARACTERS), {});
-  return blocks
-    .map(
-      ({ children, content }) =>
-        children?.map((part) => (part.type.endsWith('break') ? ' ' : part.content)).join('') ?? content,
-    )
-    .join(' ');
-}
-
 function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
   const summary = listingSummary(listing, siteUrl);
-  const { readme, files } = listing.current.record.contents;
+  const {
+    public_manifest,
+    contents: { readme, files },
+  } = listing.current.record;
   const {
     id,
     name,
@@ -57,6 +48,7 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
       price_cents,
       released_at,
     },
+    is_superseded: summary.is_superseded,
     dataset_description: shorten(summary.dataset_description, 240),
   };
   const columns = [...new Set(files.flatMap(({ columns }) => columns.map((column) => column.name)))].slice(
@@ -66,7 +58,9 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
   const parts = [
     summary.dataset_description,
     columns.length > 0 && `Columns: ${columns.join(', ')}.`,
-    readmeText(readme ?? ''),
+    readmeTokens(readme?.slice(0, README_CHARACTERS) ?? '')
+      .map(textOf)
+      .join(' '),
   ];
   return {
     // Metadata is searched, so there the card would be found by "2026". The address is only stored.
@@ -78,6 +72,8 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
       name: name.replace('/', ' '),
       tags: summary.tags.join(' '),
       seller: summary.seller_org_name,
+      publisher: listing.offer.publication_metadata.publisher_name ?? '',
+      licence: public_manifest.rights_block.license.identifier ?? '',
     },
     filters: Object.fromEntries(Object.entries(FACETS).map(([facet, valuesOf]) => [facet, valuesOf(summary)])),
     sort: { released: String(listing.current.first.sequence), price: String(price_cents) },

@@ -1,7 +1,8 @@
 import type { Card } from '../../../registry/catalog/facets.ts';
 import { count, formatNumber } from '../../../registry/phrases.ts';
 import { CARDS_TO_A_PAGE, cardText } from '../../card.ts';
-import { type Found, prepareSearch, searchCatalog } from '../catalog-search.ts';
+import { FACET_TITLES } from '../../labels.ts';
+import { type Found, prepareSearch, rootsOf, searchCatalog } from '../catalog-search.ts';
 import { all, find, h, part, sitePath } from '../dom.ts';
 
 const TYPING_MS = 120;
@@ -28,7 +29,15 @@ function setControls(query: URLSearchParams): void {
   field.value = query.get('q') ?? '';
   sort.value = query.get('sort') ?? '';
   if (sort.selectedIndex < 0) sort.value = '';
-  for (const { input } of boxes) input.checked = query.getAll(input.name).includes(input.value);
+  const isIt = (input: HTMLInputElement, name: string, value: string): boolean =>
+    input.name === name && input.value.toLowerCase() === value.toLowerCase();
+  for (const { input } of boxes) input.checked = [...query].some(([name, value]) => isIt(input, name, value));
+  const unknown = [...query].filter(
+    ([name, value]) => name in FACET_TITLES && !boxes.some(({ input }) => isIt(input, name, value)),
+  );
+  part('left-out').textContent = unknown
+    .map(([name, value]) => `No packet has the ${name} “${value}”, so that filter is left out.`)
+    .join(' ');
 }
 
 /** Pagefind gives HTML. It is taken apart as text instead, so that nothing in it is ever parsed. */
@@ -41,9 +50,7 @@ function highlighted(excerpt: string): (Node | string)[] {
 
 /** The description if it shows why the listing was found, or if nothing else does. */
 function reason(description: string, excerpt: string): (Node | string)[] {
-  const stems = (field.value.toLowerCase().match(/[\p{L}\p{N}]{2,}/gu) ?? []).map((word) =>
-    word.replace(/(?<=...)(y|ies|s)$/, ''),
-  );
+  const stems = rootsOf(field.value).filter((root) => root.length > 1);
   const pieces = description
     .split(/([\p{L}\p{N}]+)/u)
     .map((piece) => (stems.some((stem) => piece.toLowerCase().startsWith(stem)) ? h('mark', {}, piece) : piece));
@@ -146,10 +153,13 @@ async function render(): Promise<void> {
   if (ours === latest) catalog.ariaBusy = 'false';
 }
 
-/** A tick is a step that the back button undoes. Each letter that is typed is not. */
-function update(step: 'pushState' | 'replaceState'): void {
+/** A tick or a search is a step that the back button undoes. Each letter of a search is not. */
+function update(isTyping = false): void {
   const query = readControls();
-  history[step](null, '', query.size > 0 ? `?${query}` : location.pathname);
+  const search = query.size > 0 ? `?${query}` : '';
+  const isSameStep = search === location.search || (isTyping && history.state?.isTyping);
+  history[isSameStep ? 'replaceState' : 'pushState']({ isTyping }, '', location.pathname + search);
+  part('left-out').textContent = '';
   void render();
 }
 
@@ -162,14 +172,19 @@ let typing: ReturnType<typeof setTimeout> | undefined;
 field.addEventListener('focus', () => prepareSearch().catch(() => {}), { once: true });
 field.addEventListener('input', () => {
   clearTimeout(typing);
-  typing = setTimeout(() => update('replaceState'), TYPING_MS);
+  typing = setTimeout(() => update(true), TYPING_MS);
 });
-for (const control of [facets, sort]) control.addEventListener('change', () => update('pushState'));
-form.addEventListener('submit', (event) => event.preventDefault() ?? update('replaceState'));
+for (const control of [facets, sort]) control.addEventListener('change', () => update());
+form.addEventListener('submit', (event) => {
+  event.preventDefault();
+  clearTimeout(typing);
+  update(true);
+  history.replaceState({ isTyping: false }, '');
+});
 form.addEventListener('reset', (event) => {
   event.preventDefault();
   setControls(new URLSearchParams());
-  update('pushState');
+  update();
   field.focus();
 });
 addEventListener('popstate', restore);

@@ -7,7 +7,7 @@ import { all, find, parameter, part } from '../dom.ts';
 import { downloadList } from '../downloads.ts';
 import { onSubmit } from '../forms.ts';
 
-const { listing = '', version: builtVersion = '', total } = part('checkout').dataset;
+const { listing = '', version: builtVersion = '', total, status } = part('checkout').dataset;
 
 /** What the page shows, and so the most that may be charged. The page may be older than the price. */
 let shownTotal = Number(total);
@@ -17,6 +17,7 @@ let confirmWithStripe: (() => Promise<void>) | undefined;
 function showTerms(terms: Partial<Record<string, unknown>> | CommercialTerms): void {
   const amounts = new Map(Object.entries(terms));
   shownTotal = Number(amounts.get('buyer_total_cents'));
+  part('fees').hidden = shownTotal === 0;
   for (const cell of all('[data-fee]')) cell.textContent = formatPrice(Number(amounts.get(cell.dataset.fee ?? '')));
   for (const button of all('#sandbox button:first-child, #stripe button'))
     button.textContent = `Pay ${formatPrice(shownTotal)}`;
@@ -42,7 +43,7 @@ async function follow(purchase: PurchaseView): Promise<void> {
     tell(`This is for version ${purchase.version}, and this page was made for ${builtVersion}. ${rightsOf(purchase)}`);
   if (purchase.status === 'PENDING_CONSENT') return show('consent');
   if (purchase.status !== 'PENDING') {
-    tell(`That order ended as ${purchase.status.toLowerCase()}. You can order again.`);
+    tell('That order is no longer open. You can order again.');
     return show('order');
   }
   if (purchase.sandbox) return show('sandbox');
@@ -116,14 +117,23 @@ startApp(async () => {
   const account = await currentAccount();
   if (account) await requireAccount({ known: account });
   onSubmit('order', ({ text }) => order(text('declared_use')));
-  onSubmit('sandbox', async ({ choice }) =>
-    follow(await api(`POST /v1/sandbox/purchases/${current?.id}/pay`, { outcome: choice || 'success' })),
-  );
+  onSubmit('sandbox', async ({ choice }) => {
+    const paying = api<PurchaseView>(`POST /v1/sandbox/purchases/${current?.id}/pay`, { outcome: choice || 'success' });
+    // It may have been cancelled in another tab.
+    await follow(
+      await paying.catch((error: unknown) =>
+        hasCode(error, 'PURCHASE_STATE_CONFLICT')
+          ? api<PurchaseView>(`GET /v1/purchases/${current?.id}`)
+          : Promise.reject(error),
+      ),
+    );
+  });
   onSubmit('stripe', async () => {
     await confirmWithStripe?.();
     if (current) awaitPayment(current).catch(showFailure);
   });
   part('checkout').hidden = false;
+  if (status === 'WITHDRAWN') return show('withdrawn');
   if (account) return resume();
   rememberErrand();
   show('stranger');

@@ -5,9 +5,12 @@ import { onSubmit } from '../forms.ts';
 
 type Sent = { message: string };
 
+/** Read now, since another tab that gets there first forgets it. */
+const next = errandPath();
+
 function finish(): void {
   part('bad-link').textContent = '';
-  part('continue').setAttribute('href', errandPath());
+  part('continue').setAttribute('href', next);
   show('done');
 }
 

@@ -37,7 +37,8 @@ function verdictOf({ file, digest }: Row): Verdict | undefined {
 
 function draw(row: Row, ...rest: (Node | false | null | undefined | '')[]): void {
   const verdict = verdictOf(row);
-  const chip = verdict && h('span', { class: `chip ${verdict.matches ? 'good' : 'bad'}` }, verdict.title);
+  const kind = verdict?.isDoubtful ? 'warning' : 'good';
+  const chip = verdict && h('span', { class: `chip ${verdict.matches ? kind : 'bad'}` }, verdict.title);
   const name = h(
     'span',
     {},
@@ -60,6 +61,11 @@ function draw(row: Row, ...rest: (Node | false | null | undefined | '')[]): void
 function summarize(): void {
   const failures = rows.filter((row) => verdictOf(row)?.matches === false).length;
   let [text, kind] = [rows.length === 1 ? 'The file matches.' : `All ${rows.length} files match.`, 'good'];
+  const missing = inventories?.[0]?.assets.filter(
+    ({ content_sha256 }) => !rows.some(({ digest }) => digest === content_sha256),
+  ).length;
+  if (missing) text += ` The current version has ${count(missing, 'other file')}.`;
+  if (rows.some((row) => verdictOf(row)?.isDoubtful)) [text, kind] = [`${text} Mind the note below.`, 'warning'];
   if (failures > 0) [text, kind] = [`${failures} of ${count(rows.length, 'file')} did not match.`, 'bad'];
   if (!inventories) [text, kind] = ['Now choose the listing to check against.', 'plain'];
   if (rows.some(({ digest }) => digest === undefined)) [text, kind] = ['Reading…', 'plain'];
@@ -94,7 +100,9 @@ const form = onSubmit('choose', async ({ text }) => {
   const id = /[a-z0-9-]+--[a-z0-9-]+/.exec(
     /^[\w-]+\/[\w-]+$/.test(typed) ? typed.replace('/', '--') : typed.replace(/^https?:\/\/[^/]+/, ''),
   )?.[0];
-  const unknown = new Refusal('No listing has that name. Write it as seller/slug.');
+  const unknown = new Refusal(
+    'No listing has that name. Write it as seller/slug. One that was taken down cannot be checked here.',
+  );
   if (!id) throw unknown;
   const listing = await api<ListingDetail>(`GET /v1/listings/${id}.json`).catch((error: unknown) =>
     Promise.reject(hasCode(error, 'NOT_FOUND') ? unknown : error),
