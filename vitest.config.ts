@@ -5,9 +5,13 @@ const shared = {
   hookTimeout: 120_000,
   setupFiles: ['test/support/isolate.ts'],
 };
+const withPglite = { globalSetup: ['test/support/database-template.ts'] };
+
+/** They need no more than the main suite does, but would take it past two minutes. */
+const LONG = ['test/github/*.test.ts', 'test/*/{interruptions,memory,dev,bundle}.test.ts'];
 
 const suite = (name: string, options = {}) => ({
-  test: { ...shared, name, include: [`test/${name}/**/*.test.ts`], ...options },
+  test: { ...shared, name, include: [`test/${name}/*.test.ts`], ...options },
 });
 
 export default defineConfig({
@@ -15,19 +19,19 @@ export default defineConfig({
     maxWorkers: '100%',
     projects: [
       suite('main', {
+        ...withPglite,
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{outside,install,s3,postgres,github,browser}/**'],
-        globalSetup: ['test/support/database-template.ts'],
+        exclude: ['test/{outside,install,s3,postgres,browser}/**', ...LONG],
       }),
+      suite('long', { ...withPglite, include: LONG }),
+      suite('outside'),
+      suite('s3'),
       suite('postgres', {
-        include: ['test/{market,postgres}/**/*.test.ts'],
+        include: ['test/{market,postgres}/*.test.ts'],
         env: { TEST_BACKEND: 'postgres' },
         testTimeout: 300_000,
       }),
-      suite('github'),
-      suite('outside'),
       suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
-      suite('s3'),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

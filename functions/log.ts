@@ -1,7 +1,7 @@
 import { messageOf, PacketryError } from '../registry/errors.ts';
 
 /** One line of the structured log. No field may hold a token, password, signed link or request body. */
-export interface LogEntry {
+interface LogEntry {
   level: 'info' | 'error';
   event: string;
   [field: string]: string | number | undefined;

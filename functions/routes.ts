@@ -13,7 +13,7 @@ import { SELLER_ROUTES } from './sellers/seller-routes.ts';
 import { DEVICE_ROUTES } from './tokens/device-routes.ts';
 import { TOKEN_ROUTES } from './tokens/token-routes.ts';
 
-export interface RouteGroup {
+interface RouteGroup {
   name: string;
   routes: readonly FunctionRoute[];
 }

@@ -43,7 +43,7 @@ export interface Field {
   description: string;
 }
 
-export interface Route {
+interface Route {
   id: string;
   method: string;
   path: string;

@@ -13,7 +13,7 @@ const healthSchema = z.object({
   ledger_length: z.int(),
   sandbox: z.boolean().describe('True if payments are only pretended.'),
 });
-export type Health = z.infer<typeof healthSchema>;
+type Health = z.infer<typeof healthSchema>;
 
 async function ledgerLength({ catalog, store }: Services): Promise<number> {
   const { listings, log } = await catalog();

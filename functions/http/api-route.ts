@@ -11,7 +11,7 @@ import { notFound } from './failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from './function-route.ts';
 import { readInput } from './input.ts';
 
-export interface ApiRequest<Input> {
+interface ApiRequest<Input> {
   market: Market;
   input: Input;
   /** The path's parameter, if it has one. */

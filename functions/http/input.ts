@@ -4,7 +4,7 @@ import { parseJson } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { listSome, nearest, shorten } from '../../registry/phrases.ts';
 
-export const LARGEST_BODY_BYTES = 64 * 1024;
+const LARGEST_BODY_BYTES = 64 * 1024;
 
 export const NO_INPUT = z.strictObject({});
 
@@ -50,7 +50,7 @@ async function readJson(context: Context): Promise<unknown> {
   throw new PacketryError(
     'VALIDATION_ERROR',
     'The body is not a JSON object.',
-    'Send one like {"name": "value"}, with double quotes.',
+    'Send one like {"name": "value"}, with double quotes, and no comment or trailing comma.',
   );
 }
 

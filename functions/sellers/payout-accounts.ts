@@ -4,7 +4,7 @@ import { payoutAccounts } from '../database/schema.ts';
 import type { Connect } from '../payments/payments.ts';
 import type { Market } from '../services.ts';
 
-export interface PayoutSetup {
+interface PayoutSetup {
   accountId: string | null;
   onboarded: boolean;
 }

@@ -1,22 +1,22 @@
 import type { ListingSummary } from './listing-summary.ts';
 
-/** What a card shows and a facet is read from. The site's search keeps it whole, so that it asks nothing more. */
-export type Card = Pick<
-  ListingSummary,
-  | 'id'
-  | 'name'
-  | 'type'
-  | 'dataset_name'
-  | 'dataset_description'
-  | 'dataset_row_count'
-  | 'file_formats'
-  | 'packet_family'
-  | 'license_family'
-  | 'training_allowed'
-  | 'price_cents'
-  | 'released_at'
-  | 'is_superseded'
->;
+/** What a card shows. The site's search keeps it with each listing, so that it asks for nothing more. */
+export const CARD_FIELDS = [
+  'id',
+  'name',
+  'type',
+  'dataset_name',
+  'dataset_description',
+  'dataset_row_count',
+  'file_formats',
+  'packet_family',
+  'license_family',
+  'training_allowed',
+  'price_cents',
+  'released_at',
+  'is_superseded',
+] as const;
+export type Card = Pick<ListingSummary, (typeof CARD_FIELDS)[number]>;
 
 function priceBand({ price_cents }: ListingSummary): string {
   if (price_cents === 0) return 'free';

@@ -17,7 +17,7 @@ export const releaseChangesSchema = z.object({
   rights: names.describe('The fields of rights_block and rights_passport that differ.'),
   previous_row_count: z.int().nullable(),
 });
-export type ReleaseChanges = z.infer<typeof releaseChangesSchema>;
+type ReleaseChanges = z.infer<typeof releaseChangesSchema>;
 
 export function differences(was: ReadonlyMap<string, unknown>, is: ReadonlyMap<string, unknown>): Differences {
   return {

@@ -9,7 +9,7 @@ import { openDoor } from './operator-door.ts';
 
 const JOBS_MS = 60_000;
 
-export interface HostedMarket {
+interface HostedMarket {
   services: Services;
   close(): Promise<void>;
 }

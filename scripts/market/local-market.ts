@@ -10,7 +10,7 @@ import { STATE_FOLDER, stateFolder } from '../workspace/workspace.ts';
 import { type Claim, claim } from './claims.ts';
 
 /** `dev` has its own, since what is bought there was never released. */
-export type DatabaseName = 'database' | 'dev-database';
+type DatabaseName = 'database' | 'dev-database';
 
 export interface MarketParts {
   root: string;

@@ -1,7 +1,7 @@
 import { hasCode, messageFor } from './api.ts';
 import { all, find, h } from './dom.ts';
 
-export interface Submission {
+interface Submission {
   form: HTMLFormElement;
   text(name: string): string;
   list(name: string): string[];

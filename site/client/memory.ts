@@ -1,6 +1,6 @@
 import { sitePath } from './dom.ts';
 
-export interface Memory {
+interface Memory {
   read(): string | null;
   keep(value: string, seconds: number): void;
   forget(): void;

@@ -388,7 +388,7 @@ describe('with real data, under a path', () => {
     await visitor.sees('it has no accounts or purchases');
     await visitor.inspect('no-functions');
     await visitor.go('/catalog/open-refs--country-codes/');
-    expect((await visitor.download('Download country-codes.csv')).suggestedFilename()).toBe('country-codes.csv');
+    expect((await visitor.download('Download CSV')).suggestedFilename()).toBe('country-codes.csv');
   });
 });
 

@@ -119,7 +119,7 @@ describe('input', () => {
     [{ ...good, name: 'a\0b' }, 'name: Remove the control characters.'],
     [{ ...good, name: 7 }, 'name: Give text.'],
     [{ ...good, email: 'a@example.com\r\nBcc: b@example.com' }, 'email: Write an address like name@example.com.'],
-    ['name=x&email=y', 'Send one like {"name": "value"}, with double quotes.'],
+    ['name=x&email=y', 'Send one like {"name": "value"}, with double quotes, and no comment or trailing comma.'],
     [Buffer.from('{"name": "Caf\xe9"}', 'latin1'), 'Encode it as UTF-8.'],
   ])('%j is refused with its fix', async (body, fix) => {
     expect((await stranger.call('POST /v1/auth/register', body)).error).toMatchObject({

@@ -76,6 +76,10 @@ test('a faulty pull request is fixed, approved, merged, released, built, deploye
   const download = await fetch(listing.public_free_access.assets[0].url);
   expect(await download.text()).toBe(TABLE);
   const page = await fetch(listing.page_url);
+  const { approvers, pull_request } = listing.review;
+  expect(await page.clone().text()).toMatch(
+    new RegExp(`Approved by</dt>\\s*<dd>${approvers[0].login} .*<a href="${pull_request.url}">`, 's'),
+  );
   expect(await page.text()).toContain('Approved by admin.');
   expect(
     [answer, download, page, await fetch(`${url}/`)].map(({ headers }) => [

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import pMap from 'p-map';
 import * as pagefind from 'pagefind';
 import { activeListings, type Catalog, type Listing } from '../../../registry/catalog/catalog.ts';
-import { type Card, FACETS } from '../../../registry/catalog/facets.ts';
+import { CARD_FIELDS, FACETS } from '../../../registry/catalog/facets.ts';
 import { listingSummary } from '../../../registry/catalog/listing-summary.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { shorten } from '../../../registry/phrases.ts';
@@ -21,36 +21,8 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
     public_manifest,
     contents: { readme, files },
   } = listing.current.record;
-  const {
-    id,
-    name,
-    type,
-    dataset_name,
-    dataset_row_count,
-    file_formats,
-    packet_family,
-    license_family,
-    training_allowed,
-    price_cents,
-    released_at,
-  } = summary;
-  const card: Card = {
-    ...{
-      id,
-      name,
-      type,
-      dataset_name,
-      dataset_row_count,
-      file_formats,
-      packet_family,
-      license_family,
-      training_allowed,
-      price_cents,
-      released_at,
-    },
-    is_superseded: summary.is_superseded,
-    dataset_description: shorten(summary.dataset_description, 240),
-  };
+  const { name, dataset_name, price_cents } = summary;
+  const card = { ...summary, dataset_description: shorten(summary.dataset_description, 240) };
   const columns = [...new Set(files.flatMap(({ columns }) => columns.map((column) => column.name)))].slice(
     0,
     MOST_COLUMNS,
@@ -64,7 +36,7 @@ function recordOf(listing: Listing, siteUrl: string): pagefind.CustomRecord {
   ];
   return {
     // Metadata is searched, so there the card would be found by "2026". The address is only stored.
-    url: encodeURIComponent(JSON.stringify(card)),
+    url: encodeURIComponent(JSON.stringify(card, [...CARD_FIELDS])),
     content: parts.filter(Boolean).join(' '),
     language: 'en',
     meta: {

@@ -12,6 +12,7 @@ interface Row {
   element: HTMLElement;
   /** Unset while it is read, and null if it could not be. */
   digest?: string | null;
+  verdict?: Verdict;
 }
 
 const UNREADABLE: Verdict = {
@@ -37,6 +38,7 @@ function verdictOf({ file, digest }: Row): Verdict | undefined {
 
 function draw(row: Row, ...rest: (Node | false | null | undefined | '')[]): void {
   const verdict = verdictOf(row);
+  row.verdict = verdict;
   const kind = verdict?.isDoubtful ? 'warning' : 'good';
   const chip = verdict && h('span', { class: `chip ${verdict.matches ? kind : 'bad'}` }, verdict.title);
   const name = h(
@@ -59,13 +61,12 @@ function draw(row: Row, ...rest: (Node | false | null | undefined | '')[]): void
 }
 
 function summarize(): void {
-  const failures = rows.filter((row) => verdictOf(row)?.matches === false).length;
+  const failures = rows.filter(({ verdict }) => verdict?.matches === false).length;
   let [text, kind] = [rows.length === 1 ? 'The file matches.' : `All ${rows.length} files match.`, 'good'];
-  const missing = inventories?.[0]?.assets.filter(
-    ({ content_sha256 }) => !rows.some(({ digest }) => digest === content_sha256),
-  ).length;
+  const digests = new Set(rows.map(({ digest }) => digest));
+  const missing = inventories?.[0]?.assets.filter(({ content_sha256 }) => !digests.has(content_sha256)).length;
   if (missing) text += ` The current version has ${count(missing, 'other file')}.`;
-  if (rows.some((row) => verdictOf(row)?.isDoubtful)) [text, kind] = [`${text} Mind the note below.`, 'warning'];
+  if (rows.some(({ verdict }) => verdict?.isDoubtful)) [text, kind] = [`${text} Mind the note below.`, 'warning'];
   if (failures > 0) [text, kind] = [`${failures} of ${count(rows.length, 'file')} did not match.`, 'bad'];
   if (!inventories) [text, kind] = ['Now choose the listing to check against.', 'plain'];
   if (rows.some(({ digest }) => digest === undefined)) [text, kind] = ['Reading…', 'plain'];
