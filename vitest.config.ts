@@ -8,7 +8,7 @@ const shared = {
 const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 
 /** They need no more than the main suite does, but would take it past two minutes. */
-const LONG = ['test/github/*.test.ts', 'test/*/{interruptions,memory,dev,serve,bundle,stripe}.test.ts'];
+const LONG = ['test/github/*.test.ts', 'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe}.test.ts'];
 
 const suite = (name: string, options = {}) => ({
   test: { ...shared, name, include: [`test/${name}/*.test.ts`], ...options },

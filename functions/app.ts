@@ -1,11 +1,9 @@
 import { type Context, Hono } from 'hono';
-import { capabilitiesOf, capabilitiesRoute } from '../registry/api/meta-routes.ts';
-import { filePath } from '../registry/api/static-route.ts';
+import { CAPABILITIES, type Deployment } from '../registry/contract/capabilities.ts';
 import { PacketryError } from '../registry/errors.ts';
 import { failure, notFound } from './http/failures.ts';
 import { newId } from './ids.ts';
 import { logFault } from './log.ts';
-import { OPENAPI_PATH, openApiDocument } from './openapi.ts';
 import { functionRoutes } from './routes.ts';
 import { perCatalog, type Services } from './services.ts';
 
@@ -49,12 +47,14 @@ export function createApp(services: Services, basePath: string): Hono {
     );
   }
   // The built copies of these cannot know whether the functions will run, or payments be real.
-  for (const path of [capabilitiesRoute.path, filePath(capabilitiesRoute.path)])
-    app.get(basePath + path, (context) =>
-      context.json({ ok: true, data: capabilitiesOf({ functions: true, sandbox: services.isSandbox }) }),
-    );
-  const description = perCatalog(services, (catalog) => openApiDocument(catalog, services.isSandbox));
-  app.get(basePath + OPENAPI_PATH, async (context) => context.json(await description()));
+  const deployment: Deployment = { functions: true, sandbox: services.isSandbox };
+  for (const path of ['/v1/meta/capabilities', '/v1/meta/capabilities.json'])
+    app.get(basePath + path, (context) => context.json({ ok: true, data: { deployment, capabilities: CAPABILITIES } }));
+  // It brings all of the seller standards with it, which a cold start should not wait for.
+  const description = perCatalog(services, async (catalog) =>
+    (await import('./openapi.ts')).openApiDocument(catalog, services.isSandbox),
+  );
+  app.get(`${basePath}/openapi.json`, async (context) => context.json(await description()));
 
   const refuse = (error: unknown, context: Context): Response =>
     failure(error, context, basePath, (fault) =>

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { CAPABILITIES } from '../contract/capabilities.ts';
+import { CAPABILITIES, deploymentSchema } from '../contract/capabilities.ts';
 import { publicKeyPem, publicKeySchema } from '../ledger/signing.ts';
 import { commercialTerms, commercialTermsSchema, FEES } from '../pricing.ts';
 import { MATCHING_SHARE, PERSONAL_DATA_KINDS, SAMPLED_VALUES } from '../scanners/personal-data.ts';
@@ -10,21 +10,11 @@ import { metaRoute, type StaticRoute } from './static-route.ts';
 
 export const capabilitiesSchema = z.record(z.string(), z.object({ available: z.boolean(), description: z.string() }));
 
-const deploymentSchema = z.object({
-  functions: z.boolean().describe('False in the built file. Where the functions run, they answer in its place.'),
-  sandbox: z.boolean().describe('True if payments are only pretended.'),
-});
-export type Deployment = z.infer<typeof deploymentSchema>;
-
-export function capabilitiesOf(deployment: Deployment): { deployment: Deployment; capabilities: typeof CAPABILITIES } {
-  return { deployment, capabilities: CAPABILITIES };
-}
-
-export const capabilitiesRoute = metaRoute(
+const capabilitiesRoute = metaRoute(
   'capabilities',
   'What this registry can and cannot do.',
   z.object({ deployment: deploymentSchema, capabilities: capabilitiesSchema }),
-  () => capabilitiesOf({ functions: false, sandbox: false }),
+  () => ({ deployment: { functions: false, sandbox: false }, capabilities: CAPABILITIES }),
 );
 
 const pricingSchema = z.object({

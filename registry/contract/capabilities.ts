@@ -1,3 +1,5 @@
+import * as z from 'zod';
+
 /** What a registry can do today. `/v1/meta/capabilities` publishes it, and no listing may advertise what is false here. */
 export const CAPABILITIES = {
   static_catalog: { available: true, description: 'Every listing, inventory and contract is a static JSON file.' },
@@ -17,3 +19,9 @@ export const CAPABILITIES = {
   agent_held_payment: { available: false, description: 'An agent pays from a wallet or card of its own.' },
   anonymous_paid_checkout: { available: false, description: 'Paying without an account.' },
 } satisfies Record<string, { available: boolean; description: string }>;
+
+export const deploymentSchema = z.object({
+  functions: z.boolean().describe('False in the built file. Where the functions run, they answer in its place.'),
+  sandbox: z.boolean().describe('True if payments are only pretended.'),
+});
+export type Deployment = z.infer<typeof deploymentSchema>;

@@ -43,6 +43,11 @@ export function rememberErrand(): void {
   errand.keep(location.pathname + location.search, ERRAND_SECONDS);
 }
 
+function detour(path: string): Promise<never> {
+  rememberErrand();
+  return leaveFor(sitePath(path));
+}
+
 export function errandPath(): string {
   return errand.read() ?? sitePath('/account/');
 }
@@ -65,11 +70,10 @@ export async function requireAccount({
   const account = known ?? (await currentAccount());
   if (account && (evenIfUnverified || account.status !== 'PENDING_VERIFICATION')) {
     if (account.email_verified) errand.forget();
-    addEventListener(LOGIN_ENDED, () => rememberErrand() ?? leaveFor(sitePath('/account/login/')));
+    addEventListener(LOGIN_ENDED, () => detour('/account/login/'));
     return account;
   }
-  rememberErrand();
-  return leaveFor(sitePath(account ? '/account/verify-email/' : '/account/login/'));
+  return detour(account ? '/account/verify-email/' : '/account/login/');
 }
 
 export async function logIn(email: string, password: string): Promise<never> {

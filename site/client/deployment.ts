@@ -1,4 +1,4 @@
-import type { Deployment } from '../../registry/api/meta-routes.ts';
+import type { Deployment } from '../../registry/contract/capabilities.ts';
 import { api } from './api.ts';
 import { all } from './dom.ts';
 import { knownDeployment, login } from './memory.ts';

@@ -52,7 +52,10 @@ export async function downloadList({ id, listing_id, version, versions }: Entitl
 
   choice.addEventListener('change', () => {
     list.replaceChildren(h('li', { class: 'waiting' }, 'Loading…'));
-    fill().catch((error: unknown) => list.replaceChildren() ?? report(error));
+    fill().catch((error: unknown) => {
+      list.replaceChildren();
+      report(error);
+    });
   });
   await fill();
   const verify = h('a', { href: sitePath(`/verify/?listing=${listing_id}`) }, 'Verify a download');

@@ -381,6 +381,7 @@ describe('with real data, under a path', () => {
     writeFiles(join(host, 'shop'), Object.fromEntries(readFiles(join(registry.root, 'dist'))));
     const visitor = await Visitor.of(`${await staticHost(host)}/shop`);
     await visitor.go('/catalog/?q=naics');
+    await visitor.page.locator('#found .card').waitFor();
     await visitor.use('link', 'NAICS');
     await visitor.sees('This copy of the registry has no accounts');
     expect(await visitor.page.getByRole('link', { name: /^(Buy|Log in)$/ }).count()).toBe(0);

@@ -64,9 +64,11 @@ test('by keyboard alone, a newcomer finds the paid sample, registers, pays, down
 
   await visitor.use('link', 'Verify a download');
   await visitor.sees('Checking against Invoice matching evaluation set');
+  // The browser takes a moment to start handing its file dialog over.
+  const choosing = page.waitForEvent('filechooser');
   await visitor.tabTo(page.locator('#files'));
-  const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.keyboard.press('Space')]);
-  await chooser.setFiles(saved);
+  await page.keyboard.press('Space');
+  await (await choosing).setFiles(saved);
   await visitor.sees('The file matches.');
   await visitor.sees('It is cases.jsonl of version 1.0.0.');
 });

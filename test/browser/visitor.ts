@@ -7,6 +7,16 @@ import { atEnd } from '../support/folders.ts';
 
 const QUIET = ['--disable-quic', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 
+/** Colour and width do not interact, so each of both is tried once, unless pictures are wanted. */
+const LOOKS = [
+  [375, 'dark'],
+  [1280, 'light'],
+];
+const OTHER_LOOKS = [
+  [375, 'light'],
+  [1280, 'dark'],
+];
+
 let browser;
 const present = [];
 
@@ -82,7 +92,7 @@ export class Visitor {
 
   /** Presses Tab until the focus is there. */
   async tabTo(locator) {
-    await locator.waitFor({ state: 'attached' });
+    await locator.waitFor();
     for (let presses = 0; !(await locator.evaluate((element) => element === document.activeElement)); presses++) {
       expect(presses, `Tab never reaches ${locator}`).toBeLessThan(200);
       await this.page.keyboard.press('Tab');
@@ -118,12 +128,7 @@ export class Visitor {
     const { page } = this;
     await page.waitForLoadState('networkidle');
     await page.evaluate(axe.source);
-    for (const [width, colorScheme] of [
-      [375, 'dark'],
-      [375, 'light'],
-      [1280, 'dark'],
-      [1280, 'light'],
-    ]) {
+    for (const [width, colorScheme] of process.env.SCREENSHOTS ? [...OTHER_LOOKS, ...LOOKS] : LOOKS) {
       await Promise.all([page.setViewportSize({ width, height: 800 }), page.emulateMedia({ colorScheme })]);
       const faults = await page.evaluate(async () => {
         const { violations } = await window.axe.run({ resultTypes: ['violations'], preload: false });

@@ -131,7 +131,10 @@ function describe({ org_name, email, verification_tier }: AccountView): void {
 }
 
 function connectForms(): void {
-  part('log-out').addEventListener('click', () => login.forget() ?? leaveFor(sitePath('/')));
+  part('log-out').addEventListener('click', () => {
+    login.forget();
+    void leaveFor(sitePath('/'));
+  });
   onSubmit('token', async ({ text, list, form }) => {
     const { token } = await api<{ token: string }>('POST /v1/auth/tokens', {
       name: text('name'),

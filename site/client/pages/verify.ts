@@ -127,7 +127,10 @@ picker.addEventListener('change', () => {
   picker.value = '';
 });
 // Anywhere on the page, since a near miss would have the browser open the file instead.
-addEventListener('dragover', (event) => event.preventDefault() ?? part('drop').classList.add('over'));
+addEventListener('dragover', (event) => {
+  event.preventDefault();
+  part('drop').classList.add('over');
+});
 addEventListener('dragleave', () => part('drop').classList.remove('over'));
 addEventListener('drop', (event) => {
   event.preventDefault();
