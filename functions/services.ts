@@ -38,3 +38,9 @@ export function perCatalog<Value>(services: Basics, derive: (catalog: Catalog) =
     return value;
   };
 }
+
+/** For one piece of work, such as a request: however often it asks for the catalog, the store is asked once. */
+export function withOneCatalog(market: Market): Market {
+  let catalog: Promise<Catalog> | undefined;
+  return { ...market, catalog: () => (catalog ??= market.catalog()) };
+}

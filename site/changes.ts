@@ -15,15 +15,13 @@ function told({ added, removed, changed }: Differences, changedVerb: string): st
 export function changeSentences({ changes, dataset_row_count: rows }: ReleaseSummary): string[] {
   if (!changes) return ['First release.'];
   const { files, columns, rights, previous_row_count: before, since } = changes;
-  const sentences = [
-    rights.length > 0 &&
-      `Rights changed: ${listSome(
-        rights.map((field) => field.replaceAll('_', ' ')),
-        8,
-      )}.`,
-    rows !== before && `Rows: ${formatNumber(before ?? 0)} → ${formatNumber(rows ?? 0)}.`,
-    told(files, 'changed') && `Files: ${told(files, 'changed')}.`,
-    ...columns.slice(0, 10).map((table) => `Columns of ${table.file}: ${told(table, 'retyped')}.`),
-  ].filter((sentence) => typeof sentence === 'string' && sentence !== '');
-  return sentences.length > 0 ? sentences.map(String) : [`The same files and rights as ${since}.`];
+  const fields = rights.map((field) => field.replaceAll('_', ' '));
+  const parts = [
+    ['Rights changed', listSome(fields, 8)],
+    ['Rows', rows === before ? '' : `${formatNumber(before ?? 0)} → ${formatNumber(rows ?? 0)}`],
+    ['Files', told(files, 'changed')],
+    ...columns.slice(0, 10).map((table) => [`Columns of ${table.file}`, told(table, 'retyped')]),
+  ];
+  const sentences = parts.flatMap(([subject, change]) => (change ? [`${subject}: ${change}.`] : []));
+  return sentences.length > 0 ? sentences : [`The same files and rights as ${since}.`];
 }

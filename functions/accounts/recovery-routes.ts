@@ -1,8 +1,8 @@
-import { and, eq, inArray, isNull } from 'drizzle-orm';
+import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
 import { apiTokens, deviceCodes, organizations, purchases, users } from '../database/schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
-import { WAITING } from '../purchases/purchase.ts';
+import { lapseWaiting } from '../purchases/purchase.ts';
 import { notActive } from './access.ts';
 import { emailSchema } from './account.ts';
 import { mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
@@ -75,10 +75,7 @@ const deleteAccount = accountRoute({
         .set({ name: 'Deleted organization', deletedAt: now })
         .where(eq(organizations.id, org.id));
       await tx.update(purchases).set({ declaredUse: '' }).where(eq(purchases.orgId, org.id));
-      await tx
-        .update(purchases)
-        .set({ expiresAt: now, checkAt: now })
-        .where(and(eq(purchases.orgId, org.id), inArray(purchases.status, WAITING)));
+      await lapseWaiting(tx, eq(purchases.orgId, org.id), now);
       await tx.delete(users).where(eq(users.orgId, org.id));
     });
     return { message: 'The account is deleted.' };

@@ -2,11 +2,10 @@ import type { RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { successSchema } from '../../registry/api/envelope.ts';
-import type { Catalog } from '../../registry/catalog/catalog.ts';
 import { API_STATUSES, type ApiErrorCode } from '../../registry/errors.ts';
 import { type Access, admit, type Caller, refusalsOf } from '../accounts/access.ts';
 import { authenticate } from '../accounts/authenticate.ts';
-import type { Market, Services } from '../services.ts';
+import { type Market, type Services, withOneCatalog } from '../services.ts';
 import { notFound } from './failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from './function-route.ts';
 import { readInput } from './input.ts';
@@ -78,9 +77,7 @@ function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra>(
   const parameter = parameterOf(definition);
   return (services: Services) => async (context) => {
     context.header('Cache-Control', 'no-store');
-    let catalog: Promise<Catalog> | undefined;
-    // One look at the ledger serves the whole request.
-    const market = { ...(await services.market()), catalog: () => (catalog ??= services.catalog()) };
+    const market = withOneCatalog(await services.market());
     const extra = await identify(market, context);
     const id = (parameter && context.req.param(parameter)) ?? '';
     if (!/^[\w -]{0,200}$/.test(id)) throw notFound();

@@ -1,10 +1,10 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { eq } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import { statusOf } from '../accounts/access.ts';
 import { type Organization, organizations, purchases, users } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
-import { purchaseView, WAITING } from '../purchases/purchase.ts';
+import { lapseWaiting, purchaseView } from '../purchases/purchase.ts';
 import { purchasePage } from '../purchases/purchase-pages.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import type { Market } from '../services.ts';
@@ -60,11 +60,8 @@ export async function changeOrganization(
   await market.db.transaction(async (tx) => {
     await tx.update(organizations).set(changes).where(eq(organizations.id, id));
     // Nobody should go on to pay for what it cannot then download, or to a seller who is not paid.
-    for (const side of changes.suspendedAt ? [purchases.orgId, purchases.sellerOrgId] : [])
-      await tx
-        .update(purchases)
-        .set({ expiresAt: now, checkAt: now })
-        .where(and(eq(side, id), inArray(purchases.status, WAITING)));
+    if (!changes.suspendedAt) return;
+    for (const side of [purchases.orgId, purchases.sellerOrgId]) await lapseWaiting(tx, eq(side, id), now);
   });
   return { organization: await findOrganization(market, id) };
 }

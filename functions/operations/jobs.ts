@@ -17,7 +17,7 @@ import { changePurchase } from '../purchases/change-purchase.ts';
 import { WAITING } from '../purchases/purchase.ts';
 import { isOnOffer, settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
-import type { Market } from '../services.ts';
+import { type Market, withOneCatalog } from '../services.ts';
 import { after, DAY, HOUR, secondsBetween } from '../time.ts';
 
 export interface JobsReport {
@@ -41,11 +41,11 @@ async function forEachDue(
   market: Market,
   clock: Clock,
   report: JobsReport,
-  work: (purchase: Purchase) => Promise<void>,
+  work: (market: Market, purchase: Purchase) => Promise<void>,
 ): Promise<void> {
   const attempt = async (purchase: Purchase): Promise<void> => {
     try {
-      await work(purchase);
+      await work(withOneCatalog(market), purchase);
     } catch (error) {
       report.failures++;
       logFault(market.log, clock === 'payoutAt' ? 'payout_failed' : 'settling_failed', error, { id: purchase.id });
@@ -85,7 +85,7 @@ async function noticeWithdrawals({ db, catalog, clock }: Market): Promise<void> 
 
 /** Payments whose event never came, purchases that lapsed, and refunds that were cut short. */
 function settlePurchases(market: Market, report: JobsReport): Promise<void> {
-  return forEachDue(market, 'checkAt', report, async (due) => {
+  return forEachDue(market, 'checkAt', report, async (market, due) => {
     const { purchase } = await settlePurchase(market, due);
     if (purchase.status !== due.status) report.purchases_settled++;
     // An abandoned checkout is asked about ever more rarely.
@@ -95,7 +95,7 @@ function settlePurchases(market: Market, report: JobsReport): Promise<void> {
 }
 
 function payOutShares(market: Market, report: JobsReport): Promise<void> {
-  return forEachDue(market, 'payoutAt', report, async (due) => {
+  return forEachDue(market, 'payoutAt', report, async (market, due) => {
     const moved = await payOut(market, due);
     if (moved !== 0) report[moved > 0 ? 'transfers' : 'reversals']++;
   });

@@ -12,6 +12,7 @@ import { NO_INPUT, readBody } from '../http/input.ts';
 import { ownPurchase, purchaseView, wrongState } from '../purchases/purchase.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
+import { withOneCatalog } from '../services.ts';
 import { moveSandboxPayment } from './sandbox-payments.ts';
 
 export const publishableKeyRoute = publicRoute({
@@ -45,7 +46,7 @@ export const stripeEventRoute: FunctionRoute = {
     },
   },
   handler: (services) => async (context) => {
-    const market = await services.market();
+    const market = withOneCatalog(await services.market());
     const { connect } = market.payments;
     if (!connect) throw notFound();
     const subject = connect.readEvent(

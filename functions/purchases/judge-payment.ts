@@ -25,13 +25,13 @@ export function judgePayment(
   if (payment.status === 'canceled') return { status: 'CANCELED', checkAt: null };
 
   const total = termsOf(purchase).buyer_total_cents;
-  const isBack = payment.refundedCents + payment.disputedCents >= payment.receivedCents;
+  const returnedCents = payment.refundedCents + payment.disputedCents;
+  const isBack = returnedCents >= payment.receivedCents;
   if (payment.currency !== 'usd' || payment.receivedCents !== total) {
     // Someone changed the payment behind our back. It buys nothing, stays out of the books, and goes back.
     return { status: 'FAILED', refundWanted: !isBack, checkAt: isBack ? null : (purchase.checkAt ?? now) };
   }
 
-  const returnedCents = payment.refundedCents + payment.disputedCents;
   // A browser can pay for as long as it has the secret, so a payment may come for what can no longer be delivered.
   const refundWanted = !isBack && (purchase.completedAt ? purchase.refundWanted : !isDeliverable);
   const undisputed = payment.refundedCents >= total ? 'REFUNDED' : 'COMPLETED';

@@ -1,4 +1,4 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, inArray, type SQL } from 'drizzle-orm';
 import { listingId } from '../../registry/catalog/catalog.ts';
 import { ASSET_CLASS } from '../../registry/catalog/listing-summary.ts';
 import { PacketryError } from '../../registry/errors.ts';
@@ -65,6 +65,14 @@ export async function ownPurchase(db: Queries, orgId: string, id: string): Promi
     .where(and(eq(purchases.id, id), eq(purchases.orgId, orgId)));
   if (purchase) return purchase;
   throw notYours('purchase', '/v1/purchases');
+}
+
+/** Ends the wait of the purchases that meet a condition. Whoever next looks at each cancels it. */
+export async function lapseWaiting(db: Queries, condition: SQL, now: Date): Promise<void> {
+  await db
+    .update(purchases)
+    .set({ expiresAt: now, checkAt: now })
+    .where(and(condition, inArray(purchases.status, WAITING)));
 }
 
 export function wrongState({ status }: Purchase, participle: string): PacketryError {
