@@ -8,7 +8,10 @@ const shared = {
 const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 
 /** They need no more than the main suite does, but would take it past two minutes. */
-const LONG = ['test/github/*.test.ts', 'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe}.test.ts'];
+const LONG = [
+  'test/github/*.test.ts',
+  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed}.test.ts',
+];
 
 const suite = (name: string, options = {}) => ({
   test: { ...shared, name, include: [`test/${name}/*.test.ts`], ...options },
@@ -21,7 +24,7 @@ export default defineConfig({
       suite('main', {
         ...withPglite,
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{outside,install,s3,postgres,browser}/**', ...LONG],
+        exclude: ['test/{outside,install,s3,postgres,browser,clients}/**', ...LONG],
       }),
       suite('long', { ...withPglite, include: LONG }),
       suite('outside'),
@@ -32,6 +35,7 @@ export default defineConfig({
         testTimeout: 300_000,
       }),
       suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
+      suite('clients', { ...withPglite, testTimeout: 300_000, hookTimeout: 300_000 }),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

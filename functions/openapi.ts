@@ -12,6 +12,8 @@ const PARAMETERS: Readonly<Record<string, z.ZodType>> = {
   id: z.string().describe("The listing's id: seller--slug."),
   version: z.string().describe('Such as 1.0.0.'),
   page: z.int().min(1).describe('Counted from 1.'),
+  part: z.int().min(2).describe('Counted from 2.'),
+  plugin: z.string().describe("Its name in Claude Code's marketplace."),
 };
 
 const BEARERS = {

@@ -3,6 +3,7 @@ import { EMAIL_ROUTES } from './accounts/email-routes.ts';
 import { RECOVERY_ROUTES } from './accounts/recovery-routes.ts';
 import { DOWNLOAD_ROUTES } from './downloads/download-routes.ts';
 import { ENTITLEMENT_ROUTES } from './entitlements/entitlement-routes.ts';
+import { NPM_ROUTES } from './entitlements/npm-routes.ts';
 import { healthRoute } from './health/health-route.ts';
 import type { FunctionRoute } from './http/function-route.ts';
 import { publishableKeyRoute, sandboxPayRoute, stripeEventRoute } from './payments/payment-routes.ts';
@@ -27,7 +28,7 @@ export function functionRoutes(isSandbox: boolean): RouteGroup[] {
       name: 'Purchases',
       routes: [...PURCHASE_ROUTES, publishableKeyRoute, isSandbox ? sandboxPayRoute : stripeEventRoute],
     },
-    { name: 'Delivery', routes: ENTITLEMENT_ROUTES },
+    { name: 'Delivery', routes: [...ENTITLEMENT_ROUTES, ...NPM_ROUTES] },
     { name: 'Selling', routes: [...SELLER_ROUTES, ...CONSENT_ROUTES] },
   ];
 }

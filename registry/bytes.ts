@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { endDigest, startDigest } from './digest.ts';
 import { MIB } from './limits.ts';
 
 export type ByteStream = AsyncIterable<Buffer>;
@@ -26,10 +27,25 @@ export function diskSource(path: string, size: number): FileSource {
   return { size, diskPath: path, open: () => streamFile(path, size) };
 }
 
+export function memorySource(bytes: Buffer): FileSource {
+  return {
+    size: bytes.length,
+    async *open() {
+      yield bytes;
+    },
+  };
+}
+
 export async function readAll(stream: ByteStream): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of stream) chunks.push(chunk);
   return Buffer.concat(chunks);
+}
+
+export async function digestOfStream(stream: ByteStream): Promise<string> {
+  const hash = startDigest();
+  for await (const chunk of stream) hash.update(chunk);
+  return endDigest(hash);
 }
 
 /** Recuts a stream into chunks of one size, so that no result depends on how a source delivers its bytes. */

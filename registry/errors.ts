@@ -37,6 +37,10 @@ export const API_STATUSES = {
 } as const;
 export type ApiErrorCode = keyof typeof API_STATUSES;
 
+export function isApiErrorCode(code: string): code is ApiErrorCode {
+  return Object.hasOwn(API_STATUSES, code);
+}
+
 export type ErrorCode =
   | ApiErrorCode
   | 'USAGE_ERROR'
@@ -52,6 +56,11 @@ export type ErrorCode =
   | 'DEPLOY_REFUSED'
   | 'CHECK_FAILED'
   | 'REGISTRY_UNREACHABLE'
+  | 'APPROVAL_REQUIRED'
+  | 'HASH_MISMATCH'
+  | 'INSTALL_CONFLICT'
+  | 'LOCAL_CHANGES'
+  | 'LOCK_INVALID'
   | 'HISTORY_REWRITTEN'
   | 'RELEASE_HELD'
   | 'LEDGER_EMPTY'

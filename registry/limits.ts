@@ -18,6 +18,11 @@ export const LIMITS = {
   max_parquet_column_chunk_bytes: 512 * MIB,
   max_parquet_column_chunk_values: 32 * MIB,
   max_preview_rows: 100,
+  max_component_bytes: MIB,
+  max_front_matter_bytes: 64 * 1024,
+  max_commands: 1000,
+  max_dependencies: 50,
+  max_archive_bytes: 50 * MIB,
 } as const;
 
 export const DEFAULT_PREVIEW_ROWS = 20;

@@ -1,3 +1,4 @@
+import { PACKET_TYPES, TARGETS } from '../registry/schemas/vocabularies.ts';
 import type { CommandModule } from './command.ts';
 import { ADMIN_HELP } from './market/admin-actions.ts';
 
@@ -17,7 +18,91 @@ const ROOT: Flag = ['--root <dir>', 'the registry (default: the nearest folder w
 const BUILT: Flag = ['--out <dir>', 'where the site was built (default: dist in the registry)'];
 const PORT: Flag = ['--port <number>', 'the port, or 0 for any free one (default: 4321)'];
 
+const REGISTRY: Flag = [
+  '--registry <url>',
+  "its address (default: PACKETRY_URL, the project's, or the one you are logged in to)",
+];
+const DIR: Flag = ['--dir <path>', 'the project (default: this folder)'];
+const MAX_PRICE: Flag = ['--max-price <cents>', 'the most to pay for a packet, fees included'];
+const USE: Flag = ['--use <text>', 'what you will use it for; the seller of a gated packet reads it'];
+const TARGET_NAMES = TARGETS.join(', ');
+
 export const COMMANDS: readonly CommandSpec[] = [
+  {
+    usage: 'search [words...]',
+    summary: 'find packets in a registry',
+    flags: [
+      REGISTRY,
+      ['--type <type>', PACKET_TYPES.join(', ')],
+      ['--target <tool>', TARGET_NAMES],
+      ['--free', 'only what costs nothing'],
+      ['--sort <order>', 'relevance, newest, price_asc or price_desc'],
+      ['--page <number>', 'counted from 1'],
+    ],
+    load: () => import('./commands/search.ts'),
+  },
+  {
+    usage: 'show <name[@range]>',
+    summary: "show a packet's rights, price, files and commands",
+    flags: [REGISTRY],
+    load: () => import('./commands/show.ts'),
+  },
+  {
+    usage: 'auth',
+    summary: 'log in to a registry',
+    flags: [
+      REGISTRY,
+      ['--status', 'only say whether you are logged in'],
+      ['--logout', 'revoke and forget the stored token'],
+    ],
+    load: () => import('./commands/auth.ts'),
+  },
+  {
+    usage: 'buy <name>',
+    summary: 'buy a packet without installing it',
+    flags: [REGISTRY, ['--auto', "pay with no person's approval, where the registry allows it"], MAX_PRICE, USE],
+    load: () => import('./commands/buy.ts'),
+  },
+  {
+    usage: 'install [name[@range]]',
+    summary: 'check and install a packet, or all that the lock file has',
+    flags: [
+      REGISTRY,
+      DIR,
+      ['--target <tool>', `${TARGET_NAMES} (default: detected)`],
+      ['--channel <channel>', 'the updates that it takes: patch, minor or major (default: minor)'],
+      ['--auto-buy', 'buy it if you do not have it'],
+      MAX_PRICE,
+      USE,
+      ['--preflight', 'show what would happen, and change nothing'],
+      ['--force', "overwrite your changes to the packet's files"],
+    ],
+    load: () => import('./commands/install.ts'),
+  },
+  {
+    usage: 'ls',
+    summary: "list a project's installed packets",
+    flags: [DIR, ['--registry <url>', 'not needed: the lock file is all that is read']],
+    load: () => import('./commands/ls.ts'),
+  },
+  {
+    usage: 'update [name]',
+    summary: 'update installed packets within their channels',
+    flags: [
+      REGISTRY,
+      DIR,
+      ['--channel <channel>', "patch, minor or major, for this once (default: the lock file's)"],
+      ['--dry-run', 'show what would be updated, and change nothing'],
+      ['--force', "overwrite your changes to a packet's files"],
+    ],
+    load: () => import('./commands/update.ts'),
+  },
+  {
+    usage: 'uninstall <name>',
+    summary: 'remove an installed packet',
+    flags: [REGISTRY, DIR, ['--force', 'remove it even if you have changed it, or another packet needs it']],
+    load: () => import('./commands/uninstall.ts'),
+  },
   {
     usage: 'init [dir]',
     summary: 'create a registry',
@@ -30,7 +115,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     usage: 'dev',
     summary: 'preview the working tree, and rebuild on change',
-    flags: [ROOT, PORT],
+    flags: [ROOT, PORT, ['--https', 'serve with a self-signed certificate, as Claude Code needs']],
     load: () => import('./commands/dev.ts'),
   },
   {
@@ -116,9 +201,10 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     usage: 'verify',
-    summary: "check a live registry's ledger and signatures",
+    summary: "check a project's installed files, and a registry's ledger and signatures",
     flags: [
-      ['--registry <url>', 'its address (default: PACKETRY_URL)'],
+      DIR,
+      ['--registry <url>', 'the registry to check too (default: PACKETRY_URL)'],
       ['--accept-new-history', 'trust a ledger that no longer continues the one seen last time'],
     ],
     load: () => import('./commands/verify.ts'),

@@ -53,8 +53,13 @@ export async function main(argv: string[]): Promise<void> {
     // `packetry --json validate` means the same as `packetry validate --json`.
     outcome = await dispatch(argv[0] === '--json' && argv.length > 1 ? [...argv.slice(1), '--json'] : argv, terminal);
   } catch (error) {
-    outcome = { data: undefined, text: '', error: explain(error) };
+    const explained = explain(error);
+    outcome = {
+      data: explained.code === 'APPROVAL_REQUIRED' ? explained.details : undefined,
+      text: '',
+      error: explained,
+    };
   }
   if (outcome) terminal.finish(command, outcome);
-  if (outcome?.error) process.exitCode = 1;
+  if (outcome?.error) process.exitCode = outcome.error.code === 'APPROVAL_REQUIRED' ? 2 : 1;
 }

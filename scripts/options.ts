@@ -1,8 +1,19 @@
 import * as z from 'zod';
 import { PacketryError } from '../registry/errors.ts';
+import { centsSchema } from '../registry/schemas/fields.ts';
 import { quote, readSpelling } from '../registry/yaml/spellings.ts';
 
 export const rootOption = { root: z.string().optional() };
+export const flagOption = z.boolean().default(false);
+export const purchaseOptions = {
+  maxPrice: centsSchema.optional(),
+  use: z
+    .string()
+    .trim()
+    .min(1, 'Say what you will use it for.')
+    .max(2000, 'Shorten it to 2,000 characters.')
+    .optional(),
+};
 export const outOption = { out: z.string().optional() };
 export const portOption = { port: z.int().min(0, 'Write 0 to 65535.').max(65535, 'Write 0 to 65535.').optional() };
 

@@ -21,7 +21,7 @@ Object.assign(markdown.renderer.rules, {
 });
 
 /** Puts headings below the page's own two levels, with no level skipped. Returns their ids, by GitHub's anchors for them. */
-function placeHeadings(blocks: readonly Token[]): Map<string, string> {
+function placeHeadings(blocks: readonly Token[], prefix: string): Map<string, string> {
   const [open, ids] = [[] as string[], new Map<string, string>()];
   for (const [index, token] of blocks.entries()) {
     const [inline, close] = [blocks[index + 1], blocks[index + 2]];
@@ -29,24 +29,24 @@ function placeHeadings(blocks: readonly Token[]): Map<string, string> {
     while ((open.at(-1) ?? '') >= token.tag) open.pop();
     token.tag = `h${Math.min(6, open.push(token.tag) + 2)}`;
     close.tag = token.tag;
-    token.attrs = [['id', `readme-${index}`]];
+    token.attrs = [['id', `${prefix}-${index}`]];
     const anchor = `#${textOf(inline)
       .toLowerCase()
       .replace(/[^\p{L}\p{N} _-]/gu, '')
       .replaceAll(' ', '-')}`;
-    if (!ids.has(anchor)) ids.set(anchor, `#readme-${index}`);
+    if (!ids.has(anchor)) ids.set(anchor, `#${prefix}-${index}`);
   }
   return ids;
 }
 
 /** A seller's README as HTML. `fileUrls` gives the downloads that its relative links may lead to. */
-export function renderReadme(text: string, fileUrls: ReadonlyMap<string, string>): string {
+export function renderReadme(text: string, fileUrls: ReadonlyMap<string, string>, idPrefix = 'readme'): string {
   const blocks = readmeTokens(text);
   // The page has the packet's title already.
   if (blocks[0]?.tag === 'h1') blocks.splice(0, 3);
   // A table's alignment is an inline style, which the policy forbids.
   for (const block of blocks) block.attrs = block.attrs?.filter(([name]) => name === 'start') ?? null;
-  const headings = placeHeadings(blocks);
+  const headings = placeHeadings(blocks, idPrefix);
   for (const link of blocks.flatMap(({ children }) => children ?? []).filter(({ type }) => type === 'link_open')) {
     const href = String(link.attrGet('href'));
     const local = markdown.normalizeLinkText(href).replace(/^\.\//, '');

@@ -1,5 +1,7 @@
 import type { ListedFile, ListingDetail } from '../registry/catalog/listing-detail.ts';
 import { hexOf } from '../registry/digest.ts';
+import { shellWord } from '../registry/text/shell-words.ts';
+import { installSnippets } from './install-snippets.ts';
 
 export interface Snippet {
   tool: string;
@@ -11,7 +13,6 @@ const MOST_FILES = 3;
 const LINKS_TO_A_PAGE = 100;
 
 // A file's name and its columns are the seller's text, so each language gets them quoted in its own way.
-const shell = (word: string): string => (/^[\w./:@=-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 const sql = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 const python = (text: string): string => JSON.stringify(text);
 
@@ -24,7 +25,7 @@ function curlEach(files: readonly ListedFile[]): string {
   const commands = files.map((file) => {
     const name = localName(file);
     const folders = file.original_filename.includes('/') ? ' --create-dirs' : '';
-    return `curl -fL${folders} -o ${shell(name)} ${shell(file.url ?? '')}\necho ${shell(`${hexOf(file.content_sha256)}  ${name}`)} | shasum -a 256 -c`;
+    return `curl -fL${folders} -o ${shellWord(name)} ${shellWord(file.url ?? '')}\necho ${shellWord(`${hexOf(file.content_sha256)}  ${name}`)} | shasum -a 256 -c`;
   });
   return commands.join('\n');
 }
@@ -100,21 +101,12 @@ function pandasCall(file: ListedFile): string {
 export function snippetsFor(listing: ListingDetail, siteUrl: string): Snippet[] {
   const primary = listing.files.filter(({ asset_role }) => asset_role === 'PRIMARY');
   const table = primary.find(({ columns }) => columns.length > 0);
-  const inspections = [table ?? primary[0]].flatMap((file) =>
-    file ? [`packetry inspect ${shell(localName(file))}`] : [],
-  );
+  const [installs, curl] = [
+    installSnippets(listing, siteUrl),
+    listing.files.length > 0 ? [{ tool: 'curl', code: curlFor(listing, primary, siteUrl) }] : [],
+  ];
   return [
-    { tool: 'curl', code: curlFor(listing, primary, siteUrl) },
-    {
-      tool: 'packetry',
-      code: [
-        `# Check this registry's ledger and signatures`,
-        `packetry verify --registry ${siteUrl}`,
-        '',
-        "# Show a downloaded file's hash, columns and first rows",
-        ...inspections,
-      ].join('\n'),
-    },
+    ...(listing.type === 'dataset' ? [...curl, ...installs] : [...installs, ...curl]),
     ...(table
       ? [
           { tool: 'DuckDB', code: duckDb(table) },

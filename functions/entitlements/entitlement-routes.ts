@@ -1,9 +1,9 @@
-import { posix } from 'node:path';
-import { and, eq, isNotNull, sql } from 'drizzle-orm';
+import { and, eq, isNotNull } from 'drizzle-orm';
 import pMap from 'p-map';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { findListing, type Listing, listingId, type Release } from '../../registry/catalog/catalog.ts';
+import { archiveFiles } from '../../registry/catalog/open-files.ts';
 import { manifestJws } from '../../registry/catalog/release-detail.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { bundleSchema, entitlementSchema } from '../../registry/market/buyer-views.ts';
@@ -15,10 +15,9 @@ import { LINK_SECONDS } from '../downloads/download-routes.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { NO_INPUT, typedText } from '../http/input.ts';
 import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
-import { spend } from '../http/rate-limits.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
-import { after } from '../time.ts';
 import { coveredReleases, defaultRelease } from './coverage.ts';
+import { deliver } from './deliver.ts';
 import { entitledPurchase, entitlementView } from './entitlement.ts';
 
 const BUY = { nextActions: [{ method: 'POST', url: '/v1/purchases', description: 'Get the listing.' }] };
@@ -119,26 +118,12 @@ const bundle = accountRoute({
     const purchase = await entitledPurchase(market.db, org.id, id);
     const catalog = await market.catalog();
     const release = chooseRelease(purchase, findListing(catalog, purchase.packet), org, input.version);
-    await spend(market, 'deliveries_per_entitlement', id);
-
+    const { link, expiresAt } = await deliver(market, purchase);
     const { version, manifest_sha256, asset_count, assets } = release.record.public_manifest;
-    const expiresAt = after(market.clock(), LINK_SECONDS);
-    const linked = await pMap(
-      assets.slice(offsetOf(page), offsetOf(page) + page.limit),
-      async (asset) => ({
-        ...asset,
-        url: await market.store.presignAsset(
-          asset.content_sha256,
-          { filename: posix.basename(asset.original_filename), expiresAt },
-          catalog.siteUrl,
-        ),
-      }),
-      { concurrency: REQUESTS_AT_ONCE },
-    );
-    await market.db
-      .update(purchases)
-      .set({ downloadCount: sql`${purchases.downloadCount} + 1` })
-      .where(eq(purchases.id, purchase.id));
+    const linked = await pMap(assets.slice(offsetOf(page), offsetOf(page) + page.limit), link, {
+      concurrency: REQUESTS_AT_ONCE,
+    });
+    const archives = await pMap(archiveFiles(release), async ([kind, file]) => [kind, await link(file)] as const);
     return {
       entitlement_id: id,
       listing_id: listingId(purchase.packet),
@@ -147,6 +132,7 @@ const bundle = accountRoute({
       manifest_jws: manifestJws(release),
       asset_count,
       assets: linked,
+      archives: Object.fromEntries(archives),
       expires_at: expiresAt.toISOString(),
       pagination: { ...page, total: asset_count },
     };

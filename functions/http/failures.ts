@@ -4,6 +4,11 @@ import { API_STATUSES, type ErrorCode, type NextAction, PacketryError } from '..
 
 const STATUSES: Readonly<Partial<Record<ErrorCode, ContentfulStatusCode>>> = API_STATUSES;
 
+/** `undefined` for a failure that is the server's own. */
+export function statusOf(error: unknown): ContentfulStatusCode | undefined {
+  return error instanceof PacketryError ? STATUSES[error.code] : undefined;
+}
+
 export function notFound(): PacketryError {
   return new PacketryError(
     'NOT_FOUND',
@@ -38,7 +43,7 @@ export function failure(
   basePath: string,
   onFault: (error: unknown) => void,
 ): Response {
-  const status = error instanceof PacketryError ? STATUSES[error.code] : undefined;
+  const status = statusOf(error);
   if (!(error instanceof PacketryError) || !status) {
     onFault(error);
     const unavailable = new PacketryError(

@@ -220,6 +220,7 @@ Resources:
           - { <<: *function, PathPattern: /v1/auth/* }
           - { <<: *function, PathPattern: /v1/purchases* }
           - { <<: *function, PathPattern: /v1/entitlements* }
+          - { <<: *function, PathPattern: /v1/npm/* }
           - { <<: *function, PathPattern: /v1/seller* }
           - { <<: *function, PathPattern: /v1/webhooks/* }
           - { <<: *function, PathPattern: /v1/meta/stripe-publishable-key }

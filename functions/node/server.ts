@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { createServer, IncomingMessage } from 'node:http';
+import { createServer, IncomingMessage, type RequestListener } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
 import { getRequestListener } from '@hono/node-server';
 import * as z from 'zod';
 import { PacketryError, systemCode } from '../../registry/errors.ts';
@@ -29,12 +30,13 @@ export function addressReader(proxyCount: number): Services['addressOf'] {
 }
 
 /** Port 0 takes any free one. */
-export async function listen(port: number, host = LOOPBACK): Promise<SiteServer> {
+export async function listen(port: number, host = LOOPBACK, tls?: { key: Buffer; cert: Buffer }): Promise<SiteServer> {
   let begin: (listener: ReturnType<typeof getRequestListener>) => void;
   const ready = new Promise<ReturnType<typeof getRequestListener>>((resolve) => {
     begin = resolve;
   });
-  const server = createServer(async (request, response) => (await ready)(request, response));
+  const answer: RequestListener = async (request, response) => (await ready)(request, response);
+  const server = tls ? createHttpsServer(tls, answer) : createServer(answer);
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
@@ -54,7 +56,7 @@ export async function listen(port: number, host = LOOPBACK): Promise<SiteServer>
   }
   const address = server.address();
   return {
-    origin: `http://${/^(0\.0\.0\.0|::)$/.test(host) ? LOOPBACK : host.replace(/.*:.*/, '[$&]')}:${typeof address === 'object' ? address?.port : port}`,
+    origin: `${tls ? 'https' : 'http'}://${/^(0\.0\.0\.0|::)$/.test(host) ? LOOPBACK : host.replace(/.*:.*/, '[$&]')}:${typeof address === 'object' ? address?.port : port}`,
     serve(services, { folder, basePath }) {
       begin(
         getRequestListener(createApp(services, basePath).get('*', staticSite(folder, basePath)).fetch, {

@@ -13,6 +13,7 @@ function candidates(path: string, page: string | undefined): string[] {
 }
 
 export function siteMediaType(file: string): string {
+  if (/^\/?npm\//.test(file)) return 'application/json';
   return file.endsWith('.jws') ? 'application/jose' : (getMimeType(file) ?? 'application/octet-stream');
 }
 
@@ -42,7 +43,7 @@ export function staticSite(folder: string, basePath: string): MiddlewareHandler 
     if (context.req.path === '/' && basePath !== '') return context.redirect(`${basePath}/`);
     if (!`${context.req.path}/`.startsWith(`${basePath}/`)) return next();
     const path = context.req.path.slice(basePath.length).replace(/\/$/, '');
-    const isOurs = /^(\/\.well-known)?(\/\w[\w.-]*)*$/.test(path) && !/^\/files\//i.test(path);
+    const isOurs = /^(\/(\w[\w.-]*|\.well-known|\.claude-plugin))*$/.test(path) && !/^\/files\//i.test(path);
     for (const file of isOurs ? candidates(path, context.req.query('page')) : []) {
       if (await isFile(join(folder, file))) return send(context, folder, file, 200);
     }

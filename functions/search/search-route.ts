@@ -22,7 +22,7 @@ export const searchRoute: FunctionRoute = {
     },
   },
   handler(services) {
-    const index = perCatalog(services, (catalog) => new SearchIndex(catalog));
+    const index = perCatalog(services, SearchIndex.of);
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
       const { listings, total } = (await index()).search(query);

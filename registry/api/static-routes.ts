@@ -1,3 +1,4 @@
+import { CLIENT_ROUTES } from './client-routes.ts';
 import { LISTING_ROUTES } from './listing-routes.ts';
 import { META_ROUTES } from './meta-routes.ts';
 import { ORIENTATION_ROUTES } from './orientation-routes.ts';
@@ -10,4 +11,5 @@ export const STATIC_ROUTES: readonly StaticRoute[] = [
   ...META_ROUTES,
   ...PAGED_ROUTES,
   ...LISTING_ROUTES,
+  ...CLIENT_ROUTES,
 ];

@@ -2,10 +2,9 @@ import pMap from 'p-map';
 import { compareBytes } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import type { Ledger } from '../ledger/ledger.ts';
-import type { ReleaseEntries } from '../ledger/ledger-state.ts';
-import { type InventoryItem, type PacketRecord, publicAssets, readRecord } from '../ledger/record.ts';
+import type { LedgerState, ReleaseEntries } from '../ledger/ledger-state.ts';
+import { type PacketRecord, readRecord } from '../ledger/record.ts';
 import type { PublicKey } from '../ledger/signing.ts';
-import { isOpen } from '../pricing.ts';
 import type { Seller } from '../schemas/seller.ts';
 import { normalizeSiteUrl, type Settings } from '../schemas/settings.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
@@ -56,11 +55,6 @@ export function findListing(catalog: Catalog, idOrName: string): Listing | undef
   return index.get(listingId(idOrName));
 }
 
-/** The assets of a release that anyone may download. Each release keeps the terms that it was last offered on. */
-export function openAssets({ record }: Release): InventoryItem[] {
-  return isOpen(record.offer) ? record.public_manifest.assets : publicAssets(record);
-}
-
 /** The newest offer, applied to the current release. When that is an older one, the newest one's being free does not open it. */
 function offerFor(current: Release, newest: PacketRecord): PacketRecord['offer'] {
   const { offer } = current.record;
@@ -73,12 +67,11 @@ function offerFor(current: Release, newest: PacketRecord): PacketRecord['offer']
   return { ...newest.offer, ...terms, ...withdrawal };
 }
 
-async function loadListing(
+export async function loadListing(
   name: string,
-  ledger: Ledger,
+  state: LedgerState,
   read: (digest: string) => Promise<PacketRecord>,
 ): Promise<Listing | undefined> {
-  const { state } = ledger;
   const [sellerName = ''] = name.split('/');
   const seller = state.seller(sellerName)?.seller;
   const entries = state.deliverable(name);
@@ -124,7 +117,7 @@ export async function loadCatalog(
     ),
   );
   const read = async (digest: string): Promise<PacketRecord> => known.get(digest) ?? readRecord(store, digest);
-  const loaded = await pMap(ledger.state.packets.keys(), (name) => loadListing(name, ledger, read), {
+  const loaded = await pMap(ledger.state.packets.keys(), (name) => loadListing(name, ledger.state, read), {
     concurrency: REQUESTS_AT_ONCE,
   });
   const listings = loaded.filter((listing) => listing !== undefined);
@@ -144,4 +137,10 @@ export function activeListings(catalog: Catalog): Listing[] {
   return catalog.listings
     .filter(({ offer }) => offer.status === 'ACTIVE')
     .sort((a, b) => b.current.first.sequence - a.current.first.sequence);
+}
+
+/** Every listing, in the order in which they first came. */
+export function oldestFirst({ listings }: Catalog): Listing[] {
+  const arrival = ({ releases }: Listing): number => releases[0]?.first.sequence ?? 0;
+  return listings.toSorted((a, b) => arrival(a) - arrival(b));
 }

@@ -6,6 +6,7 @@ import { installFields } from '../schemas/install.ts';
 import { sourceSchema } from '../schemas/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
 import type { Catalog, Listing } from './catalog.ts';
+import { marketplaceOffer, marketplaceOfferSchema } from './claude-marketplace.ts';
 import { listingSummary, listingSummarySchema, listingTerms } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
 import { freeAccess, freeAccessSchema } from './release-detail.ts';
@@ -32,6 +33,7 @@ export const listingDetailSchema = listingSummarySchema.extend({
   }),
   files: z.array(fileSchema),
   public_free_access: freeAccessSchema,
+  claude_code: marketplaceOfferSchema,
   review: receiptSchema,
   links: z.object({
     manifest: z.url(),
@@ -73,6 +75,7 @@ export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail
       citation: `${seller.display_name} (${summary.released_at.slice(0, 4)}). ${title}, version ${summary.version}. ${settings.title}. ${summary.page_url}`,
     },
     public_free_access: isOnOffer ? freeAccess(current, siteUrl) : null,
+    claude_code: marketplaceOffer(listing, catalog),
     review: current.last.receipt,
     links: {
       manifest: at('manifest.json'),

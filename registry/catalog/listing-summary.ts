@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { type CommercialTerms, commercialTerms, isOpen } from '../pricing.ts';
 import { digestSchema } from '../schemas/fields.ts';
-import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES } from '../schemas/vocabularies.ts';
+import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES, TARGETS } from '../schemas/vocabularies.ts';
 import type { Catalog, Listing, Release } from './catalog.ts';
 
 export const ASSET_CLASS = 'PACKET_BUNDLE';
@@ -12,6 +12,7 @@ export const listingSummarySchema = z.object({
   name: z.string().describe('seller/slug'),
   version: z.string(),
   type: z.enum(PACKET_TYPES),
+  works_in: z.array(z.enum(TARGETS)).describe('The agent tools. Empty for a data set.'),
   dataset_name: z.string().describe('The title.'),
   dataset_description: z.string(),
   dataset_row_count: z.int().nullable().describe('The sum over the PRIMARY tables.'),
@@ -55,6 +56,7 @@ export function listingSummary({ id, name, offer, current, seller }: Listing, si
     name,
     version: manifest.version,
     type: manifest.type,
+    works_in: contents.extension?.works_in ?? [],
     dataset_name: offer.title,
     dataset_description: offer.description,
     dataset_row_count: contents.row_count,

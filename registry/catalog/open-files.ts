@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
 import { hexOf } from '../digest.ts';
-import type { InventoryItem } from '../ledger/record.ts';
+import { ARCHIVE_KINDS, type Archives, type InventoryItem, publicAssets } from '../ledger/record.ts';
 import { MIB } from '../limits.ts';
-import { type Catalog, openAssets } from './catalog.ts';
+import { isOpen } from '../pricing.ts';
+import { type Catalog, listingId, type Release } from './catalog.ts';
 
 /** The most that GitHub, and so GitHub Pages, takes in one file. Anything larger is served from the store. */
 export const LARGEST_STATIC_FILE = 100 * MIB;
@@ -19,7 +20,20 @@ export function staticFilePath(digest: string): string {
   return `/files/${hexOf(digest)}.bin`;
 }
 
-export function downloadUrl(siteUrl: string, asset: InventoryItem): string {
+export type NamedFile = Pick<InventoryItem, 'original_filename' | 'content_sha256' | 'file_size_bytes'>;
+
+const ARCHIVE_ENDINGS = { zip: '.zip', skill: '-skill.zip', claude_code: '.tgz', codebuddy: '-codebuddy.zip' };
+
+export function archiveFiles({ record, last }: Release): [kind: keyof Archives, file: NamedFile][] {
+  return ARCHIVE_KINDS.flatMap((kind) => {
+    const archive = record.archives[kind];
+    return archive
+      ? [[kind, { original_filename: `${listingId(last.name)}-${last.version}${ARCHIVE_ENDINGS[kind]}`, ...archive }]]
+      : [];
+  });
+}
+
+export function downloadUrl(siteUrl: string, asset: NamedFile): string {
   const path =
     asset.file_size_bytes <= LARGEST_STATIC_FILE
       ? staticFilePath(asset.content_sha256)
@@ -27,10 +41,18 @@ export function downloadUrl(siteUrl: string, asset: InventoryItem): string {
   return `${siteUrl}${path}?${new URLSearchParams({ name: posix.basename(asset.original_filename) })}`;
 }
 
+/** Each release keeps the terms that it was last offered on. */
+function openFilesOf(release: Release): NamedFile[] {
+  const { record } = release;
+  return isOpen(record.offer)
+    ? [...record.public_manifest.assets, ...archiveFiles(release).map(([, file]) => file)]
+    : publicAssets(record);
+}
+
 /** By digest. */
 export function openFiles(catalog: Catalog): Map<string, OpenFile> {
   const files = new Map<string, OpenFile>();
-  for (const asset of catalog.listings.flatMap(({ releases }) => releases.flatMap(openAssets))) {
+  for (const asset of catalog.listings.flatMap(({ releases }) => releases.flatMap(openFilesOf))) {
     const file = files.get(asset.content_sha256) ?? {
       digest: asset.content_sha256,
       size: asset.file_size_bytes,

@@ -1,16 +1,17 @@
 import * as z from 'zod';
 import { canonicalJson } from '../digest.ts';
 import { receiptSchema } from '../ledger/entry.ts';
-import { inventoryItemSchema, publicManifestSchema } from '../ledger/record.ts';
+import { contentsSchema, inventoryItemSchema, publicManifestSchema } from '../ledger/record.ts';
 import { attachPayload } from '../ledger/signing.ts';
 import { isOpen } from '../pricing.ts';
+import { archiveLinksSchema, openArchives } from './archive-links.ts';
 import type { Listing, Release } from './catalog.ts';
 import { totalSize } from './listing-summary.ts';
 import { downloadUrl } from './open-files.ts';
 import { releaseChanges, releaseChangesSchema } from './release-changes.ts';
 
 export const freeAccessSchema = z
-  .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })) })
+  .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })), archives: archiveLinksSchema })
   .nullable()
   .describe('How to download it with no account. Null unless it is free and OPEN_PUBLIC.');
 
@@ -32,6 +33,7 @@ export type ReleaseSummary = z.infer<typeof releaseSummarySchema>;
 export const releaseDetailSchema = releaseSummarySchema.extend({
   ...publicManifestSchema.shape,
   manifest_jws: z.string().describe("A compact JWS whose payload is this version's public manifest."),
+  extension: contentsSchema.shape.extension,
   public_free_access: freeAccessSchema,
   review: receiptSchema,
 });
@@ -42,9 +44,13 @@ export function manifestJws({ record }: Release): string {
   return attachPayload(record.signature, canonicalJson(record.public_manifest));
 }
 
-export function freeAccess({ record }: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
-  if (!isOpen(record.offer)) return null;
-  return { assets: record.public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })) };
+export function freeAccess(release: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
+  const { offer, public_manifest } = release.record;
+  if (!isOpen(offer)) return null;
+  return {
+    assets: public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })),
+    archives: openArchives(release, siteUrl),
+  };
 }
 
 export function releaseSummary(listing: Listing, release: Release, siteUrl: string): ReleaseSummary {
@@ -70,6 +76,7 @@ export function releaseDetail(listing: Listing, release: Release, siteUrl: strin
     ...releaseSummary(listing, release, siteUrl),
     ...release.record.public_manifest,
     manifest_jws: manifestJws(release),
+    extension: release.record.contents.extension,
     public_free_access: freeAccess(release, siteUrl),
     review: release.first.receipt,
   };

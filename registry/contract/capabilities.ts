@@ -10,6 +10,11 @@ export const CAPABILITIES = {
   anonymous_free_download: { available: true, description: 'Free OPEN_PUBLIC packets need no account.' },
   signed_manifests: { available: true, description: "Each release's inventory is signed with Ed25519." },
   public_ledger: { available: true, description: 'Each release is a signed entry in a hash chain, at /v1/log.' },
+  extension_clients: {
+    available: true,
+    description:
+      "Skills and plugins install with `packetry install`, from Claude Code's marketplace, or with the skills CLI.",
+  },
   accounts: { available: true, description: 'Registering, logging in and API tokens, wherever the functions run.' },
   paid_purchase: {
     available: true,

@@ -38,7 +38,9 @@ export type RequirementId =
   | 'NO_GUARANTEE_CLAIMS'
   | 'OFFER_VALID'
   | 'PAID_ASSETS_PRIVATE'
-  | 'INSTALL_INSTRUCTIONS_VALID';
+  | 'INSTALL_INSTRUCTIONS_VALID'
+  | 'EXTENSION_LOADS'
+  | 'PLUGIN_DEPENDENCIES_MET';
 
 /** One thing to fix or to know, as `validate` and `inspect` print it. */
 export interface Finding {

@@ -7,7 +7,7 @@ import type { Settings } from '../schemas/settings.ts';
 import { type ObjectStore, putAsset } from '../store/object-store.ts';
 import type { Change, Receipt } from './entry.ts';
 import type { LedgerState } from './ledger-state.ts';
-import { putRecord } from './record.ts';
+import { type Archives, putRecord, readRecord } from './record.ts';
 import { type SigningKey, signDetached } from './signing.ts';
 
 /** Each large upload holds several parts in memory. */
@@ -25,17 +25,21 @@ export class LedgerWriter {
   readonly #store: ObjectStore;
   readonly #key: SigningKey;
   readonly #append: (change: Change) => Promise<void>;
+  readonly #isRehearsal: boolean;
 
   constructor(parts: {
     state: LedgerState;
     store: ObjectStore;
     key: SigningKey;
     append(change: Change): Promise<void>;
+    /** A rehearsal stores no asset, so it has nothing to make archives from. */
+    isRehearsal?: boolean;
   }) {
     this.#state = parts.state;
     this.#store = parts.store;
     this.#key = parts.key;
     this.#append = parts.append;
+    this.#isRehearsal = parts.isRehearsal ?? false;
   }
 
   /** Takedowns come first: until the settings' own entry is written, a repeated run still sees work to do. */
@@ -51,7 +55,13 @@ export class LedgerWriter {
     await this.#append({ kind: 'seller', name, seller, ...approval });
   }
 
-  async releasePacket(packet: Packet, description: PacketDescription, approval: Approval): Promise<void> {
+  /** `known` spares making archives that the store has already. */
+  async releasePacket(
+    packet: Packet,
+    description: PacketDescription,
+    approval: Approval,
+    known?: Archives,
+  ): Promise<Archives> {
     const distinct = new Map(
       packet.assets.flatMap(({ source, inspection }) =>
         source && inspection ? [[inspection.content_sha256, source]] : [],
@@ -61,6 +71,7 @@ export class LedgerWriter {
     const { name, version, manifest_sha256 } = description.public_manifest;
     const manifestText = canonicalJson(description.public_manifest);
     const signature = await signDetached(manifestText, this.#key);
+    const archives = known ?? (await this.#archivesFor(description));
     await this.#append({
       kind: 'packet',
       name,
@@ -69,8 +80,20 @@ export class LedgerWriter {
       price_cents: description.offer.price_cents,
       manifest_sha256,
       public_manifest_sha256: digestOf(manifestText),
-      record_sha256: await putRecord(this.#store, { record_version: 1, signature, ...description }),
+      record_sha256: await putRecord(this.#store, { record_version: 1, signature, ...description, archives }),
       ...approval,
     });
+    return archives;
+  }
+
+  /** A version that is released again, with a new price or title, keeps its archives. */
+  async #archivesFor(description: PacketDescription): Promise<Archives> {
+    const { name, version } = description.public_manifest;
+    const latest = this.#state.latest(name);
+    if (this.#isRehearsal) return {};
+    if (latest?.version === version) return (await readRecord(this.#store, latest.record_sha256)).archives;
+    // The functions load this file too, and have no use for the compressors.
+    const { storeArchives } = await import('../archives/store-archives.ts');
+    return storeArchives(this.#store, description);
   }
 }

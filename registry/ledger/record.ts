@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { canonicalJson, digestOf } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
+import { extensionSchema } from '../extensions/extension-facts.ts';
 import { cellSchema, columnSchema } from '../inspect/inspection.ts';
 import { scannerSignalSchema } from '../scanners/personal-data.ts';
 import { digestSchema } from '../schemas/fields.ts';
@@ -23,7 +23,7 @@ import {
   VALIDATION_STATUSES,
 } from '../schemas/vocabularies.ts';
 import { recordKey } from '../store/keys.ts';
-import { missingObject, type ObjectStore, readBytes } from '../store/object-store.ts';
+import { damagedObject, missingObject, type ObjectStore, readBytes } from '../store/object-store.ts';
 
 export const inventoryItemSchema = z.object({
   ordering: z.int(),
@@ -116,9 +116,18 @@ export const contentsSchema = z.object({
   scanner_signals: z.array(scannerSignalSchema),
   row_count: z.int().nullable(),
   readme: z.string().nullable().describe("The seller's Markdown, as it was written."),
+  extension: extensionSchema.nullable().default(null).describe('Null for a data set.'),
   /** In the order of the public manifest's assets. */
   files: z.array(fileFactsSchema),
 });
+
+export const archiveSchema = inventoryItemSchema.pick({ content_sha256: true, file_size_bytes: true });
+export type Archive = z.infer<typeof archiveSchema>;
+
+/** `zip` is the release as it is. Each of the others has what one client needs besides. */
+export const ARCHIVE_KINDS = ['zip', 'skill', 'claude_code', 'codebuddy'] as const;
+const archivesSchema = z.partialRecord(z.enum(ARCHIVE_KINDS), archiveSchema);
+export type Archives = z.infer<typeof archivesSchema>;
 
 const recordSchema = z.object({
   record_version: z.literal(1),
@@ -127,6 +136,8 @@ const recordSchema = z.object({
   signature: z.string(),
   offer: offerSchema,
   contents: contentsSchema,
+  /** Made once, when the version is released, so that no upgrade of a library can change a hash that clients have pinned. */
+  archives: archivesSchema.default({}),
 });
 
 /**
@@ -153,12 +164,6 @@ export async function putRecord(store: ObjectStore, record: PacketRecord): Promi
 export async function readRecord(store: ObjectStore, digest: string): Promise<PacketRecord> {
   const bytes = await readBytes(store, recordKey(digest));
   if (!bytes) throw missingObject(recordKey(digest));
-  if (digestOf(bytes) !== digest) {
-    throw new PacketryError(
-      'LEDGER_CORRUPT',
-      `${recordKey(digest)} in the store does not match its hash.`,
-      'Restore the store from a backup.',
-    );
-  }
+  if (digestOf(bytes) !== digest) throw damagedObject(recordKey(digest));
   return recordSchema.parse(JSON.parse(bytes.toString()));
 }

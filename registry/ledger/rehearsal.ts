@@ -58,6 +58,12 @@ export function rehearse(ledger: Ledger, real: ObjectStore): { store: ObjectStor
   const key = readSigningKey(generateKeyPem(), 'The rehearsal key');
   return {
     store,
-    writer: new LedgerWriter({ state, store, key, append: async (change) => state.apply({ ...change, ...unlinked }) }),
+    writer: new LedgerWriter({
+      state,
+      store,
+      key,
+      isRehearsal: true,
+      append: async (change) => state.apply({ ...change, ...unlinked }),
+    }),
   };
 }

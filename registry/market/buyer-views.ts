@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { paginationSchema } from '../api/envelope.ts';
+import { archiveLinksSchema } from '../catalog/archive-links.ts';
 import { ASSET_CLASS } from '../catalog/listing-summary.ts';
 import { inventoryItemSchema } from '../ledger/record.ts';
 import { commercialTermsSchema } from '../pricing.ts';
@@ -76,6 +77,7 @@ export const bundleSchema = z.object({
   manifest_jws: z.string().describe("A compact JWS whose payload is this version's public manifest."),
   asset_count: z.int().describe('Of all pages.'),
   assets: z.array(inventoryItemSchema.extend({ url: z.url().describe('It needs no token, and supports Range.') })),
+  archives: archiveLinksSchema,
   expires_at: z.iso.datetime(),
   pagination: paginationSchema,
 });

@@ -41,6 +41,7 @@ function describeContents(packet: Packet, verdict: Verdict): PacketRecord['conte
     packet_checks: evidence.checks,
     scanner_signals: packet.assets.flatMap(({ inspection }) => inspection?.scanner_signals ?? []),
     row_count: rowCount(packet),
+    extension: packet.extension?.facts,
     readme: packet.assets.some(({ path, isPublic }) => isPublic && path === packet.readme?.path)
       ? packet.readme?.text
       : null,

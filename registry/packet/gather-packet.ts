@@ -1,6 +1,8 @@
 import pMap from 'p-map';
 import { type FileSource, readAll } from '../bytes.ts';
 import { EXTENSION_KIND, packetKinds } from '../contract/kinds.ts';
+import { type FindPeer, gatherPeers } from '../extensions/dependencies.ts';
+import { readExtension } from '../extensions/read-extension.ts';
 import { FORMATS } from '../inspect/formats.ts';
 import { inspectFile } from '../inspect/inspect-file.ts';
 import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../limits.ts';
@@ -32,6 +34,8 @@ export interface PacketContext {
   store?: ObjectStore | undefined;
   /** Whether this packet has already released these bytes, in which case staging need no longer hold them. */
   hasReleased?: (digest: string) => Promise<boolean>;
+  /** Looks up a plugin that this one depends on. Without it there are none. */
+  findPeer?: FindPeer | undefined;
   onProgress?: ((file: string, bytesRead: number, size: number) => void) | undefined;
 }
 
@@ -97,10 +101,18 @@ export async function gatherPacket(folder: PacketFolder, context: PacketContext)
   }
 
   const kindId = manifest.packet_manifest.packet_kind ?? (isExtension({ manifest }) ? EXTENSION_KIND : undefined);
+  const name = `${folder.seller}/${folder.slug}`;
+  const extension =
+    isExtension({ manifest }) && assets.length <= LIMITS.max_assets
+      ? await readExtension({ ...folder, manifest, assets })
+      : undefined;
+  const dependencies = extension?.facts.dependencies ?? [];
   return {
     ...folder,
     ...selection,
-    name: `${folder.seller}/${folder.slug}`,
+    name,
+    extension,
+    peers: context.findPeer ? await gatherPeers(name, dependencies, context.findPeer) : new Map(),
     settings: context.settings,
     sellerFile: context.sellerFile,
     document,

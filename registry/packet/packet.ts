@@ -1,4 +1,6 @@
 import type { FileSource } from '../bytes.ts';
+import type { Peer } from '../extensions/dependencies.ts';
+import type { Extension } from '../extensions/read-extension.ts';
 import type { Inspection } from '../inspect/inspection.ts';
 import { isOpen } from '../pricing.ts';
 import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
@@ -69,6 +71,10 @@ export interface Packet extends PacketFolder {
   /** The files that would ship, if Git did not ignore them. */
   ignored: string[];
   readme: { path: string; text: string } | undefined;
+  /** Missing for a data set. */
+  extension: Extension | undefined;
+  /** The packets that it depends on, directly or not. */
+  peers: ReadonlyMap<string, Peer | undefined>;
 }
 
 export function primaryAssets(packet: Packet): Asset[] {
@@ -123,4 +129,12 @@ export function normalizePath(typed: string): string {
 
 export function leavesFolder(path: string): boolean {
   return /^([/~]|[a-z]:)/i.test(path) || path.split('/').includes('..');
+}
+
+export function sellerIn(packetName: string): string {
+  return packetName.slice(0, packetName.indexOf('/'));
+}
+
+export function slugIn(packetName: string): string {
+  return packetName.slice(packetName.indexOf('/') + 1);
 }

@@ -87,7 +87,10 @@ export function selectAssets(
     if (!entry.staged && !file) {
       globs.push({ entry, index, matches: matcher(path) });
     } else if (entry.staged ? posix.normalize(path) === path && path !== MANIFEST_FILE : !file?.ignored) {
-      assets.set(path, { ...toAsset(path, file, { entry, index }), ...(entry.staged && { executable: false }) });
+      assets.set(path, {
+        ...toAsset(path, file, { entry, index }),
+        ...(entry.staged && { executable: entry.executable ?? false }),
+      });
       used.add(index);
     }
   }

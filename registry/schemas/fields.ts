@@ -95,6 +95,8 @@ export const priceSchema = z
   )
   .register(spellings, { read: readCents });
 
+export const centsSchema = z.int().min(0, 'Write 0 or more.').register(spellings, { read: readCents });
+
 export const countSchema = z.int().min(0, 'Write 0 or more.');
 
 /** The version of a file's format. Every format starts at 1. */

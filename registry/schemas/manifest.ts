@@ -33,6 +33,7 @@ const assetEntrySchema = z.strictObject({
   public: z.boolean().optional().describe('Lets anyone download this file, even from a paid packet.'),
   csv: csvSettingsSchema.optional(),
   staged: z.boolean().optional().describe('The file is in the private store, not in Git.'),
+  executable: z.boolean().optional().describe('For a staged program. Any other file has the mode that Git gives it.'),
   content_sha256: digestSchema.optional().describe('Derived. A staged asset must state it.'),
   file_size_bytes: countSchema.optional().describe('Derived. A staged asset must state it.'),
 });

@@ -101,3 +101,7 @@ export const settingsSchema = z.strictObject({
   packet_kinds: z.array(packetKindSchema).default([]).describe("The operator's own kinds."),
 });
 export type Settings = z.infer<typeof settingsSchema>;
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
+}

@@ -117,6 +117,7 @@ export const TARGETS = [
   'windsurf',
   'generic',
 ] as const;
+export type Target = (typeof TARGETS)[number];
 
 export const COLUMN_TYPES = [
   'string',

@@ -64,8 +64,8 @@ export const FILTERS: readonly Filter[] = [
     group: 'shape',
     type: 'text',
     values: TARGETS,
-    description: 'An agent tool that it declares.',
-    of: ({ listing }) => listing.current.record.public_manifest.targets ?? [],
+    description: 'An agent tool that it works in.',
+    of: ({ summary }) => summary.works_in,
   },
   {
     name: 'asset_class',

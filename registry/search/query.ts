@@ -15,7 +15,7 @@ export const PAGING = { default_limit: 20, max_limit: 100 } as const;
 export const LONGEST_QUERY = 200;
 
 const limitSchema = z.int().min(1, 'Write 1 or more.').max(PAGING.max_limit, `Write at most ${PAGING.max_limit}.`);
-const controls = {
+export const SEARCH_CONTROLS = {
   q: z
     .string()
     .max(LONGEST_QUERY, `Shorten it to ${LONGEST_QUERY} characters.`)
@@ -41,15 +41,18 @@ function parameterSchema(filter: Filter): z.ZodType {
 
 /** Every parameter of the search, for the OpenAPI document. */
 export const searchParametersSchema = z
-  .object({ ...controls, ...Object.fromEntries(FILTERS.map((filter) => [filter.name, parameterSchema(filter)])) })
+  .object({
+    ...SEARCH_CONTROLS,
+    ...Object.fromEntries(FILTERS.map((filter) => [filter.name, parameterSchema(filter)])),
+  })
   .partial();
 
-export interface SearchQuery {
+export interface SearchQuery<Item = Candidate> {
   q: string;
   sort: keyof typeof SORTS;
   page: number;
   limit: number;
-  tests: ((candidate: Candidate) => boolean)[];
+  tests: ((candidate: Item) => boolean)[];
 }
 
 function invalid(parameter: string, message: string, fix: string): PacketryError {
@@ -116,7 +119,7 @@ function refuseUnknown(parameters: URLSearchParams): void {
 
 export function parseSearchQuery(parameters: URLSearchParams): SearchQuery {
   refuseUnknown(parameters);
-  const q = readSingle(parameters, 'q', controls.q) ?? '';
+  const q = readSingle(parameters, 'q', SEARCH_CONTROLS.q) ?? '';
   const [limit, rival] = new Set(
     ['limit', 'per_page'].flatMap((name) => readSingle(parameters, name, limitSchema) ?? []),
   );
@@ -124,8 +127,8 @@ export function parseSearchQuery(parameters: URLSearchParams): SearchQuery {
     throw invalid('per_page', 'limit and per_page are one setting, but differ.', 'Give one of them.');
   return {
     q,
-    sort: readSingle(parameters, 'sort', controls.sort) ?? (q ? 'relevance' : 'newest'),
-    page: readSingle(parameters, 'page', controls.page) ?? 1,
+    sort: readSingle(parameters, 'sort', SEARCH_CONTROLS.sort) ?? (q ? 'relevance' : 'newest'),
+    page: readSingle(parameters, 'page', SEARCH_CONTROLS.page) ?? 1,
     limit: limit ?? PAGING.default_limit,
     tests: FILTERS.flatMap((filter) => readFilter(parameters, filter)),
   };

@@ -1,10 +1,16 @@
 import MiniSearch, { type Query } from 'minisearch';
 import { stemmer } from 'stemmer';
-import { activeListings, type Catalog } from '../catalog/catalog.ts';
+import { activeListings, type Catalog, type Listing } from '../catalog/catalog.ts';
 import { type ListingSummary, listingSummary } from '../catalog/listing-summary.ts';
 import type { Candidate } from './filters.ts';
 import type { SearchQuery } from './query.ts';
 import { RANKING } from './ranking.ts';
+
+/** A client of a static host has only the summary. */
+interface Searchable {
+  summary: Pick<ListingSummary, 'name' | 'dataset_name' | 'dataset_description' | 'category' | 'tags' | 'price_cents'>;
+  listing?: Listing;
+}
 
 type SearchDocument = Record<keyof typeof RANKING.field_weights, string> & { id: number };
 
@@ -20,8 +26,9 @@ function words(text: string): string[] {
   return plain.replace(/\p{Script=Han}/gu, ' $& ').match(/[\p{L}\p{N}\p{M}]+/gu) ?? [];
 }
 
-function toDocument({ listing, summary }: Candidate, id: number): SearchDocument {
-  const columns = listing.current.record.contents.packet_manifest.structure.fields.map(({ name }) => name).join(' ');
+function toDocument({ listing, summary }: Searchable, id: number): SearchDocument {
+  const columns =
+    listing?.current.record.contents.packet_manifest.structure.fields.map(({ name }) => name).join(' ') ?? '';
   return {
     id,
     title: summary.dataset_name,
@@ -30,7 +37,7 @@ function toDocument({ listing, summary }: Candidate, id: number): SearchDocument
     category: summary.category ?? '',
     description: summary.dataset_description,
     columns: [...new Set([...words(columns), ...words(columns.replace(/([a-z])([A-Z])/g, '$1 $2'))])].join(' '),
-    publisher: listing.offer.publication_metadata.publisher_name ?? '',
+    publisher: listing?.offer.publication_metadata.publisher_name ?? '',
   };
 }
 
@@ -39,20 +46,23 @@ function wordQuery(word: string): Query {
   return { combineWith: 'OR', queries: [STEM_MARK + stemmer(word), ...asPrefix] };
 }
 
-/** Filters, ranks and pages the active listings of one catalog. */
-export class SearchIndex {
-  /** Newest first. Sorting is stable, so that is the order of any tie. */
-  readonly #candidates: Candidate[];
+/** Filters, ranks and pages listings. */
+export class SearchIndex<Item extends Searchable> {
+  readonly #candidates: readonly Item[];
   #text: MiniSearch<SearchDocument> | undefined;
 
-  constructor(catalog: Catalog) {
-    this.#candidates = activeListings(catalog).map((listing) => ({
-      listing,
-      summary: listingSummary(listing, catalog.siteUrl),
-    }));
+  /** Newest first. Sorting is stable, so that is the order of any tie. */
+  constructor(candidates: readonly Item[]) {
+    this.#candidates = candidates;
   }
 
-  search({ q, sort, page, limit, tests }: SearchQuery): { listings: ListingSummary[]; total: number } {
+  static of(catalog: Catalog): SearchIndex<Candidate> {
+    return new SearchIndex(
+      activeListings(catalog).map((listing) => ({ listing, summary: listingSummary(listing, catalog.siteUrl) })),
+    );
+  }
+
+  search({ q, sort, page, limit, tests }: SearchQuery<Item>): { listings: Item['summary'][]; total: number } {
     const matches = q ? this.#match(q, sort === 'relevance') : this.#candidates;
     const found = matches.filter((candidate) => tests.every((test) => test(candidate))).map(({ summary }) => summary);
     if (sort === 'price_asc') found.sort((a, b) => a.price_cents - b.price_cents);
@@ -60,7 +70,7 @@ export class SearchIndex {
     return { listings: found.slice((page - 1) * limit, page * limit), total: found.length };
   }
 
-  #match(q: string, byScore: boolean): Candidate[] {
+  #match(q: string, byScore: boolean): Item[] {
     const typed = [...new Set(words(q))];
     const telling = typed.filter((word) => !RANKING.ignored_words.includes(word));
     const queries = (telling.length > 0 ? telling : typed).map(wordQuery);

@@ -43,6 +43,14 @@ export function missingObject(key: string): PacketryError {
   return new PacketryError('LEDGER_CORRUPT', `The store has lost ${key}.`, 'Restore the store from a backup.');
 }
 
+export function damagedObject(key: string): PacketryError {
+  return new PacketryError(
+    'LEDGER_CORRUPT',
+    `${key} in the store does not match its hash.`,
+    'Restore the store from a backup.',
+  );
+}
+
 /** Reads an object that must be there. */
 export async function* readExisting(store: ObjectStore, key: string, range?: ByteRange): ByteStream {
   const stream = await store.read(key, range);

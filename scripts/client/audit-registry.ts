@@ -7,12 +7,10 @@ import { PacketryError } from '../../registry/errors.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
 import type { EntryOf } from '../../registry/ledger/entry.ts';
 import { LedgerState } from '../../registry/ledger/ledger-state.ts';
-import { publicKeySchema } from '../../registry/ledger/signing.ts';
 import { listSome } from '../../registry/phrases.ts';
-import type { RegistryClient } from './registry-client.ts';
+import { DISTRUST, type RegistryClient } from './registry-client.ts';
 
 const REQUESTS_AT_ONCE = 8;
-const DISTRUST = 'If it was being deployed, try again. Otherwise do not trust it, and tell its operator.';
 
 const logPageSchema = z.object({ entries: z.array(z.unknown()), next_url: z.string().nullable() });
 const releaseSchema = z.object({ manifest_jws: z.string(), assets: z.array(z.unknown()) });
@@ -32,8 +30,7 @@ export async function auditLedger(client: RegistryClient): Promise<{ chain: Chai
     }
     hasMore = next_url !== null && entries.length > 0;
   }
-  const { keys } = await client.data('/v1/meta/signing-keys.json', z.object({ keys: z.array(publicKeySchema) }));
-  if (chain.keys.length === 0 || canonicalJson(keys) !== canonicalJson(chain.keys)) {
+  if (canonicalJson(await client.keys()) !== canonicalJson(chain.keys)) {
     throw new PacketryError('LEDGER_CORRUPT', 'The published signing keys are not those of the ledger.', DISTRUST);
   }
   return { chain, state };

@@ -1,25 +1,115 @@
 import * as z from 'zod';
-import { successSchema } from '../../registry/api/envelope.ts';
+import { failureSchema, successSchema } from '../../registry/api/envelope.ts';
+import { deploymentSchema } from '../../registry/contract/capabilities.ts';
 import { parseJson } from '../../registry/digest.ts';
-import { messageOf, PacketryError } from '../../registry/errors.ts';
+import { isApiErrorCode, messageOf, PacketryError } from '../../registry/errors.ts';
+import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
 import { MIB } from '../../registry/limits.ts';
-import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { isLoopback, normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { shellWord } from '../../registry/text/shell-words.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;
 const TIMEOUT_MS = 60_000;
 
-/** Reads a live registry's static documents. Every address is made from the one given, whatever the documents say. */
+export const DISTRUST = 'If it was being deployed, try again. Otherwise do not trust it, and tell its operator.';
+
+/** Why a request failed, in the words of the layer that knows. */
+export function networkCause(error: unknown): string {
+  return messageOf(error instanceof Error && error.cause ? error.cause : error) || 'the connection failed';
+}
+
+/** Talks to one live registry. Every address is made from the one given, whatever the documents say. */
 export class RegistryClient {
   readonly url: string;
+  readonly #token: string | undefined;
+  #hasFunctions: Promise<boolean> | undefined;
 
-  constructor(url: string) {
+  constructor(url: string, token?: string) {
     this.url = normalizeSiteUrl(url);
+    this.#token = token;
   }
 
+  get hasToken(): boolean {
+    return this.#token !== undefined;
+  }
+
+  get loginFix(): string {
+    return `Run \`packetry auth --registry ${shellWord(this.url)}\`, or set PACKETRY_URL and PACKETRY_TOKEN.`;
+  }
+
+  /** A static document. */
   async text(path: string): Promise<string> {
+    const { status, text } = await this.#send(path, {});
+    if (status !== 200) throw this.#unreadable(path, `it answered ${status}`);
+    return text;
+  }
+
+  /** The `data` of an enveloped static document. */
+  async data<Data>(path: string, schema: z.ZodType<Data>): Promise<Data> {
+    return this.#unwrap(path, await this.text(path), schema);
+  }
+
+  /** The same, or `undefined` if a registry answers here and lacks it. S3 says 403 for what it lacks. */
+  async dataIfAny<Data>(path: string, schema: z.ZodType<Data>): Promise<Data | undefined> {
+    const { status, text } = await this.#send(path, {});
+    if (status === 200) return this.#unwrap(path, text, schema);
+    if (status !== 404 && status !== 403) throw this.#unreadable(path, `it answered ${status}`);
+    await this.hasFunctions();
+    return undefined;
+  }
+
+  /** The signing keys that it shows, oldest first. */
+  async keys(): Promise<PublicKey[]> {
+    return (await this.data('/v1/meta/signing-keys.json', z.object({ keys: z.array(publicKeySchema).min(1) }))).keys;
+  }
+
+  hasFunctions(): Promise<boolean> {
+    this.#hasFunctions ??= this.data('/v1/meta/capabilities.json', z.object({ deployment: deploymentSchema })).then(
+      ({ deployment }) => deployment.functions,
+    );
+    return this.#hasFunctions;
+  }
+
+  /** Calls a function about an account. Only these requests carry the token, and they follow no redirect. */
+  async call<Data>(request: `${'GET' | 'POST'} /${string}`, schema: z.ZodType<Data>, body?: object): Promise<Data> {
+    const [method = '', path = ''] = request.split(' ');
+    await this.#requireAccounts();
+    const { status, text } = await this.#send(path, {
+      method,
+      redirect: 'manual',
+      headers: { 'Content-Type': 'application/json', ...(this.#token && { Authorization: `Bearer ${this.#token}` }) },
+      ...(method === 'POST' && { body: JSON.stringify(body ?? {}) }),
+    });
+    if (status < 300) return this.#unwrap(path, text, schema);
+    const error = failureSchema.safeParse(parseJson(text)).data?.error;
+    if (!error || !isApiErrorCode(error.code)) throw this.#unreadable(path, `it answered ${status}`);
+    const fix = error.code === 'UNAUTHORIZED' ? this.loginFix : error.recovery_suggestion;
+    throw new PacketryError(error.code, error.message, fix, { details: error.details });
+  }
+
+  async #requireAccounts(): Promise<void> {
+    const { protocol, hostname } = new URL(this.url);
+    if (protocol !== 'https:' && !isLoopback(hostname))
+      throw new PacketryError(
+        'USAGE_ERROR',
+        `${this.url} is not https, so a token sent there could be read on the way.`,
+        'Use its https address.',
+      );
+    if (!(await this.hasFunctions()))
+      throw new PacketryError(
+        'REGISTRY_UNREACHABLE',
+        `${this.url} is static files alone, so it has no accounts and delivers only open packets.`,
+        'Use the address where its functions run.',
+      );
+  }
+
+  async #send(
+    path: string,
+    init: RequestInit,
+    mayRepeat = init.method !== 'POST',
+  ): Promise<{ status: number; text: string }> {
     try {
-      const response = await fetch(this.url + path, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-      if (!response.ok) throw new Error(`it answered ${response.status}`);
+      const response = await fetch(this.url + path, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
       const chunks: Uint8Array[] = [];
       let length = 0;
       for await (const chunk of response.body ?? []) {
@@ -27,15 +117,16 @@ export class RegistryClient {
         if (length > LARGEST_DOCUMENT) throw new Error(`it is larger than ${LARGEST_DOCUMENT / MIB} MiB`);
         chunks.push(chunk);
       }
-      return Buffer.concat(chunks).toString();
+      return { status: response.status, text: Buffer.concat(chunks).toString() };
     } catch (error) {
-      throw this.#unreadable(path, messageOf(error instanceof Error && error.cause ? error.cause : error));
+      // A server may close an idle connection just as it is used again.
+      if (mayRepeat && error instanceof TypeError) return this.#send(path, init, false);
+      throw this.#unreadable(path, networkCause(error));
     }
   }
 
-  /** The `data` of an enveloped document. */
-  async data<Data>(path: string, schema: z.ZodType<Data>): Promise<Data> {
-    const envelope = successSchema(z.unknown()).safeParse(parseJson(await this.text(path)));
+  #unwrap<Data>(path: string, text: string, schema: z.ZodType<Data>): Data {
+    const envelope = successSchema(z.unknown()).safeParse(parseJson(text));
     const parsed = envelope.success ? schema.safeParse(envelope.data.data) : envelope;
     if (parsed.success) return parsed.data;
     throw this.#unreadable(path, 'it is not what a Packetry registry has there');
@@ -45,7 +136,9 @@ export class RegistryClient {
     return new PacketryError(
       'REGISTRY_UNREACHABLE',
       `${this.url}${path} could not be read: ${cause}.`,
-      "Check the registry's address, with its path if it has one, and try again.",
+      /self.signed/.test(cause)
+        ? 'If it is your own `packetry dev --https`, set NODE_EXTRA_CA_CERTS as that says.'
+        : "Check the registry's address, with its path if it has one, and try again.",
     );
   }
 }

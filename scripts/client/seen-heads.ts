@@ -1,4 +1,3 @@
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { digestOf, hexOf } from '../../registry/digest.ts';
@@ -6,6 +5,7 @@ import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
+import { homeFolder } from './credentials.ts';
 
 const seenHeadSchema = z.object({
   seen_version: z.literal(1),
@@ -21,10 +21,7 @@ export class SeenHeads {
   readonly #files: FolderStore;
 
   constructor(env: NodeJS.ProcessEnv) {
-    this.#folder = join(
-      variable(env, 'XDG_STATE_HOME') ?? join(variable(env, 'HOME') ?? homedir(), '.local', 'state'),
-      'packetry',
-    );
+    this.#folder = join(variable(env, 'XDG_STATE_HOME') ?? join(homeFolder(env), '.local', 'state'), 'packetry');
     this.#files = new FolderStore(this.#folder);
   }
 

@@ -2,13 +2,15 @@ import { once } from 'node:events';
 import { join, relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { watch } from 'chokidar';
-import { listen } from '../../functions/node/server.ts';
+import * as z from 'zod';
+import { LOOPBACK, listen } from '../../functions/node/server.ts';
 import { readMarketSettings } from '../../functions/settings.ts';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
 import { count } from '../../registry/phrases.ts';
 import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+import { shellWord } from '../../registry/text/shell-words.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { explain } from '../explain.ts';
 import { hostMarket } from '../market/host-market.ts';
@@ -19,6 +21,7 @@ import { Preview } from '../pipeline/preview.ts';
 import { packetLines } from '../terminal/findings-report.ts';
 import { describeReading } from '../terminal/layout.ts';
 import { removeFolder, scratchFolder } from '../workspace/scratch-folder.ts';
+import { previewKey } from '../workspace/signing-key.ts';
 import { openWorkspace } from '../workspace/workspace.ts';
 
 /** Editors and Git write several files in a burst. */
@@ -26,12 +29,13 @@ const SETTLE_MS = 150;
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { terminal } = invocation;
-  const options = parseOptions({ ...rootOption, ...portOption }, invocation.options);
+  const options = parseOptions({ ...rootOption, ...portOption, https: z.boolean().optional() }, invocation.options);
   const workspace = await openWorkspace(invocation, options.root);
   const { root } = workspace;
   const scratch = await scratchFolder(root);
-  const server = await listen(options.port ?? DEFAULT_PORT);
-  const preview = new Preview(workspace, scratch);
+  const tls = options.https ? await (await import('../workspace/dev-certificate.ts')).devCertificate(root) : undefined;
+  const server = await listen(options.port ?? DEFAULT_PORT, LOOPBACK, tls);
+  const preview = new Preview(workspace, scratch, await previewKey(root));
   const out = join(scratch, 'site');
   const stopping = new AbortController();
   const onFault = (error: unknown): void => (stopping.signal.aborted ? undefined : terminal.logError(explain(error)));
@@ -103,5 +107,9 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     throw error;
   });
   server.serve(services, { folder: out, basePath: '' });
-  return { data: { url: server.origin }, text: `Ready at ${server.origin}` };
+  if (tls)
+    terminal.log(
+      `The certificate is self-signed. To have Claude Code, npm and packetry trust it:\n  export NODE_EXTRA_CA_CERTS=${shellWord(tls.path)} npm_config_cafile=${shellWord(tls.path)}`,
+    );
+  return { data: { url: server.origin, ...(tls && { certificate: tls.path }) }, text: `Ready at ${server.origin}` };
 }

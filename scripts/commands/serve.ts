@@ -4,7 +4,7 @@ import { jsonLog } from '../../functions/log.ts';
 import { LOOPBACK, listen } from '../../functions/node/server.ts';
 import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
-import { basePathOf, DEFAULT_PORT } from '../../registry/schemas/settings.ts';
+import { basePathOf, DEFAULT_PORT, isLoopback } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { hostMarket } from '../market/host-market.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../options.ts';
@@ -17,10 +17,6 @@ const hostOption = {
     .refine((host) => isIP(host) !== 0, 'Write an IP address, such as 0.0.0.0 for all of them.')
     .optional(),
 };
-
-function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
-}
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { cwd, env, terminal } = invocation;

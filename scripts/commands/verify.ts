@@ -1,61 +1,71 @@
-import * as z from 'zod';
-import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { count, formatNumber } from '../../registry/phrases.ts';
-import { siteUrlSchema } from '../../registry/schemas/settings.ts';
-import { auditLedger, auditReleases } from '../client/audit-registry.ts';
+import { count, listSome } from '../../registry/phrases.ts';
+import { Connections } from '../client/connections.ts';
 import { RegistryClient } from '../client/registry-client.ts';
-import { SeenHeads } from '../client/seen-heads.ts';
+import { verifyRegistry } from '../client/verify-registry.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions } from '../options.ts';
+import { flagOption, parseOptions } from '../options.ts';
+import { installedState } from '../project/installed-state.ts';
+import type { Differences } from '../project/local-files.ts';
+import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
+import { type Project, readProject } from '../project/project.ts';
 import { plain } from '../terminal/layout.ts';
 
-export async function run({ options, env }: Invocation): Promise<Outcome> {
-  const { registry, acceptNewHistory } = parseOptions(
-    { registry: siteUrlSchema.optional(), acceptNewHistory: z.boolean().optional() },
-    { ...options, registry: options.registry ?? variable(env, 'PACKETRY_URL') },
-  );
-  if (!registry)
-    throw new PacketryError('USAGE_ERROR', 'No registry was named.', 'Give --registry URL, or set PACKETRY_URL.');
-  const client = new RegistryClient(registry);
-  const heads = new SeenHeads(env);
+/** Its paths are from the project's root. */
+type PacketCheck = { name: string; version: string; intact: boolean } & Differences;
 
-  const seen = acceptNewHistory ? undefined : await heads.read(client.url);
-  const { chain, state } = await auditLedger(client);
-  const { length } = chain.digests;
-  if (seen && chain.digests[seen.length - 1] !== seen.head_sha256) {
-    const fault =
-      length < seen.length
-        ? `It had ${count(seen.length, 'entry', 'entries')}, and now has ${length}`
-        : `Entry ${seen.length} is no longer the one that was there`;
-    throw new PacketryError(
-      'HISTORY_REWRITTEN',
-      `The ledger does not continue the one that was last verified. ${fault}.`,
-      'Ask its operator why. If they had to begin a new ledger, run this again with --accept-new-history.',
-    );
-  }
-  const releases = await auditReleases(client, chain, state);
-  const head_sha256 = chain.headDigest ?? '';
-  await heads.write(client.url, { length, head_sha256 });
-
-  const key_id = chain.keys.at(-1)?.kid ?? '';
-  const text = [
-    `${client.url}: ${count(length, 'entry', 'entries')} and ${count(releases, 'release')} are linked and signed.`,
-    seen
-      ? `The ledger continues the one last verified, with ${formatNumber(length - seen.length)} more.`
-      : 'Its history is remembered from here on.',
-    `Key   ${plain(key_id)}`,
-    `Head  ${head_sha256}`,
+async function checkPacket(project: Project, name: string, entry: LockEntry): Promise<PacketCheck> {
+  const { files, server } = await installedState(project, name, entry);
+  const paths = (kind: keyof Differences): string[] => [
+    ...files[kind].map((path) => `${entry.install_path}/${path}`),
+    ...(server?.state === kind ? [server.file] : []),
   ];
+  const differences = {
+    changed: paths('changed'),
+    missing: paths('missing'),
+    added: paths('added'),
+    not_executable: paths('not_executable'),
+  };
+  return { name, version: entry.version, intact: Object.values(differences).flat().length === 0, ...differences };
+}
+
+function checkLines({ name, version, intact, ...differences }: PacketCheck): string[] {
+  const lines = Object.entries(differences).flatMap(([kind, paths]) =>
+    paths.map((path) => `  ${kind.replace('_', ' ')}: ${plain(path)}`),
+  );
+  return intact ? [] : [`${name} ${version} is not as it was installed.`, ...lines];
+}
+
+/** Checks the project if it has a lock file, and the registry if one is named. */
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { acceptNewHistory } = parseOptions({ acceptNewHistory: flagOption }, invocation.options);
+  const { named } = new Connections(invocation);
+  const project = await readProject(invocation);
+  if (!project.hasLock && (!named || invocation.options.dir !== undefined))
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `${project.root} has no ${LOCK_FILE}${named ? '' : ', and no registry was named'}.`,
+      "Give a project's folder with --dir, or a registry with --registry URL or PACKETRY_URL.",
+    );
+
+  const audit = named ? await verifyRegistry(new RegistryClient(named), invocation.env, acceptNewHistory) : undefined;
+  if (audit && !project.hasLock) return audit;
+  const packets: PacketCheck[] = [];
+  for (const [name, entry] of Object.entries(project.lock.packets))
+    packets.push(await checkPacket(project, name, entry));
+  const altered = packets.filter(({ intact }) => !intact).map(({ name }) => name);
+  const error = new PacketryError(
+    'LOCAL_CHANGES',
+    `The files of ${listSome(altered)} differ from ${LOCK_FILE}.`,
+    '`packetry install` restores what is missing and, with --force, what has changed.',
+  );
+  const verdict =
+    altered.length > 0
+      ? error.fix
+      : `${count(packets.length, 'installed packet')}: every file is as ${LOCK_FILE} has it.`;
   return {
-    data: {
-      url: client.url,
-      ledger_length: length,
-      head_sha256,
-      key_id,
-      release_count: releases,
-      previous_length: seen?.length ?? null,
-    },
-    text: text.join('\n'),
+    data: { ...audit?.data, packets },
+    text: [...(audit ? [audit.text] : []), ...packets.flatMap(checkLines), verdict].join('\n'),
+    ...(altered.length > 0 && { error }),
   };
 }

@@ -6,8 +6,8 @@ import { openMarket } from '../../functions/open-market.ts';
 import type { Basics, Market } from '../../functions/services.ts';
 import type { MarketSettings } from '../../functions/settings.ts';
 import { messageOf, PacketryError, systemCode } from '../../registry/errors.ts';
+import { type Claim, claim } from '../workspace/claims.ts';
 import { STATE_FOLDER, stateFolder } from '../workspace/workspace.ts';
-import { type Claim, claim } from './claims.ts';
 
 /** `dev` has its own, since what is bought there was never released. */
 type DatabaseName = 'database' | 'dev-database';

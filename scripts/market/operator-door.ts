@@ -10,7 +10,7 @@ import type { Market } from '../../functions/services.ts';
 import { digestOf, parseJson } from '../../registry/digest.ts';
 import { type ErrorCode, PacketryError } from '../../registry/errors.ts';
 import type { Outcome } from '../command.ts';
-import type { Claim } from './claims.ts';
+import type { Claim } from '../workspace/claims.ts';
 import { databaseInUse } from './local-market.ts';
 import { parseOperation } from './operations.ts';
 

@@ -4,7 +4,8 @@ import { STATUSES } from '../../registry/contract/statuses.ts';
 import { unreviewedReceipt } from '../../registry/ledger/entry.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import type { Approval } from '../../registry/ledger/ledger-writer.ts';
-import { generateKeyPem, readSigningKey } from '../../registry/ledger/signing.ts';
+import type { Archives } from '../../registry/ledger/record.ts';
+import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { describePacket } from '../../registry/packet/describe-packet.ts';
 import type { PacketContext } from '../../registry/packet/gather-packet.ts';
 import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
@@ -23,11 +24,12 @@ export class Preview {
   readonly store: FolderStore;
   readonly #workspace: Workspace;
   readonly #scratch: string;
-  readonly #key = readSigningKey(generateKeyPem(), 'The preview key');
+  readonly #key: SigningKey;
   /** By the packet's path, so that a change to one packet does not have every other read again. */
-  #judged = new Map<string, Judged>();
+  #judged = new Map<string, Judged & { archives?: Archives | undefined }>();
 
-  constructor(workspace: Workspace, scratch: string) {
+  constructor(workspace: Workspace, scratch: string, key: SigningKey) {
+    this.#key = key;
     this.#workspace = workspace;
     this.#scratch = scratch;
     this.store = new FolderStore(join(scratch, 'store'), { durable: false });
@@ -44,6 +46,7 @@ export class Preview {
       if (subject?.kind === 'packet') this.#judged.delete(subject.path);
       else this.#judged = new Map();
     }
+    for (const [path, { packet }] of this.#judged) if (packet.peers.size > 0) this.#judged.delete(path);
     const { root, store } = this.#workspace;
     const settings = await readWorkingSettings(root);
     const subjects = distinctSubjects(await subjectsUnder(root, PACKETS_FOLDER));
@@ -66,13 +69,14 @@ export class Preview {
       if (seller && subject.kind === 'seller') await writer.releaseSeller(subject.seller, seller, approval);
       if (subject.kind !== 'packet') continue;
 
-      const judged =
-        this.#judged.get(subject.path) ?? (await judgeOnDisk(tree, subject, { settings, store, onProgress }));
+      const known = this.#judged.get(subject.path);
+      const judged = known ?? (await judgeOnDisk(tree, subject, { settings, store, onProgress }));
       if (!judged) continue;
       const { packet, verdict } = judged;
-      if (STATUSES[verdict.status].releasable)
-        await writer.releasePacket(packet, describePacket(packet, verdict), approval);
-      this.#judged.set(subject.path, judged);
+      const archives = STATUSES[verdict.status].releasable
+        ? await writer.releasePacket(packet, describePacket(packet, verdict), approval, known?.archives)
+        : undefined;
+      this.#judged.set(subject.path, { ...judged, archives });
       reports.push(packetReport(packet, verdict));
     }
     return { catalog: await loadCatalog(ledger, this.store, { siteUrl }), reports };

@@ -1,8 +1,10 @@
 import type { Finding } from '../../registry/contract/finding.ts';
+import { type Peer, peerOf } from '../../registry/extensions/dependencies.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
-import { MANIFEST_FILE, type Packet } from '../../registry/packet/packet.ts';
+import { MANIFEST_FILE, type Packet, sellerIn, slugIn } from '../../registry/packet/packet.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
+import { packetNameSchema } from '../../registry/schemas/fields.ts';
 import { isFatal } from '../../registry/yaml/document.ts';
 import type { WorkingTree } from '../workspace/working-tree.ts';
 import type { Subject } from './subjects.ts';
@@ -10,6 +12,23 @@ import type { Subject } from './subjects.ts';
 export interface Judged {
   packet: Packet;
   verdict: Verdict;
+}
+
+async function peerOnDisk(
+  tree: WorkingTree,
+  name: string,
+  context: Omit<PacketContext, 'sellerFile'>,
+): Promise<Peer | undefined> {
+  if (!packetNameSchema.safeParse(name).success) return undefined;
+  const folder = await tree.packetFolder(sellerIn(name), slugIn(name));
+  const { manifest, extension } = await gatherPacket(folder, {
+    ...context,
+    sellerFile: await tree.sellerFile(folder.seller),
+  });
+  const { version, withdrawn_versions } = manifest;
+  if (version === undefined) return undefined;
+  const isCurrent = !version.includes('-') && !Object.hasOwn(withdrawn_versions, version);
+  return peerOf({ ...manifest, version: isCurrent ? version : undefined }, extension?.facts);
 }
 
 /** `undefined` for a folder that holds nothing Git would keep, such as one left behind by a switch of branches. */
@@ -25,7 +44,8 @@ export async function judgeOnDisk(
     )
   )
     return undefined;
-  const packet = await gatherPacket(folder, { ...context, sellerFile: await tree.sellerFile(seller) });
+  const findPeer = (name: string): Promise<Peer | undefined> => peerOnDisk(tree, name, context);
+  const packet = await gatherPacket(folder, { ...context, findPeer, sellerFile: await tree.sellerFile(seller) });
   return { packet, verdict: judgePacket(packet) };
 }
 

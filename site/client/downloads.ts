@@ -5,21 +5,24 @@ import { api, messageFor } from './api.ts';
 import { h, sitePath } from './dom.ts';
 import { alertLine } from './forms.ts';
 
-type Asset = BundleView['assets'][number];
+type Download = Pick<BundleView['assets'][number], 'url' | 'original_filename' | 'file_size_bytes'>;
 
 /** By this browser's own clock, which may be wrong about the time but not about how much has passed. */
 const FRESH_MS = 10 * 60 * 1000;
 
-async function loadAssets(entitlement: string, version: string): Promise<Asset[]> {
-  const assets: Asset[] = [];
+async function loadAssets(entitlement: string, version: string): Promise<Download[]> {
+  const assets: BundleView['assets'] = [];
+  let zip: Download | undefined;
   for (let page = 1, total = 1; assets.length < total; page++) {
     const bundle = await api<BundleView>(
       `GET /v1/entitlements/${entitlement}/packet-bundle?${new URLSearchParams({ version, page: String(page) })}`,
     );
     assets.push(...bundle.assets);
     total = bundle.asset_count;
+    zip = bundle.archives.zip;
   }
-  return assets.sort((a, b) => ASSET_ROLES.indexOf(a.asset_role) - ASSET_ROLES.indexOf(b.asset_role));
+  assets.sort((a, b) => ASSET_ROLES.indexOf(a.asset_role) - ASSET_ROLES.indexOf(b.asset_role));
+  return zip && assets.length > 1 ? [...assets, zip] : assets;
 }
 
 /** An entitlement's files as links, which are renewed if they have grown old by the time that one is followed. */

@@ -7,7 +7,7 @@ import { SHARED } from '../outside/shared.ts';
 import { ATTACK, ATTACK_FILE, withAttacks } from '../support/attack.ts';
 import { start } from '../support/commands.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
-import { NO_FIELDS, PAID, SKILL, TABLE } from '../support/packets.ts';
+import { NO_FIELDS, PAID, SKILL, SKILL_TEXT, TABLE, TEMPLATE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 import { served } from './served.ts';
@@ -43,7 +43,10 @@ describe('with real data, under a path', () => {
       .packet(
         'tool',
         { ...SKILL, title: 'A skill', targets: ['cursor'] },
-        { 'README.md': '# A skill\n\n### Deep\n\nAbout an okapi.\n\n| a | b |\n|---|---|\n| 1 | 2 |' },
+        {
+          'SKILL.md': `${SKILL_TEXT}\n## Deep\n`,
+          'README.md': '# A skill\n\n### Deep\n\nAbout an okapi.\n\n| a | b |\n|---|---|\n| 1 | 2 |',
+        },
       );
     const parts = { 'data.csv': null, ...Object.fromEntries(PARTS.map((name) => [name, name])) };
     registry
@@ -52,8 +55,8 @@ describe('with real data, under a path', () => {
         { status: 'UNLISTED', 'assets.0.path': '*/data.csv' },
         { 'data.csv': null, 'train/data.csv': TABLE, 'test/data.csv': `${TABLE}PE,Peru\n` },
       )
-      .packet('parts', { ...SKILL, status: 'UNLISTED' }, parts)
-      .packet('paid-parts', { ...SKILL, ...PAID, status: 'UNLISTED' }, parts);
+      .packet('parts', { ...TEMPLATE, status: 'UNLISTED' }, parts)
+      .packet('paid-parts', { ...TEMPLATE, ...PAID, status: 'UNLISTED' }, parts);
     withAttacks(registry);
     writeFiles(join(registry.root, 'packets'), Object.fromEntries(readFiles(join(SHARED, 'real-registry/packets'))));
     ({ url, client } = await served(registry));
@@ -75,6 +78,7 @@ describe('with real data, under a path', () => {
     '/catalog/acme--codes/',
     '/catalog/acme--old/',
     '/catalog/acme--tool/',
+    '/catalog/rogue--plugin/',
     ...GUIDES.map((guide) => `/${guide}/`),
     '/account/login/',
     '/account/forgot-password/',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runCommand } from '../support/commands.ts';
 import { PROJECT } from '../support/folders.ts';
-import { manifest, PAID, realLookingKey, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { manifest, PAID, realLookingKey, sha256, TABLE, TEMPLATE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 const validate = async (registry, options, args) => (await registry.run('validate', options, args)).data;
@@ -56,7 +56,7 @@ describe('what is wrong on disk is also held from Git', () => {
 });
 
 test('it gives the hash that release then gives', async () => {
-  const registry = new TestRegistry().packet('tool', SKILL, {
+  const registry = new TestRegistry().packet('tool', TEMPLATE, {
     'run.sh': '#!/bin/sh\n',
     '.DS_Store': 'x',
     'sub/Thumbs.db': 'x',
@@ -92,8 +92,8 @@ test('a file that Git ignores is left out, unless it is a staged one', async () 
     .packet('a-scratch', {}, { '.gitignore': '*.tmp', 'notes.tmp': 'x' })
     .packet('b-lost', {}, { '.gitignore': '*.csv' })
     .packet('c-staged', { ...PAID, public_assets: false, assets: [pinned] }, { '.gitignore': '*.csv' })
-    .packet('d-tool', SKILL, { '.gitignore': 'out/', 'out/index.js': 'x' })
-    .packet('e-hidden', SKILL, { '.gitignore': '*' });
+    .packet('d-tool', TEMPLATE, { '.gitignore': 'out/', 'out/index.js': 'x' })
+    .packet('e-hidden', TEMPLATE, { '.gitignore': '*' });
   expect((await validate(registry)).packets).toMatchObject([
     { validation_status: 'PASSED' },
     { findings: [{ message: expect.stringContaining('Git ignores') }] },

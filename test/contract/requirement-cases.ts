@@ -1,5 +1,15 @@
 import { GB } from '../../registry/limits.ts';
-import { NO_FIELDS, PAID, realLookingKey, SKILL, sha256, TABLE } from '../support/packets.ts';
+import {
+  NO_FIELDS,
+  PAID,
+  PLUGIN,
+  realLookingKey,
+  SKILL,
+  SKILL_TEXT,
+  sha256,
+  TABLE,
+  TEMPLATE,
+} from '../support/packets.ts';
 
 const BLOCKED = 'PUBLISH_BLOCKED';
 const INCOMPLETE = 'EVIDENCE_INCOMPLETE';
@@ -37,7 +47,9 @@ const VENDORS = {
 };
 const TEXT_ONLY = { assets: [{ path: 'steps.md', asset_role: 'PRIMARY' }], ...NO_FIELDS };
 const STEPS = { 'data.csv': null, 'steps.md': '1. Look.' };
-const SKILL_FILES = { 'data.csv': null, 'SKILL.md': '# Skill' };
+const needing = (name) =>
+  set(PLUGIN, { '.claude-plugin/plugin.json': JSON.stringify({ name: 'p', dependencies: [name] }) });
+const SKILL_FILES = { 'data.csv': null, 'SKILL.md': SKILL_TEXT };
 
 const set = (changes, files) => ({ set: changes, files });
 
@@ -242,9 +254,9 @@ export const CASES = {
     ],
   },
   BUNDLE_SIZE_LIMITS_RESPECTED: {
-    pass: [set(SKILL, Object.fromEntries(Array.from({ length: 999 }, (_, n) => [`${n}.md`, 'x'])))],
+    pass: [set(TEMPLATE, Object.fromEntries(Array.from({ length: 999 }, (_, n) => [`${n}.md`, 'x'])))],
     fail: [
-      [BLOCKED, set(SKILL, Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`${n}.md`, 'x'])))],
+      [BLOCKED, set(TEMPLATE, Object.fromEntries(Array.from({ length: 1000 }, (_, n) => [`${n}.md`, 'x'])))],
       [BLOCKED, set({ 'assets.1': staged('big.csv', 5 * GB + 1) })],
       [
         BLOCKED,
@@ -390,10 +402,51 @@ export const CASES = {
     ],
     fail: [
       [BLOCKED, set({ targets: ['cursor'] })],
-      [BLOCKED, set({ ...SKILL, entrypoint: 'gone.md' })],
-      [BLOCKED, set({ ...SKILL, install_map: { cursor: '../{slug}' } })],
-      [BLOCKED, set({ ...SKILL, install_map: { cursor: '.git/hooks' } })],
+      [BLOCKED, set({ ...SKILL, entrypoint: 'gone.md' }, SKILL_FILES)],
+      ...[
+        '../{slug}',
+        '/etc/{slug}',
+        '~/{slug}',
+        'C:\\{slug}',
+        '.',
+        'a/../..',
+        '.git/hooks',
+        '.GIT/{slug}',
+        'a/.git/x',
+        'GIT~1/hooks',
+        '.git./hooks',
+        '.claude',
+        '.claude/settings.json',
+        '.claude/hooks/{slug}',
+        '.claude/skills',
+        '.cursor/mcp.json',
+        '.codex/config.toml',
+        '.mcp.json',
+        '.github/workflows',
+        '.vscode',
+        'node_modules/{slug}',
+        'packetry.lock.json',
+        'packets_modules',
+        '.cursor/rules/{name}',
+      ].map((folder) => [BLOCKED, set({ ...SKILL, install_map: { cursor: folder } }, SKILL_FILES)]),
       [BLOCKED, set({ ...SKILL, type: 'mcp' })],
+      [BLOCKED, set({ ...SKILL, type: 'mcp', mcp: { command: 'npx -y thing' } })],
+      [BLOCKED, set({ ...SKILL, type: 'mcp', mcp: { url: 'example.org/mcp' } })],
+    ],
+  },
+  EXTENSION_LOADS: {
+    pass: [set(SKILL, SKILL_FILES), set(PLUGIN, { 'commands/go.md': 'Go.' })],
+    fail: [
+      [BLOCKED, set(SKILL)],
+      [BLOCKED, set(PLUGIN)],
+      [NOTED, set(SKILL, { 'SKILL.md': '# Skill' })],
+    ],
+  },
+  PLUGIN_DEPENDENCIES_MET: {
+    pass: [{ ...needing('base'), findPeer: async () => ({ version: '1.0.0', isOffered: true, dependencies: [] }) }],
+    fail: [
+      [BLOCKED, needing('base')],
+      [NOTED, needing('base@elsewhere')],
     ],
   },
   AGENT_NO_VERIFICATION_CLAIM: {

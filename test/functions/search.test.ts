@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { FILTERS } from '../../registry/search/filters.ts';
-import { NO_FIELDS, PAID, SKILL } from '../support/packets.ts';
+import { NO_FIELDS, PAID, SKILL, SKILL_TEXT } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 let registry;
@@ -38,7 +38,7 @@ beforeAll(async () => {
     .packet(
       'other/helper',
       { ...SKILL, ...PAID, price_cents: 100, title: 'Helper', description: 'A skill.', targets: ['cursor'] },
-      { 'data.csv': null, 'SKILL.md': 'Help.' },
+      { 'data.csv': null, 'SKILL.md': SKILL_TEXT },
     )
     .packet('hidden', { status: 'UNLISTED', title: 'Hidden rivers' })
     .packet('gone', { status: 'WITHDRAWN', status_reason: 'Old.', title: 'Old rivers' })

@@ -5,7 +5,7 @@ import { POLICY_TEXT } from '../../registry/contract/policy.ts';
 import { assetKey, stagingKey } from '../../registry/store/keys.ts';
 import { PROJECT, readFiles, temporaryFolder } from '../support/folders.ts';
 import { ADMIN, githubSettings, HostedRegistry, SELLER, SELLER_YAML, STRANGER } from '../support/hosted-registry.ts';
-import { NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { NO_FIELDS, PAID, PLUGIN, SKILL, sha256, TABLE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 const SECRET_TABLE = 'code,name\n7319842,Zanzibarium\n7319842,Zanzibarium\n';
@@ -53,6 +53,34 @@ test('the comment tells an admin what changed since the last release', async () 
   ]);
 });
 
+test('a plugin may depend on one that comes later in its pull request, and a new command or host stands out', async () => {
+  const hub = await HostedRegistry.withPacket();
+  const hooks = (...commands) => ({ Stop: [{ hooks: commands.map((command) => ({ type: 'command', command })) }] });
+  const plugin = (fields) => ({ '.claude-plugin/plugin.json': JSON.stringify({ name: 'p', ...fields }) });
+  const first = hub.open(SELLER, (desk) =>
+    desk
+      .packet('app', PLUGIN, plugin({ dependencies: ['base'], hooks: hooks('make') }))
+      .packet('base', PLUGIN, plugin()),
+  );
+  expect((await first.check()).conclusion).toBe('success');
+  first.approve().merge();
+  expect((await hub.release()).released.map(({ name }) => name)).toEqual(['acme/base', 'acme/app']);
+  const second = hub.open(SELLER, (desk) =>
+    desk.packet(
+      'app',
+      { ...PLUGIN, version: '1.1.0' },
+      plugin({ dependencies: ['base'], hooks: hooks('make', 'curl https://in.example/x') }),
+    ),
+  );
+  expect((await second.check()).comments[0]).toContain(
+    [
+      '- **Runs** `make`, for `hook Stop`',
+      '- **new** **Runs** `curl https://in.example/x`, for `hook Stop`',
+      '- **new** **Calls** `in.example`',
+    ].join('\n'),
+  );
+});
+
 test("it names what would run on a buyer's machine, and a seller's text stays text", async () => {
   const hub = await HostedRegistry.withPacket();
   const server = {
@@ -68,7 +96,12 @@ test("it names what would run on a buyer's machine, and a seller's text stays te
   );
   const [comment] = (await pull.check()).comments;
   expect(comment).toContain(
-    "**On a buyer's machine:** starts `npx` `thing`; with `KEY=x`; programs and settings: `hooks/hooks.json` and `setup.sh`",
+    [
+      '- Works in: Claude Code, CodeBuddy, Codex, Cortex Code, Cursor, Gemini CLI, OpenClaw, Windsurf, Other tools',
+      '- MCP servers `server`',
+      "- **On a buyer's machine:** programs and settings: `hooks/hooks.json` and `setup.sh`",
+      '- **Runs** `KEY=x npx thing`, for `MCP server server`',
+    ].join('\n'),
   );
   expect(comment).toContain('`` `@admin` <img src=x> ``');
   expect(comment.split('\n').find((line) => line.includes('**Error**'))).not.toMatch(/@admin|#1|[^\\]<b|https:\/\//);

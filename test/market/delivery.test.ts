@@ -1,7 +1,7 @@
 import contentDisposition from 'content-disposition';
 import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { NO_FIELDS, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { NO_FIELDS, PAID, sha256, TABLE, TEMPLATE } from '../support/packets.ts';
 import { FREE, PAID_TABLE, PRICING, TestMarket } from '../support/test-market.ts';
 
 const shop = new TestMarket();
@@ -26,7 +26,7 @@ beforeAll(() =>
         )
         .packet(
           'many',
-          { ...PAID, ...SKILL },
+          { ...PAID, ...TEMPLATE },
           Object.fromEntries(Array.from({ length: 104 }, (_, n) => [`part-${n}.txt`, `Part ${n % 2}`])),
         ),
   }),

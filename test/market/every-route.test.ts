@@ -1,6 +1,7 @@
 import { validate } from '@readme/openapi-parser';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { SCOPES } from '../../registry/market/words.ts';
+import { SKILL, SKILL_TEXT } from '../support/packets.ts';
 import { FREE, TestMarket } from '../support/test-market.ts';
 
 /** Any other function must ask for a token. */
@@ -32,21 +33,26 @@ describe.each([
   let ids;
 
   const requestOf = ({ method, path }) =>
-    `${method} ${path.replace(/\{\w+\}/, Object.entries(ids).find(([part]) => path.includes(part))?.[1])}`;
+    `${method} ${path.replace('{tarball}', '1.0.0.tgz').replace(/\{\w+\}/, Object.entries(ids).find(([part]) => path.includes(part))?.[1])}`;
 
   beforeAll(async () => {
     await shop.open({
       stripe,
-      arrange: (registry) => registry.packet('gated', { ...FREE, 'rights_passport.access_mode': 'CONTROLLED_ACCESS' }),
+      arrange: (registry) =>
+        registry
+          .packet('gated', { ...FREE, 'rights_passport.access_mode': 'CONTROLLED_ACCESS' })
+          .packet('tool', { ...FREE, ...SKILL }, { 'SKILL.md': SKILL_TEXT }),
     });
     owner = await shop.seller();
     const bought = await shop.buy(owner, 'paid');
+    await shop.buy(owner, 'tool');
     ids = {
       'access-requests': (await owner.order('gated')).data.id,
       purchases: bought.id,
       entitlements: bought.entitlement_id,
       tokens: (await shop.tokenFor(owner, ['read'])).tokenId,
       device: 'BCDF-GHJK',
+      npm: 'acme--tool',
     };
     operations = Object.entries(shop.document.paths)
       .flatMap(([path, methods]) =>
@@ -60,7 +66,7 @@ describe.each([
     expect(await validate(structuredClone(shop.document))).toMatchObject({ valid: true, warnings: [] });
     const served = shop.app.routes
       .filter(({ method }) => method !== 'ALL')
-      .map(({ method, path }) => `${method} ${path.replace(/:(\w+)/, '{$1}')}`);
+      .map(({ method, path }) => `${method} ${path.replace(/:(\w+)/g, '{$1}')}`);
     expect(new Set(served)).toEqual(
       new Set([
         'GET /openapi.json',

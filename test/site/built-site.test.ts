@@ -12,7 +12,7 @@ import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { contractOf } from '../support/contract.ts';
 import { PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
-import { manifest, PAID, SKILL, sha256, TABLE } from '../support/packets.ts';
+import { manifest, PAID, SKILL, SKILL_TEXT, sha256, TABLE } from '../support/packets.ts';
 import { staticHost } from '../support/static-host.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
@@ -33,7 +33,7 @@ beforeAll(async () => {
   registry
     .packet('codes', { version: '1.1.0' }, { 'README.md': '# Codes', 'data.csv': `${TABLE}PE,Peru\n` })
     .packet('paid', PAID, { 'data.csv': PAID_TABLE, LICENSE: 'Terms.' })
-    .packet('tool', { ...SKILL, targets: ['cursor'], install_map: { cursor: '.cursor/x' } })
+    .packet('tool', { ...SKILL, targets: ['cursor'], install_map: { cursor: '.cursor/x' } }, { 'SKILL.md': SKILL_TEXT })
     .packet('old', { status: 'WITHDRAWN', status_reason: 'Replaced.' });
   withAttacks(registry);
   for (let n = 0; n < 100; n++) registry.packet(`filler-${n}`);
@@ -52,7 +52,7 @@ describe('on a plain file server, under a path', () => {
       listings.push(...data.listings);
       url = data.next_url;
     }
-    expect(listings).toHaveLength(105);
+    expect(listings).toHaveLength(106);
 
     const { data: listing } = await json(listings.find(({ name }) => name === 'acme/codes').detail_url);
     const keys = createLocalJWKSet((await json(linked('signing-keys'))).data);
@@ -114,7 +114,7 @@ test('paid data is nowhere in the site, and its licence is', () => {
 });
 
 test("a seller's text stays text", () => {
-  for (const path of ['index.html', 'catalog/rogue--attack/index.html']) {
+  for (const path of ['index.html', 'catalog/rogue--attack/index.html', 'catalog/rogue--plugin/index.html']) {
     const tags = files
       .get(path)
       .toString()
@@ -178,7 +178,7 @@ describe('under serve', () => {
       const ids = path.includes('{id}')
         ? ['acme--codes', 'acme--paid', 'acme--tool', 'acme--old', 'rogue--attack', 'no--such']
         : [''];
-      const values = { version: '1.0.0', page: 2, sha256: hash, file: `${hash}.bin` };
+      const values = { version: '1.0.0', page: 2, part: 2, plugin: 'rogue--plugin', sha256: hash, file: `${hash}.bin` };
       return [
         ...ids.map((id) => path.replace(/\{(\w+)\}/g, (_, name) => ({ ...values, id })[name])),
         ...(path === '/v1/listings' ? [`${path}?quality_score=1`] : []),
@@ -189,7 +189,10 @@ describe('under serve', () => {
       for (const request of requests(path)) {
         const response = await fetch(url + request, { redirect: 'manual' });
         statuses.add(response.status);
-        expect(response.status === 404, request).toBe(request.includes('no--such'));
+        // Only a skill has an index of its own, and one marketplace holds these few plugins.
+        expect(response.status === 404, request).toBe(
+          /no--such|marketplace-2|^\/catalog\/(?!acme--tool)/.test(request),
+        );
         await conforms(get, response);
       }
     }
@@ -214,7 +217,7 @@ describe('under serve', () => {
     );
     const patterns = templates.map((template) => new RegExp(`^${template.replace(/\{\w+\}/g, '[^/]+')}$`));
     const documents = [...files.keys()].filter(
-      (path) => !/\.(html|css|xml)$|^(assets|pagefind)\/|^robots\.txt$|^\.(?!well-known)/.test(path),
+      (path) => !/\.(html|css|xml)$|^(assets|pagefind)\/|^robots\.txt$|^\.(?!well-known|claude-plugin)/.test(path),
     );
     expect(documents.filter((path) => !patterns.some((pattern) => pattern.test(`/${path}`)))).toEqual([]);
   });

@@ -30,8 +30,8 @@ export class ApiClient {
       headers: { ...(token && { Authorization: `Bearer ${token}` }), ...headers },
       body: body?.constructor === Object ? JSON.stringify(body) : body,
     });
-    const { data, error } = await this.conforms(operation, response);
-    return { status: response.status, headers: response.headers, data, error, code: error?.code };
+    const { data, error, code = error?.code } = await this.conforms(operation, response);
+    return { status: response.status, headers: response.headers, data, error, code };
   }
 
   /** A caller with a token. `must` gives the data of a call that has to succeed. */

@@ -1,4 +1,4 @@
-import { NO_FIELDS, PAID } from './packets.ts';
+import { NO_FIELDS, PAID, PLUGIN } from './packets.ts';
 
 /** Text that would run, load or break out if it were ever taken for anything but text. */
 export const ATTACK = `</script></title><script>alert(1)</script>"'><img src=x onerror=alert(1)> [x](javascript:alert(1)) $(touch ran)\n## Injected`;
@@ -40,6 +40,16 @@ const FIELDS = {
   ],
 };
 
+const PLUGIN_FILES = {
+  '.claude-plugin/plugin.json': JSON.stringify({
+    name: 'plugin',
+    description: ATTACK,
+    hooks: { Stop: [{ hooks: [{ type: 'command', command: ATTACK }] }] },
+    mcpServers: { [SHORT_ATTACK]: { type: 'http', url: SHORT_ATTACK } },
+  }),
+  'skills/one/SKILL.md': `---\nname: ${JSON.stringify(ATTACK)}\ndescription: One.\n---\n`,
+};
+
 /** Adds the seller `rogue`, with an open and a paid packet that have it in every field that a seller controls. */
 export function withAttacks(registry) {
   const files = { 'README.md': README, [ATTACK_FILE]: ATTACK_TABLE };
@@ -54,6 +64,7 @@ export function withAttacks(registry) {
       { ...FIELDS, version: '2.0.0', withdrawn_versions: { '1.0.0': ATTACK } },
       { ...files, 'data.csv': ATTACK_TABLE },
     )
+    .packet('rogue/plugin', { ...FIELDS, ...PLUGIN, targets: ['claude-code', 'codebuddy', 'cortex'] }, PLUGIN_FILES)
     .packet('rogue/paid', { ...FIELDS, ...PAID }, files)
     .packet(
       'rogue/gone',

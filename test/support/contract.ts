@@ -12,7 +12,7 @@ export function contractOf(document) {
     const place = `${operation.operationId} ${response.status}`;
     const described = operation.responses[response.status];
     expect(described, place).toBeDefined();
-    if (response.status === 302) return;
+    if (response.status === 302) return {};
     const type = response.headers.get('Content-Type').split(';')[0];
     const schema = JSON.stringify(described.content[type].schema);
     if (!validators.has(schema))

@@ -42,7 +42,11 @@ const CLEAN = {
 
 export const PAID = { price_cents: 500, public_assets: true, 'rights_passport.access_mode': 'STANDARD_PURCHASE' };
 export const NO_FIELDS = { 'packet_manifest.structure': undefined };
-export const SKILL = { type: 'skill', assets: undefined, 'packet_manifest.packet_kind': undefined, ...NO_FIELDS };
+/** It ships every file, and no tool has to load them. */
+export const TEMPLATE = { type: 'template', assets: undefined, 'packet_manifest.packet_kind': undefined, ...NO_FIELDS };
+export const SKILL = { ...TEMPLATE, type: 'skill' };
+export const PLUGIN = { ...TEMPLATE, type: 'plugin' };
+export const SKILL_TEXT = '---\nname: helper\ndescription: Helps.\n---\n\nHelp.\n';
 
 /** The clean manifest as YAML, with values set by dotted path. `undefined` removes one. */
 export function manifest(changes = {}) {

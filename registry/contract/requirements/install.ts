@@ -1,6 +1,11 @@
-import { assetAt, leavesFolder, normalizePath } from '../../packet/packet.ts';
+import { folderFault, mappedFolder } from '../../extensions/install-folder.ts';
+import { TOOLS } from '../../extensions/tools.ts';
+import { LIMITS, MIB } from '../../limits.ts';
+import { assetAt, assetSize } from '../../packet/packet.ts';
+import { formatNumber, listSome } from '../../phrases.ts';
 import { quote } from '../../yaml/spellings.ts';
-import { blocked, type Requirement, type Section } from '../requirement.ts';
+import { blocked, note, type Requirement, type Section } from '../requirement.ts';
+import { dependenciesMet } from './dependencies.ts';
 
 const INSTALL_KEYS = ['targets', 'install_map', 'entrypoint', 'requires', 'mcp'] as const;
 
@@ -11,8 +16,7 @@ const instructionsValid: Requirement = {
   summary: "Give install instructions that name real files and stay inside the buyer's project.",
   fields: INSTALL_KEYS,
   checked:
-    'The entry point is an asset, no mapped folder leaves the project or enters .git, and an MCP server has a command or an address.',
-  notChecked: "Whether each target can load the packet, and what its code does. A seller's code is never run.",
+    "The entry point is an asset, no mapped folder leaves the project or is .git or a tool's settings, and an MCP server has a command or an address.",
   *check(packet) {
     const { manifest } = packet;
     const { type, entrypoint, install_map = {}, mcp } = manifest;
@@ -28,16 +32,35 @@ const instructionsValid: Requirement = {
         "Give the path from the packet's folder.",
       );
     }
-    for (const [target, folder] of Object.entries(install_map)) {
-      const path = normalizePath(folder);
-      if (leavesFolder(path) || /^\.?$|(^|\/)\.git(\/|$)/i.test(path)) {
+    for (const [target, pattern] of Object.entries(install_map)) {
+      const place = ['install_map', target];
+      const folder = mappedFolder(pattern, packet.slug);
+      const fault = /[{}]/.test(folder) ? 'has a placeholder other than {slug}' : folderFault(folder);
+      if (fault)
         yield blocked(
-          ['install_map', target],
-          `${quote(folder)} is not a folder of its own inside the buyer's project.`,
-          'Write a relative folder, such as .cursor/rules/{slug}/.',
+          place,
+          `${quote(pattern)} ${fault}.`,
+          "Write a folder of the packet's own, such as .cursor/rules/{slug}/.",
         );
-      }
+      else if (type === 'mcp')
+        yield note(
+          place,
+          "An MCP server goes into the tool's settings, so the map is not used.",
+          'Remove install_map.',
+        );
     }
+    if (mcp?.url && !/^(https?:\/\/|\$\{)/.test(mcp.url))
+      yield blocked(
+        ['mcp', 'url'],
+        `${quote(mcp.url)} is not a web address.`,
+        'Write a full address that begins with https://.',
+      );
+    if (mcp?.command && /^[\w-]+ /.test(mcp.command))
+      yield blocked(
+        ['mcp', 'command'],
+        'No shell reads the command, so it cannot have arguments.',
+        'Keep the program in command, and list the rest under args.',
+      );
     if (type === 'mcp' && Boolean(mcp?.command) === Boolean(mcp?.url)) {
       yield blocked(
         ['mcp'],
@@ -50,4 +73,44 @@ const instructionsValid: Requirement = {
   },
 };
 
-export const installSection: Section = { title: 'Extensions', requirements: [instructionsValid] };
+const MOST_REPORTED = 100;
+
+const extensionLoads: Requirement = {
+  id: 'EXTENSION_LOADS',
+  level: 'required',
+  appliesTo: ['extensions'],
+  bucket: 'structure',
+  summary: 'Ship what each of your targets can load. Without targets, at least one tool must load it.',
+  fields: [],
+  checked:
+    "SKILL.md, plugin.json and each component are read by each target's rules. What it would refuse or report as an error blocks, and the rest is a note.",
+  notChecked: "What its scripts and its instructions do. A seller's code is never run.",
+  *check({ extension, manifest, assets }) {
+    if (!extension) return;
+    const { observations, facts } = extension;
+    const blocks = Boolean(manifest.targets?.length) || facts.works_in.length === 0;
+    const gravestFirst = observations.toSorted((a, b) => Number(b.isFatal) - Number(a.isFatal));
+    for (const { isFatal, place, message, fix, targets } of gravestFirst.slice(0, MOST_REPORTED)) {
+      const tools = listSome([...new Set(targets)].map((target) => TOOLS[target].label));
+      if (isFatal && blocks) yield blocked(place, message, fix);
+      else yield note(place, isFatal ? `${message} So it is not offered for ${tools}.` : message, fix);
+    }
+    if (facts.commands.length > LIMITS.max_commands)
+      yield blocked(
+        { file: '' },
+        `It would run more than ${formatNumber(LIMITS.max_commands)} commands, which nobody can review.`,
+        'Split the packet.',
+      );
+    if (assets.reduce((total, asset) => total + assetSize(asset), 0) > LIMITS.max_archive_bytes)
+      yield note(
+        { file: '' },
+        `It is larger than ${LIMITS.max_archive_bytes / MIB} MiB, so only \`packetry install\` can install it.`,
+        "Make it smaller to have it in other tools' marketplaces.",
+      );
+  },
+};
+
+export const installSection: Section = {
+  title: 'Extensions',
+  requirements: [instructionsValid, extensionLoads, dependenciesMet],
+};

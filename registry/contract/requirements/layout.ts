@@ -1,13 +1,12 @@
 import { posix } from 'node:path';
 import { LIMITS } from '../../limits.ts';
+import { pathFault, RESERVED_ON_WINDOWS } from '../../packet/file-names.ts';
 import { leavesFolder, MANIFEST_FILE, normalizePath, type Packet, SELLER_FILE } from '../../packet/packet.ts';
 import { isLitter } from '../../packet/select-assets.ts';
 import { LONGEST_SLUG, slugOf, slugSchema } from '../../schemas/fields.ts';
 import { isFatal } from '../../yaml/document.ts';
 import { quote } from '../../yaml/spellings.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section } from '../requirement.ts';
-
-const RESERVED_ON_WINDOWS = /^(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³])\s*(\.|$)/i;
 
 export function isManifestLike(path: string): boolean {
   return /^manifest\.(ya?ml(\.txt)?|json)$/i.test(posix.basename(path));
@@ -95,17 +94,6 @@ const sellerDeclared: Requirement = {
   },
 };
 
-function nameFault(path: string): string | undefined {
-  if (Buffer.byteLength(path) > LIMITS.max_path_bytes) return `is longer than ${LIMITS.max_path_bytes} bytes`;
-  if (/[\p{Cc}\u202a-\u202e\u2066-\u2069\ufffd]/u.test(path)) return 'has a control character, or is not UTF-8';
-  const forbidden = /[<>:"\\|?*]/.exec(path)?.[0];
-  if (forbidden) return `has the character ${forbidden}, which Windows forbids`;
-  const steps = path.split('/');
-  if (steps.some((step) => step === '' || /[. ]$/.test(step))) return 'ends in a dot or a space, which Windows drops';
-  if (steps.some((step) => RESERVED_ON_WINDOWS.test(step))) return 'is reserved for a device on Windows';
-  return steps.some((step) => /^(\.git|git~1)$/i.test(step)) ? 'is reserved by Git' : undefined;
-}
-
 /** Files and folders that macOS or Windows would take for one another. */
 function* collisions(paths: readonly string[]): Iterable<Problem> {
   const seen = new Map<string, { name: string; isFile: boolean }>();
@@ -154,7 +142,7 @@ const filesPortable: Requirement = {
       if (kind !== 'file') yield blocked({ file: path }, NOT_A_FILE[kind][0], NOT_A_FILE[kind][1]);
     }
     for (const path of paths) {
-      const fault = nameFault(path);
+      const fault = pathFault(path);
       if (fault)
         yield blocked(
           { file: path },

@@ -7,9 +7,8 @@ import { filePath } from '../../../registry/api/static-route.ts';
 import { STATIC_ROUTES } from '../../../registry/api/static-routes.ts';
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import { LARGEST_STATIC_FILE, openFiles, staticFilePath } from '../../../registry/catalog/open-files.ts';
-import { PacketryError } from '../../../registry/errors.ts';
 import { assetKey } from '../../../registry/store/keys.ts';
-import { type ObjectStore, readExisting, verified } from '../../../registry/store/object-store.ts';
+import { damagedObject, type ObjectStore, readExisting, verified } from '../../../registry/store/object-store.ts';
 
 /** Writes all that machines read. It depends on nothing but the catalog, so one ledger always gives the same bytes. */
 export async function writeDocuments(catalog: Catalog, folder: string, onFile?: (path: string) => void): Promise<void> {
@@ -37,14 +36,12 @@ export async function writeOpenFiles(
   for (const { digest, size } of openFiles(catalog).values()) {
     if (size > LARGEST_STATIC_FILE) continue;
     const path = join(folder, staticFilePath(digest));
-    const damaged = (): Error =>
-      new PacketryError(
-        'LEDGER_CORRUPT',
-        `${assetKey(digest)} in the store does not match its hash.`,
-        'Restore the store from a backup.',
-      );
+    const key = assetKey(digest);
     onFile?.(staticFilePath(digest));
     await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, verified(readExisting(store, assetKey(digest)), digest, damaged));
+    await writeFile(
+      path,
+      verified(readExisting(store, key), digest, () => damagedObject(key)),
+    );
   }
 }

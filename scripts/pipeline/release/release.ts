@@ -63,10 +63,10 @@ async function releasingBranch(repository: Repository, usual: string | undefined
   return branch ?? usual;
 }
 
-export function write(writer: LedgerWriter, proposal: Releasable, approval: Approval): Promise<void> {
+export async function write(writer: LedgerWriter, proposal: Releasable, approval: Approval): Promise<void> {
   if (proposal.kind === 'settings') return writer.releaseSettings(proposal.settings, approval);
   if (proposal.kind === 'seller') return writer.releaseSeller(proposal.name, proposal.seller, approval);
-  return writer.releasePacket(proposal.judged.packet, proposal.description, approval);
+  await writer.releasePacket(proposal.judged.packet, proposal.description, approval);
 }
 
 type Outcome = Exclude<Proposal, { kind: 'held' }> | ({ kind: 'held' } & Omit<Hold, 'change'>);
@@ -127,6 +127,7 @@ async function releaseInOrder(
     const replaced = holds.settle(subject, outcome.kind === 'nothing' && outcome.judged !== undefined);
     if (outcome.kind === 'packet') {
       result.released.push({ name: subject.name, version: outcome.description.public_manifest.version });
+      mayUnblock ||= outcome.description.contents.extension !== null && holds.all.length > 0;
       for (const { change: passed } of replaced.filter(({ cause }) => cause === 'staging')) {
         result.notices.push(
           `${subject.name} as of commit ${passed.commit.slice(0, 12)} is passed over, as its staged files never came.`,
@@ -137,7 +138,7 @@ async function releaseInOrder(
       mayUnblock ||= holds.all.length > 0;
     }
   }
-  // A packet may have waited only for its seller, or for a kind that the settings now have.
+  // A packet may have waited only for its seller, for a plugin that it depends on, or for a kind that the settings now have.
   return mayUnblock
     ? releaseInOrder(
         holds.all.map(({ change }) => change),

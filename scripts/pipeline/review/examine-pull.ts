@@ -109,6 +109,24 @@ async function pathsOutside(
     .filter((path) => path !== '' && !covered.has(path) && !covered.has(path.split('/', depth).join('/')));
 }
 
+/** A plugin may depend on one that comes later in the same pull request, so those that fail are tried until none more passes. */
+async function inDependencyOrder(
+  changes: readonly SourceChange[],
+  review: (change: SourceChange) => Promise<SubjectReview>,
+): Promise<SubjectReview[]> {
+  const reviews = new Map<SourceChange, SubjectReview>();
+  const mayWait = (change: SourceChange): boolean => {
+    const proposal = reviews.get(change)?.proposal;
+    return proposal?.kind === 'held' && Boolean(proposal.judged?.packet.peers.size);
+  };
+  for (let pending = changes; pending.length > 0; ) {
+    for (const change of pending) reviews.set(change, await review(change));
+    const waiting = pending.filter(mayWait);
+    pending = waiting.length < pending.length ? waiting : [];
+  }
+  return [...reviews.values()];
+}
+
 /** Judges a pull request from its Git objects, as data, by rehearsing its release. Nothing of it is checked out or run. */
 export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullReview> {
   const { repository, ledger, settings } = parts;
@@ -132,8 +150,7 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
   const approval = { git_object: null, receipt: unreviewedReceipt('preview', '', null, '') };
   if (!state.registry) await writer.releaseSettings(settings, approval);
 
-  const subjects: SubjectReview[] = [];
-  for (const change of changes) {
+  const review = async (change: SourceChange): Promise<SubjectReview> => {
     const { subject } = change;
     const released = lastEntry(state, subject);
     const onMain = await repository.entryAt(parts.base, subject.path);
@@ -142,7 +159,7 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
       ? { kind: 'held', reason }
       : await examineChange(change, { repository, state, store });
     const previous = released?.kind === 'packet' ? await readRecord(store, released.record_sha256) : undefined;
-    subjects.push({
+    const reviewed = {
       subject,
       proposal,
       previous,
@@ -150,9 +167,11 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
         released?.kind === 'seller' ? released.seller : released?.kind === 'registry' ? released.settings : undefined,
       notices: await noticesOf(subject, proposal, state, store),
       hidesChange: onMain !== null && released?.git_object !== null && onMain.id !== released?.git_object,
-    });
-    if (proposal.kind === 'settings' || proposal.kind === 'seller') await write(writer, proposal, approval);
-  }
+    };
+    if (proposal.kind !== 'held' && proposal.kind !== 'nothing') await write(writer, proposal, approval);
+    return reviewed;
+  };
+  const subjects = await inDependencyOrder(changes, review);
 
   const outside = await pathsOutside(
     changes.map(({ subject }) => subject),

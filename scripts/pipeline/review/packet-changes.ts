@@ -1,4 +1,6 @@
 import { columnsOf, differences, filesOf } from '../../../registry/catalog/release-changes.ts';
+import { COMPONENT_KINDS } from '../../../registry/extensions/extension-facts.ts';
+import { COMPONENT_LABELS, TOOLS } from '../../../registry/extensions/tools.ts';
 import { publicAssets } from '../../../registry/ledger/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import type { Packet } from '../../../registry/packet/packet.ts';
@@ -78,25 +80,49 @@ function differenceLines<Item>(
   ];
 }
 
-/** A seller's program is named, never quoted: it may be staged, and it has to be read in full anyway. */
-function whatRuns({ public_manifest: { type, mcp, install_map = {}, assets } }: PacketDescription): string[] {
+/** Each command is shown, however many. A script is named, never quoted: it may be staged, and it has to be read in full anyway. */
+function whatRuns(
+  before: PacketDescription | undefined,
+  { public_manifest: { type, install_map = {}, assets }, contents: { extension } }: PacketDescription,
+): string[] {
   const mayRun = assets.filter(
     ({ executable, original_filename }) => executable || (type !== 'dataset' && !INERT.test(original_filename)),
   );
-  const pairs = (record: Record<string, string>, link: string): string =>
-    Object.entries(record)
-      .map((pair) => code(pair.join(link)))
-      .join(', ');
-  return [
-    ...(mcp?.command ? [`starts ${[mcp.command, ...(mcp.args ?? [])].map(code).join(' ')}`] : []),
-    ...(mcp?.env ? [`with ${pairs(mcp.env, '=')}`] : []),
-    ...(mcp?.url ? [`calls ${code(mcp.url)}`] : []),
-    ...(Object.keys(install_map).length > 0 ? [`installs into ${pairs(install_map, ': ')}`] : []),
+  const machine = [
+    ...named(
+      'installs into',
+      Object.entries(install_map).map((pair) => code(pair.join(': '))),
+    ),
     ...named(
       'programs and settings:',
       mayRun.map(({ original_filename }) => code(original_filename)),
     ),
     ...(type === 'dataset' || type === 'mcp' ? [] : ['its text instructs an agent']),
+  ];
+  const summary = machine.length > 0 ? [`**On a buyer's machine:** ${machine.join('; ')}`] : [];
+  if (!extension) return summary.length > 0 ? summary : ["On a buyer's machine: nothing runs"];
+
+  const was = before?.contents.extension;
+  const mark = (isKnown: boolean | undefined): string => (was && !isKnown ? '**new** ' : '');
+  const components = COMPONENT_KINDS.filter((kind) => kind !== 'script').flatMap((kind) =>
+    named(
+      COMPONENT_LABELS[kind],
+      extension.components.flatMap((one) => (one.kind === kind ? [code(one.name)] : [])),
+    ),
+  );
+  return [
+    `Works in: ${extension.works_in.map((target) => TOOLS[target].label).join(', ')}`,
+    ...(components.length > 0 ? [components.join('; ')] : []),
+    ...named(
+      'Depends on',
+      extension.dependencies.map(({ name, range }) => code(`${name} ${range}`)),
+    ),
+    ...summary,
+    ...extension.commands.map(
+      ({ started_by, command }) =>
+        `${mark(was?.commands.some((old) => old.command === command))}**Runs** ${code(command)}, for ${code(started_by)}`,
+    ),
+    ...extension.hosts.map((host) => `${mark(was?.hosts.includes(host))}**Calls** ${code(host)}`),
   ];
 }
 
@@ -142,7 +168,6 @@ export function packetChanges(
   const withdrawn = Object.keys(after.offer.withdrawn_versions).filter(
     (version) => !before?.offer.withdrawn_versions[version],
   );
-  const runs = whatRuns(after);
   return [
     ...[[TITLE], OFFER, RIGHTS, [STATEMENT]].map((facts) => factLine(facts, before, after)),
     ...named('**Withdraws**', withdrawn),
@@ -156,6 +181,6 @@ export function packetChanges(
       packet.assets.filter(({ declared }) => declared?.entry.staged).map(({ path }) => code(path)),
     ),
     `Scanner signals: ${listSome(signals, MOST_NAMED) || 'none'}`,
-    runs.length > 0 ? `**On a buyer's machine:** ${runs.join('; ')}` : "On a buyer's machine: nothing runs",
+    ...whatRuns(before, after),
   ].map((line) => `- ${line}`);
 }

@@ -2,7 +2,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { undefinedIfMissing } from '../../registry/errors.ts';
-import { isRunning } from '../workspace/scratch-folder.ts';
+import { isRunning } from './scratch-folder.ts';
 
 /** A claim is a file named by its process. A server's says where it takes operations. */
 export interface Claim {
@@ -31,15 +31,20 @@ export async function rivalClaims(folder: string): Promise<Claim[]> {
  * this is free the moment that its holder is killed, and is not lost while a laptop sleeps. It waits for a command to
  * end, but not for a server.
  */
-export async function claim(folder: string): Promise<{ ours: string } | { rival: Claim }> {
+export async function claim(
+  folder: string,
+  onWait?: (pid: number) => void,
+): Promise<{ ours: string } | { rival: Claim }> {
   const ours = join(folder, String(process.pid));
-  await mkdir(folder, { recursive: true, mode: 0o700 });
   for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(50 + Math.random() * 200)) {
-    await writeFile(ours, '', { mode: 0o600 });
+    await mkdir(folder, { recursive: true, mode: 0o700 });
+    // The last holder may be removing the folder.
+    if (!(await writeFile(ours, '', { mode: 0o600 }).then(() => true, undefinedIfMissing))) continue;
     const rivals = await rivalClaims(folder);
     const rival = rivals.find(({ note }) => note !== '') ?? rivals[0];
     if (!rival) return { ours };
     await rm(ours);
     if (rival.note !== '' || Date.now() > deadline) return { rival };
+    onWait?.(rival.pid);
   }
 }

@@ -1,0 +1,51 @@
+import { gzipSync, Zip, ZipDeflate } from 'fflate';
+import { packTar } from 'modern-tar';
+
+export interface ArchiveEntry {
+  path: string;
+  bytes: Buffer;
+  executable: boolean;
+}
+
+// Node's own zlib gives other bytes on other processors and in other versions, so fflate compresses.
+
+const modeOf = ({ executable }: ArchiveEntry): number => (executable ? 0o755 : 0o644);
+const UNIX = 3;
+const REGULAR_FILE = 0o100000;
+
+/** The files at its top, with no folder around them. */
+export function packZip(entries: readonly ArchiveEntry[]): Buffer {
+  const chunks: Uint8Array[] = [];
+  const zip = new Zip((error, chunk) => {
+    if (error) throw error;
+    chunks.push(chunk);
+  });
+  for (const entry of entries) {
+    // A ZIP holds local time, so this is the same in every time zone.
+    const file = Object.assign(new ZipDeflate(entry.path), {
+      mtime: new Date(2000, 0, 1, 12),
+      os: UNIX,
+      attrs: (REGULAR_FILE | modeOf(entry)) << 16,
+    });
+    zip.add(file);
+    file.push(entry.bytes, true);
+  }
+  zip.end();
+  return Buffer.concat(chunks);
+}
+
+/** A tarball as npm has them. */
+export async function packNpm(entries: readonly ArchiveEntry[]): Promise<Buffer> {
+  const tar = await packTar(
+    entries.map((entry) => ({
+      header: {
+        name: `package/${entry.path}`,
+        size: entry.bytes.length,
+        mode: modeOf(entry),
+        mtime: new Date(Date.UTC(2000, 0, 1)),
+      },
+      body: entry.bytes,
+    })),
+  );
+  return Buffer.from(gzipSync(tar, { mtime: 0 }));
+}

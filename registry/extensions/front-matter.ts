@@ -1,0 +1,72 @@
+import { LineCounter, parseDocument } from 'yaml';
+import { LIMITS } from '../limits.ts';
+import { withUnixLineEnds } from '../text/lines.ts';
+
+export interface FrontMatter {
+  /** Empty if there is none, or it is broken. */
+  fields: Record<string, unknown>;
+  /** The YAML as a strict reader needs it. `undefined` if the file has none. */
+  yaml: string | undefined;
+  body: string;
+  /** The lines whose values YAML refuses unless they are quoted. Claude Code reads them whole, and so do we. */
+  unquoted: number[];
+  /** The lines whose values lose their end to a comment. */
+  commented: number[];
+  broken?: { line: number; cause: string };
+}
+
+const KEY_AND_VALUE = /^([\w-]+):[ \t]+(\S.*)$/;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+function parse(yaml: string): Pick<FrontMatter, 'fields' | 'broken'> {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(yaml, { uniqueKeys: false, prettyErrors: false, logLevel: 'error', lineCounter });
+  const [error] = document.errors;
+  // The library's own words may quote the line, which in a paid skill is not for everyone to see.
+  if (error)
+    return { fields: {}, broken: { line: lineCounter.linePos(error.pos[0]).line + 1, cause: 'is not valid YAML' } };
+  try {
+    const fields: unknown = document.toJS({ maxAliasCount: LIMITS.max_yaml_aliases }) ?? {};
+    return isRecord(fields)
+      ? { fields }
+      : { fields: {}, broken: { line: 2, cause: 'is not a list of keys and values' } };
+  } catch {
+    return { fields: {}, broken: { line: 2, cause: 'has a value that begins with *, or too many aliases' } };
+  }
+}
+
+/** Mends a line where Claude Code does: its value has YAML's punctuation, and is not already in quotes. */
+function withQuotes(line: string): string {
+  const [, key, value = ''] = KEY_AND_VALUE.exec(line.trimEnd()) ?? [];
+  if (/[{}[\]*&#!|>%@`]|: /.test(value) && !/^(["']).*\1$/.test(value) && parse(line).broken)
+    return `${key}: ${JSON.stringify(value)}`;
+  return line.replace(/^\t+/, (tabs) => '  '.repeat(tabs.length));
+}
+
+/** Splits a Markdown file, whose byte-order mark is already gone, into its front matter and the rest. */
+export function readFrontMatter(saved: string): FrontMatter {
+  const text = withUnixLineEnds(saved);
+  const [whole = '', typed] =
+    /^---[ \t]*\n((?:.*\n)*?)---[ \t]*(?:\n|$)/.exec(text.slice(0, LIMITS.max_front_matter_bytes)) ?? [];
+  const none = { fields: {}, yaml: undefined, body: text.slice(whole.length), unquoted: [], commented: [] };
+  if (typed === undefined) {
+    const isTooLong = text.startsWith('---') && text.includes('\n---', LIMITS.max_front_matter_bytes - 4);
+    return isTooLong ? { ...none, broken: { line: 1, cause: 'is longer than 64 KiB' } } : none;
+  }
+  const lines = typed.split('\n');
+  const strict = parse(typed);
+  const mended = strict.broken ? lines.map(withQuotes) : lines;
+  const yaml = mended.join('\n');
+  const numbers = (test: (line: string, index: number) => boolean): number[] =>
+    mended.flatMap((line, index) => (test(line, index) ? [index + 2] : []));
+  return {
+    ...none,
+    ...(strict.broken ? parse(yaml) : strict),
+    yaml,
+    unquoted: numbers((line, index) => line !== lines[index] && /^\w/.test(line)),
+    commented: numbers((line) => /^description:[ \t]+[^\s"'|>].* #\S/.test(line)),
+  };
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { formatPrice } from '../../registry/phrases.ts';
+import type { RegistryClient } from './registry-client.ts';
+
+const USUAL_USE = 'Installing it with the packetry command.';
+
+export interface Terms {
+  /** Whether it may be paid for with no person's approval, where the registry has a way. */
+  isAutomatic: boolean;
+  /** A ceiling on the total, in cents. */
+  maxPrice?: number | undefined;
+  use?: string | undefined;
+}
+
+export interface Acquisition {
+  status: 'purchased' | 'already_owned';
+  purchase_id: string;
+  entitlement_id: string;
+  /** What this command charged. */
+  amount_cents: number;
+  sandbox: boolean;
+}
+
+const idSchema = z.string().regex(/^[\w-]+$/);
+const purchaseSchema = z.object({
+  id: idSchema,
+  status: z.string(),
+  sandbox: z.boolean(),
+  entitlement_id: idSchema.nullable(),
+  commercial_terms: z.object({ buyer_total_cents: z.int() }),
+});
+const entitlementSchema = z.object({ id: idSchema, purchase_id: idSchema, versions: z.array(z.string()) });
+
+export async function entitlementsTo(
+  client: RegistryClient,
+  name: string,
+): Promise<z.infer<typeof entitlementSchema>[]> {
+  if (!client.hasToken && (await client.hasFunctions()))
+    throw new PacketryError(
+      'UNAUTHORIZED',
+      `That needs an account at ${client.url}, and you are not logged in.`,
+      client.loginFix,
+    );
+  const query = new URLSearchParams({ listing_id: listingId(name), limit: '100' });
+  return (await client.call(`GET /v1/entitlements?${query}`, z.object({ entitlements: z.array(entitlementSchema) })))
+    .entitlements;
+}
+
+function approvalRequired(message: string, url: string, fix: string, details: object = {}): PacketryError {
+  return new PacketryError('APPROVAL_REQUIRED', message, fix, { details: { approval_url: url, ...details } });
+}
+
+/** Gets a listing. What a person or the seller must agree to first is an APPROVAL_REQUIRED, and asking again is safe. */
+export async function acquire(
+  client: RegistryClient,
+  name: string,
+  { isAutomatic, maxPrice, use = USUAL_USE }: Terms,
+): Promise<Acquisition> {
+  const checkout = `${client.url}/buyer/checkout/${listingId(name)}/`;
+  const owned = await entitlementsTo(client, name);
+  const order = {
+    listing_id: listingId(name),
+    idempotency_key: randomUUID(),
+    declared_use: use,
+    max_price_cents: maxPrice,
+  };
+  let purchase = await client.call('POST /v1/purchases', purchaseSchema, order).catch((error: unknown) => {
+    if (!(error instanceof PacketryError) || error.code !== 'MAX_PRICE_EXCEEDED') throw error;
+    throw approvalRequired(error.message, checkout, `Raise --max-price, or have a person buy it at ${checkout}`);
+  });
+  const total = purchase.commercial_terms.buyer_total_cents;
+  if (purchase.status === 'PENDING' && purchase.sandbox && isAutomatic)
+    purchase = await client.call(`POST /v1/sandbox/purchases/${purchase.id}/pay`, purchaseSchema);
+
+  const { id, entitlement_id, sandbox, status } = purchase;
+  if (status === 'PENDING_CONSENT')
+    throw approvalRequired(
+      `The seller of ${name} must consent first, and has been asked.`,
+      checkout,
+      `Run this again once they have. ${checkout} shows how it stands.`,
+      { purchase_id: id },
+    );
+  if (!entitlement_id)
+    throw approvalRequired(
+      `${name} costs ${formatPrice(total)} with fees, and a person must pay for it.`,
+      checkout,
+      `Pay at ${checkout} and then run this again.`,
+      { purchase_id: id, amount_cents: total },
+    );
+  const wasOwned = owned.some(({ purchase_id }) => purchase_id === id);
+  return {
+    status: wasOwned ? 'already_owned' : 'purchased',
+    purchase_id: id,
+    entitlement_id,
+    amount_cents: wasOwned ? 0 : total,
+    sandbox,
+  };
+}
+
+export function describeAcquisition(name: string, { status, amount_cents, sandbox }: Acquisition): string {
+  if (status === 'already_owned') return `Your organization has ${name} already. Nothing was charged.`;
+  if (amount_cents === 0) return `Got ${name}, which is free.`;
+  return `Bought ${name} for ${formatPrice(amount_cents)}${sandbox ? ', in the sandbox: no money moved' : ''}.`;
+}

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { canonicalJson, digestOf, parseJson } from '../../registry/digest.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { extensionSchema } from '../../registry/extensions/extension-facts.ts';
+import { type PublicManifest, publicManifestSchema } from '../../registry/ledger/record.ts';
+import { isSignedBy, type PublicKey } from '../../registry/ledger/signing.ts';
+import { pathFault } from '../../registry/packet/file-names.ts';
+import { TARGETS, type Target } from '../../registry/schemas/vocabularies.ts';
+import { quote } from '../../registry/yaml/spellings.ts';
+import { DISTRUST, type RegistryClient } from './registry-client.ts';
+import { noSuchPacket } from './releases.ts';
+
+const releaseSchema = z.object({
+  manifest_jws: z.string(),
+  public_free_access: z.object({}).nullable(),
+  extension: z
+    .object({
+      ...extensionSchema.pick({ commands: true, hosts: true, dependencies: true }).shape,
+      works_in: z.array(z.string()),
+    })
+    .nullish(),
+});
+
+export interface SignedRelease {
+  client: RegistryClient;
+  manifest: PublicManifest;
+  /** Of the signed bytes. */
+  digest: string;
+  /** The registry's keys, oldest first, as they are to be trusted from now on. */
+  keys: PublicKey[];
+  isOpen: boolean;
+  worksIn: Target[];
+  /** The registry's account of it. This is not signed, so it is only ever shown. */
+  extension: z.infer<typeof releaseSchema>['extension'];
+}
+
+export function continues(keys: readonly PublicKey[], pinned: readonly PublicKey[]): boolean {
+  return canonicalJson(keys.slice(0, pinned.length)) === canonicalJson(pinned);
+}
+
+/** A new key is trusted if the ledger shows that the pinned one handed over to it. */
+async function succeedingKeys(client: RegistryClient, pinned: readonly PublicKey[]): Promise<PublicKey[]> {
+  const published = await client.keys();
+  if (published.length === pinned.length && continues(published, pinned)) return published;
+  const { auditLedger } = await import('./audit-registry.ts');
+  if (continues(published, pinned) && continues((await auditLedger(client)).chain.keys, pinned)) return published;
+  throw new PacketryError(
+    'SIGNATURE_INVALID',
+    `${client.url} signs with another key than the one in packetry.lock.json, and its ledger shows no handover.`,
+    'Ask its operator why. To trust the new key, uninstall its packets and install them again.',
+  );
+}
+
+/** One version's manifest, once its signature holds. Without pinned keys, those that the registry shows now are trusted. */
+export async function signedRelease(
+  client: RegistryClient,
+  name: string,
+  version: string,
+  pinned: PublicKey[] | undefined,
+): Promise<SignedRelease> {
+  const [release, known] = await Promise.all([
+    client.dataIfAny(`/v1/listings/${listingId(name)}/releases/${version}.json`, releaseSchema),
+    pinned ?? client.keys(),
+  ]);
+  if (!release) throw noSuchPacket(client, `${name} ${version}`);
+  const refuse = (fault: string, fix = DISTRUST): PacketryError =>
+    new PacketryError('SIGNATURE_INVALID', `The manifest of ${name} ${version} ${fault}.`, fix);
+
+  const [header, payload = '', signature = ''] = release.manifest_jws.split('.');
+  const isSigned = (keys: readonly PublicKey[]): boolean =>
+    keys.some((key) => isSignedBy(`${header}.${payload}`, signature, key));
+  const keys = isSigned(known) ? known : await succeedingKeys(client, known);
+  if (!isSigned(keys)) throw refuse("is not signed by the registry's key");
+
+  const bytes = Buffer.from(payload, 'base64url');
+  const manifest = publicManifestSchema.safeParse(parseJson(bytes.toString())).data;
+  if (!manifest) throw refuse('is in a form that this version of Packetry does not know', 'Upgrade Packetry.');
+  if (manifest.name !== name || manifest.version !== version) throw refuse('is that of another release');
+  for (const { original_filename: path } of manifest.assets) {
+    const fault = pathFault(path);
+    if (fault) throw refuse(`has the file ${quote(path)}, whose name ${fault}`);
+  }
+  const { extension, public_free_access } = release;
+  const worksIn = manifest.targets?.length
+    ? manifest.targets
+    : TARGETS.filter((target) => extension?.works_in.includes(target) ?? true);
+  return { client, manifest, digest: digestOf(bytes), keys, isOpen: public_free_access !== null, worksIn, extension };
+}

@@ -1,0 +1,148 @@
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { count, formatBytes, formatPrice } from '../../registry/phrases.ts';
+import { TARGETS } from '../../registry/schemas/vocabularies.ts';
+import { priceToPay } from '../client/asset-links.ts';
+import { Connections } from '../client/connections.ts';
+import { chooseVersion, listVersions, type PacketRequest, parseRequest } from '../client/releases.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { flagOption, parseOptions, purchaseOptions } from '../options.ts';
+import { chooseTarget } from '../project/choose-target.ts';
+import { installedState, isComplete } from '../project/installed-state.ts';
+import { type Choice, Installer, type InstallerParts, lockedRelease } from '../project/installer.ts';
+import { CHANNELS, LOCK_FILE } from '../project/lock-file.ts';
+import { sourceOf } from '../project/locked-source.ts';
+import { planInstall } from '../project/plan-install.ts';
+import { changeProject, type Project, readProject } from '../project/project.ts';
+import { disclosureLines, entryView, installedLines, placesOf } from '../terminal/install-report.ts';
+import { plain } from '../terminal/layout.ts';
+
+const OPTIONS = {
+  target: z.enum(TARGETS).optional(),
+  channel: z.enum(CHANNELS).optional(),
+  autoBuy: flagOption,
+  preflight: flagOption,
+  force: flagOption,
+  ...purchaseOptions,
+};
+type Options = z.infer<z.ZodObject<typeof OPTIONS>>;
+
+async function requested(
+  project: Project,
+  request: PacketRequest,
+  options: Options,
+  { connections, terminal }: InstallerParts,
+): Promise<Choice> {
+  const { name } = request;
+  const locked = project.lock.packets[name];
+  const client = locked
+    ? await sourceOf(locked, project, connections)
+    : await connections.usual(Object.keys(project.lock.registries));
+  if (locked && connections.named && client.url !== connections.named)
+    throw new PacketryError(
+      'INSTALL_CONFLICT',
+      `This project has ${name} from ${locked.registry}, which is another registry.`,
+      `Run \`packetry uninstall ${name}\` first.`,
+    );
+  const { version, withdrawn_reason } = chooseVersion(await listVersions(client, name), request);
+  if (withdrawn_reason !== null) terminal.log(`${name} ${version} was withdrawn: ${plain(withdrawn_reason)}`);
+  const release = await lockedRelease(project, client, name, version, locked?.registry);
+  return {
+    release,
+    registry: locked?.registry,
+    target: await chooseTarget(release, options.target ?? locked?.target, project, (text) => terminal.log(text)),
+    channel: options.channel,
+  };
+}
+
+/** What the lock file has and the project lacks. What is whole is not asked about, so this works with no network. */
+async function lacking(project: Project, options: Options, { connections }: InstallerParts): Promise<Choice[]> {
+  if (!project.hasLock)
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `No packet was named, and ${project.root} has no ${LOCK_FILE}.`,
+      'Run `packetry install SELLER/SLUG`, or give --dir.',
+    );
+  if (options.target || options.channel)
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `Without a packet's name, each goes where ${LOCK_FILE} says.`,
+      'Name the packet whose target or channel is to change.',
+    );
+  const choices: Choice[] = [];
+  for (const [name, entry] of Object.entries(project.lock.packets)) {
+    const state = await installedState(project, name, entry);
+    if (isComplete(state) && !(options.force && state.server?.state === 'changed')) continue;
+    const { version, registry } = entry;
+    const release = await lockedRelease(project, await sourceOf(entry, project, connections), name, version, registry);
+    choices.push({ release, registry, target: await chooseTarget(release, entry.target, project, () => {}) });
+  }
+  return choices;
+}
+
+async function preflight(
+  project: Project,
+  { release, target }: Choice,
+  parts: InstallerParts,
+): Promise<{ view: object; lines: string[] }> {
+  const plan = await planInstall(project, release, target, parts);
+  const { name, version, type, assets } = release.manifest;
+  const [install_path, files] = [plan.folder?.name ?? null, plan.folder ? assets : []];
+  const size_bytes = files.reduce((total, asset) => total + asset.file_size_bytes, 0);
+  const amount_cents = await priceToPay(release);
+  const needed = target === 'claude-code' ? (release.extension?.dependencies ?? []) : [];
+  return {
+    view: {
+      name,
+      version,
+      type,
+      registry: release.client.url,
+      target,
+      install_path,
+      mcp_config: plan.server?.file ?? null,
+      files: files.length,
+      size_bytes,
+      amount_cents,
+      commands: release.extension?.commands ?? [],
+      hosts: release.extension?.hosts ?? [],
+    },
+    lines: [
+      `Would install ${name} ${version} in ${placesOf({ install_path, target, mcp_sha256: plan.server?.digest })} (${count(files.length, 'file')}, ${formatBytes(size_bytes)}).`,
+      ...(amount_cents > 0 ? [`It must be bought first, for ${formatPrice(amount_cents)} with fees.`] : []),
+      ...needed.map((dependency) => `It needs ${plain(dependency.name)} too.`),
+      ...disclosureLines(release, plan),
+    ],
+  };
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const options = parseOptions(OPTIONS, invocation.options);
+  const request = invocation.args[0] === undefined ? undefined : parseRequest(invocation.args[0]);
+  const parts = { connections: new Connections(invocation), terminal: invocation.terminal, force: options.force };
+  const choose = async (project: Project): Promise<Choice[]> =>
+    request ? [await requested(project, request, options, parts)] : lacking(project, options, parts);
+  const allWhole = ({ lock }: Project): string =>
+    `Nothing to install: the lock file has ${count(Object.keys(lock.packets).length, 'packet')}, and none is missing.`;
+
+  if (options.preflight) {
+    const project = await readProject(invocation);
+    const reports = await Promise.all((await choose(project)).map((choice) => preflight(project, choice, parts)));
+    const packets = reports.map(({ view }) => view);
+    return {
+      data: { ...(request && packets[0]), preflight: true, packets },
+      text: reports.flatMap(({ lines }) => lines).join('\n') || allWhole(project),
+    };
+  }
+  return changeProject(invocation, async (project, work) => {
+    const installer = new Installer(project, work, parts);
+    const terms = { isAutomatic: options.autoBuy, maxPrice: options.maxPrice, use: options.use };
+    for (const choice of await choose(project)) await installer.add({ ...choice, terms });
+    await installer.commit();
+    const packets = installer.installed.map(({ name, entry, acquisition }) => ({
+      ...entryView(name, entry),
+      purchase: acquisition ?? null,
+    }));
+    const lines = installer.installed.flatMap(({ name, entry }) => installedLines(name, entry));
+    return { data: { ...(request && packets[0]), packets }, text: lines.join('\n') || allWhole(project) };
+  });
+}

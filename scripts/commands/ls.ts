@@ -1,0 +1,24 @@
+import type { Invocation, Outcome } from '../command.ts';
+import { readProject } from '../project/project.ts';
+import { entryView, placesOf } from '../terminal/install-report.ts';
+import { columns } from '../terminal/layout.ts';
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { lock, root } = await readProject(invocation);
+  const entries = Object.entries(lock.packets);
+  const rows = entries.map(([name, entry]) => [
+    name,
+    entry.version,
+    entry.type,
+    entry.target,
+    entry.update_channel,
+    placesOf(entry),
+  ]);
+  return {
+    data: { count: entries.length, packets: entries.map(([name, entry]) => entryView(name, entry)) },
+    text:
+      rows.length > 0
+        ? columns([['Packet', 'Version', 'Type', 'Target', 'Channel', 'In'], ...rows]).join('\n')
+        : `No packet is installed in ${root}.`,
+  };
+}

@@ -1,0 +1,50 @@
+import * as z from 'zod';
+import { count, formatPrice, shorten } from '../../registry/phrases.ts';
+import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
+import { SEARCH_CONTROLS } from '../../registry/search/query.ts';
+import { searchRegistry } from '../client/search-registry.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { flagOption, parseOptions } from '../options.ts';
+import { usualRegistry } from '../project/usual-registry.ts';
+import { columns, plain } from '../terminal/layout.ts';
+
+const OPTIONS = {
+  query: SEARCH_CONTROLS.q,
+  type: z.enum(PACKET_TYPES).optional(),
+  target: z.enum(TARGETS).optional(),
+  sort: SEARCH_CONTROLS.sort.optional(),
+  page: SEARCH_CONTROLS.page.optional(),
+  free: flagOption,
+};
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const {
+    query: q,
+    type,
+    target,
+    sort,
+    page = 1,
+    free,
+  } = parseOptions(OPTIONS, { ...invocation.options, query: invocation.args.join(' ').trim() });
+  const data = await searchRegistry(await usualRegistry(invocation), {
+    q,
+    type,
+    target,
+    page,
+    sort: sort ?? (q ? 'relevance' : 'newest'),
+    isFreeOnly: free,
+  });
+  const { total, limit } = data.pagination;
+  const pages = Math.ceil(total / limit);
+  const rows = data.listings.map(({ name, version, type, price_cents, dataset_name }) =>
+    [name, version, type, price_cents === 0 ? 'free' : formatPrice(price_cents), shorten(dataset_name, 60)].map(plain),
+  );
+  const footer = `${count(total, 'packet')}${pages > 1 || page > pages ? `; this is page ${page} of ${pages}` : ''}. \`packetry show NAME\` says more.`;
+  return {
+    data,
+    text:
+      total === 0
+        ? 'Nothing was found. A packet must match every word, so try fewer.'
+        : [...columns(rows), footer].join('\n'),
+  };
+}

@@ -1,0 +1,126 @@
+import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { count, formatBytes, formatPrice, listSome } from '../../registry/phrases.ts';
+import { chooseVersion, listVersions, parseRequest } from '../client/releases.ts';
+import { summarySchema } from '../client/search-registry.ts';
+import { type SignedRelease, signedRelease } from '../client/signed-release.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { usualRegistry } from '../project/usual-registry.ts';
+import { shownCommand } from '../terminal/install-report.ts';
+import { columns, plain, wrap } from '../terminal/layout.ts';
+
+const listingSchema = summarySchema.extend({
+  seller_org_name: z.string(),
+  page_url: z.string(),
+  status_reason: z.string().nullable(),
+  known_limitations: z.string().nullable(),
+  commercial_terms: z.looseObject({ buyer_total_cents: z.int() }),
+  files: z.array(
+    z.looseObject({
+      original_filename: z.string(),
+      row_count: z.int().nullable(),
+      columns: z.array(z.looseObject({ name: z.string() })),
+    }),
+  ),
+});
+
+type Fact = [label: string, value: string | null | undefined];
+
+function releaseFacts({ manifest, worksIn, extension }: SignedRelease): Fact[] {
+  const { rights_block: rights, rights_passport, assets, type } = manifest;
+  const uses = {
+    training: rights.training_allowed,
+    'passing on': rights.redistribution_allowed,
+    'use by agents': rights_passport.agent_access_allowed,
+  };
+  const size = assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+  return [
+    [
+      'Licence',
+      `${rights.license.identifier ?? rights.license.family}${rights.citation_required ? ', credit required' : ''}`,
+    ],
+    [
+      'Allows',
+      Object.entries(uses)
+        .map(([use, isAllowed]) => `${use}: ${isAllowed ? 'yes' : 'no'}`)
+        .join(', '),
+    ],
+    [
+      'Files',
+      assets.length > 0
+        ? `${listSome(
+            assets.map(({ original_filename }) => original_filename),
+            6,
+          )} (${formatBytes(size)})`
+        : 'none',
+    ],
+    ['Works in', type === 'dataset' ? undefined : worksIn.join(', ')],
+    [
+      'Needs',
+      [...(manifest.requires?.tools ?? []), ...(extension?.dependencies ?? []).map(({ name }) => name)].join(', '),
+    ],
+    ...(extension?.commands ?? []).map(
+      ({ started_by, command }): Fact => ['Runs', `${shownCommand(command)}  (${started_by})`],
+    ),
+    ['Calls', extension?.hosts.join(', ')],
+  ];
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { colors, width } = invocation.terminal;
+  const request = parseRequest(invocation.args[0] ?? '');
+  const client = await usualRegistry(invocation);
+  const versions = await listVersions(client, request.name);
+  const listing = await client.data(`/v1/listings/${listingId(request.name)}.json`, listingSchema);
+  const version = request.range ? chooseVersion(versions, request).version : listing.version;
+  const release = await signedRelease(client, request.name, version, undefined);
+
+  const total = listing.commercial_terms.buyer_total_cents;
+  const tables =
+    version === listing.version ? listing.files.filter(({ columns }) => columns.length > 0).slice(0, 10) : [];
+  const facts: Fact[] = [
+    ['Withdrawn', versions.find((one) => one.version === version)?.withdrawn_reason],
+    ['Seller', listing.seller_org_name],
+    [
+      'Price',
+      release.isOpen
+        ? 'free, with no account'
+        : total === 0
+          ? 'free, with an account'
+          : `${formatPrice(total)} with fees`,
+    ],
+    ...releaseFacts(release),
+    ...tables.map(
+      (table): Fact => [
+        'Table',
+        `${table.original_filename}, ${count(table.row_count ?? 0, 'row')}: ${listSome(
+          table.columns.map(({ name }) => name),
+          12,
+        )}`,
+      ],
+    ),
+    ['Limits', listing.known_limitations],
+    [
+      'Versions',
+      listSome(
+        versions.map((one) => one.version + (one.withdrawn_reason === null ? '' : ' (withdrawn)')),
+        10,
+      ),
+    ],
+    ['Page', listing.page_url],
+  ];
+  const rows = facts.flatMap(([label, value]) =>
+    value ? wrap(value, width - 12).map((line, index) => [index === 0 ? label : '', line]) : [],
+  );
+  return {
+    data: { ...listing, versions, release: release.manifest },
+    text: [
+      colors.bold(plain(listing.dataset_name)),
+      `${request.name} ${version} (${release.manifest.type})`,
+      '',
+      ...wrap(listing.dataset_description, width),
+      '',
+      ...columns(rows),
+    ].join('\n'),
+  };
+}

@@ -1,0 +1,101 @@
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { listSome } from '../../registry/phrases.ts';
+import { Connections } from '../client/connections.ts';
+import { listVersions, parseName } from '../client/releases.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { flagOption, parseOptions } from '../options.ts';
+import { chooseTarget } from '../project/choose-target.ts';
+import { chooseUpdate } from '../project/choose-update.ts';
+import { type Choice, Installer, type InstallerParts, lockedRelease } from '../project/installer.ts';
+import { CHANNELS, type Channel } from '../project/lock-file.ts';
+import { sourceOf } from '../project/locked-source.ts';
+import { planInstall } from '../project/plan-install.ts';
+import { changeProject, installedEntry, type Project, readProject } from '../project/project.ts';
+import { plain } from '../terminal/layout.ts';
+
+interface Report {
+  updated: { name: string; from: string; to: string }[];
+  skipped: { name: string; version: string; reason: string }[];
+  /** Those that should have been updated, and could not be. */
+  failures: { name: string; error: PacketryError }[];
+}
+
+/** One packet's failure does not hold the others back. */
+async function updateEach(
+  project: Project,
+  only: string | undefined,
+  channel: Channel | undefined,
+  { connections, terminal }: InstallerParts,
+  take: (choice: Choice) => Promise<unknown>,
+): Promise<Report> {
+  const report: Report = { updated: [], skipped: [], failures: [] };
+  for (const name of only ? [only] : Object.keys(project.lock.packets)) {
+    const entry = installedEntry(project, name);
+    const { version: from, registry } = entry;
+    let wanted = from;
+    try {
+      const client = await sourceOf(entry, project, connections);
+      const versions = await listVersions(client, name);
+      const { to, passedOver } = chooseUpdate(name, from, versions, channel ?? entry.update_channel, project.lock);
+      const withdrawn = versions.find(({ version }) => version === from)?.withdrawn_reason;
+      if (withdrawn && !to) terminal.log(`${name} ${from} was withdrawn: ${plain(withdrawn)}`);
+      if (passedOver) report.skipped.push({ name, ...passedOver });
+      if (!to) continue;
+      wanted = to;
+      const release = await lockedRelease(project, client, name, to, registry);
+      await take({ release, registry, target: await chooseTarget(release, entry.target, project, () => {}) });
+      report.updated.push({ name, from, to });
+    } catch (error) {
+      if (!(error instanceof PacketryError)) throw error;
+      report.skipped.push({ name, version: wanted, reason: `${error.message} ${error.fix}` });
+      report.failures.push({ name, error });
+    }
+  }
+  return report;
+}
+
+function outcomeOf({ updated, skipped, failures }: Report, isDryRun: boolean): Outcome {
+  const lines = [
+    ...updated.map(({ name, from, to }) => `${isDryRun ? 'Would update' : 'Updated'} ${name} from ${from} to ${to}.`),
+    ...skipped.map(({ name, version, reason }) => `Skipped ${name} ${version}: ${plain(reason)}`),
+  ];
+  const first = failures[0]?.error;
+  const error =
+    first &&
+    new PacketryError(
+      first.code,
+      `${listSome(failures.map(({ name }) => name))} could not be updated. ${first.message}`,
+      first.fix,
+      { details: first.details },
+    );
+  return {
+    data: { updated, skipped, dry_run: isDryRun, approval_url: first?.details.approval_url },
+    text: lines.join('\n') || 'Everything is up to date.',
+    ...(error && { error }),
+  };
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { dryRun, force, channel } = parseOptions(
+    { dryRun: flagOption, force: flagOption, channel: z.enum(CHANNELS).optional() },
+    invocation.options,
+  );
+  const only = invocation.args[0] === undefined ? undefined : parseName(invocation.args[0]);
+  const parts = { connections: new Connections(invocation), terminal: invocation.terminal, force };
+  if (dryRun) {
+    const project = await readProject(invocation);
+    return outcomeOf(
+      await updateEach(project, only, channel, parts, ({ release, target }) =>
+        planInstall(project, release, target, parts),
+      ),
+      true,
+    );
+  }
+  return changeProject(invocation, async (project, work) => {
+    const installer = new Installer(project, work, parts);
+    const report = await updateEach(project, only, channel, parts, (choice) => installer.add(choice));
+    await installer.commit();
+    return outcomeOf(report, false);
+  });
+}

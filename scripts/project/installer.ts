@@ -1,0 +1,172 @@
+import semver from 'semver';
+import { PacketryError } from '../../registry/errors.ts';
+import type { Dependency } from '../../registry/extensions/extension-facts.ts';
+import type { PublicManifest } from '../../registry/ledger/record.ts';
+import { slugIn } from '../../registry/packet/packet.ts';
+import type { Target } from '../../registry/schemas/vocabularies.ts';
+import { findLinks } from '../client/asset-links.ts';
+import type { Connections } from '../client/connections.ts';
+import { type Acquisition, describeAcquisition, type Terms } from '../client/purchase.ts';
+import type { RegistryClient } from '../client/registry-client.ts';
+import { chooseVersion, listVersions } from '../client/releases.ts';
+import { type SignedRelease, signedRelease } from '../client/signed-release.ts';
+import { disclosureLines } from '../terminal/install-report.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import { dependentsObjection } from './choose-update.ts';
+import { type Channel, LOCK_FILE, type Lock, type LockEntry } from './lock-file.ts';
+import { confirmFolder } from './ownership.ts';
+import { planInstall } from './plan-install.ts';
+import type { Project } from './project.ts';
+import { ProjectChange } from './project-change.ts';
+import { carryOver, stageFiles } from './stage-files.ts';
+import type { WorkFolder } from './work-folder.ts';
+
+export interface Choice {
+  release: SignedRelease;
+  target: Target;
+  channel?: Channel | undefined;
+  /** The address to record, if the release was fetched from a mirror of it. */
+  registry?: string | undefined;
+  terms?: Terms | undefined;
+}
+
+export interface Installed {
+  name: string;
+  entry: LockEntry;
+  acquisition?: Acquisition | undefined;
+}
+
+export interface InstallerParts {
+  connections: Connections;
+  terminal: Terminal;
+  force: boolean;
+}
+
+/** Gets releases ready in the work folder, and then puts them all in place at once. */
+export class Installer {
+  /** Dependencies too. */
+  readonly installed: Installed[] = [];
+  readonly #project: Project;
+  readonly #work: WorkFolder;
+  readonly #change: ProjectChange;
+  readonly #parts: InstallerParts;
+  readonly #needs: (Dependency & { by: Choice })[] = [];
+
+  constructor(project: Project, work: WorkFolder, parts: InstallerParts) {
+    this.#project = project;
+    this.#work = work;
+    this.#change = new ProjectChange(project, work);
+    this.#parts = parts;
+  }
+
+  /** Nothing is bought or downloaded for a release that could not be put in place. If this fails, the change is as it was. */
+  async add(choice: Choice): Promise<void> {
+    const { release, target, terms = { isAutomatic: false }, registry = release.client.url } = choice;
+    const { manifest } = release;
+    const { terminal, connections } = this.#parts;
+    const { lock } = this.#project;
+    const locked = lock.packets[manifest.name];
+    requireFit(manifest, lock);
+    if (locked) await confirmFolder(this.#project, manifest.name, locked, connections);
+    const first = await planInstall(this.#project, release, target, this.#parts);
+    for (const line of disclosureLines(release, first)) terminal.log(line);
+
+    const { linkTo, acquisition } = await findLinks(release, terms);
+    if (acquisition) terminal.log(describeAcquisition(manifest.name, acquisition));
+    const staged =
+      first.folder &&
+      (await stageFiles(manifest, target, {
+        work: this.#work,
+        terminal,
+        linkTo,
+        atHand: first.old?.files.intact ?? new Map(),
+      }));
+    // A download can take long enough for someone to edit a file.
+    const { folder, server, old, carried } = await planInstall(this.#project, release, target, this.#parts);
+    if (staged && old?.folder)
+      await carryOver(
+        carried.filter((path) => !staged.files.some((file) => file.path === path)),
+        old.folder,
+        staged.folder,
+      );
+
+    if (old?.folder && old.folder !== folder?.path) this.#change.replaceFolder(old.folder);
+    if (folder) this.#change.replaceFolder(folder.path, staged?.folder);
+    if (locked && old?.server && old.server.state !== 'missing' && old.server.file !== server?.file)
+      this.#change.setServer(locked.target, slugIn(manifest.name), undefined);
+    if (server && !server.isKept) this.#change.setServer(target, slugIn(manifest.name), server.entry);
+
+    const dependencies = staged?.dependencies ?? [];
+    const entry: LockEntry = {
+      ...locked,
+      version: manifest.version,
+      type: manifest.type,
+      registry,
+      target,
+      update_channel: choice.channel ?? locked?.update_channel ?? 'minor',
+      installed_at: locked?.public_manifest_sha256 === release.digest ? locked.installed_at : new Date().toISOString(),
+      public_manifest_sha256: release.digest,
+      install_path: folder?.name ?? null,
+      mcp_sha256: server?.digest,
+      dependencies:
+        dependencies.length > 0 ? Object.fromEntries(dependencies.map(({ name, range }) => [name, range])) : undefined,
+      files: staged?.files ?? [],
+    };
+    lock.packets[manifest.name] = entry;
+    lock.registries[registry] = { keys: release.keys };
+    this.installed.push({ name: manifest.name, entry, acquisition });
+    this.#needs.push(...dependencies.map((dependency) => ({ ...dependency, by: choice })));
+  }
+
+  async commit(): Promise<void> {
+    // Those of a dependency join the list as it is gone through.
+    for (const { name, range, by } of this.#needs) {
+      const locked = this.#project.lock.packets[name];
+      if (locked && (range === '*' || semver.satisfies(locked.version, range))) continue;
+      if (locked)
+        throw new PacketryError(
+          'INSTALL_CONFLICT',
+          `${by.release.manifest.name} needs ${name} ${range}, and this project has ${locked.version}.`,
+          `Run \`packetry install '${name}@${range}'\` first.`,
+        );
+      const { client, keys } = by.release;
+      const { version } = chooseVersion(await listVersions(client, name), range === '*' ? { name } : { name, range });
+      // A leave to buy one packet is none to buy another.
+      await this.add({
+        release: await signedRelease(client, name, version, keys),
+        target: by.target,
+        registry: by.registry,
+      });
+    }
+    await this.#change.commit();
+  }
+}
+
+function requireFit({ name, version }: PublicManifest, lock: Lock): void {
+  const objection = dependentsObjection(name, version, lock);
+  if (objection)
+    throw new PacketryError(
+      'INSTALL_CONFLICT',
+      objection,
+      'Choose a version in that range, or uninstall the packet that needs it.',
+    );
+}
+
+/** A release of an installed packet, held to the lock file's keys and, if it is the locked version, to its hash. */
+export async function lockedRelease(
+  { lock }: Project,
+  client: RegistryClient,
+  name: string,
+  version: string,
+  registry = client.url,
+): Promise<SignedRelease> {
+  const release = await signedRelease(client, name, version, lock.registries[registry]?.keys);
+  const locked = lock.packets[name];
+  if (locked?.registry !== registry || locked.version !== version || locked.public_manifest_sha256 === release.digest)
+    return release;
+  throw new PacketryError(
+    'HASH_MISMATCH',
+    `${name} ${version} is not what it was when ${LOCK_FILE} recorded it, and a release never changes.`,
+    "If it comes from your own `packetry dev`, uninstall it and install it again. Otherwise tell the registry's operator.",
+  );
+}

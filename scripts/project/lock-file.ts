@@ -1,0 +1,110 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as z from 'zod';
+import { compareBytes, parseJson } from '../../registry/digest.ts';
+import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
+import { folderFault } from '../../registry/extensions/install-folder.ts';
+import { publicKeySchema } from '../../registry/ledger/signing.ts';
+import { pathFault } from '../../registry/packet/file-names.ts';
+import { shorten } from '../../registry/phrases.ts';
+import { digestSchema, packetNameSchema, versionSchema } from '../../registry/schemas/fields.ts';
+import { siteUrlSchema } from '../../registry/schemas/settings.ts';
+import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
+import { decodeText } from '../../registry/text/encodings.ts';
+import { formatPath } from '../../registry/yaml/document.ts';
+
+export const LOCK_FILE = 'packetry.lock.json';
+const LOCK_VERSION = 1;
+
+export const CHANNELS = ['patch', 'minor', 'major'] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+function safePath(faultOf: (path: string) => string | undefined): z.ZodString {
+  return z.string().superRefine((path, context) => {
+    const fault = faultOf(path);
+    if (fault) context.addIssue({ code: 'custom', message: `it ${fault}` });
+  });
+}
+
+const lockedFileSchema = z.object({
+  path: safePath(pathFault),
+  sha256: digestSchema,
+  size: z.int(),
+  executable: z.boolean(),
+});
+export type LockedFile = z.infer<typeof lockedFileSchema>;
+
+const entrySchema = z.looseObject({
+  version: versionSchema,
+  type: z.enum(PACKET_TYPES),
+  registry: siteUrlSchema,
+  target: z.enum(TARGETS),
+  update_channel: z.enum(CHANNELS).default('minor'),
+  installed_at: z.string(),
+  public_manifest_sha256: digestSchema,
+  /** Null for an MCP server that has no files. */
+  install_path: safePath(folderFault).nullable(),
+  /** Of an MCP server's entry as it was written. Its place follows from the target and the slug, never from this file. */
+  mcp_sha256: digestSchema.optional(),
+  /** The range of each plugin that it needs. */
+  dependencies: z.record(packetNameSchema, z.string()).optional(),
+  files: z.array(lockedFileSchema),
+});
+export type LockEntry = z.infer<typeof entrySchema>;
+
+const lockSchema = z
+  .looseObject({
+    lock_version: z.literal(LOCK_VERSION),
+    registries: z.record(z.string(), z.object({ keys: z.array(publicKeySchema).min(1) })),
+    packets: z.record(packetNameSchema, entrySchema),
+  })
+  .superRefine(({ registries, packets }, context) => {
+    for (const [name, { registry }] of Object.entries(packets))
+      if (!Object.hasOwn(registries, registry))
+        context.addIssue({
+          code: 'custom',
+          path: ['packets', name, 'registry'],
+          message: 'registries has no key for it',
+        });
+  });
+export type Lock = z.infer<typeof lockSchema>;
+
+/** `undefined` if the project has none. */
+export async function readLock(root: string): Promise<Lock | undefined> {
+  const bytes = await readFile(join(root, LOCK_FILE)).catch(undefinedIfMissing);
+  if (!bytes) return undefined;
+  const refuse = (fault: string, fix = 'Mend it, or restore it from Git.'): PacketryError =>
+    new PacketryError('LOCK_INVALID', `${join(root, LOCK_FILE)} ${fault}.`, fix);
+  const { text } = decodeText(bytes);
+  const value = parseJson(text);
+  if (value === undefined)
+    throw /^<{7} /m.test(text)
+      ? refuse('has a merge conflict', 'Resolve it, and run `packetry install`.')
+      : refuse('is not valid JSON');
+  const stated = z.object({ lock_version: z.number() }).safeParse(value).data?.lock_version ?? 0;
+  if (stated > LOCK_VERSION)
+    throw refuse(`is in format ${stated}, from a later version of Packetry`, 'Upgrade Packetry.');
+  const { data, error } = lockSchema.safeParse(value);
+  if (data) return data;
+  const [{ path = [], message = '' } = {}] = error.issues;
+  throw refuse(
+    `cannot be used, because of ${shorten(formatPath(path.map(String)), 200) || 'its form'}: ${message.replace(/\.$/, '')}`,
+  );
+}
+
+export function emptyLock(): Lock {
+  return { lock_version: LOCK_VERSION, registries: {}, packets: {} };
+}
+
+/** In one order, and without registries that nothing comes from, so that its diffs are small. */
+export function lockText(lock: Lock): string {
+  const sorted = <Value>(record: Record<string, Value>): [string, Value][] =>
+    Object.entries(record).sort(([a], [b]) => compareBytes(a, b));
+  const used = new Set(Object.values(lock.packets).map(({ registry }) => registry));
+  const tidy = {
+    ...lock,
+    registries: Object.fromEntries(sorted(lock.registries).filter(([url]) => used.has(url))),
+    packets: Object.fromEntries(sorted(lock.packets)),
+  };
+  return `${JSON.stringify(lockSchema.parse(tidy), null, 2)}\n`;
+}
