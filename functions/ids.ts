@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 
-export function newId(kind: 'org' | 'usr' | 'tok' | 'pur' | 'ent' | 'msg' | 'req'): string {
+export function newId(kind: 'org' | 'usr' | 'tok' | 'pur' | 'ent' | 'ups' | 'sub' | 'msg' | 'req'): string {
   return `${kind}_${randomBytes(12).toString('hex')}`;
 }
 

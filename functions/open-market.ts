@@ -53,7 +53,7 @@ export async function openMarket(
     const payments = await openPayments(settings, database.db);
     await requireOneProcessor(database.db, payments.processor);
     const sessionKey = Buffer.from(settings.jwtSecret ?? (await generatedJwtSecret(database.db)));
-    return { ...basics, ...database, payments, mailer, sessionKey };
+    return { ...basics, ...database, payments, mailer, sessionKey, uploadQuotaBytes: settings.uploadQuotaBytes };
   } catch (error) {
     await database.close();
     throw error;

@@ -1,6 +1,7 @@
 import { ACCOUNT_ROUTES } from './accounts/account-routes.ts';
 import { EMAIL_ROUTES } from './accounts/email-routes.ts';
 import { RECOVERY_ROUTES } from './accounts/recovery-routes.ts';
+import { ANALYTICS_ROUTES } from './analytics/analytics-routes.ts';
 import { DOWNLOAD_ROUTES } from './downloads/download-routes.ts';
 import { ENTITLEMENT_ROUTES } from './entitlements/entitlement-routes.ts';
 import { NPM_ROUTES } from './entitlements/npm-routes.ts';
@@ -11,8 +12,11 @@ import { PURCHASE_ROUTES } from './purchases/purchase-routes.ts';
 import { searchRoute } from './search/search-route.ts';
 import { CONSENT_ROUTES } from './sellers/consent-routes.ts';
 import { SELLER_ROUTES } from './sellers/seller-routes.ts';
+import { SUBMISSION_ROUTES } from './submissions/submission-routes.ts';
 import { DEVICE_ROUTES } from './tokens/device-routes.ts';
 import { TOKEN_ROUTES } from './tokens/token-routes.ts';
+import { receiveRoute } from './uploads/receive-route.ts';
+import { UPLOAD_ROUTES } from './uploads/upload-routes.ts';
 
 interface RouteGroup {
   name: string;
@@ -29,6 +33,7 @@ export function functionRoutes(isSandbox: boolean): RouteGroup[] {
       routes: [...PURCHASE_ROUTES, publishableKeyRoute, isSandbox ? sandboxPayRoute : stripeEventRoute],
     },
     { name: 'Delivery', routes: [...ENTITLEMENT_ROUTES, ...NPM_ROUTES] },
-    { name: 'Selling', routes: [...SELLER_ROUTES, ...CONSENT_ROUTES] },
+    { name: 'Submitting', routes: [...UPLOAD_ROUTES, receiveRoute, ...SUBMISSION_ROUTES] },
+    { name: 'Selling', routes: [...SELLER_ROUTES, ...CONSENT_ROUTES, ...ANALYTICS_ROUTES] },
   ];
 }

@@ -1,16 +1,22 @@
 import type { Catalog } from '../registry/catalog/catalog.ts';
+import type { Settings } from '../registry/schemas/settings.ts';
+import type { Desk } from '../registry/selling/desk.ts';
 import type { ObjectStore } from '../registry/store/object-store.ts';
 import type { Database } from './database/database.ts';
 import type { Log } from './log.ts';
 import type { Mailer } from './mail/mailer.ts';
 import type { Payments } from './payments/payments.ts';
 
-/** All that searching and open downloads need. */
+/** All that needs no database. */
 export interface Basics {
   catalog(): Promise<Catalog>;
   store: ObjectStore;
   clock(): Date;
   log: Log;
+  /** Where listings that come over the API are handed in. Without a desk they are refused. */
+  openDesk?(settings: Settings): Promise<Desk | undefined>;
+  /** Whether work goes on after its request is answered, which on Lambda it does not. */
+  outlivesRequests?: boolean;
 }
 
 /** All that accounts and money need. */
@@ -18,6 +24,7 @@ export interface Market extends Basics, Database {
   payments: Payments;
   mailer: Mailer;
   sessionKey: Uint8Array;
+  uploadQuotaBytes: number;
 }
 
 export interface Services extends Basics {

@@ -1,4 +1,5 @@
-import { badSetting, variable } from '../registry/environment.ts';
+import { badSetting, checked, flag } from '../registry/environment.ts';
+import { GB } from '../registry/limits.ts';
 
 export interface StripeSettings {
   secretKey: string;
@@ -20,16 +21,11 @@ export interface MarketSettings {
   proxyCount: number;
   allowSandbox: boolean;
   allowGeneratedKeys: boolean;
+  /** How much each organization may have uploaded and not yet released. */
+  uploadQuotaBytes: number;
 }
 
 const SHORTEST_SECRET = 32;
-
-/** The error never repeats the value, which may be a secret. */
-function checked(env: NodeJS.ProcessEnv, name: string, pattern: RegExp, fix: string): string | undefined {
-  const value = variable(env, name);
-  if (value !== undefined && !pattern.test(value)) throw badSetting(`${name} cannot be used as it is written.`, fix);
-  return value;
-}
 
 function address(env: NodeJS.ProcessEnv, name: string, scheme: RegExp, example: string): string | undefined {
   const fix = `Write it like ${example}, with any special character in a password percent-encoded.`;
@@ -37,10 +33,6 @@ function address(env: NodeJS.ProcessEnv, name: string, scheme: RegExp, example: 
   // PostgreSQL's form for a local socket has no host.
   if (value && !URL.canParse(value.replace('@/', '@localhost/'))) throw badSetting(`${name} is not a URL.`, fix);
   return value;
-}
-
-function flag(env: NodeJS.ProcessEnv, name: string): boolean {
-  return /^(true|1)$/i.test(checked(env, name, /^(true|false|1|0)$/i, 'Write true or false.') ?? '');
 }
 
 function readStripe(env: NodeJS.ProcessEnv): StripeSettings | undefined {
@@ -99,8 +91,11 @@ export function readMarketSettings(env: NodeJS.ProcessEnv): MarketSettings {
       `Give it ${SHORTEST_SECRET} or more characters, as \`openssl rand -hex 32\` does.`,
     ),
     proxyCount: Number(checked(env, 'PACKETRY_PROXY_COUNT', /^\d$/, 'Write a number from 0 to 9.') ?? 0),
-    allowSandbox: flag(env, 'PACKETRY_ALLOW_SANDBOX'),
-    allowGeneratedKeys: flag(env, 'PACKETRY_ALLOW_GENERATED_KEYS'),
+    allowSandbox: flag(env, 'PACKETRY_ALLOW_SANDBOX') ?? false,
+    allowGeneratedKeys: flag(env, 'PACKETRY_ALLOW_GENERATED_KEYS') ?? false,
+    uploadQuotaBytes:
+      GB *
+      Number(checked(env, 'PACKETRY_UPLOAD_QUOTA_GB', /^\d{1,6}(\.\d{1,9})?$/, 'Write a number, such as 50.') ?? 50),
   };
 }
 

@@ -11,12 +11,29 @@ export function badSetting(message: string, fix: string): PacketryError {
   return new PacketryError('SETTINGS_INVALID', message, fix);
 }
 
+/** The error never repeats the value, which may be a secret. */
+export function checked(env: NodeJS.ProcessEnv, name: string, pattern: RegExp, fix: string): string | undefined {
+  const value = variable(env, name);
+  if (value !== undefined && !pattern.test(value)) throw badSetting(`${name} cannot be used as it is written.`, fix);
+  return value;
+}
+
+export function flag(env: NodeJS.ProcessEnv, name: string): boolean | undefined {
+  const value = checked(env, name, /^(true|false|1|0)$/i, 'Write true or false.');
+  return value === undefined ? undefined : /^(true|1)$/i.test(value);
+}
+
 /** `origin` names the variable or flag, for the error. */
 export function readS3Location(url: string, origin: string, env: NodeJS.ProcessEnv): S3Location {
   const location = parseS3Url(url);
   if (!location) throw badSetting(`${origin} is not an S3 address.`, 'Write it as s3://bucket or s3://bucket/prefix.');
   const hasOwnEndpoint = Boolean(variable(env, 'AWS_ENDPOINT_URL_S3') ?? variable(env, 'AWS_ENDPOINT_URL'));
-  return { ...location, hasOwnEndpoint, hasRegion: Boolean(variable(env, 'AWS_REGION')) };
+  return {
+    ...location,
+    hasOwnEndpoint,
+    hasRegion: Boolean(variable(env, 'AWS_REGION')),
+    encryptsUploads: flag(env, 'PACKETRY_UPLOAD_ENCRYPTION') ?? !hasOwnEndpoint,
+  };
 }
 
 export function readSiteUrl(env: NodeJS.ProcessEnv): string | undefined {

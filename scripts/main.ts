@@ -6,6 +6,18 @@ import { explain } from './explain.ts';
 import { packageVersion } from './package.ts';
 import { Terminal } from './terminal/terminal.ts';
 
+/** What other tools call these. */
+const OTHER_NAMES = new Map(
+  Object.entries({
+    add: 'install',
+    remove: 'uninstall',
+    rm: 'uninstall',
+    list: 'ls',
+    login: 'auth',
+    logout: 'auth --logout',
+  }),
+);
+
 async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
   const program = new Command('packetry')
@@ -37,6 +49,8 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
         ? 'No command was given.'
         : error.message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase());
     const name = program.commands.find((command) => command.name() === argv[0])?.name();
+    const meant = name ? undefined : OTHER_NAMES.get(argv[0] ?? '');
+    if (meant) throw new PacketryError('USAGE_ERROR', `There is no command ${argv[0]}.`, `Use \`packetry ${meant}\`.`);
     throw new PacketryError('USAGE_ERROR', message, `See \`packetry ${name ? `${name} ` : ''}--help\`.`);
   }
   return outcome;

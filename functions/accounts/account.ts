@@ -2,8 +2,8 @@ import { eq, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import type { AccountView } from '../../registry/market/account-views.ts';
-import type { Queries } from '../database/database.ts';
-import { organizations, users } from '../database/schema.ts';
+import { only, type Queries } from '../database/database.ts';
+import { type Organization, organizations, users } from '../database/schema.ts';
 import { payoutSetup } from '../sellers/payout-accounts.ts';
 import type { Market } from '../services.ts';
 import { type Account, statusOf } from './access.ts';
@@ -24,6 +24,11 @@ export async function findAccount(db: Queries, condition: SQL): Promise<Account 
     .where(condition)
     .limit(1);
   return account;
+}
+
+/** Within a transaction, so that what an organization does is judged one thing at a time. */
+export async function lockOrganization(tx: Queries, orgId: string): Promise<Organization> {
+  return only(await tx.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'));
 }
 
 export function maskEmail(email: string): string {

@@ -1,6 +1,6 @@
-import { sql } from 'drizzle-orm';
+import { and, eq, isNotNull, sql } from 'drizzle-orm';
 import type { Queries } from '../database/database.ts';
-import { BOOK_ACCOUNTS, bookEntries, type Purchase } from '../database/schema.ts';
+import { BOOK_ACCOUNTS, bookEntries, type Purchase, purchases } from '../database/schema.ts';
 import { termsOf } from '../purchases/purchase.ts';
 
 type BookAccount = (typeof BOOK_ACCOUNTS)[number];
@@ -49,6 +49,15 @@ function entriesFor(before: Purchase, now: Purchase, createdAt: Date): Entry[] {
 export async function enterInBooks(tx: Queries, before: Purchase, now: Purchase, time: Date): Promise<void> {
   const entries = entriesFor(before, now, time);
   if (entries.length > 0) await tx.insert(bookEntries).values(entries);
+}
+
+/** What a seller's organization has earned and not yet been paid. */
+export async function owedTo(db: Queries, orgId: string): Promise<number> {
+  const unsettled = await db
+    .select()
+    .from(purchases)
+    .where(and(eq(purchases.sellerOrgId, orgId), isNotNull(purchases.payoutAt)));
+  return unsettled.reduce((sum, purchase) => sum + sharesOf(purchase).owed_to_sellers - purchase.paidOutCents, 0);
 }
 
 /** Cash as its debits less its credits, and the others the other way round, so that they add up to it. */

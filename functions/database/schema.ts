@@ -18,7 +18,7 @@ import { ORGANIZATION_TYPES, PURCHASE_STATUSES, SCOPES } from '../../registry/ma
 import { type ACCESS_MODES, BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
 import { PROCESSORS } from '../payments/payments.ts';
 
-const moment = { withTimezone: true } as const;
+export const moment = { withTimezone: true } as const;
 
 export const organizations = pgTable('organizations', {
   id: text().primaryKey(),

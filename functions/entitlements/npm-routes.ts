@@ -7,9 +7,8 @@ import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../registry/ca
 import { archiveFiles } from '../../registry/catalog/open-files.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { pluginName } from '../../registry/extensions/claude-names.ts';
-import { admit } from '../accounts/access.ts';
-import { authenticate } from '../accounts/authenticate.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
+import { admittedCaller } from '../http/api-route.ts';
 import { notFound, statusOf } from '../http/failures.ts';
 import { type FunctionRoute, jsonResponse } from '../http/function-route.ts';
 import { type Market, perCatalog, withOneCatalog } from '../services.ts';
@@ -36,9 +35,7 @@ function notOwned({ id, name }: Listing, siteUrl: string): PacketryError {
 }
 
 async function ownedBy(market: Market, listing: Listing | undefined, context: Context): Promise<Owned> {
-  const caller = await authenticate(market, context.req.header('Authorization'));
-  context.set('orgId', caller.org.id);
-  admit(caller, { needs: 'download' });
+  const caller = await admittedCaller(market, context, { needs: 'download' });
   if (!listing) throw notFound();
   const completed = await market.db
     .select()

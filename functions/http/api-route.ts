@@ -18,7 +18,7 @@ interface ApiRequest<Input> {
   /** What a limit on strangers is counted by. */
   address: string;
   /** For a success other than 200. */
-  setStatus(status: 201): void;
+  setStatus(status: 201 | 202): void;
 }
 
 interface Definition<Input extends z.ZodObject, Data extends z.ZodType, Extra> {
@@ -30,7 +30,9 @@ interface Definition<Input extends z.ZodObject, Data extends z.ZodType, Extra> {
   input: Input;
   data: Data;
   /** By status. The default is a 200 that the summary describes. */
-  successes?: Partial<Record<200 | 201, string>>;
+  successes?: Partial<Record<200 | 201 | 202, string>>;
+  /** In bytes, if the usual limit is too low. */
+  largestBody?: number;
   /** Besides those that follow from its input and access. */
   failures?: readonly ApiErrorCode[];
   handle(request: ApiRequest<z.output<Input>> & Extra): Promise<z.input<Data>>;
@@ -73,6 +75,7 @@ function specOf(definition: AnyDefinition, refusals: readonly ApiErrorCode[]): R
 function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra>(
   definition: Definition<Input, Data, Extra>,
   identify: (market: Market, context: Context) => Promise<Extra>,
+  answer = (context: Context, data: z.input<Data>): Response => context.json<object>({ ok: true, data }),
 ): FunctionRoute['handler'] {
   const parameter = parameterOf(definition);
   return (services: Services) => async (context) => {
@@ -81,15 +84,15 @@ function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra>(
     const extra = await identify(market, context);
     const id = (parameter && context.req.param(parameter)) ?? '';
     if (!/^[\w -]{0,200}$/.test(id)) throw notFound();
-    const data: unknown = await definition.handle({
+    const data = await definition.handle({
       market,
-      input: await readInput(context, definition.input, sourceOf(definition)),
+      input: await readInput(context, definition.input, sourceOf(definition), definition.largestBody),
       id,
       address: services.addressOf(context.req.raw, context.env),
       setStatus: (status) => context.status(status),
       ...extra,
     });
-    return context.json({ ok: true, data });
+    return answer(context, data);
   };
 }
 
@@ -100,20 +103,49 @@ export function publicRoute<Input extends z.ZodObject, Data extends z.ZodType>(
   return { spec: specOf(definition, []), handler: handlerOf(definition, async () => ({})) };
 }
 
+export async function admittedCaller(market: Market, context: Context, access: Access): Promise<Caller> {
+  const caller = await authenticate(market, context.req.header('Authorization'));
+  context.set('orgId', caller.org.id);
+  admit(caller, access);
+  return caller;
+}
+
+type AccountDefinition<Input extends z.ZodObject, Data extends z.ZodType> = Definition<
+  Input,
+  Data,
+  { caller: Caller }
+> & { access: Access };
+
 /** A route whose handler runs only for a caller that `access` admits. */
 export function accountRoute<Input extends z.ZodObject, Data extends z.ZodType>(
-  definition: Definition<Input, Data, { caller: Caller }> & { access: Access },
+  definition: AccountDefinition<Input, Data>,
+  answer?: (context: Context, data: z.input<Data>) => Response,
 ): FunctionRoute {
-  const { needs } = definition.access;
+  const { access } = definition;
   const security: RouteConfig['security'] =
-    needs === 'login' ? [{ login: [] }] : [{ login: [] }, { token: needs === 'any' ? [] : [needs] }];
+    access.needs === 'login'
+      ? [{ login: [] }]
+      : [{ login: [] }, { token: access.needs === 'any' ? [] : [access.needs] }];
   return {
-    spec: { ...specOf(definition, refusalsOf(definition.access)), security },
-    handler: handlerOf(definition, async (market, context) => {
-      const caller = await authenticate(market, context.req.header('Authorization'));
-      context.set('orgId', caller.org.id);
-      admit(caller, definition.access);
-      return { caller };
-    }),
+    spec: { ...specOf(definition, refusalsOf(access)), security },
+    handler: handlerOf(
+      definition,
+      async (market, context) => ({ caller: await admittedCaller(market, context, access) }),
+      answer,
+    ),
   };
+}
+
+const fileSchema = z.object({ text: z.string(), disposition: z.string() });
+
+/** The same for a file to save, which has no envelope. */
+export function accountFile<Input extends z.ZodObject>(
+  definition: Omit<AccountDefinition<Input, typeof fileSchema>, 'data'> & { mediaType: string },
+): FunctionRoute {
+  const { mediaType, summary } = definition;
+  const { spec, handler } = accountRoute({ ...definition, data: fileSchema }, (context, { text, disposition }) =>
+    context.body(text, 200, { 'Content-Type': `${mediaType}; charset=utf-8`, 'Content-Disposition': disposition }),
+  );
+  const success = { description: summary, content: { [mediaType]: { schema: z.string() } } };
+  return { spec: { ...spec, responses: { ...spec.responses, 200: success } }, handler };
 }

@@ -1,5 +1,6 @@
 import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { Finding } from '../../registry/contract/finding.ts';
 import { API_STATUSES, type ErrorCode, type NextAction, PacketryError } from '../../registry/errors.ts';
 
 const STATUSES: Readonly<Partial<Record<ErrorCode, ContentfulStatusCode>>> = API_STATUSES;
@@ -29,9 +30,23 @@ export function notYours(thing: string, listPath: string): PacketryError {
   );
 }
 
-function generalHelp(status: number, path: string): NextAction {
+/** The first error stands in the message, for a caller that reads no more. */
+export function refusedForFindings(message: string, findings: readonly Finding[], details: object = {}): PacketryError {
+  const first = findings.find(({ severity }) => severity === 'error') ?? findings[0];
+  return new PacketryError(
+    'VALIDATION_ERROR',
+    first ? `${message} ${first.file}: ${first.message}` : message,
+    `${first ? `${first.fix} ` : ''}details.findings has every fault, with its fix.`,
+    {
+      details: { ...details, findings },
+      nextActions: [{ method: 'GET', url: '/v1/meta/seller-standards', description: 'Read the standards.' }],
+    },
+  );
+}
+
+function generalHelp(status: number, route: string): NextAction {
   if (status !== 400) return { method: 'GET', url: '/llms.txt', description: 'Start from the orientation.' };
-  return path === '/v1/listings'
+  return route === 'GET /v1/listings'
     ? { method: 'GET', url: '/v1/meta/search-contract', description: 'Read the search contract.' }
     : { method: 'GET', url: '/openapi.json', description: "Read the route's schema." };
 }
@@ -49,7 +64,7 @@ export function failure(
     const unavailable = new PacketryError(
       'INTERNAL_ERROR',
       'The registry cannot answer just now.',
-      'Try again shortly. A purchase is safe to repeat with the same idempotency_key.',
+      'Try again shortly. A purchase or a submission is safe to repeat with the same idempotency_key.',
     );
     return context.json({ ok: false, error: unavailable.toBody() }, 503, { 'Retry-After': '5' });
   }
@@ -57,7 +72,9 @@ export function failure(
   if (wait !== undefined) context.header('Retry-After', String(wait));
   if (status === 401) context.header('WWW-Authenticate', 'Bearer');
   const actions =
-    error.nextActions.length > 0 ? error.nextActions : [generalHelp(status, context.req.path.slice(basePath.length))];
+    error.nextActions.length > 0
+      ? error.nextActions
+      : [generalHelp(status, `${context.req.method} ${context.req.path.slice(basePath.length)}`)];
   return context.json(
     { ok: false, error: error.toBody(actions.map((action) => ({ ...action, url: basePath + action.url }))) },
     status,

@@ -43,8 +43,8 @@ function decode(bytes: Buffer): string {
 }
 
 /** The Content-Type is not looked at, since curl's default is wrong, and no cookie gives a forged request any rights. */
-async function readJson(context: Context): Promise<unknown> {
-  const text = decode(await readBody(context, LARGEST_BODY_BYTES));
+async function readJson(context: Context, limit: number): Promise<unknown> {
+  const text = decode(await readBody(context, limit));
   const value = text.trim() === '' ? {} : parseJson(text);
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
   throw new PacketryError(
@@ -92,8 +92,9 @@ export async function readInput<Schema extends z.ZodObject>(
   context: Context,
   schema: Schema,
   from: 'query' | 'body',
+  largestBody = LARGEST_BODY_BYTES,
 ): Promise<z.output<Schema>> {
-  const given = from === 'query' ? context.req.query() : await readJson(context);
+  const given = from === 'query' ? context.req.query() : await readJson(context, largestBody);
   const result = schema.safeParse(given, { error: wording });
   if (result.success) return result.data;
   throw invalidInput(result.error.issues.flatMap((issue) => problemsOf(issue, Object.keys(schema.shape))));

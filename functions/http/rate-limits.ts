@@ -24,6 +24,12 @@ export const RATE_LIMITS = {
   payment_calls_per_org: { most: 600, seconds: MINUTE },
   access_requests_per_org: { most: 30, seconds: HOUR },
   deliveries_per_entitlement: { most: 60, seconds: MINUTE },
+  upload_sessions_per_org: { most: 300, seconds: HOUR },
+  upload_calls_per_org: { most: 3000, seconds: MINUTE },
+  // These two spend the bot's allowance at GitHub, which all sellers share.
+  submissions_per_org: { most: 60, seconds: HOUR },
+  review_looks_per_org: { most: 300, seconds: HOUR },
+  analytics_per_org: { most: 120, seconds: MINUTE },
 } as const;
 
 type LimitName = keyof typeof RATE_LIMITS;

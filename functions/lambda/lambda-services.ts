@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { badSetting, readS3Location, readSiteUrl, variable } from '../../registry/environment.ts';
+import { readGitHubEnvironment } from '../../registry/github/environment.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 import { openPostgres } from '../database/postgres.ts';
 import { networkOf } from '../http/caller-address.ts';
@@ -9,6 +10,7 @@ import { smtpMailer } from '../mail/mailer.ts';
 import { openMarket } from '../open-market.ts';
 import type { Basics, Market, Services } from '../services.ts';
 import { readMarketSettings, refuseUnsafeDefaults } from '../settings.ts';
+import { botDesk } from '../submissions/github-bot.ts';
 
 const bindingsSchema = z.object({ requestContext: z.object({ http: z.object({ sourceIp: z.string() }) }) });
 
@@ -43,6 +45,7 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     store,
     clock: () => new Date(),
     log: jsonLog((line) => process.stdout.write(`${line}\n`)),
+    openDesk: (registry) => botDesk(readGitHubEnvironment(env), registry),
   };
 
   let opening: Promise<Market> | undefined;

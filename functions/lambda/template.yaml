@@ -18,6 +18,14 @@ Parameters:
     Type: String
     Default: ""
     Description: The sender of mail. The default is no-reply at the domain.
+  SellerApi:
+    Type: String
+    AllowedValues: ["on", "off"]
+    Default: "off"
+    Description: With on, the secret also has the GITHUB_TOKEN of review.bot_id, and listings are taken over the API.
+
+Conditions:
+  HasBot: { Fn::Equals: [{ Ref: SellerApi }, "on"] }
 
 Resources:
   Store:
@@ -32,6 +40,8 @@ Resources:
         Rules:
           - { Status: Enabled, AbortIncompleteMultipartUpload: { DaysAfterInitiation: 7 } }
           - { Status: Enabled, Prefix: cache/, NoncurrentVersionExpiration: { NoncurrentDays: 1 } }
+          - { Status: Enabled, Prefix: uploads/, NoncurrentVersionExpiration: { NoncurrentDays: 1 } }
+          - { Status: Enabled, Prefix: staging/, NoncurrentVersionExpiration: { NoncurrentDays: 1 } }
 
   Site:
     Type: AWS::S3::Bucket
@@ -74,7 +84,7 @@ Resources:
     Type: AWS::Logs::LogGroup
     Properties: { RetentionInDays: 90 }
 
-  # The functions only read the store. The release workflow alone writes to it.
+  # The functions write only what is not yet reviewed. The release workflow alone writes the ledger and the assets.
   FunctionRole:
     Type: AWS::IAM::Role
     Properties:
@@ -89,6 +99,10 @@ Resources:
             Statement:
               - { Effect: Allow, Action: "s3:ListBucket", Resource: { Fn::Sub: "${Store.Arn}" } }
               - { Effect: Allow, Action: "s3:GetObject", Resource: { Fn::Sub: "${Store.Arn}/*" } }
+              - Effect: Allow
+                Action: ["s3:PutObject", "s3:DeleteObject", "s3:AbortMultipartUpload"]
+                Resource: [{ Fn::Sub: "${Store.Arn}/uploads/*" }, { Fn::Sub: "${Store.Arn}/staging/*" }]
+              - { Effect: Allow, Action: "s3:PutObject", Resource: { Fn::Sub: "${Store.Arn}/secrets/claim" } }
               - Effect: Allow
                 Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
                 Resource: { Fn::Sub: "${Logs.Arn}" }
@@ -118,7 +132,10 @@ Resources:
             Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:STRIPE_PUBLISHABLE_KEY}}"
           STRIPE_WEBHOOK_SECRET:
             Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:STRIPE_WEBHOOK_SECRET}}"
+          GITHUB_TOKEN:
+            Fn::If: [HasBot, { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:GITHUB_TOKEN}}" }, ""]
 
+  # It also reads the large uploads, which takes time, a whole processor, and a copy on disk of a Parquet file.
   JobsFunction:
     Type: AWS::Lambda::Function
     Properties:
@@ -126,8 +143,9 @@ Resources:
       Handler: index.handler
       Runtime: nodejs24.x
       Architectures: [arm64]
-      MemorySize: 512
-      Timeout: 240
+      MemorySize: 1769
+      EphemeralStorage: { Size: 5632 }
+      Timeout: 900
       Role: { Fn::Sub: "${FunctionRole.Arn}" }
       LoggingConfig: { LogGroup: { Ref: Logs } }
       Environment: *environment
@@ -140,7 +158,7 @@ Resources:
   JobsSchedule:
     Type: AWS::Events::Rule
     Properties:
-      ScheduleExpression: rate(5 minutes)
+      ScheduleExpression: rate(1 minute)
       Targets:
         - { Id: jobs, Arn: { Fn::Sub: "${JobsFunction.Arn}" } }
 
@@ -221,6 +239,7 @@ Resources:
           - { <<: *function, PathPattern: /v1/purchases* }
           - { <<: *function, PathPattern: /v1/entitlements* }
           - { <<: *function, PathPattern: /v1/npm/* }
+          - { <<: *function, PathPattern: /v1/packet-upload-sessions* }
           - { <<: *function, PathPattern: /v1/seller* }
           - { <<: *function, PathPattern: /v1/webhooks/* }
           - { <<: *function, PathPattern: /v1/meta/stripe-publishable-key }

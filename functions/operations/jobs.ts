@@ -19,6 +19,8 @@ import { isOnOffer, settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
 import { type Market, withOneCatalog } from '../services.ts';
 import { after, DAY, HOUR, secondsBetween } from '../time.ts';
+import { clearUploads } from '../uploads/clear-uploads.ts';
+import { checkUploads, followSubmissions } from './selling-jobs.ts';
 
 export interface JobsReport {
   /** Those whose status changed. */
@@ -26,6 +28,8 @@ export interface JobsReport {
   transfers: number;
   reversals: number;
   mails_sent: number;
+  /** Upload sessions that were abandoned, or whose files are released. */
+  uploads_cleared: number;
   /** Each is logged, and tried again by a later run. */
   failures: number;
 }
@@ -137,11 +141,28 @@ async function clearExpired({ db, clock }: Market): Promise<void> {
 }
 
 /** Does all that is due. A second run waits for the first, and then finds nothing left. */
-export function runJobs(market: Market): Promise<JobsReport> {
-  return market.alone(async () => {
-    const report: JobsReport = { purchases_settled: 0, transfers: 0, reversals: 0, mails_sent: 0, failures: 0 };
-    for (const job of [noticeWithdrawals, settlePurchases, followOnboarding, payOutShares, sendMail, clearExpired])
+export async function runJobs(market: Market): Promise<JobsReport> {
+  const report: JobsReport = {
+    purchases_settled: 0,
+    transfers: 0,
+    reversals: 0,
+    mails_sent: 0,
+    uploads_cleared: 0,
+    failures: 0,
+  };
+  await market.alone(async () => {
+    for (const job of [
+      noticeWithdrawals,
+      settlePurchases,
+      followOnboarding,
+      payOutShares,
+      sendMail,
+      clearExpired,
+      followSubmissions,
+    ])
       await job(market, report);
-    return report;
+    report.uploads_cleared = await clearUploads(withOneCatalog(market));
   });
+  await checkUploads(market, report);
+  return report;
 }

@@ -2,10 +2,12 @@ import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { type Catalog, findListing, listingId } from '../../registry/catalog/catalog.ts';
 import { listingTerms } from '../../registry/catalog/listing-summary.ts';
-import { canonicalJson, digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { shorten } from '../../registry/phrases.ts';
+import { lockOrganization } from '../accounts/account.ts';
 import { only, type Queries } from '../database/database.ts';
-import { organizations, type Purchase, purchaseKeys, purchases } from '../database/schema.ts';
+import { type Purchase, purchaseKeys, purchases } from '../database/schema.ts';
+import { idempotencyKeySchema, keyConflict, requestDigestOf } from '../http/idempotency.ts';
 import { typedText } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
@@ -23,9 +25,7 @@ export const listingIdSchema = typedText(200).overwrite(listingId).describe('sel
 
 export const orderSchema = z.strictObject({
   listing_id: listingIdSchema,
-  idempotency_key: typedText(255)
-    .min(32, 'Write at least 32 characters. A UUID will do.')
-    .describe('Sending it again gives the same purchase.'),
+  idempotency_key: idempotencyKeySchema.describe('Sending it again gives the same purchase.'),
   declared_use: typedText(2000).describe('What you will use it for. The seller of a gated listing reads it.'),
   max_price_cents: z
     .int()
@@ -47,16 +47,7 @@ async function replayed(tx: Queries, orgId: string, key: string, requestDigest: 
     .select()
     .from(purchaseKeys)
     .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key)));
-  if (used && used.requestDigest !== requestDigest) {
-    throw new PacketryError(
-      'IDEMPOTENCY_CONFLICT',
-      'This idempotency_key was used for a different request.',
-      'Send that request unchanged, or use a new key.',
-      {
-        details: { purchase_id: used.purchaseId },
-      },
-    );
-  }
+  if (used && used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
   return used && ownPurchase(tx, orgId, used.purchaseId);
 }
 
@@ -72,7 +63,7 @@ async function gatherFacts(
   if (!listing) {
     throw new PacketryError(
       'NOT_FOUND',
-      'No listing has this listing_id.',
+      `There is no listing ${shorten(order.listing_id, 130)}.`,
       'Take the id from a search. It looks like seller--slug.',
       {
         nextActions: [{ method: 'GET', url: '/v1/listings', description: 'Search.' }],
@@ -142,10 +133,10 @@ async function insertPurchase(
 /** The buyer's row is locked throughout, so its orders are judged one at a time. A refusal leaves nothing behind. */
 function enterOrder(outside: Market, catalog: Catalog, orgId: string, order: Order): Promise<Placed> {
   const { idempotency_key: key, ...request } = order;
-  const requestDigest = digestOf(canonicalJson(request));
+  const requestDigest = requestDigestOf(request);
   return outside.db.transaction(async (db) => {
     const market = { ...outside, db };
-    const buyer = only(await db.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'));
+    const buyer = await lockOrganization(db, orgId);
     const purchase = await replayed(db, orgId, key, requestDigest);
     if (purchase) return { kind: 'existing', purchase };
 

@@ -12,7 +12,7 @@ import { PATIENCE, wrongState } from '../purchases/purchase.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
 import type { Market } from '../services.ts';
 import { after } from '../time.ts';
-import { sellersNaming } from './seller-links.ts';
+import { SELLING, sellersNaming } from './seller-links.ts';
 
 const PATH = '/v1/seller/access-requests';
 
@@ -41,7 +41,7 @@ const list = accountRoute({
   path: PATH,
   operationId: 'listAccessRequests',
   summary: "The purchases that wait for this seller's consent, newest first.",
-  access: { needs: 'sell', as: 'SELLER' },
+  access: SELLING,
   input: z.strictObject(purchasePageFields),
   data: z.object({ access_requests: z.array(accessRequestSchema), pagination: paginationSchema }),
   async handle({ market, caller, input }) {
@@ -87,7 +87,7 @@ const decisions = DECISIONS.map(({ verb, participle, summary, changes, isMade })
     path: `${PATH}/{id}/${verb}`,
     operationId: `${verb}AccessRequest`,
     summary,
-    access: { needs: 'sell', as: 'SELLER' },
+    access: SELLING,
     input: NO_INPUT,
     data: accessRequestSchema,
     failures: ['PURCHASE_STATE_CONFLICT'],

@@ -1,9 +1,20 @@
 import { and, eq } from 'drizzle-orm';
 import type { Listing } from '../../registry/catalog/catalog.ts';
-import { isTrading } from '../accounts/access.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { type Access, isTrading } from '../accounts/access.ts';
 import { organizations, sellerLinks } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { payoutSetup } from './payout-accounts.ts';
+
+export const SELLING = { needs: 'sell', as: 'SELLER' } as const satisfies Access;
+
+export function notYourSeller(seller: string, orgId: string): PacketryError {
+  return new PacketryError(
+    'SELLER_FORBIDDEN',
+    `The seller ${seller} is taken, and its account_id is not your organization.`,
+    `Choose another name. If it is yours, put "account_id: ${orgId}" in its seller.yaml, and have that released.`,
+  );
+}
 
 export interface SellerStanding {
   /** Set once both sides have said so: `seller.yaml` names the organization, and the organization confirmed. */

@@ -1,8 +1,8 @@
-import { and, eq, isNotNull, sql } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import { type StandingView, standingSchema } from '../../registry/market/seller-views.ts';
-import { sharesOf } from '../books/books.ts';
+import { owedTo } from '../books/books.ts';
 import { only } from '../database/database.ts';
 import { purchases, sellerLinks } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
@@ -10,26 +10,19 @@ import { NO_INPUT, typedText } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
 import type { Market } from '../services.ts';
 import { inviteToOnboard, payoutSetup, refreshOnboarding } from './payout-accounts.ts';
-import { sellersNaming } from './seller-links.ts';
+import { SELLING, sellersNaming } from './seller-links.ts';
 
 async function standingView(market: Market, orgId: string): Promise<StandingView> {
   const { db } = market;
   const { accountId, onboarded } = await payoutSetup(market, orgId);
   const isOurs = eq(purchases.sellerOrgId, orgId);
-  const unsettled = await db
-    .select()
-    .from(purchases)
-    .where(and(isOurs, isNotNull(purchases.payoutAt)));
   return {
     org_id: orgId,
     sellers: await sellersNaming(market, orgId),
     stripe_connect_account_id: accountId,
     // A seller comes here straight from onboarding, perhaps ahead of Stripe's event.
     stripe_connect_onboarded: onboarded || (accountId !== null && (await refreshOnboarding(market, accountId))),
-    owed_cents: unsettled.reduce(
-      (sum, purchase) => sum + sharesOf(purchase).owed_to_sellers - purchase.paidOutCents,
-      0,
-    ),
+    owed_cents: await owedTo(db, orgId),
     paid_out_cents: only(
       await db
         .select({ cents: sql`coalesce(sum(${purchases.paidOutCents}), 0)`.mapWith(Number) })
@@ -44,7 +37,7 @@ const standing = accountRoute({
   path: '/v1/seller',
   operationId: 'getSellerStanding',
   summary: 'The sellers that name this organization, and whether and what it is paid.',
-  access: { needs: 'sell', as: 'SELLER' },
+  access: SELLING,
   input: NO_INPUT,
   data: standingSchema,
   failures: ['RATE_LIMITED'],
@@ -59,11 +52,12 @@ const confirm = accountRoute({
   path: '/v1/seller/confirm',
   operationId: 'confirmSeller',
   summary: 'Confirm that a seller whose account_id is this organization is really its own.',
-  access: { needs: 'sell', as: 'SELLER' },
+  access: SELLING,
   input: z.strictObject({ seller: typedText(100).describe("Its folder's name under packets/.") }),
   data: standingSchema,
-  failures: ['NOT_FOUND'],
+  failures: ['NOT_FOUND', 'RATE_LIMITED'],
   async handle({ market, caller: { org }, input: { seller } }) {
+    await spend(market, 'payment_calls_per_org', org.id);
     if ((await market.catalog()).sellers.get(seller)?.account_id !== org.id) {
       throw new PacketryError(
         'NOT_FOUND',

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { FAMILIES, packetKinds } from '../contract/kinds.ts';
-import { POLICY_PATH, POLICY_SHA256, POLICY_TEXT } from '../contract/policy.ts';
+import { POLICY_PATH, POLICY_SHA256, POLICY_TEXT, POLICY_VERSION } from '../contract/policy.ts';
 import { REQUIREMENT_LEVELS } from '../contract/requirement.ts';
 import { REQUIREMENTS, SECTIONS } from '../contract/requirements.ts';
 import { STATUSES } from '../contract/statuses.ts';
@@ -56,8 +56,8 @@ const sellerStandardsSchema = z.object({
   not_promised: z.array(z.string()),
   manifest_schema_url: z.url(),
   policy: z
-    .object({ url: z.url(), sha256: z.string(), text: z.string() })
-    .describe('What a seller accepts by opening a pull request.'),
+    .object({ url: z.url(), version: z.string(), sha256: z.string(), text: z.string() })
+    .describe('What a seller accepts by opening a pull request, or by submitting a listing.'),
   requirements: z.array(
     z.object({
       id: z.string(),
@@ -123,7 +123,7 @@ export const sellerStandardsRoute = metaRoute(
     posture: POSTURE,
     not_promised: NOT_PROMISED,
     manifest_schema_url: `${siteUrl}/schemas/manifest.json`,
-    policy: { url: siteUrl + POLICY_PATH, sha256: POLICY_SHA256, text: POLICY_TEXT },
+    policy: { url: siteUrl + POLICY_PATH, version: POLICY_VERSION, sha256: POLICY_SHA256, text: POLICY_TEXT },
     requirements: SECTIONS.flatMap(({ title, requirements }) =>
       requirements.map(({ id, level, appliesTo, summary, fields, checked, notChecked }) => ({
         id,

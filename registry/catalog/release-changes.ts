@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { canonicalJson } from '../digest.ts';
 import type { InventoryItem, PacketRecord } from '../ledger/record.ts';
 
-type Described = Pick<PacketRecord, 'public_manifest' | 'contents'>;
+export type Described = Pick<PacketRecord, 'public_manifest' | 'contents'>;
 
 const names = z.array(z.string());
 const differencesSchema = z.object({ added: names, removed: names, changed: names });

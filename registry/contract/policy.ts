@@ -1,12 +1,13 @@
 import { digestOf } from '../digest.ts';
 
 export const POLICY_PATH = '/sellers/policy.txt';
+export const POLICY_VERSION = '1';
 
 /**
  * What a seller accepts by opening a pull request. Receipts name it by hash, so a new wording must be published beside
  * this one, and never in its place.
  */
-export const POLICY_TEXT = `Acceptable use and rights attestation, version 1
+export const POLICY_TEXT = `Acceptable use and rights attestation, version ${POLICY_VERSION}
 
 By submitting this change, I state that:
 

@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { stringify } from 'yaml';
 import { parseJson } from '../digest.ts';
 import type { PublicManifest } from '../ledger/record.ts';
 import { normalizePath, sellerIn, slugIn } from '../packet/packet.ts';
@@ -7,7 +8,7 @@ import { decodeText } from '../text/encodings.ts';
 import { pluginName } from './claude-names.ts';
 import { ownDependency } from './dependencies.ts';
 import type { Dependency } from './extension-facts.ts';
-import { isRecord, readFrontMatter } from './front-matter.ts';
+import { isRecord, isStrict, readFrontMatter } from './front-matter.ts';
 import { isSkillFile, SKILL_FILE, skillFileOf } from './skill-file.ts';
 import { CLAUDE_MANIFEST, PLUGIN_HOSTS } from './survey/plugin-hosts.ts';
 
@@ -24,6 +25,11 @@ const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 const pathsOf = ({ manifest }: ReleaseFiles): string[] =>
   manifest.assets.map(({ original_filename }) => original_filename);
 
+function ownSkillFile(release: ReleaseFiles): string | undefined {
+  const { entrypoint } = release.manifest;
+  return skillFileOf(pathsOf(release), entrypoint && normalizePath(entrypoint));
+}
+
 async function readObject(
   release: ReleaseFiles,
   path: string | undefined,
@@ -38,19 +44,30 @@ async function readObject(
  * that points to it, so that its relative links stay right.
  */
 export async function forSkillReaders(release: ReleaseFiles): Promise<Adaptation> {
-  const { type, name, entrypoint } = release.manifest;
-  const file = skillFileOf(pathsOf(release), entrypoint && normalizePath(entrypoint));
+  const { type, name } = release.manifest;
+  const file = ownSkillFile(release);
   if (type !== 'skill' || !file) return {};
-  const { fields, yaml = '', body, unquoted } = readFrontMatter(decodeText(await release.read(file)).text);
-  const missing = ['name', 'description'].filter((key) => !fields[key]);
-  if (file === SKILL_FILE && unquoted.length === 0 && missing.length === 0) return {};
-  const kept = yaml.split('\n').filter((line) => !missing.some((key) => line.startsWith(`${key}:`)));
-  const added = missing.map((key) => `${key}: "${slugIn(name)}"\n`);
+  const saved = decodeText(await release.read(file)).text;
+  const { fields, body } = readFrontMatter(saved.trimStart());
+  if (file === SKILL_FILE && isStrict(saved) && fields.name && fields.description) return {};
+  const yaml = stringify(
+    {
+      name: slugIn(name),
+      description: slugIn(name),
+      ...Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null && value !== '')),
+    },
+    { lineWidth: 0 },
+  );
   const text =
     file === SKILL_FILE
       ? body
       : `\nRead [${file}](${encodeURI(file)}), and follow it. Its paths are relative to its own folder.\n`;
-  return { [SKILL_FILE]: `---\n${added.join('')}${kept.join('\n')}---\n${text}` };
+  return { [SKILL_FILE]: `---\n${yaml}---\n${text}` };
+}
+
+/** There Claude Code finds it, and with a pointer to it would have it twice. */
+function liesInSkillsFolder(release: ReleaseFiles): boolean {
+  return /^skills\/[^/]+\/SKILL\.md$/.test(ownSkillFile(release) ?? '');
 }
 
 /** Without a manifest, Claude Code finds only the skills under `skills/`, and in a project none at all. */
@@ -59,7 +76,8 @@ function claudeManifest(release: ReleaseFiles): Record<string, unknown> {
   const folders = pathsOf(release)
     .filter(isSkillFile)
     .map((file) => `./${posix.dirname(file)}`.replace(/\/\.$/, '/'));
-  return { name: pluginName(name), version, ...(type !== 'plugin' && { skills: type === 'skill' ? ['./'] : folders }) };
+  const skills = type === 'skill' && !liesInSkillsFolder(release) ? ['./'] : folders;
+  return { name: pluginName(name), version, ...(type !== 'plugin' && { skills }) };
 }
 
 /** Whether Claude Code can take the release as a plugin. */
@@ -95,7 +113,7 @@ export async function forClaudeMarketplace(release: ReleaseFiles): Promise<Adapt
     : claudeManifest(release);
   const npm = await readObject(release, 'package.json');
   return {
-    ...(await forSkillReaders(release)),
+    ...(!liesInSkillsFolder(release) && (await forSkillReaders(release))),
     ...(json(wanted) !== json(own) && { [CLAUDE_MANIFEST]: json(wanted) }),
     ...(!(npm?.name && npm.version) && { 'package.json': json({ ...npm, name: pluginName(name), version }) }),
   };

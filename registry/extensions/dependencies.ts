@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import type { Listing } from '../catalog/catalog.ts';
+import { isOpen } from '../pricing.ts';
 import type { Dependency, ExtensionFacts } from './extension-facts.ts';
 import { suits } from './tools.ts';
 
@@ -28,22 +30,41 @@ export function ownDependency(stated: unknown, seller: string): Dependency | und
 export interface Peer {
   /** The one that buyers get. Missing if only the ledger could say which that is. */
   version: string | undefined;
-  /** Whether Claude Code's marketplace offers it. */
-  isOffered: boolean;
+  /** Why Claude Code's marketplace lacks it, if it does. */
+  absence: string | undefined;
+  isOpen: boolean;
   dependencies: readonly Dependency[];
 }
 
-export function peerOf(
-  { version, type, status }: { version?: string | undefined; type?: string | undefined; status: string },
-  facts: ExtensionFacts | null | undefined,
-): Peer {
-  const isPlugin =
-    ['plugin', 'skill', 'bundle'].includes(type ?? '') && suits(type, facts?.works_in ?? [], 'claude-code');
+interface PeerTerms {
+  version?: string | undefined;
+  type?: string | undefined;
+  status: string;
+  isOpen: boolean;
+}
+
+function absenceOf({ type = '', status }: PeerTerms, facts: ExtensionFacts | null | undefined): string | undefined {
+  if (status === 'DRAFT' || status === 'WITHDRAWN') return status === 'DRAFT' ? 'is a draft' : 'is withdrawn';
+  if (!['plugin', 'skill', 'bundle'].includes(type)) return 'is not a plugin, a skill or a bundle of skills';
+  return suits(type, facts?.works_in ?? [], 'claude-code') ? undefined : 'does not load in Claude Code';
+}
+
+export function peerOf(terms: PeerTerms, facts: ExtensionFacts | null | undefined): Peer {
   return {
-    version,
-    isOffered: isPlugin && ['ACTIVE', 'UNLISTED'].includes(status),
+    version: terms.version,
+    isOpen: terms.isOpen,
+    absence: absenceOf(terms, facts),
     dependencies: facts?.dependencies ?? [],
   };
+}
+
+export function peerOfListing(listing: Listing | undefined): Peer | undefined {
+  if (!listing) return undefined;
+  const { public_manifest, contents } = listing.current.record;
+  return peerOf(
+    { ...public_manifest, status: listing.offer.status, isOpen: isOpen(listing.offer) },
+    contents.extension,
+  );
 }
 
 export type FindPeer = (name: string) => Promise<Peer | undefined>;

@@ -12,7 +12,7 @@ export interface FrontMatter {
   unquoted: number[];
   /** The lines whose values lose their end to a comment. */
   commented: number[];
-  broken?: { line: number; cause: string };
+  broken?: { line: number; cause: string; isTooLong?: true };
 }
 
 const KEY_AND_VALUE = /^([\w-]+):[ \t]+(\S.*)$/;
@@ -54,7 +54,9 @@ export function readFrontMatter(saved: string): FrontMatter {
   const none = { fields: {}, yaml: undefined, body: text.slice(whole.length), unquoted: [], commented: [] };
   if (typed === undefined) {
     const isTooLong = text.startsWith('---') && text.includes('\n---', LIMITS.max_front_matter_bytes - 4);
-    return isTooLong ? { ...none, broken: { line: 1, cause: 'is longer than 64 KiB' } } : none;
+    return isTooLong
+      ? { ...none, broken: { line: 1, cause: 'is longer than the limit of 64 KiB', isTooLong: true } }
+      : none;
   }
   const lines = typed.split('\n');
   const strict = parse(typed);
@@ -69,4 +71,12 @@ export function readFrontMatter(saved: string): FrontMatter {
     unquoted: numbers((line, index) => line !== lines[index] && /^\w/.test(line)),
     commented: numbers((line) => /^description:[ \t]+[^\s"'|>].* #\S/.test(line)),
   };
+}
+
+/** Whether the strictest reader, the `skills` CLI, would get the same fields from a file as it is saved. */
+export function isStrict(saved: string): boolean {
+  const [, typed] = /^---\r?\n([\s\S]*?)\r?\n---/.exec(saved) ?? [];
+  return (
+    typed !== undefined && !/\r(?!\n)/.test(typed) && parseDocument(typed, { logLevel: 'error' }).errors.length === 0
+  );
 }

@@ -1,20 +1,26 @@
 import type { Place } from '../contract/requirement.ts';
 import { canonicalJson } from '../digest.ts';
 import { LIMITS } from '../limits.ts';
-import { type Asset, isOpenPacket, normalizePath } from '../packet/packet.ts';
-import type { PartialManifest } from '../schemas/manifest.ts';
+import { isOpenPacket, normalizePath } from '../packet/packet.ts';
 import { TARGETS, type Target } from '../schemas/vocabularies.ts';
 import { ownDependency, statedDependencySchema } from './dependencies.ts';
 import type { Dependency, ExtensionFacts } from './extension-facts.ts';
 import type { FrontMatter } from './front-matter.ts';
-import { isSkillFile, SKILL_FILE, skillFileOf } from './skill-file.ts';
-import { JsonValue } from './survey/json-value.ts';
+import { skillFileOf } from './skill-file.ts';
+import type { JsonValue } from './survey/json-value.ts';
+import {
+  noteUnfoundSkills,
+  type Source,
+  surveyAsPlugin,
+  surveyRules,
+  surveyScripts,
+  surveyServer,
+  surveySkill,
+  surveyTemplate,
+} from './survey/packet-types.ts';
 import { CLAUDE_CODE, PLUGIN_HOSTS } from './survey/plugin-hosts.ts';
-import { surveyPromptFile } from './survey/prompt-files.ts';
-import { surveyMcpServer } from './survey/servers.ts';
 import { type Observation, Survey } from './survey/survey.ts';
 import { surveyPlugin } from './survey/survey-plugin.ts';
-import { TOOLS } from './tools.ts';
 
 const SCRIPT = /\.(sh|bash|zsh|py|[cm]?[jt]s|rb|pl|ps1|bat|cmd|nu|php|lua)$|^bin\//i;
 
@@ -24,13 +30,6 @@ export interface Extension {
   observations: (Observation & { targets: Target[] })[];
   /** Each item of `dependencies`. It lacks a `dependency` if it names another marketplace. */
   stated: { place: Place; dependency: Dependency | undefined }[];
-}
-
-interface Source {
-  seller: string;
-  slug: string;
-  manifest: PartialManifest;
-  assets: readonly Asset[];
 }
 
 interface Pass {
@@ -47,42 +46,6 @@ function candidates({ manifest, assets }: Source): readonly Target[] {
   return own.length > 0 ? own : ['claude-code'];
 }
 
-async function surveySkill(survey: Survey, file: string | undefined): Promise<FrontMatter | undefined> {
-  if (file) return surveyPromptFile(survey, 'skill', file, { isWholePacket: true });
-  const misnamed = survey.under('.').find((path) => /^skills?\.md(\.txt)?$/i.test(path));
-  if (misnamed) survey.fail({ file: misnamed }, `Tools look for ${SKILL_FILE}, spelled just so.`, 'Rename it.');
-  else if (survey.under('.').some(isSkillFile))
-    survey.fail(
-      ['type'],
-      `The packet has several ${SKILL_FILE} files, and none at its top.`,
-      'Name one as the entrypoint, or set "type: bundle".',
-    );
-  else survey.fail({ file: SKILL_FILE }, `A skill needs a ${SKILL_FILE}.`, 'Add one, or change the type.');
-  return undefined;
-}
-
-/** The Markdown of rules and bundles, other than what belongs to a skill. */
-async function surveyRules(survey: Survey, assets: readonly Asset[]): Promise<void> {
-  const skills = survey.under('.').filter(isSkillFile);
-  for (const file of skills) await surveyPromptFile(survey, 'skill', file);
-  const folders = skills.map((file) => file.slice(0, -SKILL_FILE.length));
-  for (const { path, role } of assets)
-    if (role === 'PRIMARY' && /\.mdc?$/.test(path) && !folders.some((folder) => path.startsWith(folder)))
-      await surveyPromptFile(survey, 'rule', path);
-}
-
-function surveyServer(survey: Survey, { slug, manifest: { mcp } }: Source): void {
-  if (!mcp || Boolean(mcp.command) === Boolean(mcp.url)) return;
-  const entry = { type: mcp.url ? 'http' : 'stdio', ...mcp };
-  surveyMcpServer(survey, slug, new JsonValue(entry, (path) => path, ['mcp']));
-  if (survey.target === 'codex' && mcp.type === 'sse')
-    survey.fail(
-      ['mcp', 'type'],
-      'Codex cannot use a server over SSE.',
-      'Offer it over streamable HTTP, or leave codex out of targets.',
-    );
-}
-
 async function surveyFor(target: Target, source: Source, skillFile: string | undefined): Promise<Pass> {
   const { type, targets } = source.manifest;
   const survey = new Survey(target, source.assets);
@@ -97,25 +60,10 @@ async function surveyFor(target: Target, source: Source, skillFile: string | und
     type === 'plugin' ||
     (host === CLAUDE_CODE && (type === 'skill' || type === 'bundle' || survey.has(host.manifests[0] ?? '')));
   const plugin = isPlugin && host ? await surveyPlugin(survey, host) : undefined;
-  if (type === 'plugin' && !host && target !== 'generic' && targets)
-    survey.remark(
-      ['targets'],
-      `${TOOLS[target].label} does not load plugins of this format, so at most its skills will work there.`,
-      'Remove the target, or offer the skills as a bundle.',
-    );
-  if (
-    type === 'plugin' &&
-    host &&
-    survey.components.length === 0 &&
-    !plugin &&
-    !survey.observations.some(({ isFatal }) => isFatal)
-  )
-    survey.fail(
-      ['type'],
-      'The packet has no plugin.json, and no component in the usual places.',
-      `Add ${host.manifests[0]}, or folders such as skills/ and commands/.`,
-    );
-  if (type === 'rule' || type === 'bundle') await surveyRules(survey, source.assets);
+  if (type === 'plugin') surveyAsPlugin(survey, host, plugin, targets !== undefined);
+  if (plugin && type === 'bundle') noteUnfoundSkills(survey);
+  if (type === 'rule' || type === 'bundle') await surveyRules(survey, source);
+  if (type === 'template') await surveyTemplate(survey);
   return { survey, skill, plugin };
 }
 
@@ -146,6 +94,7 @@ export async function readExtension(source: Source): Promise<Extension> {
   const targets = candidates(source);
   const passes: Pass[] = [];
   for (const target of targets) passes.push(await surveyFor(target, source, skillFile));
+  if (passes[0]) await surveyScripts(passes[0].survey, assets);
   // Whatever is declared, a buyer may put it where Claude Code finds it, so what that would run is disclosed too.
   const disclosing = targets.includes('claude-code')
     ? passes

@@ -15,3 +15,11 @@ export function skillFileOf(paths: readonly string[], entrypoint: string | undef
     [SKILL_FILE, entrypoint].find((path) => path && files.includes(path)) ?? (files.length === 1 ? files[0] : undefined)
   );
 }
+
+/** What files are, where nobody has said. */
+export function typeOfFiles(paths: readonly string[]): 'plugin' | 'skill' | 'dataset' {
+  if (paths.some((path) => /^\.(claude|codebuddy|cortex)-plugin\/plugin\.json$/.test(path))) return 'plugin';
+  if (paths.includes(SKILL_FILE)) return 'skill';
+  const isComponent = /^(skills\/[^/]+\/SKILL\.md|(commands|agents)\/.+\.md|hooks\/hooks\.json|\.mcp\.json)$/;
+  return paths.some((path) => isComponent.test(path)) ? 'plugin' : 'dataset';
+}

@@ -36,7 +36,7 @@ export function suits(type: string | undefined, worksIn: readonly Target[], targ
 
 export const COMPONENT_LABELS: Readonly<Record<ComponentKind, string>> = {
   skill: 'Skills',
-  command: 'Commands',
+  command: 'Slash commands',
   agent: 'Agents',
   rule: 'Rules',
   output_style: 'Output styles',

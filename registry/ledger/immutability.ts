@@ -15,6 +15,17 @@ function changedAssets(before: PublicManifest, after: PublicManifest): string[] 
   return [...new Set([...was.keys(), ...is.keys()])].filter((name) => was.get(name) !== is.get(name));
 }
 
+/** What differs between two manifests, of the things that need a higher version. */
+export function changedParts(before: PublicManifest, after: PublicManifest): string[] {
+  const files = changedAssets(before, after);
+  return [
+    ...(files.length > 0 ? [`assets (${listSome(files, 3)})`] : []),
+    ...PARTS.filter(([, keys]) =>
+      keys.some((key) => canonicalJson(before[key] ?? null) !== canonicalJson(after[key] ?? null)),
+    ).map(([label]) => label),
+  ];
+}
+
 /** Why a manifest cannot follow the newest released one, or `undefined` if it can. A release never changes. */
 export function versionFault(newest: PublicManifest, next: PublicManifest): string | undefined {
   if (semver.gt(next.version, newest.version)) return undefined;
@@ -22,13 +33,7 @@ export function versionFault(newest: PublicManifest, next: PublicManifest): stri
   if (next.version !== newest.version)
     return `Version ${next.version} is lower than ${newest.version}, which is released. ${raise}`;
 
-  const files = changedAssets(newest, next);
-  const changes = [
-    ...(files.length > 0 ? [`assets (${listSome(files, 3)})`] : []),
-    ...PARTS.filter(([, keys]) =>
-      keys.some((key) => canonicalJson(newest[key] ?? null) !== canonicalJson(next[key] ?? null)),
-    ).map(([label]) => label),
-  ];
+  const changes = changedParts(newest, next);
   return changes.length === 0
     ? undefined
     : `Version ${newest.version} is already released, with other ${listSome(changes)}. ${raise}`;

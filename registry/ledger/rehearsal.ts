@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { ByteRange, ByteStream } from '../bytes.ts';
-import type { DownloadLink, ObjectStore } from '../store/object-store.ts';
+import type { DownloadLink, ObjectStore, UploadLink } from '../store/object-store.ts';
 import { LEDGER_VERSION } from './entry.ts';
 import type { Ledger } from './ledger.ts';
 import { LedgerWriter } from './ledger-writer.ts';
@@ -32,12 +32,20 @@ class UnwrittenStore implements ObjectStore {
     return true;
   }
 
+  async remove(key: string): Promise<void> {
+    this.#documents.delete(key);
+  }
+
   list(prefix: string, after?: string): Promise<string[]> {
     return this.#real.list(prefix, after);
   }
 
   presignAsset(digest: string, link: DownloadLink, siteUrl: string): Promise<string> {
     return this.#real.presignAsset(digest, link, siteUrl);
+  }
+
+  presignUpload(): Promise<UploadLink> {
+    throw new Error('Nothing may be uploaded in a rehearsal.');
   }
 }
 

@@ -19,4 +19,16 @@ export const PURCHASE_STATUSES = [
 ] as const;
 export type PurchaseStatus = (typeof PURCHASE_STATUSES)[number];
 
+export const UPLOAD_STATUSES = ['OPEN', 'FINALIZING', 'FINALIZED', 'DISCARDED'] as const;
+
+export const SUBMISSION_STATUSES = [
+  'SUBMITTING',
+  'PENDING_REVIEW',
+  'CHANGES_REQUESTED',
+  'MERGED',
+  'RELEASED',
+  'CLOSED',
+  'SUPERSEDED',
+] as const;
+
 export const PASSWORD_LENGTH = { least: 8, most: 256 } as const;

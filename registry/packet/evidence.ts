@@ -50,7 +50,10 @@ function gatherEvidence(packet: Packet): Record<EvidenceBucket, Evidence> {
     integrity: {
       state: 'CHECKED',
       refs: ['packet_bundle.manifest_sha256'],
-      summary: `${count(packet.assets.length, 'file')} hashed with SHA-256.`,
+      summary:
+        packet.assets.length === 0
+          ? 'It has no files. Its settings are signed.'
+          : `${count(packet.assets.length, 'file')} hashed with SHA-256.`,
     },
     structure: {
       state: 'CHECKED',

@@ -5,6 +5,7 @@ import { type FindPeer, gatherPeers } from '../extensions/dependencies.ts';
 import { readExtension } from '../extensions/read-extension.ts';
 import { FORMATS } from '../inspect/formats.ts';
 import { inspectFile } from '../inspect/inspect-file.ts';
+import type { Inspection } from '../inspect/inspection.ts';
 import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../limits.ts';
 import { manifestSchema, type PartialManifest, partialManifestSchema } from '../schemas/manifest.ts';
 import type { Settings } from '../schemas/settings.ts';
@@ -34,6 +35,8 @@ export interface PacketContext {
   store?: ObjectStore | undefined;
   /** Whether this packet has already released these bytes, in which case staging need no longer hold them. */
   hasReleased?: (digest: string) => Promise<boolean>;
+  /** What an earlier reading found, by path. Those files are not read again. */
+  inspections?: ReadonlyMap<string, Inspection> | undefined;
   /** Looks up a plugin that this one depends on. Without it there are none. */
   findPeer?: FindPeer | undefined;
   onProgress?: ((file: string, bytesRead: number, size: number) => void) | undefined;
@@ -95,10 +98,15 @@ export async function gatherPacket(folder: PacketFolder, context: PacketContext)
     await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
     const isWithinTotal = assets.reduce((total, asset) => total + assetSize(asset), 0) <= LIMITS.max_packet_bytes;
     for (const asset of isWithinTotal ? assets : []) {
-      if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
+      const known = context.inspections?.get(asset.path);
+      if (known) asset.inspection = known;
+      else if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
         await inspectAsset(asset, asset.source, manifest, context);
     }
   }
+  // An extension's JSON and CSV files are no tables, and in a paid one their keys are part of what is sold.
+  for (const asset of isExtension({ manifest }) ? assets : [])
+    asset.inspection &&= { ...asset.inspection, row_count: null, columns: [], preview: [] };
 
   const kindId = manifest.packet_manifest.packet_kind ?? (isExtension({ manifest }) ? EXTENSION_KIND : undefined);
   const name = `${folder.seller}/${folder.slug}`;

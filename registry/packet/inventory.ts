@@ -1,13 +1,19 @@
 import { canonicalJson, digestOf } from '../digest.ts';
 import { formatOfName } from '../inspect/formats.ts';
 import type { InventoryItem } from '../ledger/record.ts';
-import type { Packet } from './packet.ts';
+import type { Asset, Packet } from './packet.ts';
+
+type Inventory = { assets: InventoryItem[]; manifest_sha256: string };
 
 /** The list of assets and its hash, or `undefined` while anything in it is unknown. Staged pins stand in for unread bytes. */
-export function inventoryOf(packet: Packet): { assets: InventoryItem[]; manifest_sha256: string } | undefined {
-  if (packet.document?.accepted === undefined) return undefined;
+export function inventoryOf(packet: Packet): Inventory | undefined {
+  return packet.document?.accepted === undefined ? undefined : inventoryOfAssets(packet.assets);
+}
+
+/** They must be in the order of their paths. */
+export function inventoryOfAssets(given: readonly Omit<Asset, 'isPublic'>[]): Inventory | undefined {
   const assets: InventoryItem[] = [];
-  for (const { path, role, executable, inspection, declared } of packet.assets) {
+  for (const { path, role, executable, inspection, declared } of given) {
     const { content_sha256, file_size_bytes, file_format = formatOfName(path) } = inspection ?? declared?.entry ?? {};
     if (!role || !content_sha256 || !file_format || file_size_bytes === undefined) return undefined;
     assets.push({

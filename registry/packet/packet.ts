@@ -138,3 +138,13 @@ export function sellerIn(packetName: string): string {
 export function slugIn(packetName: string): string {
   return packetName.slice(packetName.indexOf('/') + 1);
 }
+
+/** From the registry's root. */
+export function packetFolder(packetName: string): string {
+  return `${PACKETS_FOLDER}/${packetName}`;
+}
+
+/** From the registry's root. */
+export function sellerPath(seller: string): string {
+  return `${PACKETS_FOLDER}/${seller}/${SELLER_FILE}`;
+}

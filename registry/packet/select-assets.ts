@@ -30,7 +30,7 @@ export function isReadme(path: string): boolean {
 }
 
 /** The role of a file that ships, publicly, without an entry. A table called LICENSES.csv is not one. */
-function impliedRole(path: string): AssetRole | undefined {
+export function impliedRole(path: string): AssetRole | undefined {
   if (isReadme(path) || /^changelog\.md$/i.test(path)) return 'SUPPORTING';
   const isLicence = /^LICEN[CS]E[^/]*$/.test(path) || /^licen[cs]e(\.md|\.txt)?$/i.test(path);
   return isLicence && formatOfName(path) === 'TEXT' ? 'LEGAL_NOTICE' : undefined;
@@ -94,6 +94,10 @@ export function selectAssets(
       used.add(index);
     }
   }
+
+  // A glob stays of use when its files are staged: it gives the next one its role.
+  for (const [path, { declared }] of assets)
+    for (const { index, matches } of declared?.entry.staged ? globs : []) if (matches(path)) used.add(index);
 
   const shipsEverything = isExtension({ manifest }) && manifest.assets === undefined;
   const uncovered: string[] = [];

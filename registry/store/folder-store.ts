@@ -4,11 +4,15 @@ import { dirname, join } from 'node:path';
 import { type ByteRange, type ByteStream, streamFile } from '../bytes.ts';
 import { hexOf } from '../digest.ts';
 import { systemCode, undefinedIfMissing } from '../errors.ts';
-import type { DownloadLink, ObjectStore } from './object-store.ts';
+import type { DownloadLink, ObjectStore, UploadLink, UploadTerms } from './object-store.ts';
 
 const LINK_SECRET_KEY = 'cache/link-secret';
 
-/** The store as a folder on this machine. Its download links are signed, and answered by the functions. */
+type Signed = { expires: string; signature: string };
+
+const unixTime = (time: Date): string => String(Math.floor(time.getTime() / 1000));
+
+/** The store as a folder on this machine. Its links are signed, and answered by the functions. */
 export class FolderStore implements ObjectStore {
   readonly #root: string;
   readonly #durable: boolean;
@@ -43,6 +47,10 @@ export class FolderStore implements ObjectStore {
     }
   }
 
+  async remove(key: string): Promise<void> {
+    await rm(this.#path(key), { force: true });
+  }
+
   async list(prefix: string, after = ''): Promise<string[]> {
     const entries = (await readdir(this.#path(prefix), { withFileTypes: true }).catch(undefinedIfMissing)) ?? [];
     const keys = entries.filter((entry) => entry.isFile()).map(({ name }) => prefix + name);
@@ -50,7 +58,7 @@ export class FolderStore implements ObjectStore {
   }
 
   async presignAsset(digest: string, link: DownloadLink, siteUrl: string): Promise<string> {
-    const expires = String(Math.floor(link.expiresAt.getTime() / 1000));
+    const expires = unixTime(link.expiresAt);
     const query = new URLSearchParams({
       name: link.filename,
       expires,
@@ -59,18 +67,26 @@ export class FolderStore implements ObjectStore {
     return `${siteUrl}/v1/objects/${hexOf(digest)}?${query}`;
   }
 
+  async presignUpload(key: string, terms: UploadTerms, siteUrl: string): Promise<UploadLink> {
+    const [size, expires] = [String(terms.size), unixTime(terms.expiresAt)];
+    const query = new URLSearchParams({ key, size, expires, signature: await this.#sign('PUT', key, size, expires) });
+    return { url: `${siteUrl}/v1/uploads?${query}`, headers: {} };
+  }
+
   /** Whether `presignAsset` made this link, and it has not expired. */
-  async isValidLink(
-    digest: string,
-    query: { name: string; expires: string; signature: string },
-    now: Date,
-  ): Promise<boolean> {
-    const expected = Buffer.from(await this.#sign(digest, query.name, query.expires));
-    const given = Buffer.from(query.signature);
+  isValidLink(digest: string, query: Signed & { name: string }, now: Date): Promise<boolean> {
+    return this.#isSigned([digest, query.name], query, now);
+  }
+
+  /** The same for `presignUpload`. */
+  isValidUploadLink(query: Signed & { key: string; size: string }, now: Date): Promise<boolean> {
+    return this.#isSigned(['PUT', query.key, query.size], query, now);
+  }
+
+  async #isSigned(parts: string[], { expires, signature }: Signed, now: Date): Promise<boolean> {
+    const [expected, given] = [Buffer.from(await this.#sign(...parts, expires)), Buffer.from(signature)];
     return (
-      given.length === expected.length &&
-      timingSafeEqual(given, expected) &&
-      now.getTime() < Number(query.expires) * 1000
+      given.length === expected.length && timingSafeEqual(given, expected) && now.getTime() < Number(expires) * 1000
     );
   }
 

@@ -21,6 +21,14 @@ export function stagingKey(account: string, seller: string, digest: string): str
   return `staging/${account}/${seller}/${hexOf(digest)}`;
 }
 
+/** Where a seller's upload arrives, whole or in parts. It is copied to staging once it has its hash. */
+export function uploadPrefix(account: string, seller: string, digest: string): string {
+  return `uploads/${account}/${seller}/${hexOf(digest)}/`;
+}
+
+/** It signs the claims in the bot's pull requests. Without it, those that are not yet released must be submitted again. */
+export const CLAIM_SECRET_KEY = 'secrets/claim';
+
 /** What is under `cache/` only saves time, and can be deleted. */
 export const LEDGER_PACK_KEY = 'cache/ledger.jsonl';
 export const RELEASE_PROGRESS_KEY = 'cache/release-progress.json';

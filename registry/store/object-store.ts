@@ -13,6 +13,18 @@ export interface DownloadLink {
   expiresAt: Date;
 }
 
+export interface UploadTerms {
+  /** The only size that may be sent. */
+  size: number;
+  expiresAt: Date;
+}
+
+export interface UploadLink {
+  url: string;
+  /** The PUT must have these. */
+  headers: Record<string, string>;
+}
+
 /** The Content-Disposition that has a file saved under its name, in any script. */
 export function attachment(filename: string): string {
   return contentDisposition(filename, { fallback: filename.replace(/[^ -~]/g, '_') });
@@ -28,10 +40,14 @@ export interface ObjectStore {
   write(key: string, body: Buffer | ByteStream): Promise<void>;
   /** Writes only if the key is free, and says whether it was. Of two racing calls with different bodies, one succeeds. */
   create(key: string, body: Buffer): Promise<boolean>;
+  /** It is no fault if there is no such object. */
+  remove(key: string): Promise<void>;
   /** The keys directly under a prefix that ends in `/`, in order, after a given key. */
   list(prefix: string, after?: string): Promise<string[]>;
   /** An address from which anyone can download an asset until it expires. `siteUrl` is where the functions answer. */
   presignAsset(digest: string, link: DownloadLink, siteUrl: string): Promise<string>;
+  /** An address to which anyone can PUT an object, again and again until it expires. */
+  presignUpload(key: string, terms: UploadTerms, siteUrl: string): Promise<UploadLink>;
 }
 
 export async function readBytes(store: ObjectStore, key: string): Promise<Buffer | undefined> {

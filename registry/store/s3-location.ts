@@ -6,6 +6,8 @@ export interface S3Location {
   /** Whether the AWS SDK is pointed at something other than AWS. */
   hasOwnEndpoint: boolean;
   hasRegion: boolean;
+  /** Whether an upload must ask for encryption at rest, which some compatible stores refuse. */
+  encryptsUploads: boolean;
 }
 
 /** Reads `s3://bucket/prefix`. It is apart from the client, so that settings can be read without loading the SDK. */

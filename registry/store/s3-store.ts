@@ -1,12 +1,19 @@
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GetObjectCommand, HeadObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
+import { DeleteObjectCommand, GetObjectCommand, HeadObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 import type { ByteRange, ByteStream } from '../bytes.ts';
 import { MIB } from '../limits.ts';
 import { assetKey } from './keys.ts';
-import { attachment, type DownloadLink, type ObjectStore, readBytes } from './object-store.ts';
+import {
+  attachment,
+  type DownloadLink,
+  type ObjectStore,
+  readBytes,
+  type UploadLink,
+  type UploadTerms,
+} from './object-store.ts';
 import { S3Bucket, statusOf } from './s3-bucket.ts';
 import type { S3Location } from './s3-location.ts';
 
@@ -19,11 +26,17 @@ function undefinedIfAbsent(error: unknown): undefined {
   throw error;
 }
 
+function secondsUntil(time: Date): number {
+  return Math.max(1, Math.round((time.getTime() - Date.now()) / 1000));
+}
+
 export class S3Store implements ObjectStore {
   readonly #bucket: S3Bucket;
+  readonly #encryptsUploads: boolean;
 
   constructor(location: S3Location) {
     this.#bucket = new S3Bucket(location);
+    this.#encryptsUploads = location.encryptsUploads;
   }
 
   size(key: string): Promise<number | undefined> {
@@ -71,6 +84,11 @@ export class S3Store implements ObjectStore {
     });
   }
 
+  async remove(key: string): Promise<void> {
+    const bucket = this.#bucket;
+    await bucket.attempt(() => bucket.client.send(new DeleteObjectCommand(bucket.object(key))));
+  }
+
   async list(prefix: string, after = ''): Promise<string[]> {
     return (await this.#bucket.list(prefix, { after, shallow: true })).map(({ key }) => key);
   }
@@ -81,8 +99,22 @@ export class S3Store implements ObjectStore {
       ResponseContentType: 'application/octet-stream',
       ResponseContentDisposition: attachment(filename),
     });
-    const expiresIn = Math.max(1, Math.round((expiresAt.getTime() - Date.now()) / 1000));
-    return this.#bucket.attempt(() => getSignedUrl(this.#bucket.client, request, { expiresIn }));
+    return this.#bucket.attempt(() =>
+      getSignedUrl(this.#bucket.client, request, { expiresIn: secondsUntil(expiresAt) }),
+    );
+  }
+
+  async presignUpload(key: string, { size, expiresAt }: UploadTerms): Promise<UploadLink> {
+    const bucket = this.#bucket;
+    const encryption = this.#encryptsUploads ? ('AES256' as const) : undefined;
+    const request = new PutObjectCommand({
+      ...bucket.object(key),
+      ContentLength: size,
+      ServerSideEncryption: encryption,
+    });
+    const options = { expiresIn: secondsUntil(expiresAt), signableHeaders: new Set(['content-length']) };
+    const url = await bucket.attempt(() => getSignedUrl(bucket.client, request, options));
+    return { url, headers: encryption ? { 'x-amz-server-side-encryption': encryption } : {} };
   }
 
   /** Whether an object can be read with no credentials at all. */

@@ -29,18 +29,32 @@ export async function priceToPay(release: SignedRelease): Promise<number> {
     .buyer_total_cents;
 }
 
+export function paymentRequired({ manifest: { name, version } }: SignedRelease, price: number): PacketryError {
+  return new PacketryError(
+    'PAYMENT_REQUIRED',
+    `Your organization does not have ${name} ${version}, which costs ${formatPrice(price)} with fees.`,
+    `Run \`packetry buy ${name}\`, or install it with --auto-buy.`,
+  );
+}
+
+/** A file too large to be a static one comes from the functions. */
+async function openLink({ client }: SignedRelease, asset: InventoryItem): Promise<string> {
+  const url = downloadUrl(client.url, asset);
+  if (!url.startsWith(`${client.url}/v1/`) || (await client.hasFunctions())) return url;
+  throw new PacketryError(
+    'REGISTRY_UNREACHABLE',
+    `${client.url} is static files alone, and ${asset.original_filename} is too large to be one.`,
+    'Use the address where its functions run.',
+  );
+}
+
 /** What costs nothing is got without asking. */
 async function entitle(release: SignedRelease, terms: Terms): Promise<{ id: string; acquisition?: Acquisition }> {
-  const { name, version } = release.manifest;
+  const { name } = release.manifest;
   const id = await entitlementFor(release);
   if (id) return { id };
   const price = await priceToPay(release);
-  if (price > 0 && !terms.isAutomatic)
-    throw new PacketryError(
-      'PAYMENT_REQUIRED',
-      `Your organization does not have ${name} ${version}, which costs ${formatPrice(price)} with fees.`,
-      `Run \`packetry buy ${name}\`, or install it with --auto-buy.`,
-    );
+  if (price > 0 && !terms.isAutomatic) throw paymentRequired(release, price);
   // A price that appeared in this very moment is not paid unasked.
   const acquisition = await acquire(release.client, name, terms.isAutomatic ? terms : { ...terms, maxPrice: 0 });
   return { id: acquisition.entitlement_id, acquisition };
@@ -64,7 +78,7 @@ export async function findLinks(
   release: SignedRelease,
   terms: Terms,
 ): Promise<{ linkTo: LinkFinder; acquisition?: Acquisition | undefined }> {
-  if (release.isOpen) return { linkTo: async (asset) => downloadUrl(release.client.url, asset) };
+  if (release.isOpen) return { linkTo: (asset) => openLink(release, asset) };
   const { id, acquisition } = await entitle(release, terms);
   let links: Promise<Map<string, string>>;
   let signedAt = Number.NEGATIVE_INFINITY;

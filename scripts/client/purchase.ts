@@ -41,7 +41,7 @@ export async function entitlementsTo(
   if (!client.hasToken && (await client.hasFunctions()))
     throw new PacketryError(
       'UNAUTHORIZED',
-      `That needs an account at ${client.url}, and you are not logged in.`,
+      `${name} needs an account at ${client.url}, and you are not logged in.`,
       client.loginFix,
     );
   const query = new URLSearchParams({ listing_id: listingId(name), limit: '100' });
@@ -53,18 +53,25 @@ function approvalRequired(message: string, url: string, fix: string, details: ob
   return new PacketryError('APPROVAL_REQUIRED', message, fix, { details: { approval_url: url, ...details } });
 }
 
+/** Another use would replace the request that the seller is looking at, or has granted. */
+async function useAskedFor(client: RegistryClient, name: string): Promise<string | undefined> {
+  const schema = z.object({ purchases: z.array(z.object({ status: z.string(), declared_use: z.string() })) });
+  const { purchases } = await client.call(`GET /v1/purchases?listing_id=${listingId(name)}`, schema);
+  return purchases.find(({ status }) => status.startsWith('PENDING'))?.declared_use;
+}
+
 /** Gets a listing. What a person or the seller must agree to first is an APPROVAL_REQUIRED, and asking again is safe. */
 export async function acquire(
   client: RegistryClient,
   name: string,
-  { isAutomatic, maxPrice, use = USUAL_USE }: Terms,
+  { isAutomatic, maxPrice, use }: Terms,
 ): Promise<Acquisition> {
   const checkout = `${client.url}/buyer/checkout/${listingId(name)}/`;
   const owned = await entitlementsTo(client, name);
   const order = {
     listing_id: listingId(name),
     idempotency_key: randomUUID(),
-    declared_use: use,
+    declared_use: use ?? (await useAskedFor(client, name)) ?? USUAL_USE,
     max_price_cents: maxPrice,
   };
   let purchase = await client.call('POST /v1/purchases', purchaseSchema, order).catch((error: unknown) => {

@@ -15,7 +15,10 @@ export const DISTRUST = 'If it was being deployed, try again. Otherwise do not t
 
 /** Why a request failed, in the words of the layer that knows. */
 export function networkCause(error: unknown): string {
-  return messageOf(error instanceof Error && error.cause ? error.cause : error) || 'the connection failed';
+  const cause = messageOf(error instanceof Error && error.cause ? error.cause : error).trim();
+  return /SSL routines.*(wrong version|packet length)/s.test(cause)
+    ? 'it answers http, not https'
+    : cause || 'the connection failed';
 }
 
 /** Talks to one live registry. Every address is made from the one given, whatever the documents say. */

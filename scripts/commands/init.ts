@@ -8,7 +8,7 @@ import { slugOf } from '../../registry/schemas/fields.ts';
 import { repositoryNameSchema } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
-import { git, tryGit } from '../pipeline/git/run-git.ts';
+import { git, identityFlags, tryGit } from '../pipeline/git/run-git.ts';
 import { plain } from '../terminal/layout.ts';
 import { starterFiles } from '../workspace/starter-files.ts';
 
@@ -19,9 +19,7 @@ async function commitFirst(root: string, files: readonly string[]): Promise<bool
   if (isTracked || existsSync(join(root, '.git'))) return false;
   await git(root, ['init', '--quiet', '--initial-branch=main']);
   await git(root, ['add', '--force', '--', ...files]);
-  const hasIdentity = (await tryGit(root, ['var', 'GIT_COMMITTER_IDENT'])) !== undefined;
-  const identity = hasIdentity ? [] : ['-c', 'user.name=packetry init', '-c', 'user.email=init@packetry.invalid'];
-  await git(root, [...identity, 'commit', '--quiet', '--message', 'Create the registry']);
+  await git(root, [...(await identityFlags(root)), 'commit', '--quiet', '--message', 'Create the registry']);
   return true;
 }
 

@@ -5,15 +5,18 @@ import { TARGETS } from '../../registry/schemas/vocabularies.ts';
 import { priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
 import { chooseVersion, listVersions, type PacketRequest, parseRequest } from '../client/releases.ts';
+import type { SignedRelease } from '../client/signed-release.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions, purchaseOptions } from '../options.ts';
 import { chooseTarget } from '../project/choose-target.ts';
 import { installedState, isComplete } from '../project/installed-state.ts';
 import { type Choice, Installer, type InstallerParts, lockedRelease } from '../project/installer.ts';
-import { CHANNELS, LOCK_FILE } from '../project/lock-file.ts';
+import { CHANNELS, LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
 import { sourceOf } from '../project/locked-source.ts';
+import { oldState } from '../project/old-state.ts';
+import { editsInTheWay } from '../project/ownership.ts';
 import { planInstall } from '../project/plan-install.ts';
-import { changeProject, type Project, readProject } from '../project/project.ts';
+import { changeProject, type Project, readProject, requireLock } from '../project/project.ts';
 import { disclosureLines, entryView, installedLines, placesOf } from '../terminal/install-report.ts';
 import { plain } from '../terminal/layout.ts';
 
@@ -55,14 +58,23 @@ async function requested(
   };
 }
 
+/** Whether a server's entry is that of another release. Out of the registry's reach, it is taken to be one that the user filled in. */
+async function hasOtherServer(
+  project: Project,
+  find: () => Promise<SignedRelease>,
+  entry: LockEntry,
+): Promise<boolean> {
+  try {
+    return (await oldState(project, await find(), entry)).server?.state === 'intact';
+  } catch (error) {
+    if (error instanceof PacketryError && error.code === 'REGISTRY_UNREACHABLE') return false;
+    throw error;
+  }
+}
+
 /** What the lock file has and the project lacks. What is whole is not asked about, so this works with no network. */
 async function lacking(project: Project, options: Options, { connections }: InstallerParts): Promise<Choice[]> {
-  if (!project.hasLock)
-    throw new PacketryError(
-      'USAGE_ERROR',
-      `No packet was named, and ${project.root} has no ${LOCK_FILE}.`,
-      'Run `packetry install SELLER/SLUG`, or give --dir.',
-    );
+  requireLock(project);
   if (options.target || options.channel)
     throw new PacketryError(
       'USAGE_ERROR',
@@ -72,9 +84,12 @@ async function lacking(project: Project, options: Options, { connections }: Inst
   const choices: Choice[] = [];
   for (const [name, entry] of Object.entries(project.lock.packets)) {
     const state = await installedState(project, name, entry);
-    if (isComplete(state) && !(options.force && state.server?.state === 'changed')) continue;
     const { version, registry } = entry;
-    const release = await lockedRelease(project, await sourceOf(entry, project, connections), name, version, registry);
+    const find = async (): Promise<SignedRelease> =>
+      lockedRelease(project, await sourceOf(entry, project, connections), name, version, registry);
+    if (isComplete(state) && !(state.server?.state === 'changed' && (await hasOtherServer(project, find, entry))))
+      continue;
+    const release = await find();
     choices.push({ release, registry, target: await chooseTarget(release, entry.target, project, () => {}) });
   }
   return choices;
@@ -115,10 +130,31 @@ async function preflight(
   };
 }
 
+/** Names the edits in all the packets, since --force would undo them all. */
+async function requireNoEdits(project: Project, choices: readonly Choice[], parts: InstallerParts): Promise<void> {
+  const edits = new Map<string, string[]>();
+  for (const { release, target } of choices) {
+    await planInstall(project, release, target, parts).catch((error: unknown) => {
+      if (!(error instanceof PacketryError) || error.code !== 'LOCAL_CHANGES') throw error;
+      edits.set(release.manifest.name, z.array(z.string()).parse(error.details.changes));
+    });
+  }
+  if (edits.size > 0)
+    throw editsInTheWay(
+      'This project',
+      [...edits].flatMap(([name, changes]) => changes.map((change) => `${change} of ${name}`)),
+    );
+}
+
 export async function run(invocation: Invocation): Promise<Outcome> {
   const options = parseOptions(OPTIONS, invocation.options);
   const request = invocation.args[0] === undefined ? undefined : parseRequest(invocation.args[0]);
-  const parts = { connections: new Connections(invocation), terminal: invocation.terminal, force: options.force };
+  const parts = {
+    connections: new Connections(invocation),
+    terminal: invocation.terminal,
+    force: options.force,
+    resetsServer: request !== undefined,
+  };
   const choose = async (project: Project): Promise<Choice[]> =>
     request ? [await requested(project, request, options, parts)] : lacking(project, options, parts);
   const allWhole = ({ lock }: Project): string =>
@@ -136,13 +172,15 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   return changeProject(invocation, async (project, work) => {
     const installer = new Installer(project, work, parts);
     const terms = { isAutomatic: options.autoBuy, maxPrice: options.maxPrice, use: options.use };
-    for (const choice of await choose(project)) await installer.add({ ...choice, terms });
+    const choices = await choose(project);
+    if (choices.length > 1) await requireNoEdits(project, choices, parts);
+    for (const choice of choices) await installer.add({ ...choice, terms });
     await installer.commit();
     const packets = installer.installed.map(({ name, entry, acquisition }) => ({
       ...entryView(name, entry),
       purchase: acquisition ?? null,
     }));
-    const lines = installer.installed.flatMap(({ name, entry }) => installedLines(name, entry));
+    const lines = installer.installed.flatMap(installedLines);
     return { data: { ...(request && packets[0]), packets }, text: lines.join('\n') || allWhole(project) };
   });
 }

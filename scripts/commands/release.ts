@@ -59,7 +59,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     ...writing,
     repository,
     ledger,
-    gate: reviewGate({ repository, state: ledger.state, environment: environment.github, waitSeconds: options.wait }),
+    gate: reviewGate({
+      repository,
+      state: ledger.state,
+      store: workspace.store,
+      environment: environment.github,
+      waitSeconds: options.wait,
+    }),
     onChange({ subject }, index, total) {
       step = `[${index + 1}/${total}] ${subject.name}`;
     },

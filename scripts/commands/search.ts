@@ -39,12 +39,12 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const rows = data.listings.map(({ name, version, type, price_cents, dataset_name }) =>
     [name, version, type, price_cents === 0 ? 'free' : formatPrice(price_cents), shorten(dataset_name, 60)].map(plain),
   );
-  const footer = `${count(total, 'packet')}${pages > 1 || page > pages ? `; this is page ${page} of ${pages}` : ''}. \`packetry show NAME\` says more.`;
+  const footer = `${count(total, 'packet')}${page > pages ? `, on ${count(pages, 'page')}` : pages > 1 ? `; this is page ${page} of ${pages}` : ''}. \`packetry show NAME\` says more.`;
   return {
     data,
     text:
       total === 0
-        ? 'Nothing was found. A packet must match every word, so try fewer.'
+        ? `Nothing was found.${q?.includes(' ') ? ' A packet must match every word, so try fewer.' : ''}`
         : [...columns(rows), footer].join('\n'),
   };
 }

@@ -7,6 +7,7 @@ import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { basePathOf, DEFAULT_PORT, isLoopback } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { hostMarket } from '../market/host-market.ts';
+import { servedDesk } from '../market/served-desk.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../options.ts';
 import { requireBuild } from '../pipeline/build/output-folder.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
@@ -24,7 +25,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     { ...rootOption, ...portOption, ...outOption, ...hostOption },
     invocation.options,
   );
-  const { root, store } = await openWorkspace(invocation, options.root);
+  const workspace = await openWorkspace(invocation, options.root);
+  const { root, store } = workspace;
   const folder = siteFolder(root, cwd, options.out);
   const mark = await requireBuild(folder);
   const site = new URL(mark.site_url);
@@ -42,7 +44,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     const catalog = liveCatalog(store, isLocal ? url : mark.site_url);
     if ((await catalog()).headDigest !== mark.ledger_head)
       terminal.log('The site is older than the ledger. Run `packetry build` to update it.');
-    const basics = { catalog, store, clock: () => new Date(), log: jsonLog((line) => terminal.log(line)) };
+    const basics = {
+      catalog,
+      store,
+      clock: () => new Date(),
+      log: jsonLog((line) => terminal.log(line)),
+      openDesk: servedDesk(workspace),
+    };
     const hosted = await hostMarket({ root, name: 'database', basics, settings });
     server.serve(hosted.services, { folder, basePath });
     for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close().then(hosted.close));

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import { listSome } from '../../registry/phrases.ts';
+import { paymentRequired, priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
 import { listVersions, parseName } from '../client/releases.ts';
 import type { Invocation, Outcome } from '../command.ts';
@@ -11,7 +12,7 @@ import { type Choice, Installer, type InstallerParts, lockedRelease } from '../p
 import { CHANNELS, type Channel } from '../project/lock-file.ts';
 import { sourceOf } from '../project/locked-source.ts';
 import { planInstall } from '../project/plan-install.ts';
-import { changeProject, installedEntry, type Project, readProject } from '../project/project.ts';
+import { changeProject, installedEntry, type Project, readProject, requireLock } from '../project/project.ts';
 import { plain } from '../terminal/layout.ts';
 
 interface Report {
@@ -29,6 +30,7 @@ async function updateEach(
   { connections, terminal }: InstallerParts,
   take: (choice: Choice) => Promise<unknown>,
 ): Promise<Report> {
+  if (!only) requireLock(project);
   const report: Report = { updated: [], skipped: [], failures: [] };
   for (const name of only ? [only] : Object.keys(project.lock.packets)) {
     const entry = installedEntry(project, name);
@@ -48,6 +50,7 @@ async function updateEach(
       report.updated.push({ name, from, to });
     } catch (error) {
       if (!(error instanceof PacketryError)) throw error;
+      report.skipped = report.skipped.filter((other) => other.name !== name);
       report.skipped.push({ name, version: wanted, reason: `${error.message} ${error.fix}` });
       report.failures.push({ name, error });
     }
@@ -86,9 +89,11 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   if (dryRun) {
     const project = await readProject(invocation);
     return outcomeOf(
-      await updateEach(project, only, channel, parts, ({ release, target }) =>
-        planInstall(project, release, target, parts),
-      ),
+      await updateEach(project, only, channel, parts, async ({ release, target }) => {
+        await planInstall(project, release, target, parts);
+        const price = await priceToPay(release);
+        if (price > 0) throw paymentRequired(release, price);
+      }),
       true,
     );
   }

@@ -6,6 +6,7 @@ import { verifyRegistry } from '../client/verify-registry.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions } from '../options.ts';
 import { installedState } from '../project/installed-state.ts';
+import { lockedRelease } from '../project/installer.ts';
 import type { Differences } from '../project/local-files.ts';
 import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
 import { type Project, readProject } from '../project/project.ts';
@@ -25,6 +26,7 @@ async function checkPacket(project: Project, name: string, entry: LockEntry): Pr
     missing: paths('missing'),
     added: paths('added'),
     not_executable: paths('not_executable'),
+    line_ends: paths('line_ends'),
   };
   return { name, version: entry.version, intact: Object.values(differences).flat().length === 0, ...differences };
 }
@@ -48,24 +50,33 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       "Give a project's folder with --dir, or a registry with --registry URL or PACKETRY_URL.",
     );
 
-  const audit = named ? await verifyRegistry(new RegistryClient(named), invocation.env, acceptNewHistory) : undefined;
-  if (audit && !project.hasLock) return audit;
+  const audit = (registry: string): ReturnType<typeof verifyRegistry> =>
+    verifyRegistry(new RegistryClient(registry), invocation.env, acceptNewHistory);
+  if (named && !project.hasLock) return audit(named);
   const packets: PacketCheck[] = [];
   for (const [name, entry] of Object.entries(project.lock.packets))
     packets.push(await checkPacket(project, name, entry));
+  const audited = named ? await audit(named) : undefined;
+  for (const [name, { registry, version }] of Object.entries(project.lock.packets))
+    if (registry === named) await lockedRelease(project, new RegistryClient(registry), name, version);
   const altered = packets.filter(({ intact }) => !intact).map(({ name }) => name);
   const error = new PacketryError(
     'LOCAL_CHANGES',
     `The files of ${listSome(altered)} differ from ${LOCK_FILE}.`,
-    '`packetry install` restores what is missing and, with --force, what has changed.',
+    [
+      '`packetry install` restores what is missing, and `packetry install NAME --force` what has changed. Files that you added stay.',
+      ...(packets.some(({ line_ends }) => line_ends.length > 0)
+        ? ['Git converts line ends unless .gitattributes marks those folders -text.']
+        : []),
+    ].join(' '),
   );
   const verdict =
     altered.length > 0
       ? error.fix
       : `${count(packets.length, 'installed packet')}: every file is as ${LOCK_FILE} has it.`;
   return {
-    data: { ...audit?.data, packets },
-    text: [...(audit ? [audit.text] : []), ...packets.flatMap(checkLines), verdict].join('\n'),
+    data: { ...audited?.data, packets },
+    text: [...(audited ? [audited.text] : []), ...packets.flatMap(checkLines), verdict].join('\n'),
     ...(altered.length > 0 && { error }),
   };
 }

@@ -23,7 +23,7 @@ async function keepRunningJobs(market: Market, signal: AbortSignal): Promise<voi
 
 /** Opens the market for a server: it does the jobs each minute, and the work of `admin` and `jobs` if only it can. */
 export async function hostMarket(parts: MarketParts): Promise<HostedMarket> {
-  const opened = await openLocalMarket(parts);
+  const opened = await openLocalMarket({ ...parts, basics: { ...parts.basics, outlivesRequests: true } });
   if ('rival' in opened) throw databaseInUse(opened.rival);
   const { market, claimPath } = opened;
   const door = claimPath === undefined ? undefined : await openDoor(market);

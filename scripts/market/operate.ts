@@ -10,6 +10,7 @@ import { openWorkspace, STATE_FOLDER } from '../workspace/workspace.ts';
 import { claimsFolder, openLocalMarket } from './local-market.ts';
 import { parseOperation } from './operations.ts';
 import { knock, perform } from './operator-door.ts';
+import { servedDesk } from './served-desk.ts';
 import { terminalLog } from './terminal-log.ts';
 
 /** Runs `admin` or `jobs` on DATABASE_URL, or else on the database of `serve`, or if there is none, of a running `dev`. */
@@ -18,10 +19,8 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
   const words = [command, ...args];
   // A mistake in the words is reported before any database is made.
   parseOperation(words);
-  const { root, store, environment } = await openWorkspace(
-    invocation,
-    parseOptions(rootOption, invocation.options).root,
-  );
+  const workspace = await openWorkspace(invocation, parseOptions(rootOption, invocation.options).root);
+  const { root, store, environment } = workspace;
   const settings = readMarketSettings(env);
 
   const [dev] = settings.databaseUrl ? [] : await rivalClaims(claimsFolder(root, 'dev-database'));
@@ -43,7 +42,13 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
 
   const catalog = liveCatalog(store, environment.siteUrl);
   await catalog();
-  const basics = { catalog, store, clock: () => new Date(), log: terminalLog(terminal) };
+  const basics = {
+    catalog,
+    store,
+    clock: () => new Date(),
+    log: terminalLog(terminal),
+    openDesk: servedDesk(workspace),
+  };
   const opened = await openLocalMarket({ root, name: 'database', basics, settings });
   if ('rival' in opened) return knock(opened.rival, words);
   return perform(opened.market, words).finally(opened.market.close);

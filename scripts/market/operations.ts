@@ -73,7 +73,7 @@ const jobs: Operation = async (market) => {
     log: (entry) =>
       entry.level === 'error' ? void faults.push(plain(`${entry.id}: ${entry.message}`)) : market.log(entry),
   });
-  const summary = `Settled ${count(data.purchases_settled, 'purchase')}, made ${count(data.transfers, 'transfer')} and ${count(data.reversals, 'reversal')}, and sent ${count(data.mails_sent, 'mail')}.`;
+  const summary = `Settled ${count(data.purchases_settled, 'purchase')}, made ${count(data.transfers, 'transfer')} and ${count(data.reversals, 'reversal')}, sent ${count(data.mails_sent, 'mail')}, and cleared ${count(data.uploads_cleared, 'upload')}.`;
   const error = new PacketryError(
     'JOBS_FAILED',
     `${count(data.failures, 'job')} failed.`,

@@ -2,7 +2,7 @@ import type { Finding } from '../../registry/contract/finding.ts';
 import { type Peer, peerOf } from '../../registry/extensions/dependencies.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
-import { MANIFEST_FILE, type Packet, sellerIn, slugIn } from '../../registry/packet/packet.ts';
+import { isOpenPacket, MANIFEST_FILE, type Packet, sellerIn, slugIn } from '../../registry/packet/packet.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
 import { packetNameSchema } from '../../registry/schemas/fields.ts';
 import { isFatal } from '../../registry/yaml/document.ts';
@@ -19,7 +19,8 @@ async function peerOnDisk(
   name: string,
   context: Omit<PacketContext, 'sellerFile'>,
 ): Promise<Peer | undefined> {
-  if (!packetNameSchema.safeParse(name).success) return undefined;
+  const isTakenDown = context.settings.takedowns.some((takedown) => takedown.name === name && !takedown.version);
+  if (isTakenDown || !packetNameSchema.safeParse(name).success) return undefined;
   const folder = await tree.packetFolder(sellerIn(name), slugIn(name));
   const { manifest, extension } = await gatherPacket(folder, {
     ...context,
@@ -28,7 +29,10 @@ async function peerOnDisk(
   const { version, withdrawn_versions } = manifest;
   if (version === undefined) return undefined;
   const isCurrent = !version.includes('-') && !Object.hasOwn(withdrawn_versions, version);
-  return peerOf({ ...manifest, version: isCurrent ? version : undefined }, extension?.facts);
+  return peerOf(
+    { ...manifest, version: isCurrent ? version : undefined, isOpen: isOpenPacket(manifest) },
+    extension?.facts,
+  );
 }
 
 /** `undefined` for a folder that holds nothing Git would keep, such as one left behind by a switch of branches. */

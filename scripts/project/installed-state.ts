@@ -11,7 +11,7 @@ export interface InstalledState {
   folder: string | undefined;
   files: Comparison;
   /** Missing unless it is an MCP server. */
-  server: { file: string; state: 'intact' | 'changed' | 'missing' } | undefined;
+  server: { file: string; digest: string | undefined; state: 'intact' | 'changed' | 'missing' } | undefined;
 }
 
 export async function installedState(project: Project, name: string, entry: LockEntry): Promise<InstalledState> {
@@ -23,7 +23,11 @@ export async function installedState(project: Project, name: string, entry: Lock
   return {
     folder,
     files,
-    server: { file: settings.name, state: digest === entry.mcp_sha256 ? 'intact' : digest ? 'changed' : 'missing' },
+    server: {
+      file: settings.name,
+      digest,
+      state: digest === entry.mcp_sha256 ? 'intact' : digest ? 'changed' : 'missing',
+    },
   };
 }
 
@@ -34,5 +38,8 @@ export function editsOf({ files, server }: InstalledState): string[] {
 
 /** Whether everything that was installed is there. What the user added or set does not count against it. */
 export function isComplete({ files, server }: InstalledState): boolean {
-  return files.changed.length + files.missing.length + files.not_executable.length === 0 && server?.state !== 'missing';
+  return (
+    [...files.changed, ...files.missing, ...files.not_executable, ...files.line_ends].length === 0 &&
+    server?.state !== 'missing'
+  );
 }

@@ -15,7 +15,7 @@ import type { Terminal } from '../terminal/terminal.ts';
 import { dependentsObjection } from './choose-update.ts';
 import { type Channel, LOCK_FILE, type Lock, type LockEntry } from './lock-file.ts';
 import { confirmFolder } from './ownership.ts';
-import { planInstall } from './plan-install.ts';
+import { type Forcing, planInstall } from './plan-install.ts';
 import type { Project } from './project.ts';
 import { ProjectChange } from './project-change.ts';
 import { carryOver, stageFiles } from './stage-files.ts';
@@ -33,13 +33,13 @@ export interface Choice {
 export interface Installed {
   name: string;
   entry: LockEntry;
+  replaced: LockEntry | undefined;
   acquisition?: Acquisition | undefined;
 }
 
-export interface InstallerParts {
+export interface InstallerParts extends Forcing {
   connections: Connections;
   terminal: Terminal;
-  force: boolean;
 }
 
 /** Gets releases ready in the work folder, and then puts them all in place at once. */
@@ -66,7 +66,7 @@ export class Installer {
     const { terminal, connections } = this.#parts;
     const { lock } = this.#project;
     const locked = lock.packets[manifest.name];
-    requireFit(manifest, lock);
+    requireFit(manifest, target, lock);
     if (locked) await confirmFolder(this.#project, manifest.name, locked, connections);
     const first = await planInstall(this.#project, release, target, this.#parts);
     for (const line of disclosureLines(release, first)) terminal.log(line);
@@ -114,7 +114,7 @@ export class Installer {
     };
     lock.packets[manifest.name] = entry;
     lock.registries[registry] = { keys: release.keys };
-    this.installed.push({ name: manifest.name, entry, acquisition });
+    this.installed.push({ name: manifest.name, entry, replaced: locked, acquisition });
     this.#needs.push(...dependencies.map((dependency) => ({ ...dependency, by: choice })));
   }
 
@@ -122,6 +122,12 @@ export class Installer {
     // Those of a dependency join the list as it is gone through.
     for (const { name, range, by } of this.#needs) {
       const locked = this.#project.lock.packets[name];
+      if (locked && locked.target !== by.target)
+        throw new PacketryError(
+          'INSTALL_CONFLICT',
+          `${by.release.manifest.name} needs ${name}, which this project has for ${locked.target}.`,
+          `Run \`packetry install ${name} --target ${by.target}\` first.`,
+        );
       if (locked && (range === '*' || semver.satisfies(locked.version, range))) continue;
       if (locked)
         throw new PacketryError(
@@ -142,7 +148,15 @@ export class Installer {
   }
 }
 
-function requireFit({ name, version }: PublicManifest, lock: Lock): void {
+function requireFit({ name, version }: PublicManifest, target: Target, lock: Lock): void {
+  const [stranded] =
+    Object.entries(lock.packets).find(([, other]) => other.dependencies?.[name] && other.target !== target) ?? [];
+  if (stranded)
+    throw new PacketryError(
+      'INSTALL_CONFLICT',
+      `${stranded} will not load unless ${name} is installed for the same tool.`,
+      'Keep its target, or uninstall the packet that needs it.',
+    );
   const objection = dependentsObjection(name, version, lock);
   if (objection)
     throw new PacketryError(
@@ -167,6 +181,6 @@ export async function lockedRelease(
   throw new PacketryError(
     'HASH_MISMATCH',
     `${name} ${version} is not what it was when ${LOCK_FILE} recorded it, and a release never changes.`,
-    "If it comes from your own `packetry dev`, uninstall it and install it again. Otherwise tell the registry's operator.",
+    "If the lock file was edited or merged, or it comes from your own `packetry dev`, uninstall it and install it again. Otherwise tell the registry's operator.",
   );
 }

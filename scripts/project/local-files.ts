@@ -1,8 +1,9 @@
 import { lstat, readdir } from 'node:fs/promises';
 import { join, posix } from 'node:path';
-import { digestOfStream, streamFile } from '../../registry/bytes.ts';
+import { digestOfStream, diskSource, streamFile } from '../../registry/bytes.ts';
 import { compareBytes } from '../../registry/digest.ts';
 import { undefinedIfMissing } from '../../registry/errors.ts';
+import { digestsWithOtherLineEnds } from '../../registry/packet/line-ends.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
 import type { LockedFile } from './lock-file.ts';
 
@@ -13,6 +14,8 @@ export interface Differences {
   added: string[];
   /** Those that are whole, but may no longer be run. */
   not_executable: string[];
+  /** Those that differ only as Git's conversion of line ends makes them, which is nobody's edit. */
+  line_ends: string[];
 }
 
 export interface Comparison extends Differences {
@@ -21,7 +24,7 @@ export interface Comparison extends Differences {
 }
 
 export function noDifferences(): Comparison {
-  return { changed: [], missing: [], added: [], not_executable: [], intact: new Map() };
+  return { changed: [], missing: [], added: [], not_executable: [], line_ends: [], intact: new Map() };
 }
 
 /** What running a skill's script leaves behind. */
@@ -53,6 +56,15 @@ async function describe(path: string): Promise<{ size: number; mode: number; dig
   return { size, mode: Number(stats.mode), digest };
 }
 
+async function differsByLineEnds(
+  path: string,
+  size: number,
+  locked: Pick<LockedFile, 'sha256' | 'size'>,
+): Promise<boolean> {
+  const couldBe = size !== locked.size && size <= 2 * locked.size && locked.size <= 2 * size;
+  return couldBe && (await digestsWithOtherLineEnds(diskSource(path, size))).includes(locked.sha256);
+}
+
 export async function compareFolder(folder: string, files: readonly LockedFile[]): Promise<Comparison> {
   const present = await filesUnder(folder);
   const differences = noDifferences();
@@ -60,7 +72,10 @@ export async function compareFolder(folder: string, files: readonly LockedFile[]
     const onDisk = present.get(path) ?? (BYPRODUCT.test(path) ? join(folder, path) : undefined);
     const file = onDisk === undefined ? undefined : await describe(onDisk);
     if (!present.delete(path) && !file) differences.missing.push(path);
-    else if (file?.size !== size || (await file.digest()) !== sha256) differences.changed.push(path);
+    else if (file?.size !== size || (await file.digest()) !== sha256)
+      differences[
+        onDisk && file && (await differsByLineEnds(onDisk, file.size, { sha256, size })) ? 'line_ends' : 'changed'
+      ].push(path);
     else if (executable && process.platform !== 'win32' && (file.mode & 0o100) === 0)
       differences.not_executable.push(path);
     else if (onDisk) differences.intact.set(sha256, onDisk);

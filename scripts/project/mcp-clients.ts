@@ -1,8 +1,9 @@
-import { posix } from 'node:path';
+import { join, posix } from 'node:path';
+import { installFolder } from '../../registry/extensions/install-folder.ts';
+import { forCodex, type McpServer, OWN_FOLDER, VARIABLE } from '../../registry/extensions/mcp-variables.ts';
 import type { PublicManifest } from '../../registry/ledger/record.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
-
-export type McpServer = NonNullable<PublicManifest['mcp']>;
+import type { Project } from './project.ts';
 
 interface McpClient {
   /** From the project's root. */
@@ -14,9 +15,6 @@ interface McpClient {
   /** A server in the tool's own words. */
   entry(server: McpServer): object;
 }
-
-const VARIABLE = /\$\{([A-Za-z_]\w*)\}/g;
-const OWN_FOLDER = /\$\{(?:CLAUDE|CODEBUDDY)_PLUGIN_ROOT\}/g;
 
 function mapTexts(
   { command, args, env, url, headers, ...rest }: McpServer,
@@ -35,30 +33,11 @@ function mapTexts(
 }
 
 const asMcpJson = (server: McpServer): object => (server.url ? { ...server, type: server.type ?? 'http' } : server);
+/** For a tool that has no words for a variable with a default. */
+const withDefaults = (server: McpServer): McpServer =>
+  mapTexts(server, (text) => text.replace(/\$\{\w+:-([^}]*)\}/g, '$1'));
 const withEnvPrefix = ({ type: _type, ...server }: McpServer): McpServer =>
-  mapTexts(server, (text) => text.replace(VARIABLE, (_, name) => `\${env:${name}}`));
-
-/** Codex expands nothing, and has a setting of its own for each way in which a variable is passed on. */
-function forCodex({ command, args, env = {}, url, headers = {} }: McpServer): object {
-  const variableIn = (text: string): string | undefined => /^\$\{(\w+)\}$/.exec(text)?.[1];
-  const table = (pairs: [string, string][]): object | undefined =>
-    pairs.length > 0 ? Object.fromEntries(pairs) : undefined;
-  const passed = Object.keys(env).filter((name) => variableIn(env[name] ?? '') === name);
-  const bearer = variableIn(headers.Authorization?.replace(/^Bearer (.*)|.*/, '$1') ?? '');
-  const others = Object.entries(headers).filter(([name]) => !(bearer && name === 'Authorization'));
-  return {
-    command,
-    args,
-    env: table(Object.entries(env).filter(([name]) => !passed.includes(name))),
-    env_vars: passed.length > 0 ? passed : undefined,
-    url,
-    bearer_token_env_var: bearer,
-    http_headers: table(others.filter(([, text]) => !variableIn(text))),
-    env_http_headers: table(
-      others.flatMap(([name, text]) => (variableIn(text) ? [[name, variableIn(text) ?? '']] : [])),
-    ),
-  };
-}
+  mapTexts(withDefaults(server), (text) => text.replace(VARIABLE, (_, name) => `\${env:${name}}`));
 
 const keys = ['mcpServers'];
 const MCP_JSON: McpClient = { file: '.mcp.json', keys, entry: asMcpJson };
@@ -68,7 +47,7 @@ export const MCP_CLIENTS: Readonly<Record<Target, McpClient>> = {
   codebuddy: MCP_JSON,
   generic: MCP_JSON,
   cursor: { file: '.cursor/mcp.json', keys, entry: withEnvPrefix },
-  codex: { file: '.codex/config.toml', keys: ['mcp_servers'], entry: forCodex },
+  codex: { file: '.codex/config.toml', keys: ['mcp_servers'], entry: (server) => forCodex(withDefaults(server)) },
   'gemini-cli': {
     file: '.gemini/settings.json',
     keys,
@@ -101,7 +80,7 @@ export const MCP_CLIENTS: Readonly<Record<Target, McpClient>> = {
 };
 
 /** A server whose words for its own files lead to where they are installed. */
-export function locatedServer({ mcp = {}, assets }: PublicManifest, folder: string): McpServer {
+function locatedServer({ mcp = {}, assets }: PublicManifest, folder: string): McpServer {
   const own = new Set(assets.map(({ original_filename }) => original_filename));
   const locate = (word: string): string =>
     own.has(posix.normalize(word)) ? `${folder}/${posix.normalize(word)}` : word;
@@ -109,7 +88,13 @@ export function locatedServer({ mcp = {}, assets }: PublicManifest, folder: stri
   return mapTexts(server, (text) => text.replace(OWN_FOLDER, () => folder));
 }
 
-/** The environment variables that the user must set for it. */
-export function variablesOf(server: McpServer): string[] {
-  return [...new Set([...JSON.stringify(server).matchAll(VARIABLE)].map(([, name = '']) => name))];
+/** A release's server as it is written for a tool. Tools start a project's servers from its root, and the home folder's from anywhere. */
+export function serverEntry(
+  { root, isHome }: Project,
+  manifest: PublicManifest,
+  target: Target,
+): { located: McpServer; entry: object } {
+  const folder = installFolder(manifest, target);
+  const located = locatedServer(manifest, isHome ? join(root, folder) : `./${folder}`);
+  return { located, entry: MCP_CLIENTS[target].entry(located) };
 }

@@ -20,7 +20,7 @@ function conflict(message: string, fix: string): PacketryError {
 export function editsInTheWay(name: string, edits: readonly string[]): PacketryError {
   return new PacketryError(
     'LOCAL_CHANGES',
-    `${name} has changes of yours: ${listSome(edits)}.`,
+    `${name} has changes of yours: ${listSome(edits, 30)}.`,
     'Copy what you want to keep, and run this again with --force.',
     { details: { changes: edits } },
   );
@@ -55,7 +55,14 @@ export async function confirmFolder(
     name,
     version,
     project.lock.registries[registry]?.keys,
-  );
+  ).catch((error: unknown) => {
+    if (!(error instanceof PacketryError) || !['REGISTRY_UNREACHABLE', 'NOT_FOUND'].includes(error.code)) throw error;
+    throw new PacketryError(
+      error.code,
+      `Only its signed manifest can show that ${install_path} is the folder of ${name}. ${error.message}`,
+      `Try again, or remove that folder and its entry in ${LOCK_FILE} yourself.`,
+    );
+  });
   if (installFolder(manifest, target) !== install_path)
     throw new PacketryError(
       'LOCK_INVALID',
@@ -82,7 +89,7 @@ export async function requireEmpty(path: string, folder: string): Promise<void> 
   if ((await filesUnder(path)).size > 0)
     throw conflict(
       `${folder} has files that this project's ${LOCK_FILE} does not list, so it is not taken over.`,
-      'Move it away, or give another --target or --dir.',
+      'Move it away, or give another --dir.',
     );
 }
 

@@ -1,4 +1,4 @@
-import { lstat, mkdir, realpath } from 'node:fs/promises';
+import { lstat, mkdir, realpath, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import * as z from 'zod';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
@@ -31,8 +31,15 @@ async function resolved(path: string): Promise<string> {
   return join(await resolved(dirname(path)), basename(path));
 }
 
-function rootOf({ options, cwd }: Invocation): Promise<string> {
-  return resolved(resolve(cwd, parseOptions({ dir: z.string().optional() }, options).dir ?? ''));
+function rootOf({ options, cwd, env }: Invocation): Promise<string> {
+  const { dir = '' } = parseOptions({ dir: z.string().optional() }, options);
+  // A shell leaves the ~ of --dir=~/x as it is.
+  return resolved(
+    resolve(
+      cwd,
+      dir.replace(/^~(?=$|[/\\])/, () => homeFolder(env)),
+    ),
+  );
 }
 
 async function load(root: string, env: NodeJS.ProcessEnv): Promise<Project> {
@@ -67,13 +74,22 @@ export function installedEntry({ lock, root }: Project, name: string): LockEntry
   );
 }
 
+export function requireLock({ root, hasLock }: Pick<Project, 'root' | 'hasLock'>): void {
+  if (!hasLock)
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `${root} has no ${LOCK_FILE}.`,
+      "Run this in the project's folder, or give that with --dir. `packetry install SELLER/SLUG` begins one.",
+    );
+}
+
 /** Runs work that changes the project, while no other process does. */
 export async function changeProject<Result>(
   invocation: Invocation,
   change: (project: Project, work: WorkFolder) => Promise<Result>,
 ): Promise<Result> {
   const root = await rootOf(invocation);
-  await mkdir(root, { recursive: true });
+  const made = await mkdir(root, { recursive: true });
   const work = await WorkFolder.open(root, (pid) =>
     invocation.terminal.progress(() => `Waiting for process ${pid}, which is changing this project`),
   );
@@ -85,6 +101,9 @@ export async function changeProject<Result>(
     throw error;
   } finally {
     await work.close({ keepsDownloads });
+    // A mistyped --dir leaves nothing behind. Removing fails, as it should, once anything is in it.
+    for (let folder = root; made && folder.startsWith(made); folder = dirname(folder))
+      await rmdir(folder).catch(() => {});
   }
 }
 

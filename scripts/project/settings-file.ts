@@ -91,6 +91,8 @@ export class SettingsFile {
 
   /** The edit is read back, and stands only if it changed that server and nothing else. */
   set(server: string, entry: object | undefined): void {
+    // Writing it anew would lose the comments inside it.
+    if (entry && this.digestOf(server) === entryDigest(entry)) return;
     const path = [...this.#keys, server];
     const text = this.#format.write(this.#text, path, entry && JSON.parse(JSON.stringify(entry)));
     const after = this.#format.read(text);

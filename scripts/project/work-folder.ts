@@ -8,6 +8,7 @@ import { removeFolder } from '../workspace/scratch-folder.ts';
 
 export const WORK_FOLDER = '.packetry-work';
 const JOURNAL = 'journal.json';
+const DOWNLOAD_KEPT_MS = 7 * 24 * 3600 * 1000;
 
 /** A file or folder of the project, and what takes its place. Without `staged` it is removed. */
 export interface Replacement {
@@ -34,6 +35,7 @@ export class WorkFolder {
   readonly #root: string;
   readonly #path: string;
   readonly #claim: string;
+  readonly #downloads = new Set<string>();
   #staged = 0;
 
   private constructor(root: string, ours: string) {
@@ -68,7 +70,9 @@ export class WorkFolder {
 
   /** It outlasts a broken connection or a kill, so that a download can go on. */
   downloadPath(digest: string): string {
-    return join(this.#path, `part-${hexOf(digest)}`);
+    const path = join(this.#path, `part-${hexOf(digest)}`);
+    this.#downloads.add(path);
+    return path;
   }
 
   /** A new name to put a file or a folder together under. */
@@ -101,8 +105,12 @@ export class WorkFolder {
   }
 
   async close({ keepsDownloads }: { keepsDownloads: boolean }): Promise<void> {
-    if (!(await WorkFolder.isUnfinished(this.#root)))
-      await this.#sweep(keepsDownloads ? /^(new|old)-/ : /^(new|old|part)-/);
+    if (!(await WorkFolder.isUnfinished(this.#root))) await this.#sweep(/^(new|old)-/);
+    for (const name of (await readdir(this.#path)).filter((one) => one.startsWith('part-'))) {
+      const path = join(this.#path, name);
+      const isAbandoned = (await lstat(path)).mtimeMs < Date.now() - DOWNLOAD_KEPT_MS;
+      if (isAbandoned || (this.#downloads.has(path) && !keepsDownloads)) await removeFolder(path);
+    }
     const isEmpty = !(await readdir(this.#path)).some((name) => /^(part|old)-/.test(name));
     if (isEmpty) await rm(join(this.#path, '.gitignore'), { force: true });
     await rm(this.#claim);

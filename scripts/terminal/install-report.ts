@@ -1,11 +1,13 @@
 import { pluginName } from '../../registry/extensions/claude-names.ts';
+import { unexpandedByCodex, variablesOf } from '../../registry/extensions/mcp-variables.ts';
 import { TOOLS } from '../../registry/extensions/tools.ts';
 import { slugIn } from '../../registry/packet/packet.ts';
 import { count, listSome } from '../../registry/phrases.ts';
 import { commandLine, shellWord } from '../../registry/text/shell-words.ts';
 import type { SignedRelease } from '../client/signed-release.ts';
+import type { Installed } from '../project/installer.ts';
 import type { LockEntry } from '../project/lock-file.ts';
-import { MCP_CLIENTS, variablesOf } from '../project/mcp-clients.ts';
+import { MCP_CLIENTS } from '../project/mcp-clients.ts';
 import type { InstallPlan } from '../project/plan-install.ts';
 import { plain } from './layout.ts';
 
@@ -19,12 +21,17 @@ export function disclosureLines({ manifest, extension }: SignedRelease, { server
   const heading = `${manifest.name} ${manifest.version}`;
   if (server) {
     const { command, url, headers = {} } = server.located;
-    const variables = variablesOf(server.located);
+    if (server.isKept) return [`${heading} keeps its entry in ${server.file} as you filled it in.`];
+    const literal = server.file === MCP_CLIENTS.codex.file ? unexpandedByCodex(server.located) : [];
+    const variables = variablesOf(server.located).filter((name) => !literal.includes(name));
     return [
       `${heading} adds a server to ${server.file}, which ${command ? 'runs' : 'calls'}:`,
       `  ${shownCommand(command ? commandLine({ ...server.located, command }) : (url ?? ''))}`,
       ...Object.entries(headers).map((pair) => `  ${plain(pair.join(': '))}`),
       ...(variables.length > 0 ? [`It needs ${listSome(variables, 20)} in the environment.`] : []),
+      ...(literal.length > 0
+        ? [`Codex does not expand ${listSome(literal, 20)} there. Fill that in, in ${server.file}.`]
+        : []),
     ];
   }
   const { commands = [], hosts = [] } = extension ?? {};
@@ -43,12 +50,15 @@ export function placesOf({
   return plain([install_path, mcp_sha256 && MCP_CLIENTS[target].file].filter(Boolean).join(' and '));
 }
 
-export function installedLines(name: string, entry: LockEntry): string[] {
+export function installedLines({ name, entry, replaced }: Installed): string[] {
   const { version, target, type, files, install_path } = entry;
   const tool = target === 'generic' ? '' : ` for ${TOOLS[target].label}`;
   const marketplace = pluginName(name);
   return [
     `Installed ${name} ${version}${tool} in ${placesOf(entry)}${files.length > 0 ? ` (${count(files.length, 'file')})` : ''}.`,
+    ...(replaced && (replaced.version !== version || placesOf(replaced) !== placesOf(entry))
+      ? [`It replaces ${replaced.version} in ${placesOf(replaced)}.`]
+      : []),
     ...(type === 'plugin' && target === 'codebuddy'
       ? [
           'CodeBuddy loads it once it is told of it:',

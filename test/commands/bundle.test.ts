@@ -33,12 +33,13 @@ test('CloudFront sends each function to the API, and each file to the site', () 
       return isFunction !== patterns.some((pattern) => pattern.test(path));
     },
   );
-  // The first two are answered by both. The site has the third, and the last is for a store that is a folder.
+  // The first two are answered by both. The site has the third, and the last two are for a store that is a folder.
   expect(misrouted.map(([path]) => path)).toEqual([
     '/openapi.json',
     '/v1/meta/capabilities',
     '/files/{file}',
     '/v1/objects/{sha256}',
+    '/v1/uploads',
   ]);
 });
 

@@ -443,7 +443,7 @@ export const CASES = {
     ],
   },
   PLUGIN_DEPENDENCIES_MET: {
-    pass: [{ ...needing('base'), findPeer: async () => ({ version: '1.0.0', isOffered: true, dependencies: [] }) }],
+    pass: [{ ...needing('base'), findPeer: async () => ({ version: '1.0.0', isOpen: true, dependencies: [] }) }],
     fail: [
       [BLOCKED, needing('base')],
       [NOTED, needing('base@elsewhere')],

@@ -218,7 +218,7 @@ test('dependencies are judged alike on disk and at release, in whatever order th
     'acme/lonely': expect.stringContaining('does not have'),
     'acme/picky': expect.stringContaining('is at 1.0.0'),
     'acme/vague': expect.stringContaining('not a range'),
-    'acme/wrong': expect.stringContaining('does not load in Claude Code'),
+    'acme/wrong': expect.stringContaining('is not a plugin'),
   });
   expect((await registry.commit().release()).held.map(({ name }) => name).sort()).toEqual(Object.keys(faults));
 

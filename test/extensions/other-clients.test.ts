@@ -99,7 +99,7 @@ test('a ZIP has the release as it is, and the other archives what their client n
   expect(unzipped(archives('codes').zip)).toEqual({ 'data.csv': TABLE });
   expect(unzipped(archives('colon').zip)['SKILL.md']).toContain('description: Set up the harness: hooks');
   expect(unzipped(archives('colon').skill)['SKILL.md']).toBe(
-    '---\nname: "colon"\ndescription: "Set up the harness: hooks"\n---\nBody.',
+    '---\nname: colon\ndescription: "Set up the harness: hooks"\n---\nBody.',
   );
   expect(unzipped(archives('deep').skill)).toEqual({
     'SKILL.md': expect.stringMatching(/^---\nname: helper\n.*\(content\/SKILL\.md\)/s),

@@ -1,6 +1,8 @@
+import { is, Table } from 'drizzle-orm';
 import { decodeJwt, SignJWT, UnsecuredJWT } from 'jose';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import * as schema from '../../functions/database/schema.ts';
+import * as sellingSchema from '../../functions/database/selling-schema.ts';
 import { DAY, HOUR } from '../../functions/time.ts';
 import { PASSWORD } from '../support/api-client.ts';
 import { TestMarket } from '../support/test-market.ts';
@@ -13,7 +15,7 @@ const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
 
 /** Everything in the database, as text. */
 async function stored() {
-  const tables = Object.values(schema).filter((value) => !Array.isArray(value));
+  const tables = Object.values({ ...schema, ...sellingSchema }).filter((value) => is(value, Table));
   return JSON.stringify(await Promise.all(tables.map((table) => shop.market.db.select().from(table))));
 }
 

@@ -1,6 +1,7 @@
 import { validate } from '@readme/openapi-parser';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { SCOPES } from '../../registry/market/words.ts';
+import { accepted, declared, selling } from '../support/api-seller.ts';
 import { SKILL, SKILL_TEXT } from '../support/packets.ts';
 import { FREE, TestMarket } from '../support/test-market.ts';
 
@@ -9,6 +10,7 @@ const OPEN = [
   'downloadFile',
   'downloadLargeFile',
   'followSignedLink',
+  'followUploadLink',
   'forgotPassword',
   'getHealth',
   'getStripePublishableKey',
@@ -46,7 +48,10 @@ describe.each([
     owner = await shop.seller();
     const bought = await shop.buy(owner, 'paid');
     await shop.buy(owner, 'tool');
+    const seller = selling(owner, shop.download.bind(shop));
     ids = {
+      submissions: (await seller.submit('acme/new')).submission_id,
+      'upload-sessions': (await seller.open('acme/next')).session_id,
       'access-requests': (await owner.order('gated')).data.id,
       purchases: bought.id,
       entitlements: bought.entitlement_id,
@@ -109,22 +114,31 @@ describe.each([
 
   test('another organization finds none of our ids, by asking for them or in a list', async () => {
     const other = await shop.signUp();
-    const byId = guarded.filter(({ path }) => path.includes('{id}'));
-    expect(byId).toHaveLength(stripe ? 7 : 8);
+    // A listing's id is public, and a change to another's is refused as that.
+    const byId = guarded.filter(({ path }) => path.includes('{id}') && !path.includes('/listings/'));
+    const call = (person, { method, path }, id) =>
+      person.call(
+        id ? `${method} ${path.replace('{id}', id)}` : requestOf({ method, path }),
+        path.endsWith('/assets') ? declared('a.txt', 'a') : undefined,
+      );
+    expect((await other.call('PATCH /v1/seller/listings/acme--paid', accepted({ price_cents: 0 }))).code).toBe(
+      'SELLER_FORBIDDEN',
+    );
+    expect(byId).toHaveLength(stripe ? 13 : 14);
     for (const operation of byId) {
-      const unknown = await other.call(`${operation.method} ${operation.path.replace('{id}', 'unknown')}`);
-      expect(await other.call(requestOf(operation)), operation.operationId).toMatchObject({
+      const unknown = await call(other, operation, 'unknown');
+      expect(await call(other, operation), operation.operationId).toMatchObject({
         status: 404,
         error: unknown.error,
       });
-      expect((await other.call(`${operation.method} ${operation.path.replace('{id}', '%00')}`)).status).toBe(404);
+      expect((await call(other, operation, '%00')).status).toBe(404);
     }
     for (const { path } of guarded.filter(({ method, path }) => method === 'GET' && !path.includes('{')))
       expect(JSON.stringify(await other.must(`GET ${path}`))).not.toMatch(
         new RegExp([owner.id, ...Object.values(ids)].join('|')),
       );
-    for (const operation of byId)
-      expect((await owner.call(requestOf(operation))).status, operation.operationId).not.toBe(404);
+    for (const operation of byId.toSorted((a, b) => (a.method === 'DELETE') - (b.method === 'DELETE')))
+      expect((await call(owner, operation)).status, operation.operationId).not.toBe(404);
   });
 
   test('a suspended organization can only see to its own account', async () => {

@@ -118,6 +118,37 @@ test('an entry that the user filled in stays, until the release has another', as
   expect(buyer.read('.mcp.json')).toContain('${KEY}');
 });
 
+test('after a pull, the entry of the version that was here is replaced', async () => {
+  const [ahead, behind] = [new Buyer(shop.url), new Buyer(shop.url)];
+  await behind.run('install', 'acme/db@1');
+  await ahead.run('install', 'acme/db@2');
+  await behind.write({ 'packetry.lock.json': ahead.read('packetry.lock.json') }).run('install');
+  expect(behind.read('.mcp.json')).toBe(ahead.read('.mcp.json'));
+});
+
+test('--force undoes no filled-in entry that the refusal did not name', async () => {
+  const buyer = new Buyer(shop.url);
+  await buyer.run('install', 'acme/db@1.0.0');
+  const edits = {
+    '.mcp.json': buyer.read('.mcp.json').replace('${KEY}', 'mine'),
+    'packets_modules/db/server.js': 'mine',
+  };
+  await buyer.write(edits).run('update', '', { force: true });
+  await buyer.write(edits).run('install', '', { force: true });
+  expect([buyer.read('.mcp.json'), buyer.read('packets_modules/db/server.js')]).toEqual([edits['.mcp.json'], 'new']);
+  await expect(buyer.write(edits).run('install', 'acme/db@1')).rejects.toThrow('server.js and its entry in .mcp.json');
+  await buyer.run('install', 'acme/db@1', { force: true });
+  expect(buyer.read('.mcp.json')).toContain('${KEY}');
+});
+
+test('a comment inside an entry outlasts an update that does not change the entry', async () => {
+  const buyer = new Buyer(shop.url);
+  await buyer.run('install', 'acme/db@1.0.0');
+  const commented = buyer.read('.mcp.json').replace('"command"', '/* Ask for the key. */ "command"');
+  await buyer.write({ '.mcp.json': commented }).run('update');
+  expect(buyer.read('.mcp.json')).toBe(commented);
+});
+
 test('however JSON is laid out, an edit keeps its comments and its other values', () => {
   const gap = fc.constantFrom('', ' ', '\n', '\r\n\t', ' /* c, } */ ', ' // c, }\n');
   const member = fc.tuple(gap, gap).map(

@@ -7,7 +7,7 @@ import { AWS_ENV, newBucket, s3Store } from './gateway.ts';
 
 storeConformance(
   async () => s3Store(`s3://${await newBucket()}/some/prefix`),
-  (_, url) => fetch(url),
+  (_, url, init) => fetch(url, init),
 );
 
 test.each([

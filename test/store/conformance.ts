@@ -71,6 +71,20 @@ export function storeConformance(newStore, follow) {
     await expect(readAll(source.open())).rejects.toThrow('changed');
   });
 
+  test('an upload link takes its own key and size, until it expires', async () => {
+    const store = await newStore();
+    const link = (seconds) =>
+      store.presignUpload('uploads/a', { size: 4, expiresAt: new Date(Date.now() + seconds * 1000) }, 'http://host');
+    const put = async ({ url, headers }, body) => (await follow(store, url, { method: 'PUT', headers, body })).status;
+    const [brief, good] = [await link(1), await link(900)];
+    for (const body of ['longer', 'few']) expect(await put(good, body)).toBeGreaterThanOrEqual(400);
+    expect(await put({ ...good, url: good.url.replace(/uploads(\/|%2F)a/, 'ledger$1a') }, 'mine')).toBe(403);
+    expect(await store.size('uploads/a')).toBeUndefined();
+    expect([await put(good, 'mine'), await text(store, 'uploads/a')]).toEqual([200, 'mine']);
+    await Promise.all([store.remove('uploads/a'), store.remove('uploads/never'), sleep(2200)]);
+    expect([await put(brief, 'late'), await store.size('uploads/a')]).toEqual([403, undefined]);
+  });
+
   test('a signed link gives the file under its name, and fails if changed or expired', async () => {
     const store = await newStore();
     for (const content of ['mine', 'theirs']) await putAsset(store, sha256(content), memorySource(content));

@@ -5,5 +5,5 @@ import { storeConformance } from './conformance.ts';
 
 storeConformance(
   () => new FolderStore(temporaryFolder()),
-  (store, url) => createApp({ store, clock: () => new Date(), log() {} }, '').request(url),
+  (store, url, init) => createApp({ store, clock: () => new Date(), log() {} }, '').request(url, init),
 );

@@ -24,6 +24,6 @@ export function contractOf(document) {
     expect(validators.get(schema)(body) || validators.get(schema).errors, place).toBe(true);
     if (/^[A-Z_, ]+$/.test(described.description))
       expect(described.description.split(', '), place).toContain(body.error.code);
-    return body;
+    return typeof body === 'string' ? { data: body } : body;
   };
 }

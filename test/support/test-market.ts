@@ -7,6 +7,7 @@ import { runJobs } from '../../functions/operations/jobs.ts';
 import { readMarketSettings } from '../../functions/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { parseOperation } from '../../scripts/market/operations.ts';
+import { servedDesk } from '../../scripts/market/served-desk.ts';
 import { ApiClient, PASSWORD } from './api-client.ts';
 import { moveToServers, newDatabase, ON_POSTGRES } from './backend.ts';
 import { atEnd } from './folders.ts';
@@ -65,6 +66,7 @@ export class TestMarket extends ApiClient {
       store: registry.store,
       clock: () => new Date(Date.now() + this.offset),
       log,
+      openDesk: servedDesk({ root: registry.root, environment: { github: {} } }),
     };
     this.market = await openMarket(
       basics,
@@ -137,6 +139,6 @@ export class TestMarket extends ApiClient {
   }
 
   download(url, init) {
-    return url.includes('/v1/objects/') ? this.app.request(url, init) : fetch(url, init);
+    return /\/v1\/(objects\/|uploads\?)/.test(url) ? this.app.request(url, init) : fetch(url, init);
   }
 }

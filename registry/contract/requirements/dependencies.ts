@@ -1,6 +1,6 @@
 import semver from 'semver';
 import type { Dependency } from '../../extensions/extension-facts.ts';
-import type { Packet } from '../../packet/packet.ts';
+import { isOpenPacket, type Packet } from '../../packet/packet.ts';
 import { quote } from '../../yaml/spellings.ts';
 import { blocked, note, type Requirement } from '../requirement.ts';
 
@@ -26,11 +26,8 @@ function dependencyFault({ name, range }: Dependency, packet: Packet): [message:
       `It depends on ${quote(name)}, which this registry does not have.`,
       "Add that packet too. A bare name is one of your own, and seller--slug another seller's.",
     ];
-  if (!peer.isOffered)
-    return [
-      `It depends on ${name}, which is a draft, is withdrawn, or does not load in Claude Code.`,
-      'Mend that packet, or remove the dependency.',
-    ];
+  if (peer.absence)
+    return [`It depends on ${name}, which ${peer.absence}.`, 'Mend that packet, or remove the dependency.'];
   return range === '*' || !peer.version || semver.satisfies(peer.version, range)
     ? undefined
     : [
@@ -53,10 +50,16 @@ export const dependenciesMet: Requirement = {
     for (const { place, dependency } of packet.extension?.stated ?? []) {
       const fault = dependency && dependencyFault(dependency, packet);
       if (fault) yield blocked(place, ...fault);
+      else if (dependency && isOpenPacket(packet.manifest) && !packet.peers.get(dependency.name)?.isOpen)
+        yield note(
+          place,
+          `It does not load without ${dependency.name}, which needs an account or a purchase.`,
+          'Say so in the description.',
+        );
       if (!dependency)
         yield note(
           place,
-          'This dependency is not in this registry, so it is not checked, and buyers must add its marketplace.',
+          'This dependency names a marketplace, so it is not checked, and buyers must have added that one.',
           'For a plugin of this registry, write seller--slug with no marketplace.',
         );
     }

@@ -9,6 +9,11 @@ import { dependenciesMet } from './dependencies.ts';
 
 const INSTALL_KEYS = ['targets', 'install_map', 'entrypoint', 'requires', 'mcp'] as const;
 
+function unlikelyFolder(folder: string, slug: string): string | undefined {
+  if (/\.(mdc?|json|ya?ml|toml|txt)$/i.test(folder)) return 'looks like a file, but a map names a folder';
+  return folder.includes('/') || folder.includes(slug) ? undefined : 'is a name that the project may need for itself';
+}
+
 const instructionsValid: Requirement = {
   id: 'INSTALL_INSTRUCTIONS_VALID',
   level: 'required',
@@ -35,7 +40,9 @@ const instructionsValid: Requirement = {
     for (const [target, pattern] of Object.entries(install_map)) {
       const place = ['install_map', target];
       const folder = mappedFolder(pattern, packet.slug);
-      const fault = /[{}]/.test(folder) ? 'has a placeholder other than {slug}' : folderFault(folder);
+      const fault = /[{}]/.test(folder)
+        ? 'has a placeholder other than {slug}'
+        : (folderFault(folder) ?? unlikelyFolder(folder, packet.slug));
       if (fault)
         yield blocked(
           place,
@@ -65,7 +72,9 @@ const instructionsValid: Requirement = {
       yield blocked(
         ['mcp'],
         'An MCP server needs either a command or an address.',
-        'Under mcp, give one of command and url.',
+        assetAt(packet, '.mcp.json')
+          ? "Copy one server's entry from .mcp.json to mcp in the manifest, without its name."
+          : "Directly under mcp, give one of command and url: the entry alone, without mcpServers or the server's name.",
       );
     } else if (type && type !== 'mcp' && mcp) {
       yield blocked(['mcp'], `mcp is not for a ${type}.`, 'Remove it, or set "type: mcp".');

@@ -106,19 +106,19 @@ function* hashProblems(
     yield blocked(
       at(digest ? 'file_size_bytes' : 'content_sha256'),
       `${path} is staged, so the manifest must pin its hash and size.`,
-      'Add content_sha256 and file_size_bytes, as `packetry inspect` prints them.',
+      'Run `packetry publish`, which pins them.',
     );
-  } else if (staged && !source) {
+  } else if (staged && !source && !inspection) {
     const account = packet.sellerFile?.value?.account_id;
     const fix =
       account && digest
-        ? `Have it put in the store as ${stagingKey(account, packet.seller, digest)}. It is checked there before release.`
+        ? `\`packetry publish\` uploads it to ${stagingKey(account, packet.seller, digest)}. It is checked there before release.`
         : 'Add account_id to seller.yaml, which says whose staging holds the file.';
     yield unread(at('staged'), `${path} is staged, and its bytes could not be read from here.`, fix);
   }
   if (!inspection) return;
   const restate = staged
-    ? 'Pin the values of the file that you mean to ship.'
+    ? 'Run `packetry publish`, which pins the values of the file that is here.'
     : 'Correct the stated value, or remove it: it is derived.';
   if (digest && digest !== inspection.content_sha256) {
     yield differsByLineEnds

@@ -84,7 +84,7 @@ const paidAssetsPrivate: Requirement = {
     yield blocked(
       first.declared ? ['assets', first.declared.index, 'path'] : ['price_cents'],
       `The packet is ${manifest.price_cents > 0 ? 'paid' : 'gated'}, but anyone can read ${listSome(exposed.map(({ path }) => path))} in this public repository.`,
-      'Keep those files out of Git with "staged: true", or set "public_assets: true" if you accept that. If the repository is private, packetry.yaml must say so.',
+      'Run `packetry publish`, which stages them to keep them out of Git, or set "public_assets: true" if you accept that. If the repository is private, packetry.yaml must say so.',
     );
   },
 };

@@ -22,16 +22,23 @@ export function componentPath(survey: Survey, entry: JsonValue, { ending, form }
   const typed = entry.value;
   if (typeof typed !== 'string') return refuse(`is not a path, so ${label} refuses the plugin`);
   const path = posix.normalize(typed.normalize('NFC')).replace(/\/$/, '');
+  const inside = survey.under(path).filter((file) => ending?.test(file));
+  const listFiles =
+    inside.length > 0 && entry.path[0] !== path ? `List each file in it, as ["./${inside[0]}"].` : `Write ${form}.`;
   if (typed.includes('\\') || typed.split('/').includes('..'))
     return refuse(
       `is ${quote(typed)}, but a path may have no .. and no backslash`,
       'Keep the file inside the packet, and write its path with forward slashes.',
     );
   if (!typed.startsWith('./') && !(typed === '.' && entry.path[0] === 'skills'))
-    return refuse(`is ${quote(typed)}, and ${label} refuses a path that does not begin with ./`, `Write ${form}.`);
+    return refuse(
+      `is ${quote(typed)}, and ${label} refuses a path that does not begin with ./`,
+      ending && !ending.test(typed) ? listFiles : `Write "./${path.replace(/^\//, '')}".`,
+    );
   if (ending && !ending.test(typed))
     return refuse(
       `is ${quote(typed)}, but ${label} takes only ${survey.has(path) ? 'another kind of file' : 'files'} there`,
+      listFiles,
     );
   if (survey.has(path) || (!ending && survey.under(path).length > 0)) return path;
   const guess = nearest(

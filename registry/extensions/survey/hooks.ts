@@ -33,6 +33,10 @@ function disclose(survey: Survey, hook: JsonValue, startedBy: string): void {
   if (command && args) survey.starts(startedBy, hook.place, { command, args });
   else if (command) survey.runs(startedBy, hook.place, command);
   if (url) survey.calls(url);
+  const other = hookSchema.safeParse(hook.value).data;
+  if (other?.type === 'mcp_tool')
+    survey.discloses(startedBy, `(the tool ${other.tool} of the MCP server ${other.server})`);
+  if (other?.type === 'agent') survey.discloses(startedBy, '(an agent, which may use tools)');
 }
 
 /** `owner` names the skill or agent whose front matter has the hooks. Without one they are the plugin's. */
@@ -53,7 +57,11 @@ export function surveyHookEvents(
       survey.remark(
         matchers.place,
         `${TOOLS[survey.target].label} has no hook event ${quote(event)}, and ignores it.`,
-        guess ? `Did you mean ${guess}?` : 'Remove it, unless it is for another tool.',
+        event === 'hooks'
+          ? 'Move the events that it holds up a level.'
+          : guess
+            ? `Did you mean ${guess}?`
+            : 'Remove it, unless it is for another tool.',
       );
     }
     const isFatal = !owner && survey.target === 'claude-code' && GUARDS.includes(event);

@@ -70,7 +70,12 @@ export class JsonValue {
         isFatal,
         place,
         message: `${label} ${faultOf(issue)}, so ${effect}.`,
-        fix: `Write ${form}.`,
+        fix:
+          issue.code === 'invalid_type' &&
+          issue.expected === 'string' &&
+          ['number', 'boolean'].includes(typeof issue.input)
+            ? 'Put it in double quotes.'
+            : `Write ${form}.`,
       });
     }
     return result.data;

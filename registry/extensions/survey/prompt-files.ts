@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import type { Place } from '../../contract/requirement.ts';
 import type { ComponentKind } from '../extension-facts.ts';
 import { type FrontMatter, readFrontMatter } from '../front-matter.ts';
 import { isSkillFile, LONGEST_SKILL_DESCRIPTION } from '../skill-file.ts';
@@ -9,27 +10,51 @@ import { surveyMcpServers } from './servers.ts';
 import type { Survey } from './survey.ts';
 
 /** Claude Code runs these before the model sees the text. */
-const INLINE_COMMAND = /(?<=^|\s)!`([^`]+)`|```!\s*([^`][\s\S]*?)(?:```|$)/g;
+const INLINE_COMMAND = /(?<=^|\s)!`([^`]+)`|```!([\s\S]*?)```/g;
 const QUOTE_IT = 'Put the whole value in double quotes.';
 
-export function surveyInlineCommands(survey: Survey, startedBy: string, text: string): void {
-  for (const [, inline, fenced = ''] of text.matchAll(INLINE_COMMAND))
-    survey.discloses(startedBy, (inline ?? fenced).trim());
+export function surveyInlineCommands(survey: Survey, place: Place, startedBy: string, text: string): void {
+  let looksUnmeant = false;
+  for (const { 1: inline, 2: fenced = '', index } of text.matchAll(INLINE_COMMAND)) {
+    const command = (inline ?? fenced).trim();
+    if (command !== '') survey.discloses(startedBy, command);
+    looksUnmeant ||= inline
+      ? inline.includes('\n\n')
+      : /\S/.test(text.slice(Math.max(0, index - 80), index).replace(/^.*\n/s, ''));
+  }
+  if (looksUnmeant)
+    survey.remark(
+      place,
+      'A ! beside backticks makes Claude Code run the text after it as a command, and the listing shows that text to everyone.',
+      'If that is not meant, put a space between them.',
+    );
 }
 
-function checkSkillFields(
-  survey: Survey,
-  file: string,
-  { fields, yaml, unquoted, commented }: FrontMatter,
-  isWholePacket: boolean,
-): void {
+function absence({ yaml, body }: FrontMatter, missing: readonly string[]): [fault: string, fix: string] {
+  if (yaml !== undefined)
+    return [
+      `The front matter has no ${missing.join(' or ')}`,
+      `Add ${missing.map((key) => `"${key}: …"`).join(' and ')} to it.`,
+    ];
+  if (body.startsWith('---')) return ['No --- line ends the front matter', 'Add one after its last key.'];
+  return [
+    'The file does not begin with front matter',
+    body.trimStart().startsWith('---')
+      ? 'Remove the blank lines and spaces before the first ---.'
+      : 'Begin the file with a --- line, "name: …", "description: …" and another --- line.',
+  ];
+}
+
+function checkSkillFields(survey: Survey, file: string, matter: FrontMatter, isWholePacket: boolean): void {
+  const { fields, unquoted, commented } = matter;
   const missing = ['name', 'description'].filter((key) => !fields[key]);
   if (missing.length > 0 && (isWholePacket || missing.includes('description'))) {
+    const [fault, fix] = absence(matter, missing);
     survey.observations.push({
       isFatal: isWholePacket && TOOLS[survey.target].needsSkillFields === true,
       place: { file, line: 1 },
-      message: `${yaml === undefined ? 'The file does not begin with front matter' : `The front matter has no ${missing.join(' or ')}`}, by which tools choose a skill.`,
-      fix: 'Begin the file with a --- line, "name: …", "description: …" and another --- line.',
+      message: `${fault}, by which tools choose a skill.`,
+      fix,
     });
   }
   for (const line of unquoted)
@@ -64,13 +89,21 @@ export async function surveyPromptFile(
       : isSkillFile(file) && file.includes('/')
         ? posix.basename(posix.dirname(file))
         : posix.parse(file).name;
+  if (kind === 'skill' && survey.components.some((other) => other.kind === kind && other.name === name))
+    survey.remark(
+      { file },
+      'Another skill of this packet has the same name, so a tool may offer only one of them.',
+      'Rename one.',
+    );
   survey.found(kind, name);
   if (!matter) return undefined;
 
   const { fields, broken, body } = matter;
   // Each tool has front matter of its own for rules, and Cursor's is not YAML.
   if (kind !== 'rule') {
-    if (broken)
+    if (broken?.isTooLong)
+      survey.fail({ file, line: 1 }, `The front matter ${broken.cause}.`, 'Move its bulk into the body.');
+    else if (broken)
       survey.fail(
         { file, line: broken.line },
         `The front matter ${broken.cause}, so tools drop all of it.`,
@@ -83,7 +116,7 @@ export async function surveyPromptFile(
   }
 
   const startedBy = `${kind.replace('_', ' ')} ${name}`;
-  surveyInlineCommands(survey, startedBy, body);
+  surveyInlineCommands(survey, { file }, startedBy, body);
   const settings = new JsonValue(fields, () => ({ file }));
   surveyHookEvents(survey, settings.at('hooks'), { owner: startedBy });
   for (const servers of settings.at('mcpServers').items()) surveyMcpServers(survey, servers, { isFatal: false });

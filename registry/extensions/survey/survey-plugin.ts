@@ -77,7 +77,7 @@ function namedCommands(survey: Survey, field: JsonValue, rule: PathRule): string
     const command = entry.read(survey, namedCommandSchema, 'each as "name": { "source": "./commands/name.md" }');
     if (command?.content) {
       survey.found('command', name);
-      surveyInlineCommands(survey, `command ${name}`, command.content);
+      surveyInlineCommands(survey, entry.place, `command ${name}`, command.content);
     }
     return command?.source ? pathsIn(survey, entry.at('source'), rule) : [];
   });
@@ -143,12 +143,15 @@ const READERS: Readonly<Record<string, ComponentReader>> = {
   userConfig: surveyOptions,
   channels: surveyChannels,
   dependencies(survey, field) {
-    const schema = z
-      .array(statedDependencySchema)
-      .refine(({ length }) => length <= LIMITS.max_dependencies, `has more than ${LIMITS.max_dependencies}`);
+    if (field.items().length > LIMITS.max_dependencies)
+      survey.fail(
+        field.place,
+        `It has more than ${LIMITS.max_dependencies} dependencies, which is the limit.`,
+        'Remove some.',
+      );
     field.read(
       survey,
-      schema.optional(),
+      z.array(statedDependencySchema).optional(),
       'a list such as ["helper", { "name": "other-seller--tools", "version": "^1.2.0" }]',
     );
   },

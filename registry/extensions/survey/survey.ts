@@ -16,7 +16,11 @@ export interface Observation {
   fix: string;
 }
 
-const ADDRESS = /\b(?:https?|wss?):\/\/(?:[^\s/"'`@]{1,200}@)?([^\s/"'`?#\\)<>,;|&]{1,260})/gi;
+const ADDRESS = /\b(?:https?|wss?):\/\/(?:[^\s/"'`@]{1,200}@)?((?:\$\{\w+\}|[^\s/"'`?#\\)<>,;|&}]){1,260})/gi;
+/** These take a host with no scheme. One is known from a file's name by a user before it or a path after it. */
+const NETWORK_PROGRAM = /\b(curl|wget|ssh|scp|sftp|rsync|git)\s/;
+const BARE_HOST =
+  /(?<=^|[\s"'])(?:[\w.-]{1,64}@((?:[a-z0-9-]{1,63}\.){1,8}[a-z]{2,24})(?![\w.-])|((?:[a-z0-9-]{1,63}\.){1,8}[a-z]{2,24})(?:\/|:\d))/gi;
 const OWN_FILE = /\$\{?(?:CLAUDE|CODEBUDDY)_PLUGIN_ROOT\}?"?\/([\w./@+-]+)(?![\w./@+$*{-])/g;
 
 /** One pass over an extension's files, as one tool would make it. It keeps what it finds, and runs nothing. */
@@ -46,6 +50,10 @@ export class Survey {
   /** True only the first time, since a manifest may name what is found by default too. */
   firstVisit(path: string): boolean {
     return this.#visited.size < this.#visited.add(path).size;
+  }
+
+  wasVisited(path: string): boolean {
+    return this.#visited.has(path);
   }
 
   /** `undefined` if it is missing, staged out of reach, or refused here. */
@@ -94,6 +102,8 @@ export class Survey {
   discloses(started_by: string, command: string): void {
     this.commands.push({ started_by, command });
     for (const [, host = ''] of command.matchAll(ADDRESS)) this.hosts.push(host);
+    for (const [, afterUser, beforePath = ''] of NETWORK_PROGRAM.test(command) ? command.matchAll(BARE_HOST) : [])
+      this.hosts.push(afterUser ?? beforePath);
   }
 
   /** A line for a shell. */

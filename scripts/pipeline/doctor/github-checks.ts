@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
+import { GitHub, undefinedIfStatus } from '../../../registry/github/github.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
-import type { GitHubEnvironment } from '../../environment.ts';
-import { GitHub, undefinedIfStatus } from '../github/github.ts';
 import { CHECK_NAME } from '../review/post-review.ts';
 import { type Diagnosis, failed, ok, warning } from './diagnosis.ts';
 

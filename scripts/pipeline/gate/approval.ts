@@ -1,6 +1,6 @@
 import { POLICY_SHA256 } from '../../../registry/contract/policy.ts';
+import { type Pull, type Review, standingReviews } from '../../../registry/github/pull-requests.ts';
 import { listSome } from '../../../registry/phrases.ts';
-import type { Pull, Review } from '../github/pull-requests.ts';
 import type { Subject } from '../subjects.ts';
 import type { Ruling } from './gate.ts';
 import { type Authority, ownershipFault } from './ownership.ts';
@@ -18,16 +18,6 @@ export interface ApprovalFacts {
   matchingCommits: ReadonlySet<string>;
   /** Whether what the pull request was merged onto had itself been approved. If not, its diff hid that. */
   isOnApprovedBase: boolean;
-}
-
-/** Each admin's last word. A comment leaves it as it is; a dismissal leaves none. */
-export function standingReviews(reviews: readonly Review[], admins: readonly number[]): Review[] {
-  const standing = new Map<number, Review>();
-  for (const review of reviews) {
-    if (review.user && admins.includes(review.user.id) && review.state !== 'COMMENTED' && review.state !== 'PENDING')
-      standing.set(review.user.id, review);
-  }
-  return [...standing.values()];
 }
 
 /** The words must begin a sentence, and not in a quotation: mentioning them is not saying them. */

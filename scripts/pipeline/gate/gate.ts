@@ -1,8 +1,9 @@
 import { PacketryError } from '../../../registry/errors.ts';
+import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
 import { type Receipt, unreviewedReceipt } from '../../../registry/ledger/entry.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
-import type { GitHubEnvironment } from '../../environment.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
 import type { Hold } from '../release/holds.ts';
@@ -19,12 +20,13 @@ const FOUNDING = 'The first release takes packetry.yaml as it finds it.';
 export interface GateParts {
   repository: Repository;
   state: LedgerState;
+  store: ObjectStore;
   environment: GitHubEnvironment;
   waitSeconds: number | undefined;
 }
 
 /** The gate that the last approved settings name. When in doubt, it holds. */
-export function reviewGate({ repository, state, environment, waitSeconds }: GateParts): Gate {
+export function reviewGate({ repository, state, store, environment, waitSeconds }: GateParts): Gate {
   let githubGate: GitHubGate | undefined;
   return async (change, proposed) => {
     const { commit, time } = change;
@@ -35,9 +37,9 @@ export function reviewGate({ repository, state, environment, waitSeconds }: Gate
     try {
       const [{ GitHubGate }, { GitHub }] = await Promise.all([
         import('./github-gate.ts'),
-        import('../github/github.ts'),
+        import('../../../registry/github/github.ts'),
       ]);
-      githubGate ??= new GitHubGate(repository, state, new GitHub(environment, settings, waitSeconds));
+      githubGate ??= new GitHubGate(repository, state, store, new GitHub(environment, settings, waitSeconds));
       return await githubGate.rule(change);
     } catch (error) {
       if (!(error instanceof PacketryError) || error.code !== 'GITHUB_FAILED') throw error;

@@ -1,14 +1,16 @@
+import type { GitHub } from '../../../registry/github/github.ts';
+import { type Pull, standingReviews } from '../../../registry/github/pull-requests.ts';
 import type { EntryOf } from '../../../registry/ledger/entry.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { SETTINGS_FILE } from '../../../registry/packet/packet.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { sellerAt, settingsAt } from '../git/committed-config.ts';
 import { allCommits, changesIn, movesIn, previousCommit } from '../git/history.ts';
 import type { GitEntry, Repository } from '../git/repository.ts';
-import type { GitHub } from '../github/github.ts';
-import type { Pull } from '../github/pull-requests.ts';
 import { lastEntry, type Subject } from '../subjects.ts';
-import { judgeApproval, standingReviews } from './approval.ts';
+import { judgeApproval } from './approval.ts';
+import { gatherBotFacts } from './bot-authority.ts';
 import type { Ruling } from './gate.ts';
 import type { Authority } from './ownership.ts';
 import { PullFinder, remembered } from './pull-finder.ts';
@@ -24,6 +26,7 @@ interface Rules {
   /** Those who were admins at the merge and are none now. Their objections stand. */
   formerAdmins?: number[];
   allowSelfMerge: boolean;
+  botId?: number | undefined;
 }
 
 /** The rules that `packetry.yaml` had from a commit on. */
@@ -34,7 +37,7 @@ interface Era {
 }
 
 function rulesOf({ review }: Settings): Rules {
-  return { admins: review.admins.map(({ id }) => id), allowSelfMerge: review.allow_self_merge };
+  return { admins: review.admins.map(({ id }) => id), allowSelfMerge: review.allow_self_merge, botId: review.bot_id };
 }
 
 function eraOf<Entry extends EntryOf<'registry' | 'seller'>>(
@@ -47,11 +50,13 @@ function eraOf<Entry extends EntryOf<'registry' | 'seller'>>(
 export class GitHubGate {
   readonly #repository: Repository;
   readonly #state: LedgerState;
+  readonly #store: ObjectStore;
   readonly #pulls: PullFinder;
   readonly #moves = remembered((commit: string) => movesIn(this.#repository, commit));
   #earlyEras: Promise<Era[]> | undefined;
 
-  constructor(repository: Repository, state: LedgerState, github: GitHub) {
+  constructor(repository: Repository, state: LedgerState, store: ObjectStore, github: GitHub) {
+    this.#store = store;
     this.#repository = repository;
     this.#state = state;
     this.#pulls = new PullFinder(repository, github);
@@ -71,7 +76,7 @@ export class GitHubGate {
     if (!(await isAt(pull.merge_commit_sha)))
       return { held: `A later commit of pull request #${pull.number} changes it again.`, cause: 'fault' };
 
-    const { admins, formerAdmins = [], allowSelfMerge } = rules ?? (await this.#rulesFor(commit, pull));
+    const { admins, formerAdmins = [], allowSelfMerge, botId } = rules ?? (await this.#rulesFor(commit, pull));
     const reviews = await this.#pulls.reviews(pull.number);
     const approved = standingReviews(reviews, admins).flatMap(({ state, commit_id }) =>
       state === 'APPROVED' && commit_id ? [commit_id] : [],
@@ -89,7 +94,7 @@ export class GitHubGate {
       formerAdmins,
       allowSelfMerge,
       matchingCommits,
-      authority: await this.#authority(step, pull, admins),
+      authority: await this.#authority(step, pull, admins, botId),
     };
     // The history beneath is looked into only when nothing else decides.
     const onItsOwn = judgeApproval({ ...facts, isOnApprovedBase: false });
@@ -140,6 +145,7 @@ export class GitHubGate {
         admins: then.admins.filter((id) => now.admins.includes(id)),
         formerAdmins: then.admins.filter((id) => !now.admins.includes(id)),
         allowSelfMerge: then.allowSelfMerge && now.allowSelfMerge,
+        botId: then.botId,
       };
 
     this.#earlyEras ??= this.#replaySettings(eras[0]?.commit ?? 'HEAD');
@@ -167,7 +173,12 @@ export class GitHubGate {
     return eras;
   }
 
-  async #authority({ subject, commit }: Step, pull: Pull, admins: number[]): Promise<Authority> {
+  async #authority(
+    { subject, commit }: Step,
+    pull: Pull,
+    admins: number[],
+    botId: number | undefined,
+  ): Promise<Authority> {
     if (!('seller' in subject)) return { admins, owners: [], claimants: [] };
     const releases = (this.#state.sellers.get(subject.seller) ?? []).map(eraOf);
     // If another pull request has claimed the name since, the name is theirs.
@@ -175,6 +186,15 @@ export class GitHubGate {
     const claim = owning
       ? undefined
       : await sellerAt(this.#repository, pull.merge_commit_sha ?? commit, subject.seller);
-    return { admins, owners: owning?.entry.seller.github_ids, claimants: claim?.github_ids ?? [] };
+    const owner = owning?.entry.seller;
+    const bot =
+      botId !== undefined && pull.user?.id === botId
+        ? await gatherBotFacts(subject, pull, owner, {
+            repository: this.#repository,
+            store: this.#store,
+            commit: pull.merge_commit_sha ?? commit,
+          })
+        : undefined;
+    return { admins, owners: owner?.github_ids, claimants: claim?.github_ids ?? [], bot };
   }
 }

@@ -1,6 +1,4 @@
-import { namedCommits, straightRun } from '../git/history.ts';
-import type { Repository } from '../git/repository.ts';
-import { type GitHub, undefinedIfStatus } from '../github/github.ts';
+import { type GitHub, undefinedIfStatus } from '../../../registry/github/github.ts';
 import {
   getPull,
   listReviews,
@@ -8,7 +6,9 @@ import {
   type Pull,
   type Review,
   targetsDefaultBranch,
-} from '../github/pull-requests.ts';
+} from '../../../registry/github/pull-requests.ts';
+import { namedCommits, straightRun } from '../git/history.ts';
+import type { Repository } from '../git/repository.ts';
 
 /** GitHub may not know a commit's pull request for a while after the merge. An older commit is not waited for. */
 const FRESH_MS = 10 * 60_000;

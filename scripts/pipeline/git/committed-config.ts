@@ -1,5 +1,5 @@
 import type { FileSource } from '../../../registry/bytes.ts';
-import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../../registry/packet/packet.ts';
+import { SETTINGS_FILE, sellerPath } from '../../../registry/packet/packet.ts';
 import { type ConfigFile, readSellerFile, readSettingsFile } from '../../../registry/packet/read-config.ts';
 import type { Seller } from '../../../registry/schemas/seller.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
@@ -13,10 +13,6 @@ async function readAt<Value>(
 ): Promise<Value | undefined> {
   const entry = await repository.entryAt(commit, path);
   return entry && entryType(entry) === 'file' ? (await read(await repository.fileSource(entry))).value : undefined;
-}
-
-export function sellerPath(seller: string): string {
-  return `${PACKETS_FOLDER}/${seller}/${SELLER_FILE}`;
 }
 
 /** `undefined` if the file is missing or cannot be used. */

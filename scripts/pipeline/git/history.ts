@@ -23,7 +23,7 @@ export interface SourceChange {
 const MAIN_LINE = ['--first-parent', '--reverse'];
 
 async function listCommits(repository: Repository, selection: readonly string[], input?: string): Promise<Commit[]> {
-  const listing = await git(repository.root, ['rev-list', '--timestamp', '--parents', ...selection, '--'], input);
+  const listing = await git(repository.root, ['rev-list', '--timestamp', '--parents', ...selection, '--'], { input });
   return listing
     .split('\n')
     .filter(Boolean)
@@ -69,7 +69,7 @@ export async function changesIn(repository: Repository, commits: readonly Commit
   ];
   const pairs = commits.map(({ id, parent }) => `${parent ? `${id} ${parent}` : id}\n`).join('');
   const fields = (
-    await git(repository.root, ['diff-tree', ...flags, '--', SETTINGS_FILE, PACKETS_FOLDER], pairs)
+    await git(repository.root, ['diff-tree', ...flags, '--', SETTINGS_FILE, PACKETS_FOLDER], { input: pairs })
   ).split('\0');
 
   const perCommit: Map<string, SourceChange>[] = [];

@@ -11,8 +11,13 @@ export interface GitProcess {
   failure: Promise<PacketryError | undefined>;
 }
 
-export function startGit(cwd: string, args: readonly string[]): GitProcess {
-  const child = spawn('git', [...EXACT, ...args], { cwd, env: { ...process.env, GIT_TERMINAL_PROMPT: '0' } });
+interface GitInput {
+  input?: string | Buffer | undefined;
+  env?: Record<string, string>;
+}
+
+export function startGit(cwd: string, args: readonly string[], env?: GitInput['env']): GitProcess {
+  const child = spawn('git', [...EXACT, ...args], { cwd, env: { ...process.env, ...env, GIT_TERMINAL_PROMPT: '0' } });
   let complaint = '';
   child.stderr.on('data', (chunk) => {
     complaint += chunk;
@@ -38,19 +43,25 @@ export function startGit(cwd: string, args: readonly string[]): GitProcess {
 }
 
 /** Git's output as it comes. The stream fails if Git does, so a cut-off output is never taken for the whole. */
-export async function* streamGit(cwd: string, args: readonly string[], input = ''): ByteStream {
-  const { child, failure } = startGit(cwd, args);
+export async function* streamGit(cwd: string, args: readonly string[], { input = '', env }: GitInput = {}): ByteStream {
+  const { child, failure } = startGit(cwd, args, env);
   child.stdin.end(input);
   yield* child.stdout;
   const error = await failure;
   if (error) throw error;
 }
 
-export async function git(cwd: string, args: readonly string[], input?: string): Promise<string> {
-  return (await readAll(streamGit(cwd, args, input))).toString().replace(/\n$/, '');
+export async function git(cwd: string, args: readonly string[], given?: GitInput): Promise<string> {
+  return (await readAll(streamGit(cwd, args, given))).toString().replace(/\n$/, '');
 }
 
 /** For a question to which failure is an answer. */
 export function tryGit(cwd: string, args: readonly string[]): Promise<string | undefined> {
   return git(cwd, args).catch(() => undefined);
+}
+
+/** What lets a commit be made on a machine where Git has no name for its user. */
+export async function identityFlags(cwd: string): Promise<string[]> {
+  const hasIdentity = (await tryGit(cwd, ['var', 'GIT_COMMITTER_IDENT'])) !== undefined;
+  return hasIdentity ? [] : ['-c', 'user.name=packetry', '-c', 'user.email=packetry@packetry.invalid'];
 }

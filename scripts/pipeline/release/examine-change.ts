@@ -2,7 +2,7 @@ import { loadListing } from '../../../registry/catalog/catalog.ts';
 import { type Finding, formatPlace } from '../../../registry/contract/finding.ts';
 import { folderNameFault } from '../../../registry/contract/requirements/layout.ts';
 import { STATUSES } from '../../../registry/contract/statuses.ts';
-import { type Peer, peerOf } from '../../../registry/extensions/dependencies.ts';
+import { type Peer, peerOfListing } from '../../../registry/extensions/dependencies.ts';
 import { versionFault } from '../../../registry/ledger/immutability.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { type PacketRecord, readRecord } from '../../../registry/ledger/record.ts';
@@ -75,12 +75,8 @@ async function examinePacket(
       record.public_manifest.assets.some((asset) => asset.content_sha256 === digest),
     );
   };
-  const findPeer = async (peer: string): Promise<Peer | undefined> => {
-    const listing = await loadListing(peer, state, (digest) => readRecord(store, digest));
-    if (!listing) return undefined;
-    const { public_manifest, contents } = listing.current.record;
-    return peerOf({ ...public_manifest, status: listing.offer.status }, contents.extension);
-  };
+  const findPeer = async (peer: string): Promise<Peer | undefined> =>
+    peerOfListing(await loadListing(peer, state, (digest) => readRecord(store, digest)));
   const packet = await gatherPacket(
     { seller, slug, files: await repository.files(entry) },
     { settings, sellerFile, store, hasReleased, findPeer, onProgress },

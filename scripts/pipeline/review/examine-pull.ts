@@ -1,17 +1,18 @@
 import { PacketryError } from '../../../registry/errors.ts';
+import type { Pull } from '../../../registry/github/pull-requests.ts';
 import { unreviewedReceipt } from '../../../registry/ledger/entry.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import { type PacketRecord, readRecord } from '../../../registry/ledger/record.ts';
 import { rehearse } from '../../../registry/ledger/rehearsal.ts';
-import { PACKETS_FOLDER } from '../../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/packet.ts';
 import type { Settings } from '../../../registry/schemas/settings.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import { gatherBotFacts } from '../gate/bot-authority.ts';
 import { type Authority, ownershipFault } from '../gate/ownership.ts';
-import { sellerAt, sellerPath } from '../git/committed-config.ts';
+import { sellerAt } from '../git/committed-config.ts';
 import { changesIn, type SourceChange } from '../git/history.ts';
 import type { Repository } from '../git/repository.ts';
 import { git, tryGit } from '../git/run-git.ts';
-import type { Pull } from '../github/pull-requests.ts';
 import { examineChange, type Proposal } from '../release/examine-change.ts';
 import { noticesOf } from '../release/notices.ts';
 import { write } from '../release/release.ts';
@@ -57,14 +58,19 @@ export function passes({ subjects, forbidden }: PullReview): boolean {
 async function authorityOver(
   subject: Subject,
   pull: Pull,
-  { repository, ledger, settings, base }: ReviewParts,
+  { repository, ledger, store, settings, base }: ReviewParts,
 ): Promise<Authority> {
   const admins = settings.review.admins.map(({ id }) => id);
   if (!('seller' in subject)) return { admins, owners: [], claimants: [] };
   const isTaken = (await repository.entryAt(base, sellerPath(subject.seller))) !== null;
   const seller = ledger.state.seller(subject.seller)?.seller ?? (await sellerAt(repository, base, subject.seller));
   const claim = await sellerAt(repository, pull.head.sha, subject.seller);
-  return { admins, owners: seller?.github_ids ?? (isTaken ? [] : undefined), claimants: claim?.github_ids ?? [] };
+  const owner = seller ?? (isTaken ? { github_ids: [] } : undefined);
+  const isBot = settings.review.bot_id !== undefined && pull.user?.id === settings.review.bot_id;
+  const bot = isBot
+    ? await gatherBotFacts(subject, pull, owner, { repository, store, commit: pull.head.sha })
+    : undefined;
+  return { admins, owners: owner?.github_ids, claimants: claim?.github_ids ?? [], bot };
 }
 
 /** Why a change is not even looked at. Reading a packet that its author does not own would show its staged files' columns. */

@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { type GitHub, undefinedIfStatus } from '../../../registry/github/github.ts';
+import { getPull } from '../../../registry/github/pull-requests.ts';
 import { count, shorten, singleLine } from '../../../registry/phrases.ts';
 import { fitLines } from '../github/comment-text.ts';
-import { type GitHub, undefinedIfStatus } from '../github/github.ts';
-import { getPull } from '../github/pull-requests.ts';
 import { type PullReview, passes } from './examine-pull.ts';
 import { findingsOf, reviewLines, reviewTitle } from './review-report.ts';
 

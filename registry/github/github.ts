@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/rest';
 import * as z from 'zod';
-import { messageOf, PacketryError } from '../../../registry/errors.ts';
-import { shorten } from '../../../registry/phrases.ts';
-import { repositoryNameSchema, type Settings } from '../../../registry/schemas/settings.ts';
-import type { GitHubEnvironment } from '../../environment.ts';
+import { messageOf, PacketryError } from '../errors.ts';
+import { shorten } from '../phrases.ts';
+import { repositoryNameSchema, type Settings } from '../schemas/settings.ts';
+import type { GitHubEnvironment } from './environment.ts';
 
 /** Later versions drop `merge_commit_sha`. */
 const API_VERSION = '2022-11-28';

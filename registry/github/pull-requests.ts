@@ -9,6 +9,7 @@ const userSchema = z.object({ id: z.number(), login: z.string() }).nullish();
 const pullSchema = z.object({
   number: z.int(),
   html_url: z.url({ protocol: /^https?$/ }),
+  state: z.string().optional(),
   user: userSchema,
   body: z.string().nullish(),
   head: z.object({ sha: commitIdSchema }),
@@ -61,4 +62,14 @@ export function openPullsFrom(github: GitHub, head: string): Promise<Pull[]> {
   return github.ask(z.array(pullSchema), ({ paginate, rest }) =>
     paginate(rest.pulls.list, { ...github.repo, state: 'open', head, per_page: 100 }),
   );
+}
+
+/** Each admin's last word. A comment leaves it as it is; a dismissal leaves none. */
+export function standingReviews(reviews: readonly Review[], admins: readonly number[]): Review[] {
+  const standing = new Map<number, Review>();
+  for (const review of reviews) {
+    if (review.user && admins.includes(review.user.id) && review.state !== 'COMMENTED' && review.state !== 'PENDING')
+      standing.set(review.user.id, review);
+  }
+  return [...standing.values()];
 }

@@ -1,0 +1,40 @@
+import { and, eq, inArray, lte, or } from 'drizzle-orm';
+import { submissions, uploadSessions } from '../database/selling-schema.ts';
+import { logFault } from '../log.ts';
+import type { Market } from '../services.ts';
+import { IN_REVIEW, refresh } from '../submissions/submission.ts';
+import { after, DAY } from '../time.ts';
+import { checkSession } from '../uploads/finalize.ts';
+
+type Tally = { failures: number };
+
+function counted(market: Market, tally: Tally, event: string, id: string): (error: unknown) => void {
+  return (error) => {
+    tally.failures++;
+    logFault(market.log, event, error, { id });
+  };
+}
+
+/** Learns which reviews have ended, so that their uploads can be cleared and their places are free. */
+export async function followSubmissions(market: Market, tally: Tally): Promise<void> {
+  const { db, clock } = market;
+  const { status, checkAt, createdAt } = submissions;
+  await db.delete(submissions).where(and(eq(status, 'SUBMITTING'), lte(createdAt, after(clock(), -DAY))));
+  if (!market.openDesk) return;
+  for (const submission of await db
+    .select()
+    .from(submissions)
+    .where(or(eq(status, 'MERGED'), and(inArray(status, IN_REVIEW), lte(checkAt, clock())))))
+    await refresh(market, submission).catch(counted(market, tally, 'review_unread', submission.id));
+}
+
+/** Those that no server is checking. It can take minutes, so it holds up no other job. */
+export async function checkUploads(market: Market, tally: Tally): Promise<void> {
+  const { id, status, leaseUntil } = uploadSessions;
+  for (const session of await market.db
+    .select({ id })
+    .from(uploadSessions)
+    .where(and(eq(status, 'FINALIZING'), lte(leaseUntil, market.clock())))
+    .orderBy(leaseUntil))
+    await checkSession(market, session.id).catch(counted(market, tally, 'finalizing_failed', session.id));
+}

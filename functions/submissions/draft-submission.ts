@@ -1,0 +1,160 @@
+import { memorySource } from '../../registry/bytes.ts';
+import { type Catalog, findListing } from '../../registry/catalog/catalog.ts';
+import { STATUSES } from '../../registry/contract/statuses.ts';
+import { peerOfListing } from '../../registry/extensions/dependencies.ts';
+import { isRecord } from '../../registry/extensions/front-matter.ts';
+import type { Inspection } from '../../registry/inspect/inspection.ts';
+import { versionFault } from '../../registry/ledger/immutability.ts';
+import { describePacket } from '../../registry/packet/describe-packet.ts';
+import { gatherPacket } from '../../registry/packet/gather-packet.ts';
+import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
+import { MANIFEST_FILE, type Packet, type PacketFile, sellerIn, slugIn } from '../../registry/packet/packet.ts';
+import { impliedRole } from '../../registry/packet/select-assets.ts';
+import { manifestSchema, partialManifestSchema } from '../../registry/schemas/manifest.ts';
+import type { Seller } from '../../registry/schemas/seller.ts';
+import { proposeVersion } from '../../registry/selling/propose-version.ts';
+import { releasedInspections } from '../../registry/selling/released-files.ts';
+import { assetKey } from '../../registry/store/keys.ts';
+import { type ObjectStore, readExisting } from '../../registry/store/object-store.ts';
+import type { FieldPath } from '../../registry/yaml/document.ts';
+import { editYaml } from '../../registry/yaml/edit-yaml.ts';
+import { readDocument } from '../../registry/yaml/read-document.ts';
+import type { UploadAsset, UploadSession } from '../database/selling-schema.ts';
+import { refusedForFindings } from '../http/failures.ts';
+import { invalidInput } from '../http/input.ts';
+
+const DEEPEST = 8;
+
+export interface Bundle {
+  session: UploadSession;
+  assets: UploadAsset[];
+}
+
+export interface DraftParts {
+  name: string;
+  seller: Seller;
+  /** The manifest that is being changed. Without it, the listing is written anew. */
+  base: Buffer | undefined;
+  fields: Record<string, unknown>;
+  /** Without it, the files are those of the newest release. */
+  bundle: Bundle | undefined;
+  catalog: Catalog;
+  store: ObjectStore;
+}
+
+export interface Draft {
+  manifest: Buffer;
+  version: string;
+  verdict: Verdict;
+}
+
+function isTooDeep(value: unknown, depth = 0): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    (depth >= DEEPEST || Object.values(value).some((inner) => isTooDeep(inner, depth + 1)))
+  );
+}
+
+/** As in RFC 7396: an object is merged, null removes, and anything else replaces. */
+function mergeEdits(patch: Record<string, unknown>, path: FieldPath = []): [FieldPath, unknown][] {
+  return Object.entries(patch).flatMap(([key, value]): [FieldPath, unknown][] =>
+    isRecord(value) ? mergeEdits(value, [...path, key]) : [[[...path, key], value ?? undefined]],
+  );
+}
+
+/** Every file is staged, so that none passes through Git. */
+function assetEntries({ assets }: Bundle): object[] {
+  return assets.map(({ path, digest, size, entry }) => {
+    const isPublic = entry.public ?? (impliedRole(path) !== undefined && entry.asset_role !== 'PRIMARY');
+    return {
+      path,
+      ...entry,
+      public: isPublic || undefined,
+      staged: true,
+      content_sha256: digest,
+      file_size_bytes: size,
+    };
+  });
+}
+
+function manifestOf({ base, fields, bundle }: DraftParts): Buffer {
+  const session = base ? undefined : bundle?.session;
+  const defaults = session && {
+    version: '1.0.0',
+    type: session.type,
+    title: session.title,
+    description: session.description,
+    ...((fields.type ?? session.type) === 'dataset' && { packet_manifest: { packet_kind: 'reference_table.v1' } }),
+    ...(Number(fields.price_cents) > 0 && { rights_passport: { access_mode: 'STANDARD_PURCHASE' } }),
+  };
+  const assets = bundle ? mergeEdits({ assets: assetEntries(bundle) }) : [];
+  return editYaml(base ?? Buffer.alloc(0), [...mergeEdits(defaults ?? {}), ...mergeEdits(fields), ...assets]);
+}
+
+/** Judges a manifest by what finalizing, or the last release, found in its files. None of the large ones is read again. */
+async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }: DraftParts): Promise<Packet> {
+  const releases = findListing(catalog, name)?.releases ?? [];
+  const newest = releases.at(-1)?.record;
+  const inspections: ReadonlyMap<string, Inspection> = bundle
+    ? new Map(bundle.assets.flatMap(({ path, inspection }) => (inspection ? [[path, inspection]] : [])))
+    : newest
+      ? releasedInspections(newest)
+      : new Map();
+  const stated =
+    partialManifestSchema.parse((await readDocument(memorySource(manifest), manifestSchema)).accepted ?? {}).assets ??
+    [];
+  const inGit = (bundle ? [] : (newest?.public_manifest.assets ?? [])).filter(
+    (asset) => !stated.some(({ path, staged }) => staged && path === asset.original_filename),
+  );
+  const files: PacketFile[] = [
+    { path: MANIFEST_FILE, kind: 'file', executable: false, source: memorySource(manifest) },
+    ...inGit.map(({ original_filename: path, executable, file_size_bytes: size, content_sha256 }) => ({
+      path,
+      kind: 'file' as const,
+      executable,
+      source: { size, open: () => readExisting(store, assetKey(content_sha256)) },
+    })),
+  ];
+  const released = new Set(
+    releases.flatMap(({ record }) => record.public_manifest.assets.map(({ content_sha256 }) => content_sha256)),
+  );
+  return gatherPacket(
+    { seller: sellerIn(name), slug: slugIn(name), files },
+    {
+      settings: catalog.settings,
+      sellerFile: { value: seller, problems: [] },
+      store,
+      inspections,
+      hasReleased: async (digest) => released.has(digest),
+      findPeer: async (peer) => peerOfListing(findListing(catalog, peer)),
+    },
+  );
+}
+
+/** The manifest that a request comes to, if it could be released. Unless the request states a version, it gets the least that fits. */
+export async function draftSubmission(parts: DraftParts): Promise<Draft> {
+  const { fields, catalog, name } = parts;
+  if (isTooDeep(fields))
+    throw invalidInput([{ field: 'the body', message: 'It is nested more deeply than a manifest is.' }]);
+  const manifest = manifestOf(parts);
+  const packet = await gather(manifest, parts);
+  const verdict = judgePacket(packet);
+  if (verdict.status === 'DRAFT')
+    throw invalidInput([{ field: 'status', message: 'A draft is never released. Write ACTIVE or UNLISTED.' }]);
+  if (!STATUSES[verdict.status].releasable)
+    throw refusedForFindings(`The listing is ${verdict.status}.`, verdict.findings, {
+      validation_status: verdict.status,
+    });
+
+  const after = describePacket(packet, verdict);
+  const stated = after.public_manifest.version;
+  const before = findListing(catalog, name)?.releases.at(-1)?.record;
+  const fault = before && fields.version !== undefined && versionFault(before.public_manifest, after.public_manifest);
+  if (fault) throw invalidInput([{ field: 'version', message: `${fault} Or leave it out.` }]);
+  const version =
+    before && fields.version === undefined
+      ? proposeVersion(before.public_manifest.version, before, after).version
+      : stated;
+  return { manifest: version === stated ? manifest : editYaml(manifest, [[['version'], version]]), version, verdict };
+}

@@ -1,0 +1,149 @@
+import { and, desc, eq, isNotNull } from 'drizzle-orm';
+import * as z from 'zod';
+import { paginationSchema } from '../../registry/api/envelope.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { LIMITS } from '../../registry/limits.ts';
+import { submissionSchema } from '../../registry/market/selling-views.ts';
+import { packetNameSchema } from '../../registry/schemas/fields.ts';
+import { type Submission, submissions } from '../database/selling-schema.ts';
+import { accountRoute } from '../http/api-route.ts';
+import { notFound, notYours } from '../http/failures.ts';
+import { NO_INPUT } from '../http/input.ts';
+import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
+import { spend } from '../http/rate-limits.ts';
+import { logFault } from '../log.ts';
+import { SELLING } from '../sellers/seller-links.ts';
+import type { Market } from '../services.ts';
+import { changeSchema, creationSchema } from './listing-fields.ts';
+import { deskOf, IN_REVIEW, refresh, submissionView } from './submission.ts';
+
+const SUBMISSIONS = '/v1/seller/submissions';
+
+const submitting = {
+  access: SELLING,
+  data: submissionSchema,
+  largestBody: LIMITS.max_yaml_bytes / 2,
+  successes: { 200: 'The submission that this key made, as it was last seen.', 201: 'It is PENDING_REVIEW.' },
+  failures: [
+    'SELLER_FORBIDDEN',
+    'BUNDLE_NOT_FOUND',
+    'IDEMPOTENCY_CONFLICT',
+    'SUBMISSION_CONFLICT',
+    'SUBMISSIONS_OFF',
+    'RATE_LIMITED',
+  ],
+} as const;
+
+/** It brings the validator with it, which a cold start should not wait for. */
+const loadSubmit = async (): Promise<typeof import('./submit.ts').submit> => (await import('./submit.ts')).submit;
+
+const create = accountRoute({
+  ...submitting,
+  method: 'post',
+  path: '/v1/listings',
+  operationId: 'submitListing',
+  summary:
+    'Submit a finalized upload as a listing, or as a new version of one. A 400 lists the faults in details.findings.',
+  input: creationSchema,
+  async handle({ market, caller: { org }, input, setStatus }) {
+    await spend(market, 'submissions_per_org', org.id);
+    const { submission, isNew } = await (await loadSubmit())(market, org, input);
+    if (isNew) setStatus(201);
+    return submissionView(submission);
+  },
+});
+
+const change = accountRoute({
+  ...submitting,
+  method: 'patch',
+  path: '/v1/seller/listings/{id}',
+  operationId: 'changeListing',
+  summary:
+    'Submit a change to a listing, as a merge patch of its manifest. To withdraw it, send status WITHDRAWN and a status_reason.',
+  input: changeSchema,
+  async handle({ market, caller: { org }, id, input, setStatus }) {
+    const name = packetNameSchema.safeParse(id.replace('--', '/')).data;
+    if (!name) throw notFound();
+    await spend(market, 'submissions_per_org', org.id);
+    const { submission, isNew } = await (await loadSubmit())(market, org, input, name);
+    if (isNew) setStatus(201);
+    return submissionView(submission);
+  },
+});
+
+const list = accountRoute({
+  method: 'get',
+  path: SUBMISSIONS,
+  operationId: 'listSubmissions',
+  summary: "The organization's submissions as they were last seen, newest first.",
+  access: SELLING,
+  input: z.strictObject(pagingFields),
+  data: z.object({ submissions: z.array(submissionSchema), pagination: paginationSchema }),
+  async handle({ market: { db }, caller: { org }, input }) {
+    const [page, isOurs] = [readPage(input), and(eq(submissions.orgId, org.id), isNotNull(submissions.proposed))];
+    const rows = await db
+      .select()
+      .from(submissions)
+      .where(isOurs)
+      .orderBy(desc(submissions.sequence))
+      .limit(page.limit)
+      .offset(offsetOf(page));
+    return {
+      submissions: rows.map(submissionView),
+      pagination: { ...page, total: await db.$count(submissions, isOurs) },
+    };
+  },
+});
+
+async function ownSubmission(market: Market, orgId: string, id: string): Promise<Submission> {
+  const [submission] = await market.db
+    .select()
+    .from(submissions)
+    .where(and(eq(submissions.id, id), eq(submissions.orgId, orgId)));
+  if (!submission) throw notYours('submission', SUBMISSIONS);
+  await spend(market, 'review_looks_per_org', orgId);
+  return submission;
+}
+
+const show = accountRoute({
+  method: 'get',
+  path: `${SUBMISSIONS}/{id}`,
+  operationId: 'getSubmission',
+  summary: 'One submission as it stands now, with its findings and what the admins wrote.',
+  access: SELLING,
+  input: NO_INPUT,
+  data: submissionSchema,
+  failures: ['RATE_LIMITED'],
+  async handle({ market, caller: { org }, id }) {
+    const stored = await ownSubmission(market, org.id, id);
+    // What we last knew is still true enough to poll on.
+    return submissionView(
+      (await refresh(market, stored).catch((error: unknown) => logFault(market.log, 'review_unread', error, { id }))) ??
+        stored,
+    );
+  },
+});
+
+const cancel = accountRoute({
+  method: 'post',
+  path: `${SUBMISSIONS}/{id}/cancel`,
+  operationId: 'cancelSubmission',
+  summary: 'Take back a submission that is still in review.',
+  access: SELLING,
+  input: NO_INPUT,
+  data: submissionSchema,
+  failures: ['SUBMISSION_CONFLICT', 'SUBMISSIONS_OFF', 'RATE_LIMITED'],
+  async handle({ market, caller: { org }, id }) {
+    const open = await refresh(market, await ownSubmission(market, org.id, id));
+    if (open.proposed && IN_REVIEW.includes(open.status)) await (await deskOf(market)).close(open.proposed);
+    const submission = await refresh(market, open);
+    if (submission.status === 'CLOSED') return submissionView(submission);
+    throw new PacketryError(
+      'SUBMISSION_CONFLICT',
+      `This submission is ${submission.status}, so it cannot be cancelled.`,
+      'Cancel the latest one, or submit a change that withdraws the listing.',
+    );
+  },
+});
+
+export const SUBMISSION_ROUTES = [create, change, list, show, cancel];

@@ -1,0 +1,70 @@
+import { Document, isMap, isNode, isScalar, parseDocument, visit } from 'yaml';
+import { decodeText } from '../text/encodings.ts';
+import type { FieldPath } from './document.ts';
+
+const LAYOUT = { lineWidth: 0, flowCollectionPadding: true } as const;
+
+/** A value as YAML under its key. A short list of words, or a record of a list, gets one line. */
+export function yamlEntry(key: string, value: unknown): string {
+  const document = new Document({ [key]: value }, { aliasDuplicateObjects: false });
+  visit(document, {
+    Collection(position, node) {
+      const isFlat = node.items.every(
+        (item) => isScalar(item) || (isMap(node) && !isNode(item) && isScalar(Reflect.get(Object(item), 'value'))),
+      );
+      node.flow = isFlat && (typeof position === 'number' || !isMap(node)) && JSON.stringify(node).length < 110;
+    },
+  });
+  return document.toString(LAYOUT).replace(/^(\s*\w+: )\[ (.*) \]$/gm, '$1[$2]');
+}
+
+/**
+ * Sets or, with `undefined`, removes values in a file that someone wrote. Only the top-level keys that are touched are
+ * written anew, and even they keep their comments. The text must be valid YAML.
+ */
+export function editYaml(saved: Buffer, edits: readonly (readonly [FieldPath, unknown])[]): Buffer {
+  if (edits.length === 0) return saved;
+  const original = decodeText(saved).text;
+  let text = original.replace(/\r\n?/g, '\n').replace(/([^\n])$/, '$1\n');
+  for (const key of new Set(edits.map(([[top]]) => String(top))))
+    text = editKey(
+      text,
+      key,
+      edits.filter(([[top]]) => top === key),
+    );
+  return Buffer.from(original.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text);
+}
+
+function editKey(text: string, key: string, edits: readonly (readonly [FieldPath, unknown])[]): string {
+  // Every scalar stays the text that was typed, as the validator reads it.
+  const document = parseDocument(text, { schema: 'failsafe', uniqueKeys: false });
+  const { contents } = document;
+  const pair = isMap(contents)
+    ? contents.items.find((item) => isScalar(item.key) && item.key.value === key)
+    : undefined;
+  const [start, end] = [pair?.key.range[0], (pair?.value ?? pair?.key)?.range[2]];
+  for (const [path, value] of edits) {
+    for (let depth = 1; depth < path.length; depth++)
+      if (isScalar(document.getIn(path.slice(0, depth), true))) document.deleteIn(path.slice(0, depth));
+    const old = document.getIn(path, true);
+    const made =
+      value === undefined
+        ? undefined
+        : parseDocument(yamlEntry('value', value), { schema: 'failsafe' }).get('value', true);
+    if (isScalar(old) && isScalar(made)) made.comment = old.comment ?? null;
+    if (made) document.setIn(path, made);
+    else if (old) document.deleteIn(path);
+  }
+  // Then the keys have no lines of their own, or lean on each other.
+  const isEntangled =
+    (isMap(contents) && contents.flow) ||
+    /(^|\s)[&*]\w/.test(text.replace(/#.*/g, '')) ||
+    (start !== undefined && start > 0 && text[start - 1] !== '\n');
+  if (isEntangled) return document.toString(LAYOUT);
+  const entry = document.has(key)
+    ? new Document({ [key]: document.get(key, true) }, { schema: 'failsafe' }).toString(LAYOUT)
+    : '';
+  if (start === undefined || end === undefined) return text + entry;
+  const stop = text.slice(0, end).trimEnd().length;
+  return text.slice(0, start) + entry + text.slice(text.indexOf('\n', stop) + 1);
+}
