@@ -27,7 +27,7 @@ export default defineConfig({
         exclude: ['test/{outside,install,s3,postgres,browser,clients}/**', ...LONG],
       }),
       suite('long', { ...withPglite, include: LONG }),
-      suite('outside'),
+      suite('outside', withPglite),
       suite('s3'),
       suite('postgres', {
         include: ['test/{market,postgres}/*.test.ts'],

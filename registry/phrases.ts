@@ -48,3 +48,8 @@ export function nearest(typed: string, known: Iterable<string>): string | undefi
 export function singleLine(text: string): string {
   return text.replace(/[\t\n\r\u2028\u2029]+/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
 }
+
+/** `acme-data` as `Acme Data`. */
+export function titleCase(slug: string): string {
+  return slug.replaceAll('-', ' ').replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
+}

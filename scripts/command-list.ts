@@ -2,7 +2,7 @@ import { PACKET_TYPES, TARGETS } from '../registry/schemas/vocabularies.ts';
 import type { CommandModule } from './command.ts';
 import { ADMIN_HELP } from './market/admin-actions.ts';
 
-type Flag = readonly [flags: string, description: string];
+type Flag = readonly [flags: string, description: string, repeats?: 'repeats'];
 
 interface CommandSpec {
   usage: string;
@@ -52,6 +52,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: 'log in to a registry',
     flags: [
       REGISTRY,
+      ['--sell', 'ask for a token that may sell too'],
       ['--status', 'only say whether you are logged in'],
       ['--logout', 'revoke and forget the stored token'],
     ],
@@ -102,6 +103,34 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: 'remove an installed packet',
     flags: [REGISTRY, DIR, ['--force', 'remove it even if you have changed it, or another packet needs it']],
     load: () => import('./commands/uninstall.ts'),
+  },
+  {
+    usage: 'new <seller/slug>',
+    summary: "draft a packet from your files, or with just a seller's name, one for each plugin of a marketplace",
+    flags: [
+      ROOT,
+      ['--from <path>', "a file, folder or ZIP (default: the packet's own folder)"],
+      [
+        '--set <path=value>',
+        'a field of the manifest, such as rights_block.rights_origin=ORIGINATOR; may be repeated',
+        'repeats',
+      ],
+      ['--yes', 'ask nothing, and leave what is missing as comments'],
+    ],
+    load: () => import('./commands/new.ts'),
+  },
+  {
+    usage: 'publish [name]',
+    summary: 'check a packet, upload its paid and large files, and open its pull request',
+    flags: [
+      ROOT,
+      ['--dir <path>', "the packet's folder (default: this one, or the only packet that has changed)"],
+      ['--registry <url>', 'where to upload (default: PACKETRY_URL, or the url in packetry.yaml)'],
+      ['--price <dollars>', 'set the price, such as 4.99'],
+      ['--yes', "accept the registry's policy without being asked"],
+      ['--dry-run', 'show what would be sent, and change nothing'],
+    ],
+    load: () => import('./commands/publish.ts'),
   },
   {
     usage: 'init [dir]',
@@ -164,7 +193,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     usage: 'jobs',
-    summary: 'do what is due: payments, transfers and mail',
+    summary: 'do what is due: payments, transfers, mail and uploads',
     flags: [ROOT],
     load: () => import('./commands/jobs.ts'),
   },

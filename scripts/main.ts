@@ -27,7 +27,9 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
     .configureOutput({ outputError: () => {} });
   for (const { usage, summary, flags, help = '', load } of COMMANDS) {
     const command = program.command(usage).description(summary).addHelpText('after', help);
-    for (const [flag, description] of flags) command.option(flag, description);
+    for (const [flag, description, repeats] of flags)
+      if (repeats) command.option(flag, description, (value: string, earlier: string[] = []) => [...earlier, value]);
+      else command.option(flag, description);
     command.option('--json', 'print the result as JSON').action(async () => {
       const { run } = await load();
       outcome = await run({

@@ -1,6 +1,7 @@
 import { and, desc, eq, inArray } from 'drizzle-orm';
 import * as z from 'zod';
-import { type AnalyticsView, analyticsSchema, PERIOD_DAYS } from '../../registry/market/selling-views.ts';
+import { type AnalyticsView, analyticsSchema } from '../../registry/market/selling-views.ts';
+import { PERIOD_DAYS } from '../../registry/market/words.ts';
 import { attachment } from '../../registry/store/object-store.ts';
 import { owedTo } from '../books/books.ts';
 import { submissions } from '../database/selling-schema.ts';

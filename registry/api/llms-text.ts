@@ -30,6 +30,16 @@ export const PURCHASE_STEPS = [
   '`GET /v1/entitlements/{entitlement_id}/packet-bundle` gives a `url` for each asset, and `manifest_jws` to check them by.',
 ];
 
+/** For a seller with no Git. */
+export const SELLING_STEPS = [
+  'Get a token with the scope `sell`. Read `/v1/meta/seller-standards`, and never guess at rights or sources.',
+  '`POST /v1/packet-upload-sessions` with an `idempotency_key`, `seller` and `name`.',
+  'For each file, `POST /v1/packet-upload-sessions/{id}/assets` with `original_filename`, `declared_size_bytes`, `declared_content_sha256` and `declared_role`. Then `PUT` it to `upload_url`, with `upload_headers`.',
+  '`POST /v1/packet-upload-sessions/{id}/finalize`. After a 202, poll the session until it has a `bundle_revision_id`.',
+  "`POST /v1/listings` with that as `packet_bundle_revision_id`, an `idempotency_key`, the fields of `/schemas/manifest.json` with `prepared_by` as `agent`, and the standards' `policy.version` and `policy.sha256` as `aup_version_acknowledged` and `aup_text_hash_acknowledged`.",
+  'It is `PENDING_REVIEW` until an admin approves. `GET /v1/seller/submissions/{submission_id}` says how it stands.',
+];
+
 function numbered(steps: readonly string[]): string {
   return steps.map((step, index) => `${index + 1}. ${step}`).join('\n');
 }
@@ -60,6 +70,8 @@ function orientation({ settings, siteUrl }: Catalog): string[] {
     numbered(downloadSteps(siteUrl)),
     `Any other packet needs an account, and so the functions. \`deployment\` in ${siteUrl}/v1/meta/capabilities.json says whether they run here.`,
     numbered(PURCHASE_STEPS),
+    'To sell a packet, use `packetry new` and `packetry publish` in a clone of the registry, or HTTP alone:',
+    numbered(SELLING_STEPS),
     '## API',
     [
       link('/v1/index', 'Every active listing.'),

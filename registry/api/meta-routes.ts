@@ -114,7 +114,7 @@ const agentParticipationRoute = metaRoute(
         id: 'PREPARER',
         available: true,
         description:
-          "Prepares a packet in the registry's Git repository, and checks it with `packetry validate --json`.",
+          'Drafts a packet with `packetry new` and sends it with `packetry publish`, or uploads and submits it over HTTP.',
       },
       {
         id: 'BUYER',

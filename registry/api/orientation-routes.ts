@@ -5,7 +5,7 @@ import { POLICY_PATH, POLICY_TEXT } from '../contract/policy.ts';
 import { DEFAULT_ACCENT } from '../schemas/branding.ts';
 import { manifestSchema } from '../schemas/manifest.ts';
 import { githubUserSchema } from '../schemas/settings.ts';
-import { downloadSteps, llmsFullText, llmsText, PURCHASE_STEPS } from './llms-text.ts';
+import { downloadSteps, llmsFullText, llmsText, PURCHASE_STEPS, SELLING_STEPS } from './llms-text.ts';
 import { logoRoute } from './logo-route.ts';
 import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
@@ -27,6 +27,7 @@ const agentSurfaceSchema = z.object({
   posture: z.string(),
   download_steps: z.array(z.string()),
   purchase_steps: z.array(z.string()),
+  selling_steps: z.array(z.string()),
   ledger: z
     .object({ length: z.int(), head_sha256: z.string().nullable() })
     .describe('The state that this site was built from.'),
@@ -90,6 +91,7 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
         posture: POSTURE,
         download_steps: downloadSteps(siteUrl),
         purchase_steps: PURCHASE_STEPS,
+        selling_steps: SELLING_STEPS,
         ledger: { length: catalog.log.length, head_sha256: catalog.headDigest },
         capabilities: CAPABILITIES,
         contracts: META_ROUTES.map(({ path, summary }) => ({ url: siteUrl + filePath(path), summary })),

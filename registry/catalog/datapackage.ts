@@ -20,11 +20,12 @@ export function resourceName({ ordering, original_filename }: ListedFile): strin
 function resource(file: ListedFile): z.infer<typeof datapackageSchema>['resources'][number] {
   const { delimiter, header_line: headerLine, columns } = file;
   // A reader would take ISO 8601 and a decimal point as given, which only text is sure to satisfy.
-  const fields = columns.map(({ name, type, description }) => ({
+  const fields = columns.map(({ name, type, description, declared }) => ({
     name,
     type: type === 'number' && delimiter !== null && delimiter !== ',' ? 'any' : type,
-    ...(type === 'datetime' && { format: 'any' }),
-    ...(description && { description }),
+    ...(type === 'datetime' && !declared?.type && { format: 'any' }),
+    ...(description && description !== declared?.title && { description }),
+    ...declared,
   }));
   return {
     name: resourceName(file),

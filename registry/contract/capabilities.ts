@@ -20,6 +20,11 @@ export const CAPABILITIES = {
     available: true,
     description: 'Buying a packet, wherever the functions run. A person pays, in a browser.',
   },
+  seller_api: {
+    available: true,
+    description:
+      'Uploading and submitting a listing over HTTP, wherever the functions run. With the GitHub gate it needs the operator to have set up a bot, and otherwise answers SUBMISSIONS_OFF.',
+  },
   autonomous_agent_purchase: { available: false, description: 'An agent buys with no person present.' },
   agent_held_payment: { available: false, description: 'An agent pays from a wallet or card of its own.' },
   anonymous_paid_checkout: { available: false, description: 'Paying without an account.' },

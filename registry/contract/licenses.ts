@@ -45,3 +45,39 @@ export function familyOfIdentifier(identifier: string): LicenseFamily | undefine
 export function isUnowned(family: LicenseFamily): boolean {
   return family === 'CC0' || family === 'PUBLIC_DOMAIN' || family === 'GOVERNMENT_WORK';
 }
+
+const BY_LOWER_CASE = new Map(SPDX_IDENTIFIERS.map((identifier) => [identifier.toLowerCase(), identifier]));
+const UNVERSIONED: Readonly<Record<string, string>> = {
+  odbl: 'ODbL-1.0',
+  'odc-odbl': 'ODbL-1.0',
+  'odc-by': 'ODC-By-1.0',
+  pddl: 'PDDL-1.0',
+  'odc-pddl': 'PDDL-1.0',
+  cc0: 'CC0-1.0',
+};
+const ADDRESSES: readonly (readonly [address: RegExp, identifier: string])[] = [
+  [/^creativecommons\.org\/publicdomain\/zero\/(\d\.\d).*/, 'cc0-$1'],
+  [/^creativecommons\.org\/licenses\/([a-z-]+)\/(\d\.\d).*/, 'cc-$1-$2'],
+  [/^opendatacommons\.org\/licenses\/(odbl|pddl).*/, '$1'],
+  [/^opendatacommons\.org\/licenses\/by.*/, 'odc-by'],
+  [/^apache\.org\/licenses\/license-(2\.0).*/, 'apache-$1'],
+  [
+    /^(?:spdx\.org|opensource\.org|choosealicense\.com|opendefinition\.org)\/licenses?\/([\w.+-]+?)(?:\.html|\.json|\.php)?\/?$/,
+    '$1',
+  ],
+];
+
+/** The SPDX identifier or expression that a name or a licence's address stands for, if there is just one. */
+export function identifierOf(typed: string): string | undefined {
+  const bare = typed
+    .trim()
+    .toLowerCase()
+    .replace(/^https?:\/\/(www\.)?/, '');
+  const [address, template] = ADDRESSES.find(([pattern]) => pattern.test(bare)) ?? [];
+  const name = (address && template ? bare.replace(address, template) : bare).replace(/[\s_]+/g, '-');
+  const known =
+    BY_LOWER_CASE.get(name) ??
+    BY_LOWER_CASE.get(name.replace(/^odc-(?!by)/, '')) ??
+    (Object.hasOwn(UNVERSIONED, name) ? UNVERSIONED[name] : undefined);
+  return known ?? (identifiersIn(typed).every(isSpdxIdentifier) ? typed.trim() : undefined);
+}

@@ -3,6 +3,7 @@ import { canonicalJson, digestOf } from '../digest.ts';
 import { extensionSchema } from '../extensions/extension-facts.ts';
 import { cellSchema, columnSchema } from '../inspect/inspection.ts';
 import { scannerSignalSchema } from '../scanners/personal-data.ts';
+import { tableSchemaSchema } from '../schemas/dictionary.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { installFields } from '../schemas/install.ts';
 import { aiMetadataSchema } from '../schemas/manifest.ts';
@@ -58,7 +59,15 @@ export const fileFactsSchema = z.object({
   delimiter: z.string().nullable(),
   header_line: z.int().nullable(),
   row_count: z.int().nullable(),
-  columns: z.array(columnSchema.extend({ description: z.string().nullable() })),
+  columns: z.array(
+    columnSchema.extend({
+      description: z.string().nullable(),
+      declared: tableSchemaSchema
+        .extend({ title: z.string().optional() })
+        .optional()
+        .describe("What the seller's dictionary adds to what was derived."),
+    }),
+  ),
   preview: z.array(z.array(cellSchema)),
 });
 

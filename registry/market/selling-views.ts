@@ -59,8 +59,6 @@ export const submissionSchema = z
   .meta({ id: 'Submission' });
 export type SubmissionView = z.infer<typeof submissionSchema>;
 
-export const PERIOD_DAYS = { '7d': 7, '30d': 30, '90d': 90 } as const;
-
 const revenue = z
   .int()
   .describe("The seller's share of sales, less that of refunds and disputes on the day that they happen.");

@@ -31,4 +31,6 @@ export const SUBMISSION_STATUSES = [
   'SUPERSEDED',
 ] as const;
 
+export const PERIOD_DAYS = { '7d': 7, '30d': 30, '90d': 90 } as const;
+
 export const PASSWORD_LENGTH = { least: 8, most: 256 } as const;

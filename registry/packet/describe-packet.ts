@@ -1,7 +1,7 @@
-import { columnKey } from '../contract/requirements/structure.ts';
 import { withoutValues } from '../inspect/inspect-file.ts';
 import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../ledger/record.ts';
 import { deliveryFormats } from './delivery-format.ts';
+import { readDictionary } from './dictionary.ts';
 import { evidenceOf } from './evidence.ts';
 import { previewRows } from './gather-packet.ts';
 import { inventoryOf } from './inventory.ts';
@@ -14,8 +14,7 @@ export type PacketDescription = Pick<PacketRecord, 'public_manifest' | 'offer' |
 function describeContents(packet: Packet, verdict: Verdict): PacketRecord['contents'] {
   const { manifest, kind } = packet;
   const stated = manifest.packet_manifest;
-  const descriptions = new Map(stated.structure.fields.map(({ name, description }) => [columnKey(name), description]));
-  const describe = (name: string): string | null => descriptions.get(columnKey(name)) ?? null;
+  const describe = readDictionary(stated.structure.fields);
   const primaryColumns = new Map(
     tablesOf(primaryAssets(packet)).flatMap(({ columns }) => columns.map((column) => [column.name, column])),
   );
@@ -29,7 +28,11 @@ function describeContents(packet: Packet, verdict: Verdict): PacketRecord['conte
       delivery_format: stated.delivery_format ?? deliveryFormats(packet)[0] ?? 'JSON',
       sources: stated.sources,
       structure: {
-        fields: fields.map(({ name, type = 'any' }) => ({ name, type, description: describe(name) })),
+        fields: fields.map(({ name, type = 'any' }) => ({
+          name,
+          type,
+          description: describe({ name, type }).description,
+        })),
         files: primaryAssets(packet).map(({ path }) => path),
         field_dictionary_ref: stated.structure.field_dictionary_ref ?? null,
       },
@@ -50,7 +53,7 @@ function describeContents(packet: Packet, verdict: Verdict): PacketRecord['conte
       public: asset.isPublic,
       columns: asset.inspection?.columns.map((column) => ({
         ...(previewRows(manifest, asset) > 0 ? column : withoutValues(column)),
-        description: describe(column.name),
+        ...describe(column, asset.path),
       })),
     })),
   });

@@ -108,6 +108,13 @@ export function isOpenPacket({ price_cents, rights_passport }: PartialManifest):
   return isOpen({ price_cents, access_mode: rights_passport.access_mode });
 }
 
+/** Whether an asset in Git would be given away: it is paid or gated, and the repository is public. */
+export function mustStayOutOfGit({ manifest, settings }: Packet, { isPublic }: Asset): boolean {
+  const mode = manifest.rights_passport.access_mode ?? 'STANDARD_PURCHASE';
+  const isRestricted = mode === 'STANDARD_PURCHASE' ? manifest.price_cents > 0 : mode !== 'OPEN_PUBLIC';
+  return isRestricted && !isPublic && !manifest.public_assets && settings.repository.visibility === 'public';
+}
+
 /** Whether the packet is a skill, a plugin or the like. A packet of unknown type is held to neither's rules. */
 export function isExtension({ manifest }: Pick<Packet, 'manifest'>): boolean {
   return manifest.type !== undefined && manifest.type !== 'dataset';

@@ -77,11 +77,11 @@ export const versionSchema = z.string().max(64).regex(VERSION_PATTERN).register(
 
 function readCents(text: string): Spelling {
   const typed = text.trim();
-  const [, dollars, cents = ''] = /^\$?(\d{1,9})(?:[.,](\d\d?))?$/.exec(typed) ?? [];
-  if (dollars === undefined || /^\d+$/.test(typed)) return readInteger(typed);
+  const asDollars = readDollars(typed);
+  if (!('value' in asDollars) || /^\d+$/.test(typed)) return readInteger(typed);
   return {
     message: `is ${quote(typed)}, but it counts whole cents.`,
-    fix: `For that many dollars, write ${Number(dollars + cents.padEnd(2, '0'))}.`,
+    fix: `For that many dollars, write ${asDollars.value}.`,
   };
 }
 
@@ -94,6 +94,24 @@ export const priceSchema = z
     `Write 0, or at least ${LEAST_PRICE_CENTS}: the price is in cents.`,
   )
   .register(spellings, { read: readCents });
+
+function readDollars(text: string): Spelling {
+  const [, dollars, cents = ''] = /^\$?(\d{1,9})(?:[.,](\d\d?))?$/.exec(text.trim()) ?? [];
+  if (dollars !== undefined) return { value: Number(dollars + cents.padEnd(2, '0')) };
+  return {
+    message: `is ${quote(text)}, which is not an amount of dollars.`,
+    fix: 'Write one such as 4.99 or 1200, without a $, which a shell may swallow.',
+  };
+}
+
+/** A price that is typed in dollars, as cents. */
+export const dollarsSchema = z
+  .int()
+  .refine(
+    (cents) => priceSchema.safeParse(cents).success,
+    `Write 0, or from ${(LEAST_PRICE_CENTS / 100).toFixed(2)} to ${GREATEST_PRICE_CENTS / 100}.`,
+  )
+  .register(spellings, { read: readDollars });
 
 export const centsSchema = z.int().min(0, 'Write 0 or more.').register(spellings, { read: readCents });
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
 import { csvSettingsSchema } from './csv-settings.ts';
+import { fieldSchema } from './dictionary.ts';
 import {
   countSchema,
   digestSchema,
@@ -16,7 +17,6 @@ import { rightsBlockSchema, rightsPassportSchema } from './rights.ts';
 import {
   ASSET_ROLES,
   BUYER_TIERS,
-  COLUMN_TYPES,
   DELIVERY_FORMATS,
   FILE_FORMATS,
   LISTING_STATUSES,
@@ -45,16 +45,7 @@ const packetManifestSchema = z.strictObject({
   sources: z.array(sourceSchema).max(1000).default([]).describe('Where the material comes from.'),
   structure: z
     .strictObject({
-      fields: z
-        .array(
-          z.strictObject({
-            name: text(1000).describe("The column's name in the file."),
-            type: z.enum(COLUMN_TYPES).optional().describe('Derived from the values.'),
-            description: text(2000).optional().describe('What the column means, with its unit.'),
-          }),
-        )
-        .default([])
-        .describe('The data dictionary.'),
+      fields: z.array(fieldSchema).default([]).describe('The data dictionary.'),
       field_dictionary_ref: text(2000).optional().describe('An asset or address that holds the dictionary instead.'),
     })
     .prefault({}),

@@ -74,7 +74,7 @@ export async function* readExisting(store: ObjectStore, key: string, range?: Byt
   yield* stream;
 }
 
-function changedFile(): PacketryError {
+export function changedFile(): PacketryError {
   return new PacketryError(
     'RELEASE_HELD',
     'A file changed while it was being checked.',

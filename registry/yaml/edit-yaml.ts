@@ -32,6 +32,9 @@ export function editYaml(saved: Buffer, edits: readonly (readonly [FieldPath, un
       key,
       edits.filter(([[top]]) => top === key),
     );
+  // What `new` left in place of a value goes when the value comes.
+  const filled = new Set(edits.map(([path]) => path.at(-1)));
+  text = text.replace(/^ *# (\w+): # TODO.*\n/gm, (line, key) => (filled.has(key) ? '' : line));
   return Buffer.from(original.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text);
 }
 
@@ -42,7 +45,9 @@ function editKey(text: string, key: string, edits: readonly (readonly [FieldPath
   const pair = isMap(contents)
     ? contents.items.find((item) => isScalar(item.key) && item.key.value === key)
     : undefined;
-  const [start, end] = [pair?.key.range[0], (pair?.value ?? pair?.key)?.range[2]];
+  // A key with no value would claim the comments that follow it.
+  const isBare = isScalar(pair?.value) && pair.value.type === 'PLAIN' && pair.value.value === '';
+  const [start, end] = [pair?.key.range[0], (isBare ? pair?.key : (pair?.value ?? pair?.key))?.range[2]];
   for (const [path, value] of edits) {
     for (let depth = 1; depth < path.length; depth++)
       if (isScalar(document.getIn(path.slice(0, depth), true))) document.deleteIn(path.slice(0, depth));

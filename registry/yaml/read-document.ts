@@ -9,7 +9,7 @@ import { quote, readSpelling } from './spellings.ts';
 
 type Schema = z.core.$ZodType;
 
-function unwrap(schema: Schema): Schema {
+export function unwrap(schema: Schema): Schema {
   const isWrapper =
     schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault;
   return isWrapper ? unwrap(schema.def.innerType) : schema;

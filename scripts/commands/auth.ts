@@ -1,6 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
+import { readSiteUrl } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { SCOPES } from '../../registry/market/words.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
 import { Connections } from '../client/connections.ts';
 import { tokenSchema } from '../client/credentials.ts';
 import { RegistryClient } from '../client/registry-client.ts';
@@ -9,6 +12,7 @@ import { flagOption, parseOptions } from '../options.ts';
 import { usualRegistry } from '../project/usual-registry.ts';
 import { plain } from '../terminal/layout.ts';
 import type { Terminal } from '../terminal/terminal.ts';
+import { nearestRegistry, readWorkingSettings } from '../workspace/workspace.ts';
 
 const startSchema = z.object({
   device_code: z.string(),
@@ -27,8 +31,11 @@ function unlessCode<Value>(code: string, fallback: Value): (error: unknown) => V
 }
 
 /** Has a person approve a token in any browser, as in RFC 8628. */
-async function deviceLogin(client: RegistryClient, terminal: Terminal): Promise<string> {
-  const started = await client.call('POST /v1/auth/device/start', startSchema, { name: 'The packetry command' });
+async function deviceLogin(client: RegistryClient, terminal: Terminal, maySell: boolean): Promise<string> {
+  const started = await client.call('POST /v1/auth/device/start', startSchema, {
+    name: 'The packetry command',
+    scopes: SCOPES.filter((scope) => maySell || scope !== 'sell'),
+  });
   terminal.log(
     `Open ${plain(started.verification_uri_complete)}\nand approve the code ${terminal.colors.bold(plain(started.user_code))}. Waiting…`,
   );
@@ -51,11 +58,10 @@ async function deviceLogin(client: RegistryClient, terminal: Terminal): Promise<
   );
 }
 
-async function isLoggedIn(client: RegistryClient): Promise<boolean> {
-  return (
-    client.hasToken &&
-    client.call('GET /v1/auth/tokens', z.object({})).then(() => true, unlessCode('UNAUTHORIZED', false))
-  );
+async function isLoggedIn(client: RegistryClient, maySell: boolean): Promise<boolean> {
+  if (!client.hasToken) return false;
+  const asked = client.call(maySell ? 'GET /v1/packet-upload-sessions' : 'GET /v1/auth/tokens', z.object({}));
+  return asked.then(() => true, unlessCode('UNAUTHORIZED', false)).catch(unlessCode('INSUFFICIENT_SCOPE', !maySell));
 }
 
 function standing({ url }: RegistryClient, authenticated: boolean, remark = ''): Outcome {
@@ -85,22 +91,34 @@ async function logOut(url: string, connections: Connections): Promise<Outcome> {
 }
 
 export async function run(invocation: Invocation): Promise<Outcome> {
-  const { status, logout } = parseOptions({ status: flagOption, logout: flagOption }, invocation.options);
+  const { status, logout, sell } = parseOptions(
+    { sell: flagOption, status: flagOption, logout: flagOption },
+    invocation.options,
+  );
   const connections = new Connections(invocation);
-  const client = await usualRegistry(invocation, connections);
+  // A seller works in a clone of the registry.
+  const root = sell && !connections.named ? nearestRegistry(invocation.cwd) : undefined;
+  const client = await (root
+    ? connections.to(normalizeSiteUrl(readSiteUrl(invocation.env) ?? (await readWorkingSettings(root)).url))
+    : usualRegistry(invocation, connections));
   if (status && logout)
     throw new PacketryError('USAGE_ERROR', '--status and --logout cannot be given together.', 'Give one of them.');
   if (logout) return logOut(client.url, connections);
-  if (await isLoggedIn(client))
+  if (await isLoggedIn(client, sell))
     return standing(client, true, connections.hasGivenToken(client.url) ? 'The token is PACKETRY_TOKEN.' : '');
-  if (status) return standing(client, false, client.hasToken ? 'The token has expired or was revoked.' : '');
+  if (status)
+    return standing(
+      client,
+      false,
+      client.hasToken ? `The token has expired or was revoked${sell ? ', or may not sell' : ''}.` : '',
+    );
   if (connections.hasGivenToken(client.url))
     throw new PacketryError(
       'UNAUTHORIZED',
       'PACKETRY_TOKEN does not work, and it would be used in place of a new login.',
       'Unset it, and run this again.',
     );
-  const token = await deviceLogin(new RegistryClient(client.url), invocation.terminal);
+  const token = await deviceLogin(new RegistryClient(client.url), invocation.terminal, sell);
   await connections.credentials.set(client.url, token);
   return standing(client, true, `The token is in ${connections.credentials.path}.`);
 }

@@ -3,7 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { PacketryError } from '../../registry/errors.ts';
 import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { listSome } from '../../registry/phrases.ts';
+import { listSome, titleCase } from '../../registry/phrases.ts';
 import { slugOf } from '../../registry/schemas/fields.ts';
 import { repositoryNameSchema } from '../../registry/schemas/settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
@@ -30,8 +30,7 @@ export async function run({ args, options, cwd }: Invocation): Promise<Outcome> 
     throw new PacketryError('USAGE_ERROR', `${root} is already a registry.`, 'Choose another folder.');
 
   const name = slugOf(basename(root)) ?? 'registry';
-  const title = name.replaceAll('-', ' ').replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
-  const files = starterFiles({ name, title, github });
+  const files = starterFiles({ name, title: titleCase(name), github });
   const kept = [...files.keys()].filter((path) => existsSync(join(root, path)));
   const created = [...files.keys()].filter((path) => !kept.includes(path));
   for (const path of created) {
@@ -48,7 +47,7 @@ export async function run({ args, options, cwd }: Invocation): Promise<Outcome> 
           `Add your GitHub id to review.admins in ${SETTINGS_FILE}. \`packetry doctor\` says what else is still to be set up.`,
         ]
       : []),
-    `Next: add a packet${kept.includes('README.md') ? ' under packets/' : ' as its README.md shows'}, and preview it with \`packetry dev\`.`,
+    `Next: draft a packet with \`packetry new SELLER/SLUG --from FILE\`, and preview it with \`packetry dev\`.`,
   ];
   return { data: { root, name, created, committed }, text: text.join('\n') };
 }

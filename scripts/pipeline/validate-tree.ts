@@ -14,7 +14,7 @@ export interface Judged {
   verdict: Verdict;
 }
 
-async function peerOnDisk(
+export async function peerOnDisk(
   tree: WorkingTree,
   name: string,
   context: Omit<PacketContext, 'sellerFile'>,

@@ -2,6 +2,7 @@ import picocolors from 'picocolors';
 import type { PacketryError } from '../../registry/errors.ts';
 import { singleLine } from '../../registry/phrases.ts';
 import type { Outcome } from '../command.ts';
+import type { Prompts } from './prompts.ts';
 
 /** Work that ends sooner than this shows no progress at all. */
 const QUIET_MS = 1000;
@@ -19,6 +20,14 @@ export class Terminal {
     this.#json = json;
     // `packetry inspect big.csv | head` closes the pipe, which is no failure.
     process.stdout.on('error', () => {});
+  }
+
+  /** `undefined` unless there is a person to ask. */
+  async prompts(): Promise<Prompts | undefined> {
+    this.#clearProgress();
+    return process.stdin.isTTY && process.stderr.isTTY && !this.#json
+      ? (await import('./prompts.ts')).PROMPTS
+      : undefined;
   }
 
   /** One line that is redrawn on a terminal, and an occasional line in a log. */

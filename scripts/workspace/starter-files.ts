@@ -49,11 +49,14 @@ packetry build       # the ledger, as a static site in dist/
 packetry serve       # that site, with search
 \`\`\`
 
+For a paid or large packet, run \`packetry publish\` in place of the commit. It keeps those files out of Git.
 \`.packetry/\` holds the ledger and its signing key. Git ignores it, so back it up.`;
 
-const GITHUB_STEPS = `\`\`\`
+const GITHUB_STEPS = `packetry publish     # opens the pull request, with GITHUB_TOKEN
+\`\`\`
 
-Then open a pull request. It is released once an admin has approved it and it is merged.`;
+To sell it, run \`packetry auth --sell\` once, and add \`--price 4.99\`. Do not commit a paid packet's files.
+It is released once an admin has approved it and it is merged.`;
 
 function readme({ title, github }: Starter): string {
   return `# ${title}
@@ -62,42 +65,8 @@ A Packetry registry. Each packet is a folder, \`packets/<seller>/<slug>/\`.
 
 ## Add a packet
 
-Describe the seller once, in \`packets/acme/seller.yaml\`:
-
-\`\`\`yaml
-display_name: Acme${github ? '\ngithub_ids: [1234567] # your own: gh api user --jq .id' : ''}
-\`\`\`
-
-Put your table in \`packets/acme/branches/branches.csv\`, and this beside it as \`manifest.yaml\`:
-
-\`\`\`yaml
-version: 1.0.0
-type: dataset
-title: Acme's branches
-description: The name and town of each branch.
-known_limitations: Franchises are not included.
-packet_manifest:
-  packet_kind: reference_table.v1
-  sources:
-    - { type: public, citation: Acme's own branch list }
-rights_block:
-  rights_origin: ORIGINATOR
-  source_statement: Compiled by Acme from its own records.
-  license: { family: CC_BY, identifier: CC-BY-4.0 }
-  update_pattern: SNAPSHOT
-  training_allowed: true
-  redistribution_allowed: true
-  personal_data_sensitive: false
-rights_passport:
-  access_mode: OPEN_PUBLIC
-  agent_access_allowed: true
-assets:
-  - { path: branches.csv, asset_role: PRIMARY }
-\`\`\`
-
-## Check it and release it
-
 \`\`\`sh
+packetry new acme/branches --from ~/branches.csv   # asks about rights and sources, and writes manifest.yaml
 packetry validate    # every problem, with its line and its fix
 packetry dev         # a live preview; /sellers/standards has the rules
 ${github ? GITHUB_STEPS : LOCAL_STEPS}

@@ -1,5 +1,5 @@
 import type { ErrorBody } from '../../registry/api/envelope.ts';
-import { sitePath } from './dom.ts';
+import { h, sitePath } from './dom.ts';
 import { login } from './memory.ts';
 
 /** A failure whose message is meant for the person. */
@@ -26,20 +26,23 @@ export const LOGIN_ENDED = 'login-ended';
 
 type Answer<Data> = { ok: true; data: Data } | { ok: false; error: ErrorBody };
 
-/** `request` is a method and a path. The answer is our own server's, so its shape is taken on trust. */
-export async function api<Data>(request: string, body?: object): Promise<Data> {
+function send(request: string, body?: object): Promise<Response | undefined> {
   const [method, path = ''] = request.split(' ');
   const token = login.read();
   const headers = {
     ...(token && !path.endsWith('.json') && { Authorization: `Bearer ${token}` }),
     ...(body && { 'Content-Type': 'application/json' }),
   };
-  const response = await fetch(sitePath(path), {
+  return fetch(sitePath(path), {
     method,
     headers,
     body: body && JSON.stringify(body),
     signal: AbortSignal.timeout(45_000),
   }).catch(() => undefined);
+}
+
+/** The answer is our own server's, so its shape is taken on trust. */
+async function unwrap<Data>(response: Response | undefined): Promise<Data> {
   const answer: Answer<Data> | undefined = await response?.json().catch(() => undefined);
   if (answer?.ok) return answer.data;
   if (!answer?.error)
@@ -54,6 +57,23 @@ export async function api<Data>(request: string, body?: object): Promise<Data> {
     throw new Refusal('Your login has ended.', code);
   }
   throw new Refusal(`${message} ${ADVICE[code] ?? recovery_suggestion}`, code, details);
+}
+
+/** `request` is a method and a path. */
+export async function api<Data>(request: string, body?: object): Promise<Data> {
+  return unwrap(await send(request, body));
+}
+
+/** Downloads what a plain link could not, since it needs the login. */
+export async function saveFile(path: string): Promise<void> {
+  const response = await send(`GET ${path}`);
+  if (!response?.ok) return unwrap(response);
+  const href = URL.createObjectURL(await response.blob());
+  h('a', {
+    href,
+    download: /filename="(.+?)"/.exec(response.headers.get('Content-Disposition') ?? '')?.[1] ?? '',
+  }).click();
+  URL.revokeObjectURL(href);
 }
 
 export function hasCode(error: unknown, code: string): error is Refusal {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { PASSWORD } from '../support/api-client.ts';
+import { selling } from '../support/api-seller.ts';
 import { SHORT_ATTACK } from '../support/attack.ts';
 import { packetry } from '../support/commands.ts';
 import { PAID } from '../support/packets.ts';
@@ -211,6 +212,40 @@ describe('in the sandbox', () => {
     await seller.sees('Approved');
     await visitor.page.reload();
     await visitor.sees('It is yours');
+  });
+
+  test('a seller sees how it sells and what is in review, and exports it', async () => {
+    const org = selling(await client.signUp());
+    registry.git(
+      'merge',
+      '--quiet',
+      (await org.submit('sales/dear', { ...PAID, price_cents: 2000, title: `=1+1 ${SHORT_ATTACK}` })).branch,
+    );
+    await registry.release();
+    await org.submit('sales/next');
+    for (const buyer of [await client.signUp(), await client.signUp()])
+      await buyer.must(`POST /v1/sandbox/purchases/${(await buyer.order('sales--dear')).data.id}/pay`);
+    const seller = await loggedIn(org);
+    await seller.go('/seller/');
+    for (const text of [
+      '2 sales',
+      '2 new, 0 repeat',
+      'Highest: $30.00',
+      SHORT_ATTACK,
+      'sales/next 1.0.0',
+      'Pending review',
+    ])
+      await seller.sees(text);
+    await seller.inspect('seller-sales');
+    await seller.page.getByLabel('Period').selectOption('7d');
+    await eventually(async () =>
+      expect(await seller.page.locator('#gains').getAttribute('d')).toMatch(/^M6\.\d+ 0v-3000h/),
+    );
+    const [download] = await Promise.all([seller.page.waitForEvent('download'), seller.use('button', 'Export as CSV')]);
+    expect([download.suggestedFilename(), readFileSync(await download.path(), 'utf8')]).toEqual([
+      expect.stringMatching(/^sales-.*\.csv$/),
+      expect.stringContaining(`"sales--dear","'=1+1`),
+    ]);
   });
 
   test('an ended login leads to logging in, and a suspension is explained', async () => {

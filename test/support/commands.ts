@@ -7,12 +7,13 @@ import { atEnd, PROJECT } from './folders.ts';
 export const BIN = join(PROJECT, 'scripts', 'packetry.js');
 
 /** Runs a command in this process. */
-export async function runCommand(name, { cwd, args = [], options = {}, env = {} }) {
+export async function runCommand(name, { cwd, args = [], options = {}, env = {}, prompts }) {
   const logged = [];
   const terminal = {
     colors: picocolors.createColors(false),
     width: 100,
     progress() {},
+    prompts: async () => prompts,
     log: (text) => logged.push(text),
   };
   const { run } = await import(`../../scripts/commands/${name}.ts`);

@@ -2,8 +2,10 @@ import { once } from 'node:events';
 import { serve } from '@hono/node-server';
 import { Hono } from 'hono';
 import { atEnd } from './folders.ts';
+import { addGitData } from './github-git-data.ts';
 
 export const TOKEN = 'dummy-token';
+export const tokenOf = ({ id, login }) => `dummy-${id}-${login}`;
 const WORKFLOW = { id: 41898282, login: 'github-actions[bot]' };
 
 /**
@@ -19,6 +21,8 @@ export async function githubStandIn() {
     rules: [],
     environments: {},
     users: [],
+    writers: [],
+    forks: new Map(),
     isPrivate: false,
     intercept: () => undefined,
   };
@@ -41,19 +45,34 @@ export async function githubStandIn() {
 
   app.use(async (context, next) => {
     state.requests.push(`${context.req.method} ${context.req.path}`);
-    if (context.req.header('Authorization') !== `token ${TOKEN}`) return refuse(context, 401, 'Bad credentials');
+    const [, id, login] = /^token dummy-(\d+)-(.+)$/.exec(context.req.header('Authorization')) ?? [];
+    if (!id && context.req.header('Authorization') !== `token ${TOKEN}`) return refuse(context, 401, 'Bad credentials');
+    context.set('user', id ? { id: Number(id), login } : WORKFLOW);
     if (context.req.header('X-GitHub-Api-Version') !== '2022-11-28')
       return refuse(context, 400, 'Unexpected API version');
     return state.intercept(context) ?? next();
   });
-  app.get('/user', (context) => refuse(context, 403, 'Resource not accessible by integration'));
+  app.get('/user', (context) =>
+    context.get('user') === WORKFLOW
+      ? refuse(context, 403, 'Resource not accessible by integration')
+      : context.json(context.get('user')),
+  );
+  addGitData(app, state);
   app.get('/users/:login', (context) => {
     const user = state.users.find(({ login }) => login === context.req.param('login'));
     return user ? context.json(user) : refuse(context, 404, 'Not Found');
   });
 
   const repo = app.basePath('/repos/acme/registry');
-  repo.get('/', (context) => context.json({ private: state.isPrivate, default_branch: 'main' }));
+  repo.get('/', (context) =>
+    context.json({
+      name: 'registry',
+      owner: { login: 'acme' },
+      private: state.isPrivate,
+      default_branch: 'main',
+      permissions: { push: state.writers.includes(context.get('user').id) },
+    }),
+  );
   repo.get('/environments/:name', (context) => {
     const environment = state.environments[context.req.param('name')];
     return environment ? context.json(environment) : refuse(context, 404, 'Not Found');

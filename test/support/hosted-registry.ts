@@ -4,13 +4,14 @@ import { pathToFileURL } from 'node:url';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { runCommand } from './commands.ts';
 import { temporaryFolder, writeFiles } from './folders.ts';
-import { githubStandIn, TOKEN } from './github-stand-in.ts';
+import { githubStandIn, TOKEN, tokenOf } from './github-stand-in.ts';
 import { TestRegistry } from './test-registry.ts';
 
 export const ADMIN = { id: 1, login: 'admin' };
 export const SECOND_ADMIN = { id: 2, login: 'second-admin' };
 export const SELLER = { id: 10, login: 'seller' };
 export const STRANGER = { id: 20, login: 'stranger' };
+export const BOT = { id: 99, login: 'registry-bot' };
 export const SELLER_YAML = `display_name: Acme\ngithub_ids: [${SELLER.id}]\naccount_id: org_acme\n`;
 
 export const githubSettings = (review = {}) => ({
@@ -41,8 +42,15 @@ class PullRequest {
     hub.desk.git('branch', this.branch, 'main');
   }
 
+  /** Its commits may have come over the API. */
+  #fetch() {
+    if (this.json.title)
+      this.hub.desk.git('fetch', '--quiet', 'origin', `+refs/pull/${this.json.number}/head:${this.branch}`);
+  }
+
   push(edit) {
     const { desk } = this.hub;
+    this.#fetch();
     desk.git('switch', '--quiet', this.branch);
     edit(desk);
     this.json.head.sha = desk.commit().git('rev-parse', 'HEAD');
@@ -63,6 +71,7 @@ class PullRequest {
 
   merge(method = 'squash', by = ADMIN) {
     const { desk } = this.hub;
+    this.#fetch();
     const before = desk.git('rev-parse', 'main');
     // As on GitHub, another committer makes even a rebased commit a new one.
     const asGitHub = (...args) =>
@@ -95,8 +104,8 @@ class PullRequest {
     const folder = temporaryFolder();
     const run = {
       head_sha: this.json.head.sha,
-      head_branch: this.branch,
-      head_repository: { owner: this.json.user },
+      head_branch: this.json.head.label.split(':')[1],
+      head_repository: { owner: { login: this.json.head.label.split(':')[0] } },
       pull_requests: [],
     };
     writeFiles(folder, { 'event.json': JSON.stringify({ workflow_run: run }) });
@@ -119,7 +128,11 @@ export class HostedRegistry {
     const hub = new HostedRegistry();
     const { state, url } = await githubStandIn();
     const origin = temporaryFolder();
-    hub.github = state;
+    hub.github = Object.assign(state, {
+      origin,
+      writers: [ADMIN.id, BOT.id],
+      newPull: (author) => new PullRequest(hub, author),
+    });
     hub.env = { GITHUB_API_URL: url, GITHUB_TOKEN: TOKEN, GITHUB_REPOSITORY: 'acme/registry', ...env };
     hub.desk = new TestRegistry(settings).write({ 'packets/acme': null }).commit();
     hub.runner = temporaryFolder();
@@ -145,6 +158,24 @@ export class HostedRegistry {
 
   open(author, edit) {
     return new PullRequest(this, author).push(edit);
+  }
+
+  /** Someone's own clone, where commands run with their token. */
+  cloneFor(user, env = {}) {
+    const root = temporaryFolder();
+    this.desk.git('clone', '--quiet', this.github.origin, root);
+    const clone = Object.create(TestRegistry.prototype);
+    const { GITHUB_API_URL, GITHUB_REPOSITORY } = this.env;
+    return Object.assign(clone, {
+      root,
+      env: {
+        GITHUB_API_URL,
+        GITHUB_REPOSITORY,
+        GITHUB_TOKEN: tokenOf(user),
+        XDG_CONFIG_HOME: temporaryFolder(),
+        ...env,
+      },
+    });
   }
 
   pushToMain(edit) {

@@ -41,6 +41,15 @@ const CLEAN = {
 };
 
 export const PAID = { price_cents: 500, public_assets: true, 'rights_passport.access_mode': 'STANDARD_PURCHASE' };
+/** What `new` is told of a seller's own work. */
+export const OWN_WORK = [
+  'rights_block.rights_origin=ORIGINATOR',
+  'rights_block.source_statement=Compiled by the seller.',
+  'rights_block.license.family=PROPRIETARY',
+  'rights_block.update_pattern=SNAPSHOT',
+  'packet_manifest.sources=[{ type: synthesized, citation: Written for this test. }]',
+  'rights_passport.access_mode=OPEN_PUBLIC',
+];
 export const NO_FIELDS = { 'packet_manifest.structure': undefined };
 /** It ships every file, and no tool has to load them. */
 export const TEMPLATE = { type: 'template', assets: undefined, 'packet_manifest.packet_kind': undefined, ...NO_FIELDS };

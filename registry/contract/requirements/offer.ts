@@ -1,4 +1,5 @@
 import semver from 'semver';
+import { mustStayOutOfGit } from '../../packet/packet.ts';
 import { listSome } from '../../phrases.ts';
 import { blocked, incomplete, type Requirement, type Section } from '../requirement.ts';
 
@@ -64,21 +65,19 @@ const paidAssetsPrivate: Requirement = {
   checked:
     'In a public repository each such file is staged or marked public, or public_assets is true. No staged file is in Git.',
   notChecked: "The repository's history, and its visibility beyond what packetry.yaml says.",
-  *check({ manifest, assets, files, settings }) {
+  *check(packet) {
+    const { manifest, assets, files } = packet;
     const committed = new Set(files.filter((file) => file.kind === 'file' && !file.ignored).map(({ path }) => path));
     for (const { path, declared } of assets) {
       if (declared?.entry.staged && committed.has(path)) {
         yield blocked(
           { file: path },
           'This file is staged, but Git does not ignore this copy of it.',
-          'Move it away or add it to .gitignore, and remove it from Git if it was added.',
+          '`packetry publish` has Git ignore it. If it was committed, remove it from that commit.',
         );
       }
     }
-    const mode = manifest.rights_passport.access_mode ?? 'STANDARD_PURCHASE';
-    const isRestricted = mode === 'STANDARD_PURCHASE' ? manifest.price_cents > 0 : mode !== 'OPEN_PUBLIC';
-    if (!isRestricted || manifest.public_assets || settings.repository.visibility === 'private') return;
-    const exposed = assets.filter(({ isPublic, declared }) => !isPublic && !declared?.entry.staged);
+    const exposed = assets.filter((asset) => mustStayOutOfGit(packet, asset) && !asset.declared?.entry.staged);
     const [first] = exposed;
     if (!first) return;
     yield blocked(

@@ -1,19 +1,10 @@
 import type { Column } from '../../inspect/inspection.ts';
+import { columnKey, fitsType } from '../../packet/dictionary.ts';
 import { isFullyRead, isOpenPacket, type Packet, primaryAssets, rowCount, tablesOf } from '../../packet/packet.ts';
 import { count, formatNumber, listSome, nearest } from '../../phrases.ts';
-import type { ColumnType } from '../../schemas/vocabularies.ts';
 import { quote } from '../../yaml/spellings.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section } from '../requirement.ts';
 import { brokenReference } from './provenance.ts';
-
-/** Column names that differ only in case, spacing or Unicode form are the same to a person. */
-export function columnKey(name: string): string {
-  return name
-    .normalize('NFC')
-    .trim()
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '_');
-}
 
 const kindColumns: Requirement = {
   id: 'PACKET_KIND_COLUMNS_PRESENT',
@@ -73,17 +64,6 @@ const qualitySignals: Requirement = {
   },
 };
 
-/** Any column can be called text, and a narrower type may be called by its wider one. */
-function fitsType(declared: ColumnType, found: ColumnType): boolean {
-  const wider: Partial<Record<ColumnType, ColumnType>> = { integer: 'number', date: 'datetime' };
-  return (
-    declared === found ||
-    declared === wider[found] ||
-    declared === 'any' ||
-    (declared === 'string' && found !== 'array' && found !== 'object')
-  );
-}
-
 function* fieldProblems(packet: Packet): Iterable<Problem> {
   const columns = new Map<string, Column[]>();
   for (const table of tablesOf(packet.assets)) {
@@ -99,9 +79,10 @@ function* fieldProblems(packet: Packet): Iterable<Problem> {
   if (columns.size === 0 || packet.assets.some(({ inspection }) => !inspection)) return;
   const names = [...columns.values()].flatMap((same) => same[0]?.name ?? []);
   let unknown = 0;
-  for (const [index, { name, type }] of packet.manifest.packet_manifest.structure.fields.entries()) {
+  for (const [index, { name, type, file }] of packet.manifest.packet_manifest.structure.fields.entries()) {
     const place = ['packet_manifest', 'structure', 'fields', index];
     const found = columns.get(columnKey(name));
+    yield* brokenReference(packet, [...place, 'file'], file);
     if (!found) {
       const guess = unknown++ < 50 ? nearest(name, names) : undefined;
       yield blocked(
@@ -142,7 +123,9 @@ const dataDictionary: Requirement = {
     if (!isFullyRead(packet)) return;
     yield* fieldProblems(packet);
     if (packet.manifest.type !== 'dataset' || dictionaryReference(packet)) return;
-    const described = new Set(fields.filter(({ description }) => description).map(({ name }) => columnKey(name)));
+    const described = new Set(
+      fields.filter(({ description, title }) => description ?? title).map(({ name }) => columnKey(name)),
+    );
     const names = tablesOf(primaryAssets(packet)).flatMap(({ columns }) => columns.map(({ name }) => name));
     const bare = [...new Set(names)].filter((name) => !described.has(columnKey(name)));
     if (bare.length === 0) return;

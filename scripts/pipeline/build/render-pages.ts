@@ -8,7 +8,7 @@ import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { packagePath } from '../../package.ts';
 
 /** What `site/` and Astro's generated modules import by name. */
-const SITE_PACKAGES = ['astro', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
+const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
 
 function installed(name: string): string {
   const folders = createRequire(import.meta.url).resolve.paths(name) ?? [];

@@ -6,6 +6,7 @@ import { requireAccount, show, startApp } from '../app.ts';
 import { h, part, sitePath } from '../dom.ts';
 import { actionButton, alertLine, onSubmit } from '../forms.ts';
 import { fillList } from '../paged-list.ts';
+import { showSales } from '../sales.ts';
 
 const REQUESTS = '/v1/seller/access-requests';
 
@@ -74,7 +75,7 @@ function render({
   paid_out_cents,
 }: StandingView): Promise<void> {
   part('owed').textContent = formatPrice(owed_cents);
-  part('paid').textContent = formatPrice(paid_out_cents);
+  part('paid-ever').textContent = formatPrice(paid_out_cents);
   part('account-line').textContent = `account_id: ${org_id}`;
   part('sellers').replaceChildren(
     ...(sellers.length > 0 ? sellers.map(sellerRow) : [h('p', {}, 'No released seller names your organization yet.')]),
@@ -94,7 +95,11 @@ function render({
 
 startApp(async () => {
   const { type } = await requireAccount();
-  const load = async (): Promise<void> => render(await api<StandingView>('GET /v1/seller'));
+  async function load(): Promise<void> {
+    const standing = await api<StandingView>('GET /v1/seller');
+    await showSales();
+    await render(standing);
+  }
   onSubmit('become', () => api('PATCH /v1/auth/me', { type: 'BOTH' }).then(load));
   onSubmit('connect', async () =>
     location.assign((await api<{ onboarding_url: string }>('POST /v1/auth/stripe/connect')).onboarding_url),

@@ -1,0 +1,122 @@
+import { resolve } from 'node:path';
+import * as z from 'zod';
+import { listingId } from '../../registry/catalog/catalog.ts';
+import { POLICY_PATH, POLICY_TEXT } from '../../registry/contract/policy.ts';
+import { STATUSES } from '../../registry/contract/statuses.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import { packetFolder } from '../../registry/packet/packet.ts';
+import { dollarsSchema } from '../../registry/schemas/fields.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { Connections } from '../client/connections.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { flagOption, parseOptions, rootOption } from '../options.ts';
+import { packetReport } from '../pipeline/packet-report.ts';
+import { choosePacket } from '../publishing/choose-packet.ts';
+import { handIn, openCounter } from '../publishing/hand-in.ts';
+import { everCommitted } from '../publishing/keep-out-of-git.ts';
+import { newestRelease } from '../publishing/newest-release.ts';
+import { PacketOnDisk } from '../publishing/packet-on-disk.ts';
+import { type PublishingPlan, planPublishing } from '../publishing/plan-publishing.ts';
+import { findStaging } from '../publishing/staging.ts';
+import { packetLines } from '../terminal/findings-report.ts';
+import { describeReading, plain } from '../terminal/layout.ts';
+import { planLines, proposedLine, totalSize } from '../terminal/publish-report.ts';
+import type { Terminal } from '../terminal/terminal.ts';
+import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
+
+const OPTIONS = {
+  ...rootOption,
+  dir: z.string().optional(),
+  price: dollarsSchema.optional(),
+  yes: flagOption,
+  dryRun: flagOption,
+};
+
+function refusal({ packet, verdict: { status } }: PublishingPlan): PacketryError {
+  const fixes: Partial<Record<typeof status, string>> = {
+    DRAFT: 'Remove "status: DRAFT" from its manifest.',
+    STRUCTURAL_VALID: "Put each staged file that is not yet released in the packet's folder.",
+  };
+  return new PacketryError(
+    'VALIDATION_ERROR',
+    `${packet.name} is ${status}, so nothing was sent.`,
+    fixes[status] ?? 'Apply the fix of each error.',
+  );
+}
+
+async function requireConsent(terminal: Terminal, siteUrl: string): Promise<void> {
+  const prompts = await terminal.prompts();
+  if (prompts) terminal.log(`\n${POLICY_TEXT}`);
+  if (await prompts?.confirm('Accept this, and send it for review?')) return;
+  throw new PacketryError(
+    'USAGE_ERROR',
+    'Nothing was sent.',
+    prompts ? 'Run it again when you are ready.' : `Give --yes, by which you accept ${siteUrl}${POLICY_PATH}`,
+  );
+}
+
+function dataOf({ packet, verdict, change, staged, uploads }: PublishingPlan): object {
+  return {
+    ...packetReport(packet, verdict),
+    listing_id: listingId(packet.name),
+    previous_version: change?.from ?? null,
+    change: change?.level ?? null,
+    price_cents: packet.manifest.price_cents,
+    staged: staged.map(({ path }) => path),
+    upload_bytes: totalSize(uploads),
+  };
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const { args, cwd, terminal } = invocation;
+  const options = parseOptions(OPTIONS, invocation.options);
+  const typed = args[0] ?? options.dir;
+  const workspace = await openWorkspace(invocation, options.root ?? nearestRegistry(resolve(cwd, typed ?? '')));
+  const { root, store, environment } = workspace;
+  const settings = await readWorkingSettings(root);
+  const name = await choosePacket(root, cwd, typed);
+  const connections = new Connections(invocation);
+  const client = await connections.to(connections.named ?? normalizeSiteUrl(environment.siteUrl ?? settings.url));
+
+  const hasSite = settings.review.gate === 'github' || connections.named !== undefined;
+  const released = await newestRelease(name, store, hasSite ? client : undefined, (text) => terminal.log(text));
+  const onDisk = new PacketOnDisk(workspace, settings, name, {
+    released,
+    onProgress: (...reading) => terminal.progress(() => describeReading(...reading)),
+  });
+  const plan = await planPublishing(onDisk, released, options.price);
+  const { packet, verdict, uploads } = plan;
+  const data = { ...dataOf(plan), dry_run: options.dryRun, status: null, pull_request_url: null, branch: null };
+  const findings = packetLines(packetReport(packet, verdict), terminal);
+  if (!STATUSES[verdict.status].releasable) {
+    const error = refusal(plan);
+    return { data, text: [...findings, `${error.message} ${error.fix}`].join('\n'), error };
+  }
+  const lines = [...findings, ...planLines(plan, await everCommitted(root, packetFolder(name)))];
+  if (options.dryRun) return { data, text: [...lines, 'This was a dry run: nothing was changed or sent.'].join('\n') };
+
+  terminal.log(lines.join('\n'));
+  const counter = await openCounter(workspace, packet);
+  const staging = await findStaging(workspace, settings, client, packet, uploads.length > 0);
+  if (!options.yes) await requireConsent(terminal, client.url);
+  await onDisk.save();
+  let sent = 0;
+  if (uploads.length > 0)
+    await staging?.stage(uploads, {
+      onSent(bytes) {
+        sent += bytes;
+        terminal.progress(() => describeReading('Uploading', sent, totalSize(uploads)));
+      },
+      onChecking: () => terminal.progress(() => 'The registry is checking the upload'),
+    });
+  const proposed = await handIn(root, counter, packet, staging?.accountId);
+  return {
+    data: {
+      ...data,
+      status: proposed ? 'PENDING_REVIEW' : 'UNCHANGED',
+      pull_request_url: proposed?.pull?.url ?? null,
+      branch: proposed?.branch ?? null,
+    },
+    text: [proposedLine(proposed), ...(staging?.todo ? [plain(staging.todo)] : [])].join('\n'),
+  };
+}

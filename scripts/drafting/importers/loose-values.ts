@@ -1,0 +1,98 @@
+import { parse } from 'yaml';
+import * as z from 'zod';
+import { parseJson } from '../../../registry/digest.ts';
+import { PacketryError } from '../../../registry/errors.ts';
+import { isRecord } from '../../../registry/extensions/front-matter.ts';
+import { LIMITS } from '../../../registry/limits.ts';
+import { versionSchema } from '../../../registry/schemas/fields.ts';
+import { withUnixLineEnds } from '../../../registry/text/lines.ts';
+import type { Draft } from '../draft.ts';
+
+/** Other people's descriptors are read leniently: a value of an unexpected form counts as absent. */
+
+function plainText(value: unknown): string | undefined {
+  if (typeof value === 'string' || typeof value === 'number') return String(value).trim() || undefined;
+  if (Array.isArray(value)) return plainText(value[0]);
+  // It is in several languages, or is a JSON-LD node.
+  return isRecord(value)
+    ? plainText(value[''] ?? value.en ?? value['@value'] ?? value.name ?? value['@id'] ?? value.url)
+    : undefined;
+}
+
+export const looseText = z.unknown().optional().transform(plainText);
+
+/** One item stands for a list of itself. */
+export function looseList<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
+  return z
+    .unknown()
+    .optional()
+    .transform((value) =>
+      [value ?? []]
+        .flat()
+        .map((one) => item.safeParse(one).data)
+        .filter((one) => one !== undefined),
+    );
+}
+
+export const looseTexts = looseList(looseText).transform((texts) => texts.filter((text) => text !== undefined));
+
+/** Each licence as all the names and addresses that are given for it. */
+export const looseLicenses = looseList(
+  z
+    .unknown()
+    .transform((license) =>
+      looseTexts.parse(
+        isRecord(license) ? ['name', 'id', 'type', 'path', 'url', '@id'].map((key) => license[key]) : license,
+      ),
+    ),
+);
+
+function parseYamlAsText(text: string): unknown {
+  try {
+    return parse(withUnixLineEnds(text), {
+      schema: 'failsafe',
+      uniqueKeys: false,
+      logLevel: 'error',
+      maxAliasCount: LIMITS.max_yaml_aliases,
+    });
+  } catch {
+    return undefined;
+  }
+}
+
+/** A descriptor that cannot be read is an error, since a draft without it would silently lack what it says. */
+export function parseDescriptor(path: string, text: string | undefined): Record<string, unknown> {
+  const isJson = /\.json(ld)?$/i.test(path);
+  const value = text === undefined ? undefined : (isJson ? parseJson : parseYamlAsText)(text);
+  if (isRecord(value)) return value;
+  throw new PacketryError(
+    'USAGE_ERROR',
+    `${path} is ${text === undefined ? 'too large to be read' : `not valid ${isJson ? 'JSON' : 'YAML'} with keys and values`}.`,
+    'Mend it, or move it away to draft without it.',
+  );
+}
+
+/** `v1.2` is 1.2.0. */
+export function offerVersion({ values }: Draft, typed: string | undefined): void {
+  const [, major, minor = 0, patch = 0] = /^v?(\d{1,9})(?:\.(\d{1,9}))?(?:\.(\d{1,9}))?$/i.exec(typed ?? '') ?? [];
+  values.offer(
+    'version',
+    major ? [major, minor, patch].map(Number).join('.') : versionSchema.safeParse(typed?.replace(/^v|\+.*/g, '')).data,
+  );
+}
+
+/** A source that has a web address is taken to be a published one. */
+export function offerSources(
+  { values }: Draft,
+  sources: readonly { url?: string | undefined; citation?: string | undefined }[],
+): void {
+  const stated = sources.map(({ url, citation }) =>
+    /^https?:/.test(url ?? '') ? { type: 'public', url, citation } : { citation: citation ?? url },
+  );
+  const distinct = [...new Map(stated.map((source) => [JSON.stringify(source), source])).values()];
+  values.offer(
+    'packet_manifest.sources',
+    distinct,
+    distinct.some(({ type }) => type) ? 'a source with a web address was taken to be public' : undefined,
+  );
+}

@@ -1,0 +1,53 @@
+import { createWriteStream } from 'node:fs';
+import { mkdir, readdir, symlink } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import yauzl from 'yauzl';
+import { readAll } from '../../registry/bytes.ts';
+import { messageOf, PacketryError, systemCode } from '../../registry/errors.ts';
+import { GB, LIMITS } from '../../registry/limits.ts';
+import { isLitter } from '../../registry/packet/select-assets.ts';
+import { formatBytes, formatNumber } from '../../registry/phrases.ts';
+
+const MOST_ENTRIES = 20_000;
+const LARGEST_UNPACKED = 5 * GB;
+const LINK = 0o120000;
+
+const modeOf = (entry: yauzl.Entry): number => entry.externalFileAttributes >>> 16;
+const isLink = (entry: yauzl.Entry): boolean => (modeOf(entry) & 0o170000) === LINK;
+
+/** The library refuses a name that leaves the folder, and an entry that is larger than it says. */
+async function unpack(zip: yauzl.ZipFile, folder: string): Promise<void> {
+  if (zip.entryCount > MOST_ENTRIES) throw new Error(`it has more than ${formatNumber(MOST_ENTRIES)} entries`);
+  const entries: yauzl.Entry[] = [];
+  for await (const entry of zip.eachEntry())
+    if (!entry.fileName.endsWith('/') && !isLitter(entry.fileName)) entries.push(entry);
+  if (entries.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0) > LARGEST_UNPACKED)
+    throw new Error(`it holds more than ${formatBytes(LARGEST_UNPACKED)}`);
+  // Every folder is made before any link, so that nothing is written through one.
+  for (const { fileName } of entries) await mkdir(dirname(join(folder, fileName)), { recursive: true });
+  for (const entry of entries) {
+    const [path, bytes] = [join(folder, entry.fileName), await zip.openReadStreamPromise(entry)];
+    if (isLink(entry) && entry.uncompressedSize <= LIMITS.max_path_bytes)
+      await symlink((await readAll(bytes)).toString(), path);
+    else await pipeline(bytes, createWriteStream(path, { flags: 'wx', mode: modeOf(entry) & 0o100 ? 0o755 : 0o644 }));
+  }
+}
+
+/** Unpacks a ZIP into an empty folder. Returns where its files begin, which is inside a lone top folder. */
+export async function unzip(path: string, folder: string): Promise<string> {
+  try {
+    const zip = await yauzl.openPromise(path, { autoClose: false });
+    await unpack(zip, folder).finally(() => zip.close());
+  } catch (error) {
+    if (systemCode(error) === 'ENOSPC') throw error;
+    const cause = systemCode(error) === 'EEXIST' ? 'it has one name twice' : messageOf(error).replace(/\..*/s, '');
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `${path} could not be unpacked: ${cause}.`,
+      'Unpack it yourself, and give the folder.',
+    );
+  }
+  const [only, ...others] = await readdir(folder, { withFileTypes: true });
+  return only?.isDirectory() && others.length === 0 && !only.name.startsWith('.') ? join(folder, only.name) : folder;
+}
