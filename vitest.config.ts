@@ -10,7 +10,7 @@ const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 /** They need no more than the main suite does, but would take it past two minutes. */
 const LONG = [
   'test/github/*.test.ts',
-  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed}.test.ts',
+  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({

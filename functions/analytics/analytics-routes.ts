@@ -9,7 +9,7 @@ import { accountFile, accountRoute } from '../http/api-route.ts';
 import { spend } from '../http/rate-limits.ts';
 import { SELLING } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';
-import { IN_REVIEW, submissionView } from '../submissions/submission.ts';
+import { IN_REVIEW, listedViews } from '../submissions/submission.ts';
 import { salesCsv } from './sales-csv.ts';
 import { countBuyers, type DayOfPacket, lastDays, salesFigures } from './sales-figures.ts';
 
@@ -87,7 +87,7 @@ const summary = accountRoute({
           .map(([date, own]) => ({ date, cents: sum(own, 'paid_out_cents') }))
           .filter(({ cents }) => cents !== 0),
       },
-      open_submissions: open.map(submissionView),
+      open_submissions: (await listedViews(market, open)).filter(({ status }) => status !== 'RELEASED'),
     };
   },
 });

@@ -76,6 +76,10 @@ export const submissions = pgTable(
     /** The text of manifest.yaml, and of seller.yaml if the seller is new. */
     manifest: text().notNull(),
     sellerFile: text(),
+    /** The manifest_sha256 that its release will have. */
+    inventorySha256: text().notNull(),
+    /** Of the manifest.yaml that the main branch had, if any. */
+    baseSha256: text(),
     branch: text().notNull(),
     /** Null until it is handed in. */
     proposed: json().$type<Proposed>(),

@@ -1,5 +1,8 @@
+import semver from 'semver';
 import { memorySource } from '../../registry/bytes.ts';
 import { type Catalog, findListing } from '../../registry/catalog/catalog.ts';
+import type { Described } from '../../registry/catalog/release-changes.ts';
+import type { Finding } from '../../registry/contract/finding.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { peerOfListing } from '../../registry/extensions/dependencies.ts';
 import { isRecord } from '../../registry/extensions/front-matter.ts';
@@ -10,7 +13,7 @@ import { gatherPacket } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
 import { MANIFEST_FILE, type Packet, type PacketFile, sellerIn, slugIn } from '../../registry/packet/packet.ts';
 import { impliedRole } from '../../registry/packet/select-assets.ts';
-import { manifestSchema, partialManifestSchema } from '../../registry/schemas/manifest.ts';
+import { manifestSchema, type PartialManifest, partialManifestSchema } from '../../registry/schemas/manifest.ts';
 import type { Seller } from '../../registry/schemas/seller.ts';
 import { proposeVersion } from '../../registry/selling/propose-version.ts';
 import { releasedInspections } from '../../registry/selling/released-files.ts';
@@ -35,6 +38,8 @@ export interface DraftParts {
   seller: Seller;
   /** The manifest that is being changed. Without it, the listing is written anew. */
   base: Buffer | undefined;
+  /** The main branch's manifest, which may not be released yet. */
+  merged: Buffer | undefined;
   fields: Record<string, unknown>;
   /** Without it, the files are those of the newest release. */
   bundle: Bundle | undefined;
@@ -45,6 +50,7 @@ export interface DraftParts {
 export interface Draft {
   manifest: Buffer;
   version: string;
+  inventorySha256: string;
   verdict: Verdict;
 }
 
@@ -66,7 +72,7 @@ function mergeEdits(patch: Record<string, unknown>, path: FieldPath = []): [Fiel
 /** Every file is staged, so that none passes through Git. */
 function assetEntries({ assets }: Bundle): object[] {
   return assets.map(({ path, digest, size, entry }) => {
-    const isPublic = entry.public ?? (impliedRole(path) !== undefined && entry.asset_role !== 'PRIMARY');
+    const isPublic = entry.public ?? impliedRole(path) === entry.asset_role;
     return {
       path,
       ...entry,
@@ -83,13 +89,15 @@ function manifestOf({ base, fields, bundle }: DraftParts): Buffer {
   const defaults = session && {
     version: '1.0.0',
     type: session.type,
-    title: session.title,
-    description: session.description,
     ...((fields.type ?? session.type) === 'dataset' && { packet_manifest: { packet_kind: 'reference_table.v1' } }),
     ...(Number(fields.price_cents) > 0 && { rights_passport: { access_mode: 'STANDARD_PURCHASE' } }),
   };
   const assets = bundle ? mergeEdits({ assets: assetEntries(bundle) }) : [];
   return editYaml(base ?? Buffer.alloc(0), [...mergeEdits(defaults ?? {}), ...mergeEdits(fields), ...assets]);
+}
+
+async function readManifest(bytes: Buffer): Promise<PartialManifest> {
+  return partialManifestSchema.parse((await readDocument(memorySource(bytes), manifestSchema)).accepted ?? {});
 }
 
 /** Judges a manifest by what finalizing, or the last release, found in its files. None of the large ones is read again. */
@@ -101,9 +109,7 @@ async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }
     : newest
       ? releasedInspections(newest)
       : new Map();
-  const stated =
-    partialManifestSchema.parse((await readDocument(memorySource(manifest), manifestSchema)).accepted ?? {}).assets ??
-    [];
+  const stated = (await readManifest(manifest)).assets ?? [];
   const inGit = (bundle ? [] : (newest?.public_manifest.assets ?? [])).filter(
     (asset) => !stated.some(({ path, staged }) => staged && path === asset.original_filename),
   );
@@ -132,9 +138,38 @@ async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }
   );
 }
 
+async function versionFor(after: Described, { fields, catalog, name, merged }: DraftParts): Promise<string> {
+  const before = findListing(catalog, name)?.releases.at(-1)?.record;
+  const onMain = merged && (await readManifest(merged)).version;
+  // It will be released first, and its number is then taken.
+  const waiting = onMain && (!before || semver.gt(onMain, before.public_manifest.version)) ? onMain : undefined;
+  const version =
+    before && fields.version === undefined
+      ? proposeVersion(before.public_manifest.version, before, after).version
+      : after.public_manifest.version;
+  const isTaken = waiting !== undefined && semver.lte(version, waiting);
+  if (fields.version === undefined) return (isTaken && semver.inc(waiting, 'patch')) || version;
+  const fault = isTaken
+    ? `Version ${waiting} is approved already. Give a higher one.`
+    : before && versionFault(before.public_manifest, after.public_manifest);
+  if (fault) throw invalidInput([{ field: 'version', message: `${fault} Or leave it out.` }]);
+  return version;
+}
+
+/** The standards' advice is for someone who edits files. */
+function withoutGit(finding: Finding): Finding {
+  const fix = finding.fix
+    .replace(
+      /^Run `packetry publish`.*/,
+      'Upload all its files in a new session, and give its packet_bundle_revision_id.',
+    )
+    .replace(/^Write each on its own indented line.*/, 'Send an object.');
+  return { ...finding, fix };
+}
+
 /** The manifest that a request comes to, if it could be released. Unless the request states a version, it gets the least that fits. */
 export async function draftSubmission(parts: DraftParts): Promise<Draft> {
-  const { fields, catalog, name } = parts;
+  const { fields } = parts;
   if (isTooDeep(fields))
     throw invalidInput([{ field: 'the body', message: 'It is nested more deeply than a manifest is.' }]);
   const manifest = manifestOf(parts);
@@ -143,18 +178,17 @@ export async function draftSubmission(parts: DraftParts): Promise<Draft> {
   if (verdict.status === 'DRAFT')
     throw invalidInput([{ field: 'status', message: 'A draft is never released. Write ACTIVE or UNLISTED.' }]);
   if (!STATUSES[verdict.status].releasable)
-    throw refusedForFindings(`The listing is ${verdict.status}.`, verdict.findings, {
+    throw refusedForFindings(`The listing is ${verdict.status}.`, verdict.findings.map(withoutGit), {
       validation_status: verdict.status,
     });
 
   const after = describePacket(packet, verdict);
-  const stated = after.public_manifest.version;
-  const before = findListing(catalog, name)?.releases.at(-1)?.record;
-  const fault = before && fields.version !== undefined && versionFault(before.public_manifest, after.public_manifest);
-  if (fault) throw invalidInput([{ field: 'version', message: `${fault} Or leave it out.` }]);
-  const version =
-    before && fields.version === undefined
-      ? proposeVersion(before.public_manifest.version, before, after).version
-      : stated;
-  return { manifest: version === stated ? manifest : editYaml(manifest, [[['version'], version]]), version, verdict };
+  const { version: stated, manifest_sha256: inventorySha256 } = after.public_manifest;
+  const version = await versionFor(after, parts);
+  return {
+    manifest: version === stated ? manifest : editYaml(manifest, [[['version'], version]]),
+    version,
+    inventorySha256,
+    verdict,
+  };
 }

@@ -1,3 +1,4 @@
+import { badSetting } from '../../registry/environment.ts';
 import type { GitHubEnvironment } from '../../registry/github/environment.ts';
 import type { Settings } from '../../registry/schemas/settings.ts';
 import type { Desk } from '../../registry/selling/desk.ts';
@@ -13,12 +14,16 @@ export async function botDesk(
 ): Promise<Desk | undefined> {
   const { gate, bot_id, admins } = settings.review;
   if (gate !== 'github' || bot_id === undefined || environment.token === undefined) return undefined;
-  const [{ GitHub }, { GitHubDesk }] = await Promise.all([
+  const [{ GitHub, ownId }, { GitHubDesk }] = await Promise.all([
     import('../../registry/github/github.ts'),
     import('../../registry/selling/github-desk.ts'),
   ]);
+  const github = new GitHub(environment, settings, WAIT_SECONDS);
+  // With an admin's token, say, the gate would take any seller's submission for that admin's own.
+  if (((await ownId(github)) ?? bot_id) !== bot_id)
+    throw badSetting('GITHUB_TOKEN is not that of review.bot_id.', "Give the functions the bot's token.");
   return new GitHubDesk(
-    new GitHub(environment, settings, WAIT_SECONDS),
+    github,
     admins.map(({ id }) => id),
     prefix,
   );

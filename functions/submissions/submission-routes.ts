@@ -11,11 +11,10 @@ import { notFound, notYours } from '../http/failures.ts';
 import { NO_INPUT } from '../http/input.ts';
 import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
 import { spend } from '../http/rate-limits.ts';
-import { logFault } from '../log.ts';
 import { SELLING } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';
 import { changeSchema, creationSchema } from './listing-fields.ts';
-import { deskOf, IN_REVIEW, refresh, submissionView } from './submission.ts';
+import { deskOf, IN_REVIEW, listedViews, refresh, refreshIfPossible, submissionView } from './submission.ts';
 
 const SUBMISSIONS = '/v1/seller/submissions';
 
@@ -43,10 +42,9 @@ const create = accountRoute({
   path: '/v1/listings',
   operationId: 'submitListing',
   summary:
-    'Submit a finalized upload as a listing, or as a new version of one. A 400 lists the faults in details.findings.',
+    'Submit a finalized upload as a listing, or as a new version of one, whose other fields then stay. A 400 lists the faults in details.findings.',
   input: creationSchema,
   async handle({ market, caller: { org }, input, setStatus }) {
-    await spend(market, 'submissions_per_org', org.id);
     const { submission, isNew } = await (await loadSubmit())(market, org, input);
     if (isNew) setStatus(201);
     return submissionView(submission);
@@ -64,7 +62,6 @@ const change = accountRoute({
   async handle({ market, caller: { org }, id, input, setStatus }) {
     const name = packetNameSchema.safeParse(id.replace('--', '/')).data;
     if (!name) throw notFound();
-    await spend(market, 'submissions_per_org', org.id);
     const { submission, isNew } = await (await loadSubmit())(market, org, input, name);
     if (isNew) setStatus(201);
     return submissionView(submission);
@@ -79,7 +76,8 @@ const list = accountRoute({
   access: SELLING,
   input: z.strictObject(pagingFields),
   data: z.object({ submissions: z.array(submissionSchema), pagination: paginationSchema }),
-  async handle({ market: { db }, caller: { org }, input }) {
+  async handle({ market, caller: { org }, input }) {
+    const { db } = market;
     const [page, isOurs] = [readPage(input), and(eq(submissions.orgId, org.id), isNotNull(submissions.proposed))];
     const rows = await db
       .select()
@@ -89,7 +87,7 @@ const list = accountRoute({
       .limit(page.limit)
       .offset(offsetOf(page));
     return {
-      submissions: rows.map(submissionView),
+      submissions: await listedViews(market, rows),
       pagination: { ...page, total: await db.$count(submissions, isOurs) },
     };
   },
@@ -115,12 +113,7 @@ const show = accountRoute({
   data: submissionSchema,
   failures: ['RATE_LIMITED'],
   async handle({ market, caller: { org }, id }) {
-    const stored = await ownSubmission(market, org.id, id);
-    // What we last knew is still true enough to poll on.
-    return submissionView(
-      (await refresh(market, stored).catch((error: unknown) => logFault(market.log, 'review_unread', error, { id }))) ??
-        stored,
-    );
+    return submissionView(await refreshIfPossible(market, await ownSubmission(market, org.id, id)));
   },
 });
 

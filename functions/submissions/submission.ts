@@ -1,9 +1,11 @@
 import { and, eq, inArray } from 'drizzle-orm';
+import pMap from 'p-map';
 import { findListing, listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { SubmissionView } from '../../registry/market/selling-views.ts';
 import type { Desk } from '../../registry/selling/desk.ts';
 import { type Submission, submissions } from '../database/selling-schema.ts';
+import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
 import { after, MINUTE } from '../time.ts';
 
@@ -41,11 +43,13 @@ export async function deskOf(market: Market): Promise<Desk> {
   );
 }
 
-async function isReleased(market: Market, { packet, version, createdAt }: Submission): Promise<boolean> {
+async function isReleased(
+  market: Market,
+  { packet, version, inventorySha256, createdAt }: Submission,
+): Promise<boolean> {
+  const release = findListing(await market.catalog(), packet)?.releases.find(({ last }) => last.version === version);
   return (
-    findListing(await market.catalog(), packet)?.releases.some(
-      ({ last }) => last.version === version && new Date(last.time) >= createdAt,
-    ) ?? false
+    release?.record.public_manifest.manifest_sha256 === inventorySha256 && new Date(release.last.time) >= createdAt
   );
 }
 
@@ -68,4 +72,30 @@ export async function refresh(market: Market, submission: Submission): Promise<S
     .where(and(eq(submissions.id, id), inArray(submissions.status, UNSETTLED)))
     .returning();
   return fresh ?? submission;
+}
+
+/** For a list. Only a submission that the ledger seems to have released is asked about, so that GitHub is seldom needed. */
+export function listedViews(market: Market, rows: readonly Submission[]): Promise<SubmissionView[]> {
+  const view = async (row: Submission): Promise<SubmissionView> =>
+    submissionView((await isReleased(market, row)) ? await refreshIfPossible(market, row) : row);
+  return pMap(rows, view, { concurrency: 4 });
+}
+
+/** What was last known is still true enough to poll on. */
+export async function refreshIfPossible(market: Market, stored: Submission): Promise<Submission> {
+  return (
+    (await refresh(market, stored).catch((error: unknown) =>
+      logFault(market.log, 'review_unread', error, { id: stored.id }),
+    )) ?? stored
+  );
+}
+
+export function cancelFirst({ id }: Submission, message: string): PacketryError {
+  const url = `/v1/seller/submissions/${id}/cancel`;
+  return new PacketryError(
+    'SUBMISSION_CONFLICT',
+    message,
+    `POST ${url}, and then send any change that you still want.`,
+    { nextActions: [{ method: 'POST', url, description: 'Cancel it.' }] },
+  );
 }

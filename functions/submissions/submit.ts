@@ -1,134 +1,27 @@
-import { and, desc, eq, inArray, lte, ne } from 'drizzle-orm';
+import { and, eq, inArray, lte, ne } from 'drizzle-orm';
 import { memorySource } from '../../registry/bytes.ts';
 import { findListing, listingId } from '../../registry/catalog/catalog.ts';
 import { digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { MANIFEST_FILE, packetFolder, sellerIn, sellerPath } from '../../registry/packet/packet.ts';
-import { readSellerFile } from '../../registry/packet/read-config.ts';
-import { shorten, singleLine } from '../../registry/phrases.ts';
-import type { Seller } from '../../registry/schemas/seller.ts';
 import { signClaim } from '../../registry/selling/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../registry/selling/desk.ts';
-import { editYaml } from '../../registry/yaml/edit-yaml.ts';
 import { lockOrganization } from '../accounts/account.ts';
 import { only } from '../database/database.ts';
 import type { Organization } from '../database/schema.ts';
-import { type Submission, submissions, uploadSessions } from '../database/selling-schema.ts';
+import { type Submission, submissions } from '../database/selling-schema.ts';
 import { replayOf, requestDigestOf } from '../http/idempotency.ts';
+import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
-import { notYourSeller } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';
 import { after, MINUTE } from '../time.ts';
-import { assetsOf, isSession, sessionIdOf } from '../uploads/upload-session.ts';
-import { type Bundle, draftSubmission } from './draft-submission.ts';
-import { type ListingRequest, manifestFieldsOf } from './listing-fields.ts';
-import { deskOf, IN_REVIEW, refresh, UNSETTLED } from './submission.ts';
+import type { ListingRequest } from './listing-fields.ts';
+import { prepare } from './prepare-submission.ts';
+import { cancelFirst, deskOf, IN_REVIEW } from './submission.ts';
 
 const MOST_IN_REVIEW = 20;
 /** Longer than any request lasts. */
 const SUBMITTING_SECONDS = 2 * MINUTE;
-
-async function bundleOf({ db }: Market, orgId: string, sessionId: string): Promise<Bundle> {
-  const [session] = await db.select().from(uploadSessions).where(isSession(orgId, sessionId));
-  if (session?.status === 'FINALIZED') return { session, assets: await assetsOf(db, session) };
-  throw new PacketryError(
-    'BUNDLE_NOT_FOUND',
-    'Your organization has no finalized upload with this revision id. It may have expired, or been released.',
-    'Open an upload session, and finalize it.',
-  );
-}
-
-/** The seller as it is, or the text that makes it if the name is free. */
-async function sellerFor(
-  market: Market,
-  desk: Desk,
-  org: Organization,
-  name: string,
-): Promise<{ seller: Seller; text: string | null }> {
-  const saved = await desk.read(sellerPath(name));
-  const released = (await market.catalog()).sellers.get(name);
-  if (released || saved) {
-    const seller = released ?? (saved && (await readSellerFile(memorySource(saved))).value);
-    if (seller?.account_id !== org.id) throw notYourSeller(name, org.id);
-    return { seller, text: null };
-  }
-  const stated = { display_name: shorten(singleLine(org.name), 100), account_id: org.id };
-  return {
-    seller: { ...stated, github_ids: [] },
-    text: editYaml(
-      Buffer.alloc(0),
-      Object.entries(stated).map(([key, value]) => [[key], value]),
-    ).toString(),
-  };
-}
-
-/** The listing's last submission, if it is not yet released. A change builds on it. */
-async function pendingOf(market: Market, orgId: string, name: string): Promise<Submission | undefined> {
-  const [last] = await market.db
-    .select()
-    .from(submissions)
-    .where(
-      and(
-        eq(submissions.orgId, orgId),
-        eq(submissions.packet, name),
-        inArray(submissions.status, [...IN_REVIEW, 'MERGED']),
-      ),
-    )
-    .orderBy(desc(submissions.sequence))
-    .limit(1);
-  const fresh = last && (await refresh(market, last));
-  return fresh && UNSETTLED.includes(fresh.status) ? fresh : undefined;
-}
-
-async function prepare(
-  market: Market,
-  desk: Desk,
-  org: Organization,
-  request: ListingRequest,
-  changed: string | undefined,
-): Promise<
-  Pick<Submission, 'packet' | 'sessionId' | 'version' | 'manifest' | 'sellerFile' | 'validationStatus' | 'findings'>
-> {
-  const revision = request.packet_bundle_revision_id;
-  const given = revision === undefined ? undefined : await bundleOf(market, org.id, sessionIdOf(revision));
-  const own = given && `${given.session.seller}/${given.session.slug}`;
-  const name = changed ?? own ?? '';
-  if (own && own !== name)
-    throw new PacketryError(
-      'BUNDLE_NOT_FOUND',
-      `That upload is for ${own}.`,
-      `Open a session with the seller and slug of ${name}.`,
-    );
-  const { seller, text: sellerFile } = await sellerFor(market, desk, org, sellerIn(name));
-  const pending = await pendingOf(market, org.id, name);
-  const base =
-    changed && (pending ? Buffer.from(pending.manifest) : await desk.read(`${packetFolder(name)}/${MANIFEST_FILE}`));
-  if (changed && !base)
-    throw new PacketryError(
-      'NOT_FOUND',
-      `There is no listing ${listingId(name)} to change.`,
-      'Create it with POST /v1/listings.',
-    );
-  const bundle = given ?? (pending?.sessionId ? await bundleOf(market, org.id, pending.sessionId) : undefined);
-  const { manifest, version, verdict } = await draftSubmission({
-    name,
-    seller,
-    base: base || undefined,
-    fields: manifestFieldsOf(request),
-    bundle,
-    catalog: await market.catalog(),
-    store: market.store,
-  });
-  return {
-    packet: name,
-    sessionId: bundle?.session.id ?? null,
-    version,
-    manifest: manifest.toString(),
-    sellerFile,
-    validationStatus: verdict.status,
-    findings: verdict.findings,
-  };
-}
 
 /** Records a submission before anything is sent, so that a repeat finishes it and no two of one listing cross. */
 function record(
@@ -204,6 +97,11 @@ async function handIn(market: Market, desk: Desk, submission: Submission): Promi
     });
   if (!proposed) {
     await db.delete(submissions).where(eq(submissions.id, id));
+    const [open] = await db
+      .select()
+      .from(submissions)
+      .where(and(eq(submissions.branch, branch), inArray(submissions.status, IN_REVIEW)));
+    if (open) throw cancelFirst(open, 'That only takes back the change that is in review.');
     throw new PacketryError(
       'SUBMISSION_CONFLICT',
       'The listing is just so already, so there is nothing to review.',
@@ -245,8 +143,10 @@ export async function submit(
     keyed.requestDigest,
   );
   if (known && known.status !== 'SUBMITTING') return { submission: known, isNew: false };
+  await spend(market, 'review_looks_per_org', org.id);
   const desk = await deskOf(market);
   const prepared = known ?? (await prepare(market, desk, org, request, changed));
+  await spend(market, 'submissions_per_org', org.id);
   const submission =
     known ??
     (await record(market, {

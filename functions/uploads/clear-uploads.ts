@@ -66,14 +66,15 @@ export async function discard(market: Market, session: UploadSession): Promise<v
   await forgetBytes(market, session, await assetsOf(market.db, session));
 }
 
-/** Whether its packet has released every file of it, so that staging need hold them no longer. */
+/** Whether a version that came after it has every file of it, so that staging need hold them no longer. */
 async function isReleased(market: Market, session: UploadSession): Promise<boolean> {
   const releases = findListing(await market.catalog(), `${session.seller}/${session.slug}`)?.releases ?? [];
-  if (!releases.some(({ last }) => new Date(last.time) > session.createdAt)) return false;
-  const released = new Set(
-    releases.flatMap(({ record }) => record.public_manifest.assets.map(({ content_sha256 }) => content_sha256)),
-  );
-  return (await assetsOf(market.db, session)).every(({ digest }) => released.has(digest));
+  const later = releases.filter(({ first }) => new Date(first.time) > session.createdAt);
+  const assets = later.length > 0 ? await assetsOf(market.db, session) : [];
+  return later.some(({ record }) => {
+    const released = new Set(record.public_manifest.assets.map(({ content_sha256 }) => content_sha256));
+    return assets.every(({ digest }) => released.has(digest));
+  });
 }
 
 /** Clears the sessions that were abandoned or released. Returns how many. */

@@ -1,5 +1,6 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq, inArray, ne } from 'drizzle-orm';
 import * as z from 'zod';
+import { findListing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { pathFault } from '../../registry/packet/file-names.ts';
 import { slugOf, slugSchema } from '../../registry/schemas/fields.ts';
@@ -44,7 +45,8 @@ export async function openSession(
   const { idempotency_key: idempotencyKey, seller, name: title, description, type } = input;
   const slug = folderNameSchema.safeParse(input.slug ?? slugOf(title.replace(`${seller}/`, ''))).data;
   if (!slug) throw invalidInput([{ field: 'slug', message: 'None can be made from the name, so give one.' }]);
-  const account = (await market.catalog()).sellers.get(seller)?.account_id;
+  const catalog = await market.catalog();
+  const [account, listed] = [catalog.sellers.get(seller)?.account_id, findListing(catalog, `${seller}/${slug}`)];
   if (account !== undefined && account !== orgId) throw notYourSeller(seller, orgId);
 
   const [now, requestDigest] = [market.clock(), requestDigestOf(input)];
@@ -59,6 +61,20 @@ export async function openSession(
       requestDigest,
     );
     if (known) return { session: known, isNew: false };
+    const isNamesake = and(
+      isOurs,
+      eq(uploadSessions.seller, seller),
+      eq(uploadSessions.slug, slug),
+      ne(uploadSessions.title, title),
+      ne(uploadSessions.status, 'DISCARDED'),
+    );
+    if (!input.slug && (listed ? listed.offer.title !== title : (await tx.$count(uploadSessions, isNamesake)) > 0))
+      throw invalidInput([
+        {
+          field: 'slug',
+          message: `The name gives ${slug}, which a packet of another title has. Give that slug for a new version of it, or another.`,
+        },
+      ]);
     if (
       (await tx.$count(uploadSessions, and(isOurs, inArray(uploadSessions.status, ['OPEN', 'FINALIZING'])))) >=
       UPLOAD_LIMITS.open_sessions

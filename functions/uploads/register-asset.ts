@@ -36,7 +36,9 @@ export const registrationSchema = z.strictObject({
   public: z
     .boolean()
     .optional()
-    .describe('Lets anyone download it. The default is true only for a README, changelog or licence.'),
+    .describe(
+      'Lets anyone download it. The default is true only for a SUPPORTING README.md or CHANGELOG.md, and a LICENSE that is a LEGAL_NOTICE.',
+    ),
   executable: z.boolean().optional(),
   csv: csvSettingsSchema.optional(),
   in_parts: z
@@ -61,6 +63,20 @@ function declared(sessionId: string, input: Registration): Declared {
     size: input.declared_size_bytes,
     entry: { asset_role, file_format, public: input.public, executable, csv },
   };
+}
+
+/** No file can be taken out of a session again, so a clash of names is refused now. */
+async function requireOwnName(tx: Queries, { sessionId, path }: Declared): Promise<void> {
+  const key = (name: string): string => `${name.toLowerCase()}/`;
+  const others = await tx
+    .select({ path: uploadAssets.path })
+    .from(uploadAssets)
+    .where(and(eq(uploadAssets.sessionId, sessionId), ne(uploadAssets.path, path)));
+  const rival = others.find((other) => key(other.path).startsWith(key(path)) || key(path).startsWith(key(other.path)));
+  if (rival)
+    throw invalidInput([
+      { field: 'original_filename', message: `It cannot lie in one folder with ${rival.path} on every system.` },
+    ]);
 }
 
 async function requireRoom(tx: Queries, session: UploadSession, asset: Declared, quotaBytes: number): Promise<void> {
@@ -146,6 +162,7 @@ export async function registerAsset(
         'Open a new session. What was uploaded need not be sent again.',
       );
     if (!isSame) {
+      await requireOwnName(tx, asset);
       await requireRoom(tx, session, asset, market.uploadQuotaBytes);
       await tx
         .insert(uploadAssets)

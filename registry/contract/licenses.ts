@@ -41,6 +41,12 @@ export function familyOfIdentifier(identifier: string): LicenseFamily | undefine
   return LICENSE_FAMILIES.find((family) => FAMILY_PATTERNS[family]?.test(identifier));
 }
 
+/** That of an expression's first licence. If several must be obeyed, only a family that they all have. */
+export function familyOfExpression(expression: string): LicenseFamily | undefined {
+  const families = identifiersIn(expression).map(familyOfIdentifier);
+  return expression.includes(' AND ') && new Set(families).size > 1 ? undefined : families[0];
+}
+
 /** Whether a family means that nobody holds rights. CC0 is a waiver, so it fits these too. */
 export function isUnowned(family: LicenseFamily): boolean {
   return family === 'CC0' || family === 'PUBLIC_DOMAIN' || family === 'GOVERNMENT_WORK';

@@ -122,3 +122,9 @@ export function undefinedIfStatus(...statuses: number[]): (error: unknown) => un
     throw error;
   };
 }
+
+/** The id of the account that the token belongs to. `undefined` for an app's token, which has none. */
+export async function ownId(github: GitHub): Promise<number | undefined> {
+  const user = github.ask(z.object({ id: z.int() }), async ({ rest }) => (await rest.users.getAuthenticated()).data);
+  return (await user.catch(undefinedIfStatus(403)))?.id;
+}

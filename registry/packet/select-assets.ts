@@ -32,7 +32,7 @@ export function isReadme(path: string): boolean {
 /** The role of a file that ships, publicly, without an entry. A table called LICENSES.csv is not one. */
 export function impliedRole(path: string): AssetRole | undefined {
   if (isReadme(path) || /^changelog\.md$/i.test(path)) return 'SUPPORTING';
-  const isLicence = /^LICEN[CS]E[^/]*$/.test(path) || /^licen[cs]e(\.md|\.txt)?$/i.test(path);
+  const isLicence = /^LICEN[CS]E(?!E)[^/]*$/.test(path) || /^licen[cs]e(\.md|\.txt)?$/i.test(path);
   return isLicence && formatOfName(path) === 'TEXT' ? 'LEGAL_NOTICE' : undefined;
 }
 

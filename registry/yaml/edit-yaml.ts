@@ -1,8 +1,14 @@
-import { Document, isMap, isNode, isScalar, parseDocument, visit } from 'yaml';
+import { Document, isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml';
 import { decodeText } from '../text/encodings.ts';
 import type { FieldPath } from './document.ts';
 
 const LAYOUT = { lineWidth: 0, flowCollectionPadding: true } as const;
+
+/** Tidier text, unless it has reached into a value. */
+function ifSame(text: string, tidier: string): string {
+  const read = (yaml: string): string => JSON.stringify(parseDocument(yaml, { schema: 'failsafe', uniqueKeys: false }));
+  return tidier === text || read(tidier) === read(text) ? tidier : text;
+}
 
 /** A value as YAML under its key. A short list of words, or a record of a list, gets one line. */
 export function yamlEntry(key: string, value: unknown): string {
@@ -15,7 +21,8 @@ export function yamlEntry(key: string, value: unknown): string {
       node.flow = isFlat && (typeof position === 'number' || !isMap(node)) && JSON.stringify(node).length < 110;
     },
   });
-  return document.toString(LAYOUT).replace(/^(\s*\w+: )\[ (.*) \]$/gm, '$1[$2]');
+  const text = document.toString(LAYOUT);
+  return ifSame(text, text.replace(/^(\s*\w+: )\[ (.*) \]$/gm, '$1[$2]'));
 }
 
 /**
@@ -34,7 +41,10 @@ export function editYaml(saved: Buffer, edits: readonly (readonly [FieldPath, un
     );
   // What `new` left in place of a value goes when the value comes.
   const filled = new Set(edits.map(([path]) => path.at(-1)));
-  text = text.replace(/^ *# (\w+): # TODO.*\n/gm, (line, key) => (filled.has(key) ? '' : line));
+  text = ifSame(
+    text,
+    text.replace(/^ *# (\w+): # TODO.*\n/gm, (line, key) => (filled.has(key) ? '' : line)),
+  );
   return Buffer.from(original.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text);
 }
 
@@ -49,8 +59,11 @@ function editKey(text: string, key: string, edits: readonly (readonly [FieldPath
   const isBare = isScalar(pair?.value) && pair.value.type === 'PLAIN' && pair.value.value === '';
   const [start, end] = [pair?.key.range[0], (isBare ? pair?.key : (pair?.value ?? pair?.key))?.range[2]];
   for (const [path, value] of edits) {
-    for (let depth = 1; depth < path.length; depth++)
-      if (isScalar(document.getIn(path.slice(0, depth), true))) document.deleteIn(path.slice(0, depth));
+    for (const [depth, step] of path.entries()) {
+      const outer = document.getIn(path.slice(0, depth), true);
+      if (depth > 0 && outer && !(typeof step === 'number' ? isSeq(outer) : isMap(outer)))
+        document.deleteIn(path.slice(0, depth));
+    }
     const old = document.getIn(path, true);
     const made =
       value === undefined

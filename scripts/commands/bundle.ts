@@ -21,7 +21,13 @@ async function bundleFunction(name: string, folder: string): Promise<void> {
   await removeFolder(folder);
   await build({
     entryPoints: [packagePath('lib', 'functions', 'lambda', `${name}.js`)],
-    outfile: join(folder, 'index.mjs'),
+    outdir: folder,
+    entryNames: 'index',
+    outExtension: { '.js': '.mjs' },
+    // What few requests need, such as the validator, is then not parsed at a cold start.
+    splitting: true,
+    // A CommonJS package in a chunk of its own would lose its named exports.
+    mainFields: ['module', 'main'],
     bundle: true,
     platform: 'node',
     target: 'node20',

@@ -13,7 +13,7 @@ import { flagOption, parseOptions, rootOption } from '../options.ts';
 import { packetReport } from '../pipeline/packet-report.ts';
 import { choosePacket } from '../publishing/choose-packet.ts';
 import { handIn, openCounter } from '../publishing/hand-in.ts';
-import { everCommitted } from '../publishing/keep-out-of-git.ts';
+import { alreadyCommitted } from '../publishing/keep-out-of-git.ts';
 import { newestRelease } from '../publishing/newest-release.ts';
 import { PacketOnDisk } from '../publishing/packet-on-disk.ts';
 import { type PublishingPlan, planPublishing } from '../publishing/plan-publishing.ts';
@@ -32,30 +32,30 @@ const OPTIONS = {
   dryRun: flagOption,
 };
 
-function refusal({ packet, verdict: { status } }: PublishingPlan): PacketryError {
+function refusal({ packet, verdict: { status } }: PublishingPlan, unsaved: string): PacketryError {
   const fixes: Partial<Record<typeof status, string>> = {
     DRAFT: 'Remove "status: DRAFT" from its manifest.',
     STRUCTURAL_VALID: "Put each staged file that is not yet released in the packet's folder.",
   };
   return new PacketryError(
     'VALIDATION_ERROR',
-    `${packet.name} is ${status}, so nothing was sent.`,
+    `${packet.name} is ${status}, so nothing was sent.${unsaved}`,
     fixes[status] ?? 'Apply the fix of each error.',
   );
 }
 
-async function requireConsent(terminal: Terminal, siteUrl: string): Promise<void> {
+async function requireConsent(terminal: Terminal, siteUrl: string, unsaved: string): Promise<void> {
   const prompts = await terminal.prompts();
   if (prompts) terminal.log(`\n${POLICY_TEXT}`);
   if (await prompts?.confirm('Accept this, and send it for review?')) return;
   throw new PacketryError(
     'USAGE_ERROR',
-    'Nothing was sent.',
+    `Nothing was sent.${unsaved}`,
     prompts ? 'Run it again when you are ready.' : `Give --yes, by which you accept ${siteUrl}${POLICY_PATH}`,
   );
 }
 
-function dataOf({ packet, verdict, change, staged, uploads }: PublishingPlan): object {
+function dataOf({ packet, verdict, change, staged, uploads, kept }: PublishingPlan): object {
   return {
     ...packetReport(packet, verdict),
     listing_id: listingId(packet.name),
@@ -63,6 +63,7 @@ function dataOf({ packet, verdict, change, staged, uploads }: PublishingPlan): o
     change: change?.level ?? null,
     price_cents: packet.manifest.price_cents,
     staged: staged.map(({ path }) => path),
+    kept,
     upload_bytes: totalSize(uploads),
   };
 }
@@ -87,19 +88,31 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const plan = await planPublishing(onDisk, released, options.price);
   const { packet, verdict, uploads } = plan;
   const data = { ...dataOf(plan), dry_run: options.dryRun, status: null, pull_request_url: null, branch: null };
+  const unsaved = options.price === undefined ? '' : ' The price was not saved, so give --price again.';
   const findings = packetLines(packetReport(packet, verdict), terminal);
   if (!STATUSES[verdict.status].releasable) {
-    const error = refusal(plan);
+    const error = refusal(plan, unsaved);
     return { data, text: [...findings, `${error.message} ${error.fix}`].join('\n'), error };
   }
-  const lines = [...findings, ...planLines(plan, await everCommitted(root, packetFolder(name)))];
+  const lines = [
+    ...findings,
+    ...planLines(
+      plan,
+      await alreadyCommitted(
+        root,
+        packetFolder(name),
+        plan.staged.flatMap(({ path, isPublic }) => (isPublic ? [] : [path])),
+      ),
+    ),
+  ];
   if (options.dryRun) return { data, text: [...lines, 'This was a dry run: nothing was changed or sent.'].join('\n') };
 
   terminal.log(lines.join('\n'));
+  if (!options.yes) await requireConsent(terminal, client.url, unsaved);
+  // From here on a failure leaves the price in the manifest, so that no later run sends the files as free ones.
+  await onDisk.save();
   const counter = await openCounter(workspace, packet);
   const staging = await findStaging(workspace, settings, client, packet, uploads.length > 0);
-  if (!options.yes) await requireConsent(terminal, client.url);
-  await onDisk.save();
   let sent = 0;
   if (uploads.length > 0)
     await staging?.stage(uploads, {

@@ -8,7 +8,7 @@ import type { Draft } from './draft.ts';
 
 /** More files than this, of one folder, ending and role, get one entry. */
 const MOST_NAMED = 8;
-const EXPLAINS = /(^|[^a-z])(schema|dictionary|codebook|datapackage|croissant|metadata|readme|notes?)([^a-z]|$)/i;
+const EXPLAINS = /(^|[^a-z])(schema|dictionary|codebook|datapackage|croissant|readme)([^a-z]|$)|^(metadata|notes?)\./i;
 const SHOWS_HOW = /(^|[^a-z])(recipe|method|methodology|provenance|report|log)([^a-z]|$)/i;
 
 /** The data is what a descriptor says or, failing that, the files of the most data-like formats that explain no others. */
@@ -64,5 +64,9 @@ export function draftAssets(draft: Draft): void {
       csv: formatOfName(path) === 'CSV' ? resources.get(path)?.csv : undefined,
     }),
   );
-  values.offer('assets', withGlobs(entries.sort((a, b) => Number(primary.has(b.path)) - Number(primary.has(a.path)))));
+  values.offer(
+    'assets',
+    withGlobs(entries.sort((a, b) => Number(primary.has(b.path)) - Number(primary.has(a.path)))),
+    resources.size === 0 && primary.size < paths.length ? 'the roles were guessed from the names' : undefined,
+  );
 }

@@ -4,7 +4,7 @@ import type { Inspection } from '../../registry/inspect/inspection.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { MANIFEST_FILE, type PacketFile, sellerIn, slugIn } from '../../registry/packet/packet.ts';
-import { count, formatNumber } from '../../registry/phrases.ts';
+import { count, formatNumber, titleCase } from '../../registry/phrases.ts';
 import { manifestSchema } from '../../registry/schemas/manifest.ts';
 import type { Draft, Importer } from './draft.ts';
 import { draftAssets } from './draft-assets.ts';
@@ -71,7 +71,11 @@ export async function draftPacket(
   );
   if (entry) values.offer('type', 'plugin');
   const descriptors = await importDescriptors(draft);
-  if (entry) offerAbout(draft, entry);
+  if (entry) {
+    offerAbout(draft, entry);
+    // A README may be that of the whole marketplace.
+    values.offer('title', titleCase(slugIn(name)), "made from the plugin's name");
+  }
   if (values.get('type') === 'dataset') draftAssets(draft);
   if (source.files.size > LIMITS.max_assets)
     throw new PacketryError(
@@ -94,6 +98,12 @@ export async function draftPacket(
     { ...context, sellerFile: undefined },
   );
   guess(draft, packet);
+  for (const [file, encoding] of source.guessedEncodings)
+    if (descriptors.includes(file))
+      values.checks.set(
+        'title',
+        `${file} is not UTF-8, and was read as ${encoding}. Are the accents right, here and below?`,
+      );
   draftDictionary(draft, packet);
   await assign(values, assignments.filter(isOfDictionary));
   return {

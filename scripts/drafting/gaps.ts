@@ -108,6 +108,7 @@ async function fill(values: Values, { path }: Gap, answer: string): Promise<void
       'That is no SPDX identifier.',
       "Give one, the licence's web address, or PROPRIETARY.",
     );
+  values.remove(LICENSE);
   offerLicense(values, [answer]);
 }
 
@@ -117,7 +118,8 @@ export async function askForGaps(all: readonly Values[], prompts: Prompts): Prom
   for (const values of all) {
     const asked = new Set<string>();
     for (let gap = gapsIn(values)[0]; gap; gap = gapsIn(values).find(({ path }) => !asked.has(path))) {
-      const { question, choices } = gap;
+      const said = gap.path === LICENSE ? values.checks.get(LICENSE) : undefined;
+      const [question, { choices }] = [said ? `${gap.question} (${said})` : gap.question, gap];
       const answer =
         answers.get(question) ?? (await (choices ? prompts.choose(question, choices) : prompts.text(question)));
       try {

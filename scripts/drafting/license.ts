@@ -1,38 +1,51 @@
-import { familyOfIdentifier, identifierOf, identifiersIn } from '../../registry/contract/licenses.ts';
+import { familyOfExpression, identifierOf } from '../../registry/contract/licenses.ts';
+import { quote } from '../../registry/yaml/spellings.ts';
 import type { Draft } from './draft.ts';
 import type { Values } from './values.ts';
 
 export const LICENSE = 'rights_block.license';
 
-/** Takes a licence that is given by any of a name, an identifier and an address. A family is only ever that of an identifier. */
+/**
+ * Takes a licence that is given by any of a name, an identifier and an address. Terms that we do not know are quoted
+ * for the seller, and keep any later licence from taking their place.
+ */
 export function offerLicense(values: Values, names: readonly (string | undefined)[], check?: string): void {
   const given = names.filter((name) => name !== undefined);
+  if (given.length === 0 || values.get(LICENSE) || values.checks.has(LICENSE)) return;
   const identifier = given.map(identifierOf).find(Boolean);
-  values.offer(
-    LICENSE,
-    {
-      family: identifier && familyOfIdentifier(identifiersIn(identifier)[0] ?? ''),
-      identifier,
-      url: given.find((name) => /^https?:/.test(name)),
-    },
-    check,
-  );
+  const family = identifier
+    ? familyOfExpression(identifier)
+    : /^proprietary\b/i.test(given[0] ?? '')
+      ? 'PROPRIETARY'
+      : undefined;
+  values.offer(LICENSE, { family, identifier, url: given.find((name) => /^https?:/.test(name)) }, check);
+  if (!identifier) values.checks.set(LICENSE, `the source says ${quote(given.join(', '))}`);
 }
 
-/** Sets one of its fields on the seller's word. Nothing stays of another licence that the source named. */
+/** Sets its fields on the seller's word. Nothing stays of another licence that the source named, but a line that says so. */
 export async function setLicense(values: Values, assignments: readonly (readonly [string, string])[]): Promise<void> {
-  const stated = (): string => String([values.get(`${LICENSE}.family`), values.get(`${LICENSE}.identifier`)]);
-  const before = stated();
-  for (const [path, typed] of assignments) await values.set(path, typed);
-  if (stated() !== before && before !== ',') {
-    const [identifier, family] = [values.get(`${LICENSE}.identifier`), values.get(`${LICENSE}.family`)];
-    const isFamilyAdded = before === `,${identifier}` && family !== 'PROPRIETARY';
-    if (!isFamilyAdded) values.remove(LICENSE);
-    for (const [path, typed] of assignments) await values.set(path, typed);
+  if (assignments.length === 0) return;
+  const read = (key: string): unknown => values.get(`${LICENSE}.${key}`);
+  const apply = async (): Promise<void> => {
+    for (const [path, typed] of assignments) {
+      const isName = path === LICENSE && !typed.includes(':');
+      await values.set(isName ? `${path}.${/^proprietary$/i.test(typed) ? 'family' : 'identifier'}` : path, typed);
+    }
+  };
+  const [family, identifier, quoted] = [read('family'), read('identifier'), values.checks.get(LICENSE)];
+  await apply();
+  const isOther =
+    (identifier && read('identifier') !== identifier) ||
+    (family
+      ? read('family') !== family || (!identifier && read('identifier'))
+      : identifier && read('family') === 'PROPRIETARY');
+  if (isOther) {
+    values.remove(LICENSE);
+    await apply();
   }
-  const identifier = values.get(`${LICENSE}.identifier`);
-  if (typeof identifier === 'string')
-    values.offer(`${LICENSE}.family`, familyOfIdentifier(identifiersIn(identifier)[0] ?? ''));
+  const said = identifier ? isOther && `the source says ${identifier}` : quoted;
+  if (said) values.checks.set(LICENSE, `${said}. May you offer it under this one?`);
+  values.offer(`${LICENSE}.family`, familyOfExpression(String(read('identifier'))));
 }
 
 /** By the title that a licence's own text begins with. */

@@ -20,6 +20,7 @@ export class Source {
   /** By their paths in the packet. */
   readonly files = new Map<string, SourceFile>();
   readonly leftOut: { path: string; reason: string }[] = [];
+  readonly guessedEncodings = new Map<string, string>();
 
   leave(path: string, reason: string): void {
     this.files.delete(path);
@@ -34,7 +35,10 @@ export class Source {
   /** However it was saved. `undefined` if it is missing, or too large to be a descriptor. */
   async text(path: string | undefined): Promise<string | undefined> {
     const { source } = this.files.get(path ?? '') ?? {};
-    return source && source.size <= LARGEST_DESCRIPTOR ? decodeText(await readAll(source.open())).text : undefined;
+    if (!source || source.size > LARGEST_DESCRIPTOR) return undefined;
+    const { text, guessed } = decodeText(await readAll(source.open()));
+    if (guessed) this.guessedEncodings.set(path ?? '', guessed);
+    return text;
   }
 }
 

@@ -1,12 +1,11 @@
 import { createHash } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import * as z from 'zod';
 import { memorySource } from '../../registry/bytes.ts';
 import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { CommitFile } from '../../registry/github/git-data.ts';
-import { GitHub, undefinedIfStatus } from '../../registry/github/github.ts';
+import { GitHub, ownId } from '../../registry/github/github.ts';
 import { MANIFEST_FILE, type Packet, packetFolder, sellerPath } from '../../registry/packet/packet.ts';
 import { readSellerFile } from '../../registry/packet/read-config.ts';
 import { BRANCH_PREFIX, type Desk, type Proposed, proposalText } from '../../registry/selling/desk.ts';
@@ -42,17 +41,13 @@ async function openDesk(
       'Set it, as with `export GITHUB_TOKEN=$(gh auth token)`.',
     );
   const github = new GitHub(environment.github, settings, WAIT_SECONDS);
-  // An app's token has no user.
-  const user = await github
-    .ask(z.object({ id: z.int() }), async ({ rest }) => (await rest.users.getAuthenticated()).data)
-    .catch(undefinedIfStatus(403));
   return {
     desk: new GitHubDesk(
       github,
       settings.review.admins.map(({ id }) => id),
       (await Repository.open(root)).prefix,
     ),
-    author: user?.id,
+    author: await ownId(github),
   };
 }
 

@@ -28,25 +28,25 @@ export async function keepOutOfGit(root: string, paths: readonly string[]): Prom
   await updateIndex(root, '--force-remove', names);
 }
 
-/** Those of a folder's files that some commit of this clone has. */
-export async function everCommitted(root: string, folder: string): Promise<Set<string>> {
-  const listing = await tryGit(root, [
-    'log',
-    '--all',
-    '-z',
-    '--format=',
-    '--name-only',
-    '--no-renames',
-    '--relative',
-    '--',
-    folder,
-  ]);
-  return new Set(
-    listing?.split('\0').map((path) =>
-      path
-        .trim()
-        .normalize('NFC')
-        .slice(folder.length + 1),
-    ),
-  );
+/** Those of a folder's files whose present bytes some commit of this clone has. */
+export async function alreadyCommitted(root: string, folder: string, paths: readonly string[]): Promise<string[]> {
+  const log =
+    (await tryGit(root, [
+      'log',
+      '--all',
+      '-z',
+      '--format=',
+      '--raw',
+      '--no-abbrev',
+      '--no-renames',
+      '--relative',
+      '--',
+      folder,
+    ])) ?? '';
+  const found: string[] = [];
+  for (const path of paths.filter((one) => log.includes(`\0${folder}/${one}\0`))) {
+    const id = await tryGit(root, ['hash-object', '--', `${folder}/${path}`]);
+    if (id && log.includes(id)) found.push(path);
+  }
+  return found;
 }

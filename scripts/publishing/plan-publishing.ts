@@ -11,6 +11,8 @@ export interface PublishingPlan extends Judged {
   staged: Asset[];
   /** Those of the staged that no release of it has yet. */
   uploads: Asset[];
+  /** The staged files that are not on this disk, and stay in the packet. */
+  kept: string[];
   /** Missing for a first release. */
   change: (VersionProposal & { from: string }) | undefined;
 }
@@ -43,6 +45,9 @@ export async function planPublishing(
   return {
     ...judged,
     change,
+    kept: judged.packet.assets.flatMap(({ path }) =>
+      judged.packet.files.some((file) => file.path === path) ? [] : [path],
+    ),
     uploads: judged.staged.filter(({ inspection }) => !delivered.has(inspection?.content_sha256 ?? '')),
   };
 }

@@ -59,5 +59,6 @@ export function draftLines({ packets, seller_file, skipped }: Drafts, terminal: 
       : isReady
         ? `Next: read manifest.yaml, and run \`packetry publish${target}\`.`
         : `Next: edit manifest.yaml until \`packetry validate${target}\` passes, and run \`packetry publish${target}\`.`,
+    ...(packets.length > 0 ? ['To sell it, add --price to that, and commit none of its files.'] : []),
   ];
 }

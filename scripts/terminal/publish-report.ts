@@ -9,24 +9,26 @@ import { columns, plain } from './layout.ts';
 export const totalSize = (assets: readonly Asset[]): number =>
   assets.reduce((total, asset) => total + assetSize(asset), 0);
 
-/** What is about to be sent. `committed` are the packet's files that some commit has. */
+/** What is about to be sent. `exposed` are the staged files that a commit has too. */
 export function planLines(
-  { packet, staged, uploads, change }: PublishingPlan,
-  committed: ReadonlySet<string>,
+  { packet, staged, uploads, kept, change }: PublishingPlan,
+  exposed: readonly string[],
 ): string[] {
   const { manifest, document, settings } = packet;
-  const { version, price_cents, rights_passport } = manifest;
+  const { version, price_cents, rights_passport, status } = manifest;
   const reasons = change?.level
     ? `${change.level}: it ${listSome(change.reasons, 3)}`
     : 'its files and rights are unchanged';
-  const exposed = staged.flatMap(({ path, isPublic }) => (committed.has(path) && !isPublic ? [path] : []));
   const marks = (document?.text.split(CHECK_MARK).length ?? 1) - 1;
   const rows = [
     [
       'Version',
       change ? `${change.from === version ? version : `${change.from} → ${version}`} (${reasons})` : `${version}`,
     ],
-    ['Offer', `${price_cents > 0 ? formatPrice(price_cents) : 'free'}, ${rights_passport.access_mode}`],
+    [
+      'Offer',
+      `${price_cents > 0 ? formatPrice(price_cents) : 'free'}, ${rights_passport.access_mode}${status === 'ACTIVE' ? '' : `, ${status}`}`,
+    ],
     [
       settings.repository.visibility === 'public' ? 'In Git, public' : 'In Git',
       listSome([...committedFiles(packet).keys()]),
@@ -39,6 +41,9 @@ export function planLines(
           ],
         ]
       : []),
+    ...(kept.length > 0
+      ? [['Kept', `${listSome(kept)}: not on this disk, but still in the packet. To drop one, remove its entry.`]]
+      : []),
   ];
   return [
     ...columns(rows.map((row) => row.map(plain))).map((line) => `  ${line}`),
@@ -48,7 +53,7 @@ export function planLines(
     ...(exposed.length > 0
       ? [
           plain(
-            `Warning: a commit in this clone has ${listSome(exposed)}. It is not sent, but whoever gets that commit can read it.`,
+            `Warning: a commit already has ${listSome(exposed)}, byte for byte. Whoever can read that commit, or a free release of it, need not pay.`,
           ),
         ]
       : []),
@@ -59,5 +64,5 @@ export function proposedLine(proposed: Proposed | undefined): string {
   if (!proposed) return 'The main branch has all of this already, so there is nothing to review.';
   return proposed.pull
     ? `In review: ${plain(proposed.pull.url)}`
-    : `In review as a branch. To approve it: git merge ${proposed.branch} && packetry release`;
+    : `In review as a branch. To approve it: git merge ${proposed.branch} && packetry release\nIf Git refuses because of other changes, publish it again first.`;
 }

@@ -236,6 +236,7 @@ describe('in the sandbox', () => {
       'Pending review',
     ])
       await seller.sees(text);
+    expect(await seller.page.locator('#submissions li').count()).toBe(1);
     await seller.inspect('seller-sales');
     await seller.page.getByLabel('Period').selectOption('7d');
     await eventually(async () =>

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { botDesk } from '../../functions/submissions/github-bot.ts';
 import { servedClient } from '../support/api-client.ts';
 import { accepted, selling } from '../support/api-seller.ts';
 import { copyDatabase } from '../support/backend.ts';
@@ -228,16 +229,28 @@ describe('over the API', () => {
     ]);
   });
 
-  test('of two organizations that ask for one free name, the first to be merged has it', async () => {
-    const [first, second] = [selling(await api.signUp()), selling(await api.signUp())];
-    await first.submit('wanted/one');
-    const winner = newestPull();
-    await second.submit('wanted/two');
-    winner.approve().merge();
+  test("no pull request is opened with a token that is not the bot's", async () => {
+    const { settings } = await hub.catalog();
+    const environment = {
+      token: tokenOf(ADMIN),
+      apiUrl: hub.env.GITHUB_API_URL,
+      repository: hub.env.GITHUB_REPOSITORY,
+    };
+    await expect(botDesk(environment, settings)).rejects.toThrow('not that of review.bot_id');
+  });
+
+  test("a name that someone else has taken meanwhile is no longer the bot's to add to", async () => {
+    await selling(await api.signUp()).submit('wanted/codes');
+    const late = newestPull();
+    const seller = `display_name: First\ngithub_ids: [${STRANGER.id}]\naccount_id: org_first\n`;
+    hub
+      .open(STRANGER, (desk) => desk.write({ 'packets/wanted/seller.yaml': seller }))
+      .approve()
+      .merge();
     await hub.release();
-    expect(await newestPull().check()).toMatchObject({
+    expect(await late.check()).toMatchObject({
       conclusion: 'failure',
-      comments: [expect.stringContaining('account')],
+      comments: [expect.stringContaining('which is not the account')],
     });
   });
 });

@@ -233,6 +233,80 @@ describe('submissions', () => {
     expect(await shop.registry.listing('twice--helper')).toMatchObject({ type: 'skill', tags: ['new'] });
   });
 
+  test('a change never loses what was not sent, nor what came through Git', async () => {
+    const seller = await newSeller();
+    const patch = (fields) => seller.call('PATCH /v1/seller/listings/keep--codes', accepted(fields));
+    await approve(await seller.submit('keep/codes', { ...SOLD, tags: ['old'] }));
+    const { bundle_revision_id } = await seller.upload('keep/codes', { 'data.csv': RECIPE });
+    await approve(await seller.must('POST /v1/listings', accepted({ packet_bundle_revision_id: bundle_revision_id })));
+    expect(await shop.registry.listing('keep--codes')).toMatchObject({
+      version: '2.0.0',
+      price_cents: 1000,
+      tags: ['old'],
+    });
+    expect((await patch({ tags: { 0: 'new' } })).status).toBe(400);
+
+    const cancel = `/v1/seller/submissions/${(await patch({ price_cents: 900 })).data.submission_id}/cancel`;
+    expect((await patch({ price_cents: 1000 })).error.next_actions).toMatchObject([{ url: cancel }]);
+    const path = 'packets/keep/codes/manifest.yaml';
+    shop.registry.write({ [path]: `${shop.registry.git('show', `HEAD:${path}`)}\ncategory: food\n` });
+    await shop.release();
+    expect((await patch({ tags: ['new'] })).error.next_actions).toMatchObject([{ url: cancel }]);
+    await seller.must(`POST ${cancel}`);
+    await approve((await patch({ tags: ['new'] })).data);
+    expect(await shop.registry.listing('keep--codes')).toMatchObject({
+      category: 'food',
+      price_cents: 1000,
+      tags: ['new'],
+    });
+  });
+
+  test('a version that is approved and not yet released is not given out again', async () => {
+    const seller = await newSeller();
+    await approve(await seller.submit('queue/codes'));
+    const next = (name) => seller.submit('queue/codes', {}, { 'data.csv': TABLE.replace('Namibia', name) });
+    shop.registry.git('merge', '--quiet', (await next('One')).branch);
+    const second = await next('Two');
+    await shop.release();
+    expect(await seller.must(`GET /v1/seller/submissions/${second.submission_id}`)).toMatchObject({
+      version: '1.0.2',
+      status: 'PENDING_REVIEW',
+    });
+    await approve(second);
+  });
+
+  test('names that would clash are refused: of a slug, a file, and a seller that another has asked for', async () => {
+    const [seller, rival] = [await newSeller(), await newSeller()];
+    const open = (name) => seller.call(`POST ${SESSIONS}`, { idempotency_key: randomUUID(), seller: 'clash', name });
+    const { data } = await open('Data 東京');
+    expect((await open('Data 大阪')).error.details.problems).toMatchObject([{ field: 'slug' }]);
+    await seller.register(data, 'a.csv', TABLE);
+    for (const name of ['A.csv', 'a.csv/b.csv'])
+      expect((await seller.call(`POST ${SESSIONS}/${data.session_id}/assets`, declared(name, TABLE))).status).toBe(400);
+    await seller.submit('clash/first');
+    expect((await rival.call('POST /v1/listings', listingOf(await rival.upload('clash/second')))).code).toBe(
+      'SELLER_FORBIDDEN',
+    );
+  });
+
+  test("of a paid packet's files only a README and a licence are public, and an upload outlasts a change of price", async () => {
+    const seller = await newSeller();
+    const session = await seller.fill('shown/codes');
+    for (const [name, declared_role] of [
+      ['README.md', 'SUPPORTING'],
+      ['LICENSE', 'LEGAL_NOTICE'],
+      ['LICENSEES.txt', 'SUPPORTING'],
+    ])
+      await seller.put(await seller.register(session, name, name, { declared_role }), name);
+    await approve(await seller.must('POST /v1/listings', listingOf((await seller.finalize(session)).data, SOLD)));
+    const { files } = await shop.registry.listing('shown--codes');
+    expect(files.flatMap((file) => (file.public ? [file.original_filename] : []))).toEqual(['LICENSE', 'README.md']);
+    const { session_id } = await seller.upload('shown/codes');
+    await approve(await seller.must('PATCH /v1/seller/listings/shown--codes', accepted({ price_cents: 900 })));
+    await shop.jobs();
+    expect((await seller.must(`GET ${SESSIONS}/${session_id}`)).status).toBe('FINALIZED');
+  });
+
   test('a request that fails halfway is finished by its repeat', async () => {
     const [seller, before] = [await newSeller(), branches()];
     const listing = listingOf(await seller.upload('cut/codes'));
@@ -260,6 +334,7 @@ test('analytics add up by day, packet and buyer, and no cell of the export is a 
   const title = '=HYPERLINK("http://example.com");@SUM(1)';
   await approve(await seller.submit('sales/dear', { ...SOLD, title }));
   await approve(await seller.submit('sales/cheap', { ...SOLD, price_cents: 200 }));
+  await seller.submit('sales/next');
   const regular = await shop.signUp();
   await shop.buy(regular, 'sales--dear');
   shop.pass(10 * DAY);
@@ -267,8 +342,7 @@ test('analytics add up by day, packet and buyer, and no cell of the export is a 
   await shop.buy(await shop.loginAgain(regular), 'sales--cheap');
   await shop.buy(await shop.signUp(), 'sales--dear');
   await shop.admin('refund', (await shop.buy(await shop.signUp(), 'sales--cheap')).id);
-  seller = asSeller(await shop.loginAgain(seller));
-  await seller.submit('sales/next');
+  seller = await shop.loginAgain(seller);
 
   const [week, month] = [
     await seller.must('GET /v1/seller/analytics?period=7d'),

@@ -6,6 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { SMTPServer } from 'smtp-server';
 import { beforeAll, expect, test } from 'vitest';
 import { ApiClient } from '../support/api-client.ts';
+import { listingOf, SESSIONS, selling } from '../support/api-seller.ts';
 import { moveToServers } from '../support/backend.ts';
 import { packetry, start } from '../support/commands.ts';
 import { atEnd, temporaryFolder } from '../support/folders.ts';
@@ -138,6 +139,16 @@ test("the bundles sell a packet through API Gateway's events, and pay its seller
     .split('\n')
     .map((line) => JSON.parse(line).event);
   expect(new Set(events)).toEqual(new Set(['request']));
+});
+
+test('a large upload is answered at once, and read by the jobs function', async () => {
+  const seller = selling(await clientOf(lambda('api')).signUp());
+  const small = await seller.upload('robot/small');
+  expect((await seller.call('POST /v1/listings', listingOf(small))).code).toBe('SUBMISSIONS_OFF');
+  const session = await seller.fill('robot/large', { 'a.csv': `a,b\n${'1,A line of text.\n'.repeat(1_000_000)}` });
+  expect((await seller.finalize(session)).status).toBe(202);
+  expect(await lambda('jobs').invoke({})).toMatchObject({ failures: 0 });
+  expect((await seller.must(`GET ${SESSIONS}/${session.session_id}`)).status).toBe('FINALIZED');
 });
 
 test("a caller's address is CloudFront's to state, and nobody else's", async () => {

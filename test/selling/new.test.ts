@@ -225,6 +225,30 @@ describe('descriptors', () => {
     expect(exported.resources[0].schema.fields).toEqual(fields);
   });
 
+  test.each([
+    [{ 'datapackage.json': JSON.stringify({ licenses: [{ title: 'All rights reserved' }] }) }, 'All rights reserved'],
+    [{ 'README.md': '---\nlicense: other\nlicense_name: research-only\n---\n' }, 'other, research-only'],
+  ])(
+    'terms that it does not know are quoted, and a LICENSE file does not replace them, case %#',
+    async (files, words) => {
+      const { gaps, text } = await draft({ 'a.csv': TABLE, LICENSE: 'MIT License', ...files });
+      expect([gaps.includes('rights_block.license'), text]).toEqual([
+        true,
+        expect.stringContaining(`# CHECK: the source says "${words}"`),
+      ]);
+    },
+  );
+
+  test('licences that must all be obeyed give no family, and a licence that is set over another is marked', async () => {
+    const skill = (license) => ({ 'SKILL.md': SKILL_TEXT.replace('---\n\n', `license: ${license}\n---\n`) });
+    expect((await draft(skill('MIT AND CC-BY-NC-4.0'))).gaps).toContain('rights_block.license.family');
+    const { text, manifest } = await draft(skill('Proprietary. See the terms'), { set: ['rights_block.license=MIT'] });
+    expect([manifest.rights_block.license, text]).toEqual([
+      { family: 'MIT', identifier: 'MIT' },
+      expect.stringContaining('says "Proprietary. See the terms"'),
+    ]);
+  });
+
   test('one that is broken is an error, and not a draft without it', async () => {
     await expect(draft({ ...DAYS, 'datapackage.json': '{ "title": 1, }' })).rejects.toThrow(
       'datapackage.json is not valid JSON',

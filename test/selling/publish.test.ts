@@ -92,7 +92,11 @@ test("a paid skill's files stay out of Git, one that is added later too, and a t
   ]).toEqual(['', false]);
 
   registry.git('clean', '-fXq', 'packets');
-  expect(await release({ price: '7' })).toMatchObject({ version: '1.1.0', upload_bytes: 0 });
+  expect(await release({ price: '7' })).toMatchObject({
+    version: '1.1.0',
+    upload_bytes: 0,
+    kept: ['SKILL.md', 'é #1 [a].txt'],
+  });
   expect([(await registry.listing('acme--codes')).files.length, parse(text()).price_cents]).toEqual([3, 700]);
 });
 
@@ -120,16 +124,20 @@ test('a paid file that was committed is not in the branch, and the seller is war
   const { data, logged } = await publish({ price: '5' });
   expect([registry.git('ls-tree', '--name-only', `${data.branch}:${FOLDER}`), logged.join('')]).toEqual([
     'manifest.yaml',
-    expect.stringContaining('a commit in this clone has data.csv'),
+    expect.stringContaining('a commit already has data.csv'),
   ]);
   registry.git('merge', '--quiet', data.branch);
   expect(readFileSync(join(registry.root, FOLDER, 'data.csv'), 'utf8')).toBe(TABLE);
+  registry.write({ [`${FOLDER}/data.csv`]: `${TABLE}DE,Germany\n` });
+  expect((await publish()).logged.join('')).not.toContain('Warning');
 });
 
-test('without an account or a token, it says how to log in', async () => {
+test('without a token it says how to log in, and a second run does not give the packet away', async () => {
   const { registry, publish } = shop();
-  registry.write({ 'packets/acme/seller.yaml': 'display_name: Acme\n' }).packet('codes', SOLD);
-  await expect(publish()).rejects.toMatchObject({ fix: expect.stringContaining('packetry auth --sell') });
+  registry.write({ 'packets/acme/seller.yaml': 'display_name: Acme\n' }).packet('codes');
+  for (const options of [{ price: '5' }, {}])
+    await expect(publish(options)).rejects.toMatchObject({ fix: expect.stringContaining('packetry auth --sell') });
+  expect(registry.commit().git('ls-files', FOLDER)).toBe(`${FOLDER}/manifest.yaml`);
 });
 
 describe("editing a seller's YAML", () => {
@@ -157,6 +165,18 @@ describe("editing a seller's YAML", () => {
     const text = editYaml(Buffer.from(saved), edits).toString();
     expect(parse(text)).toMatchObject(wanted);
     for (const comment of ['# Top', '# now', '# Files', '# End']) expect(text.split(comment), text).toHaveLength(2);
+  });
+
+  test('changes nothing inside text of several lines', () => {
+    const text = 'Notes\n# title: # TODO fix\ntags: [ a, b ]\nend';
+    expect(
+      parse(
+        editYaml(Buffer.from('a: 1\n'), [
+          [['title'], 'T'],
+          [['notes'], text],
+        ]).toString(),
+      ).notes,
+    ).toBe(text);
   });
 
   test('works on JSON, and leaves what looks like a number as it was typed', () => {

@@ -9,6 +9,8 @@ CREATE TABLE "submissions" (
 	"version" text NOT NULL,
 	"manifest" text NOT NULL,
 	"seller_file" text,
+	"inventory_sha256" text NOT NULL,
+	"base_sha256" text,
 	"branch" text NOT NULL,
 	"proposed" json,
 	"status" text DEFAULT 'SUBMITTING' NOT NULL,

@@ -23,6 +23,7 @@ const dataFilesSchema = looseList(
 const cardSchema = z.object({
   pretty_name: looseText,
   license: looseTexts,
+  license_name: looseText,
   license_link: looseText,
   tags: looseTexts,
   task_categories: looseTexts,
@@ -69,7 +70,7 @@ export const importDatasetCard: Importer = async (draft) => {
   values.offer('publication_metadata.language', card.language.length === 1 ? card.language[0] : undefined);
   offerLicense(
     values,
-    [card.license[0], card.license_link],
+    [card.license[0], card.license_name, card.license_link],
     card.license.length > 1 ? `${file} names several, and a packet has one` : undefined,
   );
   offerSources(

@@ -6,6 +6,7 @@ import { isRecord } from '../../../registry/extensions/front-matter.ts';
 import { LIMITS } from '../../../registry/limits.ts';
 import { versionSchema } from '../../../registry/schemas/fields.ts';
 import { withUnixLineEnds } from '../../../registry/text/lines.ts';
+import { quote } from '../../../registry/yaml/spellings.ts';
 import type { Draft } from '../draft.ts';
 
 /** Other people's descriptors are read leniently: a value of an unexpected form counts as absent. */
@@ -42,7 +43,7 @@ export const looseLicenses = looseList(
     .unknown()
     .transform((license) =>
       looseTexts.parse(
-        isRecord(license) ? ['name', 'id', 'type', 'path', 'url', '@id'].map((key) => license[key]) : license,
+        isRecord(license) ? ['name', 'id', 'type', 'path', 'url', '@id', 'title'].map((key) => license[key]) : license,
       ),
     ),
 );
@@ -79,6 +80,7 @@ export function offerVersion({ values }: Draft, typed: string | undefined): void
     'version',
     major ? [major, minor, patch].map(Number).join('.') : versionSchema.safeParse(typed?.replace(/^v|\+.*/g, '')).data,
   );
+  if (typed) values.offer('version', '1.0.0', `the source's ${quote(typed)} is not major.minor.patch`);
 }
 
 /** A source that has a web address is taken to be a published one. */
