@@ -131,7 +131,7 @@ describe('with real data, under a path', () => {
       const shows = (text) => eventually(async () => expect(await page.locator('#count').textContent()).toBe(text));
       const countOf = (name) => page.locator('#facets label', { hasText: name }).locator('.count').textContent();
       await visitor.go('/catalog/');
-      await shows('36 packets');
+      await shows('37 packets');
       await visitor.use('checkbox', 'Evaluation');
       await shows('1 packet');
       expect([await countOf('Taxonomy'), await countOf('JSONL'), await countOf('CSV')]).toEqual(['1', '1', '0']);
@@ -149,7 +149,7 @@ describe('with real data, under a path', () => {
       await visitor.go('/catalog/?q=filler&use=training&use=agents&licence=CC0&page=99&nonsense=1');
       await shows('20 packets');
       await visitor.use('button', 'Clear all');
-      await shows('36 packets');
+      await shows('37 packets');
       await visitor.type({ 'Search titles': 'filler' });
       await shows('25 packets');
       await visitor.use('link', 'Next');
@@ -160,8 +160,8 @@ describe('with real data, under a path', () => {
 
     test('goes back search by search, and says which filters of a link it left out', async () => {
       const visitor = await Visitor.of(url);
-      await visitor.go('/catalog/?format=jsonl&type=plugin');
-      await visitor.sees('No packet has the type “plugin”');
+      await visitor.go('/catalog/?format=jsonl&type=mcp');
+      await visitor.sees('No packet has the type “mcp”');
       for (const words of ['math', 'okapi']) {
         await visitor.type({ 'Search titles': words });
         await visitor.page.keyboard.press('Enter');
@@ -182,7 +182,7 @@ describe('with real data, under a path', () => {
       expect(await visitor.page.getByRole('checkbox').count()).toBe(0);
       await visitor.page.getByRole('link', { name: 'Older' }).click();
       await visitor.sees('Page 2 of 2');
-      expect([first.length, (await visitor.titles()).length]).toEqual([24, 12]);
+      expect([first.length, (await visitor.titles()).length]).toEqual([24, 13]);
     });
 
     test('says so when its index cannot be loaded', async () => {
@@ -283,10 +283,12 @@ describe('with real data, under a path', () => {
           [url + path, selector],
         );
       const titles = await textsOf('/feed.xml', 'entry > title');
-      expect([titles.length, titles.filter((title) => title === `${ATTACK} 2.0.0`).length]).toEqual([38, 1]);
+      expect([titles.length, titles.filter((title) => title === `${ATTACK} 2.0.0`).length]).toEqual([39, 1]);
       const places = await textsOf('/sitemap.xml', 'loc');
       expect(places.filter((place) => place.includes('rogue')).sort()).toEqual(
-        ['by/rogue', 'rogue--attack', 'rogue--paid'].map((page) => `http://127.0.0.1:4321/shop/catalog/${page}/`),
+        ['by/rogue', 'rogue--attack', 'rogue--paid', 'rogue--plugin'].map(
+          (page) => `http://127.0.0.1:4321/shop/catalog/${page}/`,
+        ),
       );
     });
 
@@ -302,7 +304,7 @@ describe('with real data, under a path', () => {
       if (data.status === 'PENDING') await buyer.must(`POST /v1/sandbox/purchases/${data.id}/pay`);
       const visitor = await Visitor.of(url);
       await visitor.go(`/catalog/${id}/`);
-      const script = await visitor.page.locator('.tabs code').first().textContent();
+      const script = await visitor.page.locator('.tabs code', { hasText: 'shasum' }).textContent();
       const cwd = temporaryFolder();
       // The site was built for the usual port, and is served on a free one.
       writeFiles(home, { '.curlrc': `connect-to = "127.0.0.1:4321:127.0.0.1:${new URL(url).port}"` });

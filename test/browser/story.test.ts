@@ -15,7 +15,7 @@ test('by keyboard alone, a newcomer finds the paid sample, registers, pays, down
 
   await visitor.go('/');
   await visitor.sees('Sandbox');
-  await visitor.type({ 'Search 5 packets': 'recipe' });
+  await visitor.type({ 'Search 7 packets': 'recipe' });
   await page.keyboard.press('Enter');
   await eventually(async () => expect(await page.locator('#found .card').count()).toBeGreaterThan(1));
   await visitor.use('checkbox', 'Under $10');

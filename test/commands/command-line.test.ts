@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packetry, runCommand } from '../support/commands.ts';
 import { temporaryFolder, writeFiles } from '../support/folders.ts';
-import { sha256, TABLE } from '../support/packets.ts';
+import { OWN_WORK, sha256, TABLE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 test('success and failure each have their envelope and exit code', async () => {
@@ -61,14 +61,9 @@ test('init makes a registry in which its own README works', async () => {
   const root = join(cwd, 'My Shop');
   expect((await runCommand('release', { cwd: root })).data).toEqual({ released: [], held: [] });
 
-  const [seller, manifest] = [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/```yaml\n([^`]+)/g)].map(
-    (match) => match[1],
-  );
-  writeFiles(join(root, 'packets/acme'), {
-    'seller.yaml': seller,
-    'branches/manifest.yaml': manifest,
-    'branches/branches.csv': TABLE,
-  });
+  const [, name, file] = /^packetry new (\S+) --from ~\/(\S+)/m.exec(readFileSync(join(root, 'README.md'), 'utf8'));
+  writeFiles(cwd, { [file]: TABLE });
+  await runCommand('new', { cwd: root, args: [name], options: { from: join(cwd, file), set: OWN_WORK } });
   const { data, error } = await runCommand('validate', { cwd: root });
   expect([data.packets.length, error]).toEqual([1, undefined]);
   await expect(runCommand('init', { cwd: root })).rejects.toThrow('already a registry');
