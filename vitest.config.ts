@@ -10,7 +10,7 @@ const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 /** They need no more than the main suite does, but would take it past two minutes. */
 const LONG = [
   'test/github/*.test.ts',
-  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish}.test.ts',
+  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({
@@ -23,6 +23,8 @@ export default defineConfig({
     projects: [
       suite('main', {
         ...withPglite,
+        // Loading the code again for each file would take a quarter of the time.
+        isolate: false,
         include: ['test/**/*.test.ts'],
         exclude: ['test/{outside,install,s3,postgres,browser,clients}/**', ...LONG],
       }),

@@ -59,7 +59,7 @@ async function install(name) {
 
 beforeAll(async () => {
   hub = await HostedRegistry.withPacket(githubSettings({ bot_id: BOT.id }));
-  await hub.run('build');
+  await hub.buildDocuments();
   copyDatabase(join(hub.runner, '.packetry/database'));
   server = await startServer(['serve'], { cwd: hub.runner, env: { ...hub.env, GITHUB_TOKEN: tokenOf(BOT) } });
   api = servedClient(hub.runner, server.url);

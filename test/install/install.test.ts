@@ -66,9 +66,10 @@ test('npm start on a fresh clone serves the samples, and the documented commands
   expect(run(clone, 'git', 'status', '--porcelain')).toBe('');
 });
 
+/** From the clone, because packing compiles, and other suites may be running the project's own `lib/`. */
 function packed() {
   const folder = temporaryFolder();
-  run(PROJECT, 'npm', 'pack', '--pack-destination', folder);
+  run(clone, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, readdirSync(folder)[0]);
 }
 

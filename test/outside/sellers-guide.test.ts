@@ -18,7 +18,7 @@ test('the guide fits on two screens of 30 lines', () => {
 
 test("the guide's commands run as they are written, in a terminal", async () => {
   const hub = await HostedRegistry.withPacket();
-  await hub.run('build');
+  await hub.buildDocuments();
   copyDatabase(join(hub.runner, '.packetry/database'));
   const { url } = await startServer(['serve'], { cwd: hub.runner });
   const person = await servedClient(hub.runner, url).signUp();
@@ -58,7 +58,7 @@ test("the guide's commands run as they are written, in a terminal", async () => 
     await sees(/In review: https.*Reviewed\? /s);
     hub.github.pulls.at(-1).approve().merge();
     const { released } = await hub.release();
-    await hub.run('build');
+    await hub.buildDocuments();
     child.stdin.write('\r');
     return released;
   }

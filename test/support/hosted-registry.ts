@@ -2,9 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { FolderStore } from '../../registry/store/folder-store.ts';
+import { BUILD_MARKER } from '../../scripts/pipeline/build/output-folder.ts';
+import { writeDocuments } from '../../scripts/pipeline/build/write-documents.ts';
 import { runCommand } from './commands.ts';
 import { temporaryFolder, writeFiles } from './folders.ts';
 import { githubStandIn, TOKEN, tokenOf } from './github-stand-in.ts';
+import { SETTINGS } from './packets.ts';
 import { TestRegistry } from './test-registry.ts';
 
 export const ADMIN = { id: 1, login: 'admin' };
@@ -195,6 +198,14 @@ export class HostedRegistry {
 
   async release(wait = 0) {
     return (await this.run('release', { wait: String(wait) })).data;
+  }
+
+  /** The JSON of a build, without the seconds that its pages take. */
+  async buildDocuments() {
+    await writeDocuments(await this.catalog(), join(this.runner, 'dist'));
+    writeFiles(this.runner, {
+      [`dist/${BUILD_MARKER}`]: JSON.stringify({ site_url: SETTINGS.url, ledger_head: null }),
+    });
   }
 
   catalog() {
