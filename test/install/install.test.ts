@@ -69,6 +69,7 @@ test('npm start on a fresh clone serves the samples, and the documented commands
 /** From the clone, because packing compiles, and other suites may be running the project's own `lib/`. */
 function packed() {
   const folder = temporaryFolder();
+  if (!existsSync(join(clone, 'node_modules'))) run(clone, 'npm', 'ci', '--include=dev');
   run(clone, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, readdirSync(folder)[0]);
 }
