@@ -313,7 +313,7 @@ describe('with real data, under a path', () => {
         CURL_HOME: home,
         PACKETRY_TOKEN: (await client.tokenFor(buyer, ['read', 'download'])).token,
       };
-      const { status, stdout } = await start('bash', ['-e', '-c', script], { cwd, env }).ended;
+      const { status, stdout } = await start('bash', ['--norc', '-e', '-c', script], { cwd, env }).ended;
       expect([status, stdout.match(/: OK$/gm).length, [...readFiles(cwd).keys()]]).toEqual([0, names.length, names]);
     });
 

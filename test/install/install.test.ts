@@ -40,7 +40,7 @@ beforeAll(() => {
 /** Runs the first block of docs/buying.md as it is written, against a registry of the samples. */
 async function buyAsDocumented(root, url) {
   const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'docs/buying.md'), 'utf8'));
-  const { status, stderr } = await start('bash', ['-euo', 'pipefail', '-c', script], {
+  const { status, stderr } = await start('bash', ['--norc', '-euo', 'pipefail', '-c', script], {
     cwd: root,
     env: { PACKETRY_URL: url, NO_PROXY: '*' },
   }).ended;
