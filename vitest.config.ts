@@ -11,6 +11,7 @@ const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 const LONG = [
   'test/github/*.test.ts',
   'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
+  'test/*/{wallet,books,webhooks,mcp-server}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({

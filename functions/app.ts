@@ -1,11 +1,11 @@
 import { type Context, Hono } from 'hono';
-import { CAPABILITIES, type Deployment } from '../registry/contract/capabilities.ts';
 import { PacketryError } from '../registry/errors.ts';
 import { failure, notFound } from './http/failures.ts';
 import { newId } from './ids.ts';
 import { logFault } from './log.ts';
+import { serveOrientation } from './orientation.ts';
 import { functionRoutes } from './routes.ts';
-import { perCatalog, type Services } from './services.ts';
+import type { Services } from './services.ts';
 
 function patternOf(path: string): RegExp {
   return new RegExp(`^${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}/?$`);
@@ -16,6 +16,7 @@ export function createApp(services: Services, basePath: string): Hono {
   const app = new Hono({ strict: false });
   app.use(async (context, next) => {
     context.set('requestId', newId('req'));
+    context.set('fetchOwn', async (path, init) => app.request(basePath + path, init, context.env));
     await next();
     context.header('X-Request-Id', context.get('requestId'));
     context.header('X-Content-Type-Options', 'nosniff');
@@ -46,15 +47,7 @@ export function createApp(services: Services, basePath: string): Hono {
       handler(services),
     );
   }
-  // The built copies of these cannot know whether the functions will run, or payments be real.
-  const deployment: Deployment = { functions: true, sandbox: services.isSandbox };
-  for (const path of ['/v1/meta/capabilities', '/v1/meta/capabilities.json'])
-    app.get(basePath + path, (context) => context.json({ ok: true, data: { deployment, capabilities: CAPABILITIES } }));
-  // It brings all of the seller standards with it, which a cold start should not wait for.
-  const description = perCatalog(services, async (catalog) =>
-    (await import('./openapi.ts')).openApiDocument(catalog, services.isSandbox),
-  );
-  app.get(`${basePath}/openapi.json`, async (context) => context.json(await description()));
+  serveOrientation(app, services, basePath);
 
   const refuse = (error: unknown, context: Context): Response =>
     failure(error, context, basePath, (fault) =>

@@ -1,6 +1,9 @@
 import { randomBytes } from 'node:crypto';
 
-export function newId(kind: 'org' | 'usr' | 'tok' | 'pur' | 'ent' | 'ups' | 'sub' | 'msg' | 'req'): string {
+type Kind =
+  'org' | 'usr' | 'tok' | 'pol' | 'apr' | 'pur' | 'ent' | 'top' | 'txn' | 'whk' | 'evt' | 'ups' | 'sub' | 'msg' | 'req';
+
+export function newId(kind: Kind): string {
   return `${kind}_${randomBytes(12).toString('hex')}`;
 }
 

@@ -1,13 +1,16 @@
 import { eq, inArray } from 'drizzle-orm';
 import { badSetting } from '../registry/environment.ts';
+import { generatedKeys } from './database/account-schema.ts';
 import { type Database, only, type Queries } from './database/database.ts';
-import { generatedKeys, purchases } from './database/schema.ts';
+import { topUps } from './database/money-schema.ts';
+import { purchases } from './database/schema.ts';
 import { newSecret } from './ids.ts';
 import type { Mailer } from './mail/mailer.ts';
 import { type Payments, PROCESSORS, type Processor } from './payments/payments.ts';
 import { SandboxPayments } from './payments/sandbox-payments.ts';
 import type { Basics, Market } from './services.ts';
 import type { MarketSettings } from './settings.ts';
+import { webhookPoster } from './webhooks/post-webhook.ts';
 
 const PROCESSOR_NAMES: Readonly<Record<Processor, string>> = {
   sandbox: 'the payment sandbox',
@@ -28,10 +31,11 @@ async function requireOneProcessor(db: Queries, ours: Processor): Promise<void> 
     .select({ processor: purchases.processor })
     .from(purchases)
     .where(inArray(purchases.processor, others))
+    .unionAll(db.select({ processor: topUps.processor }).from(topUps).where(inArray(topUps.processor, others)))
     .limit(1);
   if (!found?.processor) return;
   throw badSetting(
-    `The database has purchases from ${PROCESSOR_NAMES[found.processor]}, but these settings use ${PROCESSOR_NAMES[ours]}.`,
+    `The database has payments from ${PROCESSOR_NAMES[found.processor]}, but these settings use ${PROCESSOR_NAMES[ours]}.`,
     'Use the STRIPE_ settings that it was filled with, or a new database.',
   );
 }
@@ -53,7 +57,17 @@ export async function openMarket(
     const payments = await openPayments(settings, database.db);
     await requireOneProcessor(database.db, payments.processor);
     const sessionKey = Buffer.from(settings.jwtSecret ?? (await generatedJwtSecret(database.db)));
-    return { ...basics, ...database, payments, mailer, sessionKey, uploadQuotaBytes: settings.uploadQuotaBytes };
+    const { x402, uploadQuotaBytes } = settings;
+    return {
+      ...basics,
+      ...database,
+      payments,
+      x402,
+      mailer,
+      postWebhook: webhookPoster(),
+      sessionKey,
+      uploadQuotaBytes,
+    };
   } catch (error) {
     await database.close();
     throw error;

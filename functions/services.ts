@@ -6,6 +6,8 @@ import type { Database } from './database/database.ts';
 import type { Log } from './log.ts';
 import type { Mailer } from './mail/mailer.ts';
 import type { Payments } from './payments/payments.ts';
+import type { PostWebhook } from './webhooks/post-webhook.ts';
+import type { X402Settings } from './x402/x402-settings.ts';
 
 /** All that needs no database. */
 export interface Basics {
@@ -15,6 +17,8 @@ export interface Basics {
   log: Log;
   /** Where listings that come over the API are handed in. Without a desk they are refused. */
   openDesk?(settings: Settings): Promise<Desk | undefined>;
+  /** Whether `openDesk` has what it needs. Unlike that, it asks nobody. */
+  hasDesk?(settings: Settings): boolean;
   /** Whether work goes on after its request is answered, which on Lambda it does not. */
   outlivesRequests?: boolean;
 }
@@ -22,13 +26,16 @@ export interface Basics {
 /** All that accounts and money need. */
 export interface Market extends Basics, Database {
   payments: Payments;
+  x402: X402Settings | undefined;
   mailer: Mailer;
+  postWebhook: PostWebhook;
   sessionKey: Uint8Array;
   uploadQuotaBytes: number;
 }
 
 export interface Services extends Basics {
   isSandbox: boolean;
+  x402: X402Settings | undefined;
   /** Opened when first asked for, so that search neither waits for the database nor fails with it. */
   market(): Promise<Market>;
   /** The caller's IP address, from the request and what the runtime gave with it. */
@@ -50,4 +57,13 @@ export function perCatalog<Value>(services: Basics, derive: (catalog: Catalog) =
 export function withOneCatalog(market: Market): Market {
   let catalog: Promise<Catalog> | undefined;
   return { ...market, catalog: () => (catalog ??= market.catalog()) };
+}
+
+/** The catalog is read first, so that no lock is held while the store is asked. */
+export async function inTransaction<Result>(
+  market: Market,
+  work: (inside: Market) => Promise<Result>,
+): Promise<Result> {
+  const catalog = await market.catalog();
+  return market.db.transaction((db) => work({ ...market, db, catalog: async () => catalog }));
 }

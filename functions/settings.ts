@@ -1,5 +1,6 @@
-import { badSetting, checked, flag } from '../registry/environment.ts';
+import { address, badSetting, checked, flag } from '../registry/environment.ts';
 import { GB } from '../registry/limits.ts';
+import { readX402, type X402Settings } from './x402/x402-settings.ts';
 
 export interface StripeSettings {
   secretKey: string;
@@ -14,6 +15,7 @@ export interface StripeSettings {
 export interface MarketSettings {
   databaseUrl: string | undefined;
   stripe: StripeSettings | undefined;
+  x402: X402Settings | undefined;
   smtpUrl: string | undefined;
   mailFrom: string | undefined;
   jwtSecret: string | undefined;
@@ -26,14 +28,6 @@ export interface MarketSettings {
 }
 
 const SHORTEST_SECRET = 32;
-
-function address(env: NodeJS.ProcessEnv, name: string, scheme: RegExp, example: string): string | undefined {
-  const fix = `Write it like ${example}, with any special character in a password percent-encoded.`;
-  const value = checked(env, name, scheme, fix);
-  // PostgreSQL's form for a local socket has no host.
-  if (value && !URL.canParse(value.replace('@/', '@localhost/'))) throw badSetting(`${name} is not a URL.`, fix);
-  return value;
-}
 
 function readStripe(env: NodeJS.ProcessEnv): StripeSettings | undefined {
   const secretKey = checked(
@@ -79,9 +73,11 @@ function readStripe(env: NodeJS.ProcessEnv): StripeSettings | undefined {
 }
 
 export function readMarketSettings(env: NodeJS.ProcessEnv): MarketSettings {
+  const stripe = readStripe(env);
   return {
     databaseUrl: address(env, 'DATABASE_URL', /^postgres(ql)?:\/\//, 'postgres://user:password@host/database'),
-    stripe: readStripe(env),
+    stripe,
+    x402: readX402(env, stripe?.isLive ?? false),
     smtpUrl: address(env, 'SMTP_URL', /^smtps?:\/\//, 'smtps://user:password@host'),
     mailFrom: checked(env, 'PACKETRY_MAIL_FROM', /^.*\S@\S.*$/, 'Write an address, or Name <address>.'),
     jwtSecret: checked(

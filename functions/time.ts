@@ -10,3 +10,8 @@ export function after(start: Date, seconds: number): Date {
 export function secondsBetween(start: Date, end: Date): number {
   return Math.ceil((end.getTime() - start.getTime()) / 1000);
 }
+
+/** The seconds until a payment is next asked about. An abandoned one is asked about ever more rarely. */
+export function nextLook(since: Date, now: Date): number {
+  return Math.min(HOUR, Math.floor(secondsBetween(since, now) / 10));
+}

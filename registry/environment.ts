@@ -18,6 +18,14 @@ export function checked(env: NodeJS.ProcessEnv, name: string, pattern: RegExp, f
   return value;
 }
 
+export function address(env: NodeJS.ProcessEnv, name: string, scheme: RegExp, example: string): string | undefined {
+  const fix = `Write it like ${example}, with any special character in a password percent-encoded.`;
+  const value = checked(env, name, scheme, fix);
+  // PostgreSQL's form for a local socket has no host.
+  if (value && !URL.canParse(value.replace('@/', '@localhost/'))) throw badSetting(`${name} is not a URL.`, fix);
+  return value;
+}
+
 export function flag(env: NodeJS.ProcessEnv, name: string): boolean | undefined {
   const value = checked(env, name, /^(true|false|1|0)$/i, 'Write true or false.');
   return value === undefined ? undefined : /^(true|1)$/i.test(value);

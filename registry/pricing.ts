@@ -17,22 +17,31 @@ export const commercialTermsSchema = z.object({
 });
 export type CommercialTerms = z.infer<typeof commercialTermsSchema>;
 
-/** What the buyer pays and the seller gets. A free packet has no fees, whatever its size. */
+export function processingFee(cents: number): number {
+  return Math.floor((cents * FEES.processing.rate_bps) / 10_000) + FEES.processing.fixed_cents;
+}
+
+/** What the buyer pays by card, and the seller gets. A free packet has no fees, whatever its size. */
 export function commercialTerms(priceCents: number, sizeBytes: number, commissionBps: number): CommercialTerms {
-  const { processing, delivery } = FEES;
-  const share = (bps: number): number => Math.floor((priceCents * bps) / 10_000);
+  const { delivery } = FEES;
+  const commission = Math.floor((priceCents * commissionBps) / 10_000);
   const steps = Math.ceil(Math.max(0, sizeBytes - delivery.included_bytes) / delivery.step_bytes);
-  const processingFee = priceCents === 0 ? 0 : share(processing.rate_bps) + processing.fixed_cents;
+  const cardFee = priceCents === 0 ? 0 : processingFee(priceCents);
   const deliveryFee = priceCents === 0 ? 0 : steps * delivery.cents_per_step;
   return {
     currency: 'USD',
     price_cents: priceCents,
-    processing_fee_cents: processingFee,
+    processing_fee_cents: cardFee,
     delivery_fee_cents: deliveryFee,
-    buyer_total_cents: priceCents + processingFee + deliveryFee,
-    commission_cents: share(commissionBps),
-    seller_net_cents: priceCents - share(commissionBps),
+    buyer_total_cents: priceCents + cardFee + deliveryFee,
+    commission_cents: commission,
+    seller_net_cents: priceCents - commission,
   };
+}
+
+/** From the wallet or by x402, where no card is charged. */
+export function withoutProcessingFee(terms: CommercialTerms): CommercialTerms {
+  return { ...terms, processing_fee_cents: 0, buyer_total_cents: terms.buyer_total_cents - terms.processing_fee_cents };
 }
 
 /** Whether a buyer must wait for the seller's consent. */

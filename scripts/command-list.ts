@@ -61,7 +61,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     usage: 'buy <name>',
     summary: 'buy a packet without installing it',
-    flags: [REGISTRY, ['--auto', "pay with no person's approval, where the registry allows it"], MAX_PRICE, USE],
+    flags: [REGISTRY, ['--auto', "pay from the wallet, within your token's policy"], MAX_PRICE, USE],
     load: () => import('./commands/buy.ts'),
   },
   {
@@ -72,7 +72,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       DIR,
       ['--target <tool>', `${TARGET_NAMES} (default: detected)`],
       ['--channel <channel>', 'the updates that it takes: patch, minor or major (default: minor)'],
-      ['--auto-buy', 'buy it if you do not have it'],
+      ['--auto-buy', 'buy it from the wallet if you do not have it'],
       MAX_PRICE,
       USE,
       ['--preflight', 'show what would happen, and change nothing'],
@@ -103,6 +103,12 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: 'remove an installed packet',
     flags: [REGISTRY, DIR, ['--force', 'remove it even if you have changed it, or another packet needs it']],
     load: () => import('./commands/uninstall.ts'),
+  },
+  {
+    usage: 'mcp',
+    summary: 'be an MCP server on standard input and output, for finding, buying and downloading',
+    flags: [REGISTRY, ['--dir <path>', 'where packetry-downloads/ goes (default: this folder)']],
+    load: () => import('./commands/mcp.ts'),
   },
   {
     usage: 'new <seller/slug>',
@@ -193,7 +199,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     usage: 'jobs',
-    summary: 'do what is due: payments, transfers, mail and uploads',
+    summary: 'do what is due: payments, transfers, mail, webhooks and uploads',
     flags: [ROOT],
     load: () => import('./commands/jobs.ts'),
   },

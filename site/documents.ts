@@ -7,6 +7,7 @@ import type { SellerStandards } from '../registry/api/seller-standards.ts';
 import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
 import type { ListingSummary } from '../registry/catalog/listing-summary.ts';
 import type { ReleaseDetail, ReleaseSummary } from '../registry/catalog/release-detail.ts';
+import type { Capabilities } from '../registry/contract/capabilities.ts';
 import type { ApiDocument } from './api-reference.ts';
 
 /** The pages' only source: the public JSON that this same build has just written, so it needs no parsing. */
@@ -32,6 +33,7 @@ interface Contracts {
   'seller-standards': SellerStandards;
   'search-contract': SearchContract;
   pricing: Pricing;
+  capabilities: Capabilities;
   'scanner-signals': ScannerSignals;
   'signing-keys': SigningKeys;
   'agent-participation': Participation;

@@ -6,6 +6,10 @@ import { PACKET_FAMILIES } from '../registry/schemas/vocabularies.ts';
 const OWN_WORDS: Readonly<Record<string, string>> = {
   dataset: 'Data set',
   mcp: 'MCP server',
+  mcp_stdio: 'MCP on your machine',
+  mcp_http: 'MCP over HTTP',
+  agent_held_payment: 'x402',
+  seller_api: 'Seller API',
   'under-10': 'Under $10',
   '10-or-more': '$10 or more',
   redistribution: 'Passing on',

@@ -2,7 +2,7 @@ import type { Scope } from '../registry/market/words.ts';
 
 export const SCOPE_MEANINGS: Readonly<Record<Scope, string>> = {
   read: 'See your purchases and library',
-  purchase: 'Get free packets, and order paid ones',
+  purchase: 'Get packets, and pay from your wallet',
   download: 'Download from your library',
   sell: 'Act for you as a seller',
 };

@@ -1,6 +1,6 @@
 import { type ApiErrorCode, PacketryError } from '../../registry/errors.ts';
 import type { ACCOUNT_STATUSES, Scope } from '../../registry/market/words.ts';
-import type { ApiToken, Organization, User } from '../database/schema.ts';
+import type { ApiToken, Organization, User } from '../database/account-schema.ts';
 
 export interface Account {
   user: User;

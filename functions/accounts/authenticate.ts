@@ -1,8 +1,8 @@
 import { and, eq } from 'drizzle-orm';
 import { jwtVerify, SignJWT } from 'jose';
 import { PacketryError } from '../../registry/errors.ts';
+import { type User, users } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { type User, users } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { after, DAY } from '../time.ts';
 import { TOKEN_PREFIX, useApiToken } from '../tokens/api-tokens.ts';

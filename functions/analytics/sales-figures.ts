@@ -2,7 +2,8 @@ import { and, count, eq, gte, or, sql } from 'drizzle-orm';
 import { findListing, listingId } from '../../registry/catalog/catalog.ts';
 import { compareBytes } from '../../registry/digest.ts';
 import { only, type Queries } from '../database/database.ts';
-import { bookEntries, purchases } from '../database/schema.ts';
+import { bookEntries } from '../database/money-schema.ts';
+import { purchases } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { after, DAY } from '../time.ts';
 

@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
-import { organizations, type Purchase } from '../database/schema.ts';
+import { organizations } from '../database/account-schema.ts';
+import type { Purchase } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import { payoutSetup } from '../sellers/payout-accounts.ts';
@@ -25,12 +26,11 @@ async function payee(
 export async function payOut(market: Market, due: Purchase): Promise<number> {
   // The event of a refund or a dispute may not have come.
   const { purchase } = await settlePurchase(market, due);
-  if (!purchase.paymentId) return 0;
   const { accountId, isHeld } = await payee(market, purchase);
   const share = sharesOf(purchase).owed_to_sellers;
   const cents = await market.payments.settlePayout({
     purchaseId: purchase.id,
-    paymentId: purchase.paymentId,
+    paymentId: purchase.paymentMethod === 'card' ? purchase.paymentId : null,
     accountId,
     cents: share,
     isHeld,

@@ -7,6 +7,7 @@ import {
   index,
   integer,
   json,
+  jsonb,
   pgTable,
   primaryKey,
   text,
@@ -14,91 +15,11 @@ import {
   uniqueIndex,
 } from 'drizzle-orm/pg-core';
 import type { PublicManifest } from '../../registry/ledger/record.ts';
-import { ORGANIZATION_TYPES, PURCHASE_STATUSES, SCOPES } from '../../registry/market/words.ts';
-import { type ACCESS_MODES, BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
+import { PAYMENT_METHODS, PURCHASE_STATUSES } from '../../registry/market/words.ts';
+import type { ACCESS_MODES } from '../../registry/schemas/vocabularies.ts';
 import { PROCESSORS } from '../payments/payments.ts';
 
-export const moment = { withTimezone: true } as const;
-
-export const organizations = pgTable('organizations', {
-  id: text().primaryKey(),
-  name: text().notNull(),
-  type: text({ enum: ORGANIZATION_TYPES }).notNull(),
-  tier: text({ enum: BUYER_TIERS }).notNull().default('REGISTERED'),
-  createdAt: timestamp(moment).notNull(),
-  suspendedAt: timestamp(moment),
-  /** The row stays, since the books name it. */
-  deletedAt: timestamp(moment),
-});
-export type Organization = typeof organizations.$inferSelect;
-
-export const users = pgTable(
-  'users',
-  {
-    id: text().primaryKey(),
-    orgId: text()
-      .notNull()
-      .references(() => organizations.id),
-    /** In lower case. */
-    email: text().notNull().unique(),
-    passwordHash: text().notNull(),
-    emailVerifiedAt: timestamp(moment),
-    /** Each session carries it, so raising it ends them all. */
-    sessionEpoch: integer().notNull().default(0),
-    createdAt: timestamp(moment).notNull(),
-  },
-  (table) => [index().on(table.orgId)],
-);
-export type User = typeof users.$inferSelect;
-
-export const emailTokens = pgTable(
-  'email_tokens',
-  {
-    hash: text().primaryKey(),
-    userId: text()
-      .notNull()
-      .references(() => users.id, { onDelete: 'cascade' }),
-    purpose: text({ enum: ['verify', 'reset'] }).notNull(),
-    /** Where it was sent. It proves nothing about any other address. */
-    email: text().notNull(),
-    expiresAt: timestamp(moment).notNull(),
-  },
-  (table) => [index().on(table.userId)],
-);
-
-export const apiTokens = pgTable(
-  'api_tokens',
-  {
-    id: text().primaryKey(),
-    sequence: bigint({ mode: 'number' }).generatedAlwaysAsIdentity(),
-    hash: text().notNull().unique(),
-    userId: text()
-      .notNull()
-      .references(() => users.id, { onDelete: 'cascade' }),
-    name: text().notNull(),
-    scopes: text({ enum: SCOPES }).array().notNull(),
-    createdAt: timestamp(moment).notNull(),
-    lastUsedAt: timestamp(moment),
-    expiresAt: timestamp(moment),
-    revokedAt: timestamp(moment),
-  },
-  (table) => [index().on(table.userId)],
-);
-export type ApiToken = typeof apiTokens.$inferSelect;
-
-export const deviceCodes = pgTable('device_codes', {
-  hash: text().primaryKey(),
-  userCode: text().notNull().unique(),
-  name: text().notNull(),
-  scopes: text({ enum: SCOPES }).array().notNull(),
-  status: text({ enum: ['authorization_pending', 'approved', 'denied'] })
-    .notNull()
-    .default('authorization_pending'),
-  /** Who decided. */
-  userId: text().references(() => users.id, { onDelete: 'cascade' }),
-  expiresAt: timestamp(moment).notNull(),
-});
-
+import { moment, organizations } from './account-schema.ts';
 /** An organization's consent to be the `account_id` of a seller. */
 export const sellerLinks = pgTable(
   'seller_links',
@@ -133,6 +54,12 @@ export interface Offered extends Pick<PublicManifest, 'manifest_sha256' | 'right
   access_mode: (typeof ACCESS_MODES)[number];
 }
 
+/** A token or a policy, under the name that it had at the time. */
+export interface Named {
+  id: string;
+  name: string;
+}
+
 export const purchases = pgTable(
   'purchases',
   {
@@ -162,12 +89,21 @@ export const purchases = pgTable(
     /** When it is cancelled, if it still waits. */
     expiresAt: timestamp(moment).notNull(),
 
+    /** The API token that ordered it. Null for a person's login. */
+    token: jsonb().$type<Named>(),
+    /** Those that it was judged by, and counts against. */
+    policies: jsonb().$type<Named[]>().notNull().default([]),
+    approvalId: text(),
+
     /** An entitlement is a completed purchase, so that one write makes both and one ends both. */
     entitlementId: text().unique(),
     downloadCount: integer().notNull().default(0),
 
     /** Null if it is free. */
     processor: text({ enum: PROCESSORS }),
+    /** A free purchase counts as one by card that has nothing to pay. */
+    paymentMethod: text({ enum: PAYMENT_METHODS }).notNull().default('card'),
+    /** The processor's payment, or an x402 transfer. */
     paymentId: text().unique(),
     /** Counts the readings of the payment that were begun, and names the latest one that was applied. */
     readingsBegun: integer().notNull().default(0),
@@ -213,25 +149,6 @@ export const purchaseKeys = pgTable(
   (table) => [primaryKey({ columns: [table.orgId, table.key] })],
 );
 
-export const BOOK_ACCOUNTS = ['cash', 'owed_to_sellers', 'commission', 'processing_fees', 'delivery_fees'] as const;
-
-/** The books. Each row debits one account and credits another, and none is ever changed. */
-export const bookEntries = pgTable(
-  'book_entries',
-  {
-    sequence: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
-    purchaseId: text()
-      .notNull()
-      .references(() => purchases.id),
-    kind: text({ enum: ['sale', 'return', 'reinstatement', 'payout', 'payout_reversal'] }).notNull(),
-    debit: text({ enum: BOOK_ACCOUNTS }).notNull(),
-    credit: text({ enum: BOOK_ACCOUNTS }).notNull(),
-    cents: integer().notNull(),
-    createdAt: timestamp(moment).notNull(),
-  },
-  (table) => [index().on(table.purchaseId), check('book_entries_positive', sql`cents > 0`)],
-);
-
 /** What Stripe would remember. */
 export const sandboxPayments = pgTable('sandbox_payments', {
   id: text().primaryKey(),
@@ -239,32 +156,4 @@ export const sandboxPayments = pgTable('sandbox_payments', {
   status: text({ enum: ['waiting', 'paid', 'refunded', 'canceled'] })
     .notNull()
     .default('waiting'),
-});
-
-/** Mail that is not yet sent. */
-export const letters = pgTable(
-  'letters',
-  {
-    id: text().primaryKey(),
-    userId: text()
-      .notNull()
-      .references(() => users.id, { onDelete: 'cascade' }),
-    recipient: text().notNull(),
-    subject: text().notNull(),
-    body: text().notNull(),
-    attempts: integer().notNull().default(0),
-    sendAt: timestamp(moment).notNull(),
-  },
-  (table) => [index().on(table.sendAt)],
-);
-
-export const rateWindows = pgTable('rate_windows', {
-  key: text().primaryKey(),
-  count: integer().notNull(),
-  endsAt: timestamp(moment).notNull(),
-});
-
-export const generatedKeys = pgTable('generated_keys', {
-  name: text().primaryKey(),
-  value: text().notNull(),
 });

@@ -7,7 +7,7 @@ import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from '../../registry/market/word
 import type { AssetEntry } from '../../registry/schemas/manifest.ts';
 import { type AssetRole, PACKET_TYPES } from '../../registry/schemas/vocabularies.ts';
 import type { Proposed } from '../../registry/selling/desk.ts';
-import { moment, organizations } from './schema.ts';
+import { moment, organizations } from './account-schema.ts';
 
 export const uploadSessions = pgTable(
   'upload_sessions',

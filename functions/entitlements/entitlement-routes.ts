@@ -10,7 +10,8 @@ import { bundleSchema, entitlementSchema } from '../../registry/market/buyer-vie
 import { listSome } from '../../registry/phrases.ts';
 import { PAGING } from '../../registry/search/query.ts';
 import { REQUESTS_AT_ONCE } from '../../registry/store/object-store.ts';
-import { type Organization, type Purchase, purchases } from '../database/schema.ts';
+import type { Organization } from '../database/account-schema.ts';
+import { type Purchase, purchases } from '../database/schema.ts';
 import { LINK_SECONDS } from '../downloads/download-routes.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { NO_INPUT, typedText } from '../http/input.ts';

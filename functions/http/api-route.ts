@@ -19,6 +19,8 @@ interface ApiRequest<Input> {
   address: string;
   /** For a success other than 200. */
   setStatus(status: 201 | 202): void;
+  header(name: string): string | undefined;
+  setHeader(name: string, value: string): void;
 }
 
 interface Definition<Input extends z.ZodObject, Data extends z.ZodType, Extra> {
@@ -90,6 +92,8 @@ function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra>(
       id,
       address: services.addressOf(context.req.raw, context.env),
       setStatus: (status) => context.status(status),
+      header: (name) => context.req.header(name),
+      setHeader: (name, value) => context.header(name, value),
       ...extra,
     });
     return answer(context, data);

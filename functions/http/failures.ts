@@ -10,11 +10,31 @@ export function statusOf(error: unknown): ContentfulStatusCode | undefined {
   return error instanceof PacketryError ? STATUSES[error.code] : undefined;
 }
 
+/** A refusal that another protocol's clients read too, from its headers or from fields beside the envelope's own. */
+export class Challenge extends PacketryError {
+  readonly headers: Record<string, string>;
+  readonly fields: object;
+
+  constructor({ code, message, fix, details }: PacketryError, headers: Record<string, string>, fields: object) {
+    super(code, message, fix, { details });
+    this.headers = headers;
+    this.fields = fields;
+  }
+}
+
 export function notFound(): PacketryError {
   return new PacketryError(
     'NOT_FOUND',
     'There is nothing at this address.',
     '/v1/index lists the packets, and /openapi.json the routes.',
+  );
+}
+
+export function unavailable(): PacketryError {
+  return new PacketryError(
+    'INTERNAL_ERROR',
+    'The registry cannot answer just now.',
+    'Try again shortly. A purchase or a submission is safe to repeat with the same idempotency_key.',
   );
 }
 
@@ -61,12 +81,7 @@ export function failure(
   const status = statusOf(error);
   if (!(error instanceof PacketryError) || !status) {
     onFault(error);
-    const unavailable = new PacketryError(
-      'INTERNAL_ERROR',
-      'The registry cannot answer just now.',
-      'Try again shortly. A purchase or a submission is safe to repeat with the same idempotency_key.',
-    );
-    return context.json({ ok: false, error: unavailable.toBody() }, 503, { 'Retry-After': '5' });
+    return context.json({ ok: false, error: unavailable().toBody() }, 503, { 'Retry-After': '5' });
   }
   const wait = error.details.retry_after_seconds;
   if (wait !== undefined) context.header('Retry-After', String(wait));
@@ -75,8 +90,7 @@ export function failure(
     error.nextActions.length > 0
       ? error.nextActions
       : [generalHelp(status, `${context.req.method} ${context.req.path.slice(basePath.length)}`)];
-  return context.json(
-    { ok: false, error: error.toBody(actions.map((action) => ({ ...action, url: basePath + action.url }))) },
-    status,
-  );
+  const body = error.toBody(actions.map((action) => ({ ...action, url: basePath + action.url })));
+  const { fields, headers } = error instanceof Challenge ? error : { fields: {}, headers: {} };
+  return context.json({ ok: false, error: body, ...fields }, status, headers);
 }

@@ -5,10 +5,12 @@ import { failureSchema } from '../../registry/api/envelope.ts';
 import type { Services } from '../services.ts';
 
 declare module 'hono' {
-  /** For the log. */
   interface ContextVariableMap {
+    // For the log.
     requestId: string;
     orgId: string | undefined;
+    /** Calls another of the functions as this caller would, without leaving the process. */
+    fetchOwn(path: string, init: RequestInit): Promise<Response>;
   }
 }
 

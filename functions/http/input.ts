@@ -4,7 +4,7 @@ import { parseJson } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { listSome, nearest, shorten } from '../../registry/phrases.ts';
 
-const LARGEST_BODY_BYTES = 64 * 1024;
+export const LARGEST_BODY_BYTES = 64 * 1024;
 
 export const NO_INPUT = z.strictObject({});
 
@@ -62,8 +62,12 @@ interface Problem {
 function problemsOf(issue: z.core.$ZodIssue, known: readonly string[]): Problem[] {
   if (issue.code === 'unrecognized_keys') {
     return issue.keys.map((key) => {
-      const meant = nearest(key, known) ?? known.find((name) => name.startsWith(`${key}_`));
-      return { field: shorten(key, 60), message: `There is no such field.${meant ? ` Did you mean ${meant}?` : ''}` };
+      const near = issue.path.length === 0 ? known : [];
+      const meant = nearest(key, near) ?? near.find((name) => name.startsWith(`${key}_`));
+      return {
+        field: [...issue.path, shorten(key, 60)].join('.'),
+        message: `There is no such field.${meant ? ` Did you mean ${meant}?` : ''}`,
+      };
     });
   }
   return [{ field: issue.path.join('.'), message: issue.message }];
@@ -74,7 +78,7 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code === 'invalid_value') return `Write one of ${issue.values.join(', ')}.`;
   if (issue.code === 'too_big') return 'It is too large.';
   if (issue.code !== 'invalid_type') return undefined;
-  return `Give ${{ string: 'text', array: 'a list' }[String(issue.expected)] ?? 'a whole number'}.`;
+  return `Give ${{ string: 'text', array: 'a list', boolean: 'true or false', object: 'an object' }[String(issue.expected)] ?? 'a whole number'}.`;
 }
 
 export function invalidInput(problems: readonly Problem[]): PacketryError {

@@ -1,5 +1,8 @@
+import { desc, type SQL } from 'drizzle-orm';
+import type { PgColumn, PgTable } from 'drizzle-orm/pg-core';
 import * as z from 'zod';
 import { PAGING } from '../../registry/search/query.ts';
+import type { Queries } from '../database/database.ts';
 import { invalidInput } from './input.ts';
 
 const upTo = (most: number): z.ZodOptional<z.ZodCoercedNumber> =>
@@ -28,4 +31,22 @@ export function readPage(
 
 export function offsetOf({ page, limit }: Page): number {
   return (page - 1) * limit;
+}
+
+/** One page of a table's rows that meet a condition. */
+export async function newestFirst<Table extends PgTable & { sequence: PgColumn }>(
+  db: Queries,
+  table: Table,
+  condition: SQL | undefined,
+  page: Page,
+): Promise<{ rows: Table['$inferSelect'][]; pagination: Page & { total: number } }> {
+  const source: PgTable = table;
+  const rows = await db
+    .select()
+    .from(source)
+    .where(condition)
+    .orderBy(desc(table.sequence))
+    .limit(page.limit)
+    .offset(offsetOf(page));
+  return { rows, pagination: { ...page, total: await db.$count(table, condition) } };
 }

@@ -2,10 +2,10 @@ import { eq, sql } from 'drizzle-orm';
 import { digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { count } from '../../registry/phrases.ts';
+import { rateWindows } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
-import { rateWindows } from '../database/schema.ts';
 import type { Market } from '../services.ts';
-import { after, HOUR, MINUTE, secondsBetween } from '../time.ts';
+import { after, DAY, HOUR, MINUTE, secondsBetween } from '../time.ts';
 
 /** So many in a window that opens with the first. */
 export const RATE_LIMITS = {
@@ -22,6 +22,10 @@ export const RATE_LIMITS = {
   device_starts_per_address: { most: 100, seconds: HOUR },
   device_codes_per_user: { most: 30, seconds: 15 * MINUTE },
   payment_calls_per_org: { most: 600, seconds: MINUTE },
+  approval_requests_per_org: { most: 300, seconds: HOUR },
+  top_ups_per_org: { most: 60, seconds: HOUR },
+  // It bounds what a token with no policy can take from a saved card.
+  automatic_top_ups_per_org: { most: 5, seconds: DAY },
   access_requests_per_org: { most: 30, seconds: HOUR },
   deliveries_per_entitlement: { most: 60, seconds: MINUTE },
   upload_sessions_per_org: { most: 300, seconds: HOUR },

@@ -10,7 +10,7 @@ import { smtpMailer } from '../mail/mailer.ts';
 import { openMarket } from '../open-market.ts';
 import type { Basics, Market, Services } from '../services.ts';
 import { readMarketSettings, refuseUnsafeDefaults } from '../settings.ts';
-import { botDesk } from '../submissions/github-bot.ts';
+import { botDesk, hasBot } from '../submissions/github-bot.ts';
 
 const bindingsSchema = z.object({ requestContext: z.object({ http: z.object({ sourceIp: z.string() }) }) });
 
@@ -45,6 +45,7 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     store,
     clock: () => new Date(),
     log: jsonLog((line) => process.stdout.write(`${line}\n`)),
+    hasDesk: (registry) => hasBot(readGitHubEnvironment(env), registry),
     openDesk: (registry) => botDesk(readGitHubEnvironment(env), registry),
   };
 
@@ -61,6 +62,7 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     ...basics,
     siteUrl,
     isSandbox: !settings.stripe,
+    x402: settings.x402,
     market: () => (opening ??= open()),
     addressOf: addressReader(variable(env, 'PACKETRY_ORIGIN_SECRET')),
   };

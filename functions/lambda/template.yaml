@@ -23,6 +23,19 @@ Parameters:
     AllowedValues: ["on", "off"]
     Default: "off"
     Description: With on, the secret also has the GITHUB_TOKEN of review.bot_id, and listings are taken over the API.
+  X402FacilitatorUrl:
+    Type: String
+    Default: ""
+    Description: With X402PayTo, it turns x402 on.
+  X402PayTo:
+    Type: String
+    Default: ""
+    Description: The registry's address, which USDC is paid to.
+  X402RpcUrl:
+    Type: String
+    Default: ""
+    NoEcho: true
+    Description: A node of the chain. The default is Base's public one.
 
 Conditions:
   HasBot: { Fn::Equals: [{ Ref: SellerApi }, "on"] }
@@ -123,6 +136,9 @@ Resources:
           PACKETRY_SITE_URL: { Fn::Sub: "https://${DomainName}" }
           PACKETRY_STORE: { Fn::Sub: "s3://${Store}" }
           PACKETRY_MAIL_FROM: { Ref: MailFrom }
+          PACKETRY_X402_FACILITATOR_URL: { Ref: X402FacilitatorUrl }
+          PACKETRY_X402_PAY_TO: { Ref: X402PayTo }
+          PACKETRY_X402_RPC_URL: { Ref: X402RpcUrl }
           PACKETRY_ORIGIN_SECRET: { Fn::Sub: "{{resolve:secretsmanager:${OriginSecret}}}" }
           PACKETRY_JWT_SECRET: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:PACKETRY_JWT_SECRET}}" }
           DATABASE_URL: { Fn::Sub: "{{resolve:secretsmanager:${Settings}:SecretString:DATABASE_URL}}" }
@@ -232,6 +248,7 @@ Resources:
             CachePolicyId: 4135ea2d-6df8-44a3-9df3-4b5a84be39ad # CachingDisabled
             OriginRequestPolicyId: b689b0a8-53d0-40ab-baf2-68738e2966ac # AllViewerExceptHostHeader
           - { <<: *function, PathPattern: /openapi.json }
+          - { <<: *function, PathPattern: /llms.txt }
           - { <<: *function, PathPattern: /v1/meta/capabilities* }
           - { <<: *function, PathPattern: /v1/listings }
           - { <<: *function, PathPattern: /v1/downloads/* }
@@ -241,7 +258,12 @@ Resources:
           - { <<: *function, PathPattern: /v1/npm/* }
           - { <<: *function, PathPattern: /v1/packet-upload-sessions* }
           - { <<: *function, PathPattern: /v1/seller* }
-          - { <<: *function, PathPattern: /v1/webhooks/* }
+          - { <<: *function, PathPattern: /v1/policies* }
+          - { <<: *function, PathPattern: /v1/approvals* }
+          - { <<: *function, PathPattern: /v1/agent/* }
+          - { <<: *function, PathPattern: /v1/wallet* }
+          - { <<: *function, PathPattern: /v1/mcp }
+          - { <<: *function, PathPattern: /v1/webhooks* }
           - { <<: *function, PathPattern: /v1/meta/stripe-publishable-key }
 
 Outputs:

@@ -1,6 +1,6 @@
 import { and, eq, lte } from 'drizzle-orm';
+import { letters, type User, users } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { letters, type User, users } from '../database/schema.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';

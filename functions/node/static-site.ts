@@ -3,7 +3,16 @@ import { join } from 'node:path';
 import type { Context, MiddlewareHandler } from 'hono';
 import { getMimeType } from 'hono/utils/mime';
 import { decodeProtectedHeader } from 'jose/decode/protected_header';
+import { conditionsOf } from '../../registry/contract/conditions.ts';
 import { detachPayload } from '../../registry/ledger/signing.ts';
+import { liveCapabilities } from '../orientation.ts';
+import type { Services } from '../services.ts';
+
+interface Site {
+  folder: string;
+  basePath: string;
+  services: Services;
+}
 
 /** The files that may answer a path, in order. */
 function candidates(path: string, page: string | undefined): string[] {
@@ -26,9 +35,29 @@ async function signatureHeaders(manifestPath: string): Promise<Record<string, st
   return { 'Packetry-Key-Id': decodeProtectedHeader(jws).kid ?? '', 'Packetry-Signature': detachPayload(jws) };
 }
 
-async function send(context: Context, folder: string, file: string, status: 200 | 404): Promise<Response> {
+/**
+ * An agent runs no script, and may read hidden text too. So the page for agents is sent with what applies shown, and
+ * the rest of its content left out. None of those elements holds another of its own kind.
+ */
+function withWhatApplies(page: string, conditions: readonly string[]): string {
+  const holds = (name: string): boolean => conditions.includes(name);
+  return page.replace(/<main\b.*<\/main>/s, (content) =>
+    content
+      .replace(/<(p|li|span)\b[^>]* data-if="([\w-]+)".*?<\/\1>/gs, (element, _, name: string) =>
+        holds(name) ? element : '',
+      )
+      .replace(/ data-if="([\w-]+)" hidden/g, (attributes, name: string) => (holds(name) ? '' : attributes)),
+  );
+}
+
+async function send(context: Context, { folder, services }: Site, file: string, status: 200 | 404): Promise<Response> {
   const path = join(folder, file);
-  return context.body(new Uint8Array(await readFile(path)), status, {
+  const bytes = await readFile(path);
+  const isForAgents = file === '/agents/index.html';
+  const body = isForAgents
+    ? withWhatApplies(bytes.toString(), conditionsOf(await liveCapabilities(services)))
+    : new Uint8Array(bytes);
+  return context.body(body, status, {
     'Content-Type': siteMediaType(file),
     'Cache-Control': 'no-cache',
     // A page's own policy cannot say this, and a framed page could be made to approve a device.
@@ -38,16 +67,17 @@ async function send(context: Context, folder: string, file: string, status: 200 
 }
 
 /** Serves a built site behind the functions. Open files are theirs to answer, so none is sent from here. */
-export function staticSite(folder: string, basePath: string): MiddlewareHandler {
+export function staticSite(site: Site): MiddlewareHandler {
+  const { folder, basePath } = site;
   return async (context, next) => {
     if (context.req.path === '/' && basePath !== '') return context.redirect(`${basePath}/`);
     if (!`${context.req.path}/`.startsWith(`${basePath}/`)) return next();
     const path = context.req.path.slice(basePath.length).replace(/\/$/, '');
     const isOurs = /^(\/(\w[\w.-]*|\.well-known|\.claude-plugin))*$/.test(path) && !/^\/files\//i.test(path);
     for (const file of isOurs ? candidates(path, context.req.query('page')) : []) {
-      if (await isFile(join(folder, file))) return send(context, folder, file, 200);
+      if (await isFile(join(folder, file))) return send(context, site, file, 200);
     }
     const wantsPage = !path.startsWith('/v1/') && context.req.header('Accept')?.includes('text/html');
-    return wantsPage ? send(context, folder, '/404.html', 404) : next();
+    return wantsPage ? send(context, site, '/404.html', 404) : next();
   };
 }

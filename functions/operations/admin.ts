@@ -2,12 +2,14 @@ import { eq } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import { statusOf } from '../accounts/access.ts';
-import { type Organization, organizations, purchases, users } from '../database/schema.ts';
+import { type Organization, organizations, users } from '../database/account-schema.ts';
+import { purchases } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { lapseWaiting, purchaseView } from '../purchases/purchase.ts';
 import { purchasePage } from '../purchases/purchase-pages.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import type { Market } from '../services.ts';
+import { walletOf } from '../wallet/wallet.ts';
 
 export interface OrganizationView {
   org_id: string;
@@ -44,10 +46,15 @@ async function findOrganization({ db }: Market, idOrEmail: string): Promise<Orga
 export async function showOrganization(
   market: Market,
   idOrEmail: string,
-): Promise<{ organization: OrganizationView; purchases: PurchaseView[] }> {
+): Promise<{ organization: OrganizationView; wallet_balance_cents: number; purchases: PurchaseView[] }> {
   const organization = await findOrganization(market, idOrEmail);
   const { rows } = await purchasePage(market.db, eq(purchases.orgId, organization.org_id), { limit: 100 });
-  return { organization, purchases: rows.map(({ purchase }) => purchaseView(purchase)) };
+  const { balanceCents } = await walletOf(market.db, organization.org_id);
+  return {
+    organization,
+    wallet_balance_cents: balanceCents,
+    purchases: rows.map(({ purchase }) => purchaseView(purchase)),
+  };
 }
 
 export async function changeOrganization(

@@ -2,15 +2,8 @@ import { and, eq, gt, inArray, lte } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../registry/errors.ts';
 import { payOut } from '../books/payouts.ts';
-import {
-  deviceCodes,
-  emailTokens,
-  letters,
-  type Purchase,
-  payoutAccounts,
-  purchases,
-  rateWindows,
-} from '../database/schema.ts';
+import { deviceCodes, emailTokens, letters, rateWindows } from '../database/account-schema.ts';
+import { type Purchase, payoutAccounts, purchases } from '../database/schema.ts';
 import { logFault } from '../log.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
@@ -18,16 +11,23 @@ import { WAITING } from '../purchases/purchase.ts';
 import { isOnOffer, settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
 import { type Market, withOneCatalog } from '../services.ts';
-import { after, DAY, HOUR, secondsBetween } from '../time.ts';
+import { after, DAY, HOUR, nextLook } from '../time.ts';
 import { clearUploads } from '../uploads/clear-uploads.ts';
+import { deliverWebhooks } from '../webhooks/deliver-webhooks.ts';
+import { announceReleases } from '../webhooks/events.ts';
 import { checkUploads, followSubmissions } from './selling-jobs.ts';
+import { counted } from './tally.ts';
+import { keepWalletsFilled } from './wallet-jobs.ts';
 
 export interface JobsReport {
   /** Those whose status changed. */
   purchases_settled: number;
+  top_ups_settled: number;
   transfers: number;
   reversals: number;
   mails_sent: number;
+  /** One that its target refuses is tried again, and is no failure of ours. */
+  webhooks_sent: number;
   /** Upload sessions that were abandoned, or whose files are released. */
   uploads_cleared: number;
   /** Each is logged, and tried again by a later run. */
@@ -92,9 +92,8 @@ function settlePurchases(market: Market, report: JobsReport): Promise<void> {
   return forEachDue(market, 'checkAt', report, async (market, due) => {
     const { purchase } = await settlePurchase(market, due);
     if (purchase.status !== due.status) report.purchases_settled++;
-    // An abandoned checkout is asked about ever more rarely.
-    const age = secondsBetween(purchase.consentedAt ?? purchase.createdAt, market.clock());
-    if (purchase.checkAt) await putOff(market, purchase, 'checkAt', Math.min(HOUR, Math.floor(age / 10)));
+    const wait = nextLook(purchase.consentedAt ?? purchase.createdAt, market.clock());
+    if (purchase.checkAt) await putOff(market, purchase, 'checkAt', wait);
   });
 }
 
@@ -113,10 +112,7 @@ async function followOnboarding(market: Market, report: JobsReport): Promise<voi
     gt(invitedAt, after(market.clock(), -DAY)),
   );
   for (const { accountId } of await market.db.select().from(payoutAccounts).where(isUnderWay)) {
-    await refreshOnboarding(market, accountId).catch((error: unknown) => {
-      report.failures++;
-      logFault(market.log, 'onboarding_unread', error, { id: accountId });
-    });
+    await refreshOnboarding(market, accountId).catch(counted(market, report, 'onboarding_unread', accountId));
   }
 }
 
@@ -144,9 +140,11 @@ async function clearExpired({ db, clock }: Market): Promise<void> {
 export async function runJobs(market: Market): Promise<JobsReport> {
   const report: JobsReport = {
     purchases_settled: 0,
+    top_ups_settled: 0,
     transfers: 0,
     reversals: 0,
     mails_sent: 0,
+    webhooks_sent: 0,
     uploads_cleared: 0,
     failures: 0,
   };
@@ -154,6 +152,8 @@ export async function runJobs(market: Market): Promise<JobsReport> {
     for (const job of [
       noticeWithdrawals,
       settlePurchases,
+      keepWalletsFilled,
+      announceReleases,
       followOnboarding,
       payOutShares,
       sendMail,
@@ -163,6 +163,7 @@ export async function runJobs(market: Market): Promise<JobsReport> {
       await job(market, report);
     report.uploads_cleared = await clearUploads(withOneCatalog(market));
   });
+  report.webhooks_sent = await deliverWebhooks(market);
   await checkUploads(market, report);
   return report;
 }

@@ -1,19 +1,10 @@
 import { and, eq, inArray, lte, or } from 'drizzle-orm';
 import { submissions, uploadSessions } from '../database/selling-schema.ts';
-import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
 import { IN_REVIEW, refresh } from '../submissions/submission.ts';
 import { after, DAY } from '../time.ts';
 import { checkSession } from '../uploads/finalize.ts';
-
-type Tally = { failures: number };
-
-function counted(market: Market, tally: Tally, event: string, id: string): (error: unknown) => void {
-  return (error) => {
-    tally.failures++;
-    logFault(market.log, event, error, { id });
-  };
-}
+import { counted, type Tally } from './tally.ts';
 
 /** Learns which reviews have ended, so that their uploads can be cleared and their places are free. */
 export async function followSubmissions(market: Market, tally: Tally): Promise<void> {

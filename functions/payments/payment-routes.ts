@@ -1,19 +1,17 @@
 import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { successSchema } from '../../registry/api/envelope.ts';
-import { PacketryError } from '../../registry/errors.ts';
 import { MIB } from '../../registry/limits.ts';
-import { purchaseSchema } from '../../registry/market/buyer-views.ts';
+import { topUps } from '../database/money-schema.ts';
 import { purchases } from '../database/schema.ts';
-import { accountRoute, publicRoute } from '../http/api-route.ts';
+import { publicRoute } from '../http/api-route.ts';
 import { notFound } from '../http/failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';
 import { NO_INPUT, readBody } from '../http/input.ts';
-import { ownPurchase, purchaseView, wrongState } from '../purchases/purchase.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import { refreshOnboarding } from '../sellers/payout-accounts.ts';
 import { withOneCatalog } from '../services.ts';
-import { moveSandboxPayment } from './sandbox-payments.ts';
+import { settleTopUp } from '../wallet/settle-top-up.ts';
 
 export const publishableKeyRoute = publicRoute({
   method: 'get',
@@ -58,33 +56,9 @@ export const stripeEventRoute: FunctionRoute = {
     if (subject?.kind === 'payment') {
       for (const purchase of await market.db.select().from(purchases).where(eq(purchases.paymentId, subject.id)))
         await settlePurchase(market, purchase);
+      for (const topUp of await market.db.select().from(topUps).where(eq(topUps.paymentId, subject.id)))
+        await settleTopUp(market, topUp);
     }
     return context.json({ ok: true, data: { received: true } });
   },
 };
-
-export const sandboxPayRoute = accountRoute({
-  method: 'post',
-  path: '/v1/sandbox/purchases/{id}/pay',
-  operationId: 'payInSandbox',
-  summary: 'Pretend to pay for a purchase. No money moves.',
-  access: { needs: 'purchase' },
-  input: z.strictObject({ outcome: z.enum(['success', 'decline']).default('success') }),
-  data: purchaseSchema,
-  failures: ['PAYMENT_DECLINED', 'PURCHASE_STATE_CONFLICT'],
-  async handle({ market, caller, id, input }) {
-    let { purchase } = await settlePurchase(market, await ownPurchase(market.db, caller.org.id, id));
-    if (purchase.status === 'PENDING' && purchase.paymentId) {
-      if (input.outcome === 'decline')
-        throw new PacketryError(
-          'PAYMENT_DECLINED',
-          'The sandbox declined the payment, as asked.',
-          'The purchase still waits, so you can pay again.',
-        );
-      await moveSandboxPayment(market.db, purchase.paymentId, 'waiting', 'paid');
-      ({ purchase } = await settlePurchase(market, purchase));
-    }
-    if (purchase.status !== 'COMPLETED') throw wrongState(purchase, 'paid');
-    return purchaseView(purchase);
-  },
-});

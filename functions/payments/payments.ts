@@ -1,6 +1,22 @@
 export const PROCESSORS = ['sandbox', 'stripe-test', 'stripe-live'] as const;
 export type Processor = (typeof PROCESSORS)[number];
 
+/** The processor's id for a card that may be charged again, and what a person knows it by. */
+export interface Card {
+  id: string;
+  brand: string;
+  last4: string;
+}
+
+export interface PaymentOrder {
+  /** Of the purchase or the top-up. */
+  id: string;
+  cents: number;
+  description: string;
+  /** For a payment that saves a card, or that is to be made with the saved one. */
+  customer?: { id: string; savesCard: boolean } | undefined;
+}
+
 /** A payment as its processor has it now. */
 export interface Payment {
   id: string;
@@ -13,11 +29,14 @@ export interface Payment {
   /** Held back by a dispute that is open or was lost. */
   disputedCents: number;
   isDisputeOpen: boolean;
+  /** The card that paid it, if one did. */
+  card?: Card | undefined;
 }
 
 export interface Payout {
   purchaseId: string;
-  paymentId: string;
+  /** Null if no card paid for it, and so the registry's balance must. */
+  paymentId: string | null;
   accountId: string | null;
   /** What the seller should have of this purchase in all. */
   cents: number;
@@ -32,7 +51,10 @@ export interface Payments {
   readonly processor: Processor;
   readonly publishableKey: string | null;
   /** A repeat may leave a spare payment, which is harmless as long as only one id is kept and shown. */
-  createPayment(order: { purchaseId: string; cents: number; description: string }): Promise<string>;
+  createPayment(order: PaymentOrder): Promise<string>;
+  createCustomer(orgId: string): Promise<string>;
+  /** Pays with nobody present. False if the card is refused, or its bank wants to ask its holder. */
+  chargeCard(paymentId: string, cardId: string): Promise<boolean>;
   readPayment(id: string): Promise<Payment>;
   /** Does nothing to one that is past cancelling. */
   cancelPayment(id: string): Promise<void>;

@@ -1,7 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 import { only, type Queries } from '../database/database.ts';
 import { sandboxPayments } from '../database/schema.ts';
-import type { Payment, Payments, Payout } from './payments.ts';
+import type { Payment, PaymentOrder, Payments, Payout } from './payments.ts';
 
 type Status = (typeof sandboxPayments.$inferSelect)['status'];
 
@@ -22,10 +22,19 @@ export class SandboxPayments implements Payments {
     this.#db = db;
   }
 
-  async createPayment({ purchaseId, cents }: { purchaseId: string; cents: number }): Promise<string> {
-    const id = `sandbox_${purchaseId}`;
+  async createPayment({ id: orderId, cents }: PaymentOrder): Promise<string> {
+    const id = `sandbox_${orderId}`;
     await this.#db.insert(sandboxPayments).values({ id, cents }).onConflictDoNothing();
     return id;
+  }
+
+  async createCustomer(orgId: string): Promise<string> {
+    return `sandbox_${orgId}`;
+  }
+
+  async chargeCard(paymentId: string): Promise<boolean> {
+    await moveSandboxPayment(this.#db, paymentId, 'waiting', 'paid');
+    return true;
   }
 
   async readPayment(id: string): Promise<Payment> {
@@ -39,6 +48,7 @@ export class SandboxPayments implements Payments {
       refundedCents: status === 'refunded' ? cents : 0,
       disputedCents: 0,
       isDisputeOpen: false,
+      card: { id: 'sandbox_card', brand: 'sandbox', last4: '0000' },
     };
   }
 

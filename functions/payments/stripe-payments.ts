@@ -1,6 +1,6 @@
-import type Stripe from 'stripe';
+import Stripe from 'stripe';
 import type { StripeSettings } from '../settings.ts';
-import type { Connect, Payment, Payments, Payout, Processor } from './payments.ts';
+import type { Card, Connect, Payment, PaymentOrder, Payments, Payout, Processor } from './payments.ts';
 import { asking, createHarmless, idOf, stripeClient, unlessCode } from './stripe-client.ts';
 import { stripeConnect } from './stripe-connect.ts';
 
@@ -8,6 +8,12 @@ import { stripeConnect } from './stripe-connect.ts';
 function withholds({ status, balance_transactions }: Stripe.Dispute): boolean {
   if (status === 'prevented') return balance_transactions.reduce((sum, { amount }) => sum + amount, 0) < 0;
   return status !== 'won' && !status.startsWith('warning_');
+}
+
+function cardOf(charge: Stripe.Charge | null): Card | undefined {
+  const card = charge?.payment_method_details?.card;
+  if (!charge?.payment_method || !card) return undefined;
+  return { id: charge.payment_method, brand: card.brand ?? 'card', last4: card.last4 ?? '' };
 }
 
 /** Separate charges and transfers: the buyer pays the registry, and the seller's share follows after the delay. */
@@ -24,18 +30,45 @@ export class StripePayments implements Payments {
     this.connect = stripeConnect(this.#stripe, settings.webhookSecrets);
   }
 
-  createPayment({ purchaseId, cents, description }: Parameters<Payments['createPayment']>[0]): Promise<string> {
+  createPayment({ id, cents, description, customer }: PaymentOrder): Promise<string> {
     const intent: Stripe.PaymentIntentCreateParams = {
       amount: cents,
       currency: 'usd',
       description,
-      automatic_payment_methods: { enabled: true },
-      transfer_group: purchaseId,
-      metadata: { purchase_id: purchaseId },
+      ...(customer
+        ? { customer: customer.id, allowed_payment_method_types: ['card'] }
+        : { automatic_payment_methods: { enabled: true } }),
+      ...(customer?.savesCard && { setup_future_usage: 'off_session' }),
+      transfer_group: id,
+      metadata: { packetry_id: id },
     };
     return asking(() =>
-      createHarmless(`${purchaseId}/payment`, (options) => this.#stripe.paymentIntents.create(intent, options)),
+      createHarmless(`${id}/payment`, (options) => this.#stripe.paymentIntents.create(intent, options)),
     );
+  }
+
+  createCustomer(orgId: string): Promise<string> {
+    const customer: Stripe.CustomerCreateParams = { metadata: { org_id: orgId } };
+    return asking(() =>
+      createHarmless(`${orgId}/customer`, (options) => this.#stripe.customers.create(customer, options)),
+    );
+  }
+
+  /** A PaymentIntent succeeds once however often it is confirmed. */
+  chargeCard(paymentId: string, cardId: string): Promise<boolean> {
+    const { StripeCardError, StripeInvalidRequestError } = Stripe.errors;
+    return asking(async () => {
+      try {
+        await this.#stripe.paymentIntents
+          .confirm(paymentId, { payment_method: cardId, off_session: true })
+          .catch(unlessCode('payment_intent_unexpected_state'));
+        return true;
+      } catch (error) {
+        const isGone = error instanceof StripeInvalidRequestError && error.param === 'payment_method';
+        if (error instanceof StripeCardError || isGone) return false;
+        throw error;
+      }
+    });
   }
 
   readPayment(id: string): Promise<Payment> {
@@ -55,6 +88,7 @@ export class StripePayments implements Payments {
         isDisputeOpen: disputes.some(
           (dispute) => withholds(dispute) && !['lost', 'prevented'].includes(dispute.status),
         ),
+        card: cardOf(charge),
       };
     });
   }
@@ -83,7 +117,8 @@ export class StripePayments implements Payments {
       if (excess < 0) {
         if (!accountId) throw new Error(`${purchaseId} has no account to be paid out to.`);
         // Tied to its charge, a transfer need not wait for the balance. A charge can fund only so much, so just the first is.
-        const charge = sent.length === 0 ? idOf((await paymentIntents.retrieve(paymentId)).latest_charge) : undefined;
+        const charge =
+          paymentId && sent.length === 0 ? idOf((await paymentIntents.retrieve(paymentId)).latest_charge) : undefined;
         await transfers.create(
           {
             amount: -excess,

@@ -1,12 +1,13 @@
 import { eq } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
-import { enterInBooks } from '../books/books.ts';
-import { only } from '../database/database.ts';
+import { enterPurchase } from '../books/books.ts';
+import { only, type Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { newId } from '../ids.ts';
 import { decisionLetter, type Letter, receiptLetter, refundLetter } from '../mail/letters.ts';
 import { queueForOrganization, sendLetters } from '../mail/outbox.ts';
-import type { Market } from '../services.ts';
+import { inTransaction, type Market } from '../services.ts';
+import { announcePurchase } from '../webhooks/events.ts';
 
 export type Changes = Partial<Omit<Purchase, 'id' | 'sequence'>>;
 
@@ -22,26 +23,38 @@ function letterFor(catalog: Catalog, before: Purchase, now: Purchase): Letter | 
   return isDecided ? decisionLetter(catalog, now) : undefined;
 }
 
+export interface Changed {
+  purchase: Purchase;
+  /** To send once the transaction is committed. */
+  letters: string[];
+}
+
+export async function lockPurchase(tx: Queries, id: string): Promise<Purchase> {
+  return only(await tx.select().from(purchases).where(eq(purchases.id, id)).for('no key update'));
+}
+
+type Decide = (purchase: Purchase, now: Date) => Changes | undefined;
+
 /**
  * The one way that a purchase's status or money changes. `decide` sees the row under its lock, and the change is
- * committed together with its entries in the books and its mail.
+ * committed together with its entries in the books, its mail and its webhooks. `market.db` must be a transaction.
  */
-export async function changePurchase(
-  market: Market,
-  id: string,
-  decide: (purchase: Purchase, now: Date) => Changes | undefined,
-): Promise<Purchase> {
-  const catalog = await market.catalog();
-  const { purchase, letters } = await market.db.transaction(async (tx) => {
-    const before = only(await tx.select().from(purchases).where(eq(purchases.id, id)).for('no key update'));
-    const now = market.clock();
-    const changes = decide(before, now);
-    if (!changes) return { purchase: before, letters: [] };
-    const changed = only(await tx.update(purchases).set(changes).where(eq(purchases.id, id)).returning());
-    await enterInBooks(tx, before, changed, now);
-    const letter = letterFor(catalog, before, changed);
-    return { purchase: changed, letters: letter ? await queueForOrganization(tx, changed.orgId, letter, now) : [] };
-  });
+export async function changeInTransaction(market: Market, id: string, decide: Decide): Promise<Changed> {
+  const { db } = market;
+  const before = await lockPurchase(db, id);
+  const now = market.clock();
+  const changes = decide(before, now);
+  if (!changes) return { purchase: before, letters: [] };
+  const purchase = only(await db.update(purchases).set(changes).where(eq(purchases.id, id)).returning());
+  await enterPurchase(db, before, purchase, now);
+  await announcePurchase(db, before, purchase, now);
+  const letter = letterFor(await market.catalog(), before, purchase);
+  return { purchase, letters: letter ? await queueForOrganization(db, purchase.orgId, letter, now) : [] };
+}
+
+/** The same in a transaction of its own. */
+export async function changePurchase(market: Market, id: string, decide: Decide): Promise<Purchase> {
+  const { purchase, letters } = await inTransaction(market, (inside) => changeInTransaction(inside, id, decide));
   await sendLetters(market, letters);
   return purchase;
 }

@@ -1,16 +1,23 @@
 import type { Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import type { PaymentMethod } from '../../registry/market/words.ts';
 import { formatPrice } from '../../registry/phrases.ts';
 import { type CommercialTerms, isOpen, needsConsent } from '../../registry/pricing.ts';
-import type { Organization, Purchase } from '../database/schema.ts';
+import type { ApiToken, Organization, Policy } from '../database/account-schema.ts';
+import type { Purchase } from '../database/schema.ts';
 import { covers, meetsTier } from '../entitlements/coverage.ts';
 import type { SellerStanding } from '../sellers/seller-links.ts';
-import { termsOf, WAITING } from './purchase.ts';
+import { isUnder, WAITING } from './purchase.ts';
 
 export interface OrderFacts {
   buyer: Organization;
   listing: Listing;
   terms: CommercialTerms;
+  method: PaymentMethod;
+  hasX402: boolean;
+  /** Unset for a person's login. */
+  token: ApiToken | undefined;
+  policies: readonly Policy[];
   maxPriceCents: number | undefined;
   seller: SellerStanding;
   /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
@@ -26,13 +33,31 @@ export type OrderVerdict =
   | { kind: 'outdated'; purchase: Purchase }
   | { kind: 'new'; waitsForConsent: boolean; consentedAt: Date | null };
 
-function refusal({ buyer, listing, terms, maxPriceCents, seller, earlier }: OrderFacts): PacketryError | undefined {
-  const { offer, name } = listing;
+function refusal(facts: OrderFacts): PacketryError | undefined {
+  const { buyer, listing, terms, maxPriceCents, seller, earlier } = facts;
+  const { offer, name, id, current } = listing;
   if (offer.status === 'WITHDRAWN' || !(seller.isTrading || isOpen(offer))) {
     return new PacketryError(
       'LISTING_UNAVAILABLE',
       offer.status === 'WITHDRAWN' ? `${name} was withdrawn.` : `The seller of ${name} is not selling at present.`,
       'Choose another listing.',
+    );
+  }
+  if (facts.token && !current.record.public_manifest.rights_passport.agent_access_allowed) {
+    const page = isOpen(offer) ? `/catalog/${id}/` : `/buyer/checkout/${id}/`;
+    return new PacketryError(
+      'AGENT_ACCESS_FORBIDDEN',
+      `The seller of ${name} does not let an agent get it, so no API token may order it.`,
+      `A person can get it at ${page} on this site.`,
+      { nextActions: [{ method: 'GET', url: page, description: 'For a person, in a browser.' }] },
+    );
+  }
+  if (facts.method === 'x402' && !facts.hasX402) {
+    return new PacketryError(
+      'PAYMENT_METHOD_UNAVAILABLE',
+      'This registry does not take x402.',
+      'Pay with "wallet" or "card".',
+      { nextActions: [{ method: 'GET', url: '/v1/meta/capabilities', description: 'See what is turned on.' }] },
     );
   }
   if (terms.price_cents > 0 && earlier.some(({ disputeOpen }) => disputeOpen)) {
@@ -72,8 +97,25 @@ function refusal({ buyer, listing, terms, maxPriceCents, seller, earlier }: Orde
   return undefined;
 }
 
+/** Whether a purchase that waits is the one that this order would make. */
+function isCurrent(
+  waiting: Purchase,
+  { listing, terms, method, token, policies, declaredUse, now }: OrderFacts,
+): boolean {
+  // A person may pay by card for what an agent ordered. Any other payment is on the record of whoever makes it.
+  const isPaidAlike = waiting.paymentMethod === method && (method === 'card' || waiting.token?.id === token?.id);
+  return (
+    waiting.expiresAt > now &&
+    (waiting.status === 'PENDING' ? isPaidAlike : waiting.declaredUse === declaredUse) &&
+    waiting.version === listing.current.last.version &&
+    waiting.offered.access_mode === listing.offer.access_mode &&
+    waiting.priceCents + waiting.deliveryFeeCents === terms.price_cents + terms.delivery_fee_cents &&
+    policies.every(({ id }) => isUnder(waiting, id))
+  );
+}
+
 export function judgeOrder(facts: OrderFacts): OrderVerdict {
-  const { buyer, listing, terms, earlier, declaredUse, now } = facts;
+  const { buyer, listing, terms, earlier, declaredUse } = facts;
   // A price buys every version, so it is owed unless each one is covered already.
   const wanted = terms.price_cents > 0 ? listing.releases : [listing.current];
   const owned = earlier.find(
@@ -85,15 +127,7 @@ export function judgeOrder(facts: OrderFacts): OrderVerdict {
   if (error) throw error;
 
   const waiting = earlier.find(({ status }) => WAITING.includes(status));
-  if (waiting) {
-    const isCurrent =
-      waiting.expiresAt > now &&
-      (waiting.status === 'PENDING' || waiting.declaredUse === declaredUse) &&
-      waiting.version === listing.current.last.version &&
-      waiting.offered.access_mode === listing.offer.access_mode &&
-      termsOf(waiting).buyer_total_cents === terms.buyer_total_cents;
-    return { kind: isCurrent ? 'existing' : 'outdated', purchase: waiting };
-  }
+  if (waiting) return { kind: isCurrent(waiting, facts) ? 'existing' : 'outdated', purchase: waiting };
   // A consent is to one use. It outlives a purchase that lapsed or was replaced, but not one that was refunded or disputed.
   const last = earlier.at(-1);
   const consentedAt =

@@ -4,6 +4,11 @@ import { after, HOUR } from '../time.ts';
 import { type Changes, completion } from './change-purchase.ts';
 import { termsOf } from './purchase.ts';
 
+interface Context {
+  now: Date;
+  isDeliverable: boolean;
+}
+
 function nextPayout(
   { status, completedAt, returnedCents, paidOutCents, payoutAt, payoutDelayHours }: Purchase,
   nowReturned: number,
@@ -18,8 +23,8 @@ function nextPayout(
 /** What a purchase becomes, given its payment as it is now. No history is needed, so none can be missed. */
 export function judgePayment(
   purchase: Purchase,
-  payment: Payment,
-  { now, isDeliverable }: { now: Date; isDeliverable: boolean },
+  payment: Omit<Payment, 'id' | 'clientSecret'>,
+  { now, isDeliverable }: Context,
 ): Changes {
   if (payment.status === 'waiting') return {};
   if (payment.status === 'canceled') return { status: 'CANCELED', checkAt: null };
@@ -44,4 +49,18 @@ export function judgePayment(
     checkAt: refundWanted ? (purchase.checkAt ?? now) : null,
     payoutAt: nextPayout(purchase, returnedCents, now),
   };
+}
+
+/** For one that is paid from the wallet or in USDC. No processor has a say in it, so a refund is made by wanting it. */
+export function judgePrepaid(purchase: Purchase, context: Context): Changes {
+  const total = termsOf(purchase).buyer_total_cents;
+  const refundedCents = purchase.refundWanted ? total : purchase.returnedCents;
+  const payment = {
+    status: 'paid',
+    currency: 'usd',
+    receivedCents: total,
+    disputedCents: 0,
+    isDisputeOpen: false,
+  } as const;
+  return judgePayment(purchase, { ...payment, refundedCents }, context);
 }

@@ -1,10 +1,11 @@
 import { and, desc, eq, type SQL } from 'drizzle-orm';
 import type * as z from 'zod';
 import type { paginationSchema } from '../../registry/api/envelope.ts';
+import { type Organization, organizations } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { type Organization, organizations, type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/schema.ts';
 import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
-import { listingIdSchema } from './place-order.ts';
+import { listingIdSchema } from './order.ts';
 
 export const purchasePageFields = { listing_id: listingIdSchema.optional(), ...pagingFields };
 

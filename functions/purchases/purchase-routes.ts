@@ -2,32 +2,40 @@ import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { purchaseSchema } from '../../registry/market/buyer-views.ts';
-import { hasScope } from '../accounts/access.ts';
 import { purchases } from '../database/schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { NO_INPUT } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
-import { logFault } from '../log.ts';
-import { orderSchema, placeOrder } from './place-order.ts';
-import { ownPurchase, purchaseView, WAITING, wrongState } from './purchase.ts';
+import { describeX402 } from '../x402/describe-x402.ts';
+import { orderSchema } from './order.ts';
+import { placeOrder } from './place-order.ts';
+import { mayPay, ownPurchase, purchaseView, WAITING, wrongState } from './purchase.ts';
 import { purchasePage, purchasePageFields } from './purchase-pages.ts';
-import { cancelPurchase, settlePurchase } from './settle-purchase.ts';
+import { cancelPurchase, hasLapsed, latestKnown, settlePurchase } from './settle-purchase.ts';
 
 const create = accountRoute({
   method: 'post',
   path: '/v1/purchases',
   operationId: 'createPurchase',
   summary:
-    "Get a listing. A free one is COMPLETED at once, a paid one is PENDING until it is paid, and a gated one waits for the seller's consent.",
+    "Get a listing. One that is free or paid from the wallet is COMPLETED at once, another is PENDING until it is paid, and a gated one waits for the seller's consent.",
   access: { needs: 'purchase', as: 'BUYER' },
   input: orderSchema,
   data: purchaseSchema,
   successes: {
     200: 'The purchase that this key made, or by which you own the listing or are buying it. Nothing more is charged.',
     201: 'A new purchase.',
+    202: 'An x402 payment was sent, and its outcome is not yet known. Poll the purchase, and do not pay again.',
   },
   failures: [
     'NOT_FOUND',
+    'PAYMENT_REQUIRED',
+    'PAYMENT_DECLINED',
+    'APPROVAL_REQUIRED',
+    'INSUFFICIENT_BALANCE',
+    'APPROVAL_DECLINED',
+    'AGENT_ACCESS_FORBIDDEN',
+    'PAYMENT_METHOD_UNAVAILABLE',
     'BUYER_TIER_REQUIRED',
     'IDEMPOTENCY_CONFLICT',
     'LISTING_UNAVAILABLE',
@@ -37,13 +45,23 @@ const create = accountRoute({
     'TAKEN_DOWN',
     'RATE_LIMITED',
   ],
-  async handle({ market, caller, input, setStatus }) {
+  async handle({ market, caller, input, setStatus, header, setHeader }) {
     await spend(market, 'payment_calls_per_org', caller.org.id);
-    const placed = await placeOrder(market, caller.org.id, input);
-    if (placed.isNew) setStatus(201);
-    if (!WAITING.includes(placed.purchase.status)) return purchaseView(placed.purchase);
-    const { purchase, clientSecret } = await settlePurchase(market, placed.purchase);
-    return purchaseView(purchase, clientSecret);
+    const { purchase: placed, isNew } = await placeOrder(market, caller, input);
+    if (isNew) setStatus(201);
+    const isByX402 = input.payment_method === 'x402' && placed.paymentMethod === 'x402';
+    if (market.x402 && isByX402 && mayPay(caller, placed) && !(await hasLapsed(market, placed))) {
+      // Few requests need its library, so a cold start does not load it.
+      const { payWithX402 } = await import('../x402/pay-with-x402.ts');
+      const payment = header('PAYMENT-SIGNATURE') ?? header('X-PAYMENT');
+      const { purchase, headers } = await payWithX402(market, market.x402, placed, payment);
+      for (const [name, value] of Object.entries(headers)) setHeader(name, value);
+      if (purchase.status === 'PENDING') setStatus(202);
+      return purchaseView(purchase);
+    }
+    if (!WAITING.includes(placed.status)) return purchaseView(placed);
+    const { purchase, clientSecret } = await settlePurchase(market, placed);
+    return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
   },
 });
 
@@ -74,14 +92,8 @@ const show = accountRoute({
     const stored = await ownPurchase(market.db, caller.org.id, id);
     if (!WAITING.includes(stored.status)) return purchaseView(stored);
     await spend(market, 'payment_calls_per_org', caller.org.id);
-    try {
-      const { purchase, clientSecret } = await settlePurchase(market, stored);
-      return purchaseView(purchase, hasScope(caller, 'purchase') ? clientSecret : null);
-    } catch (error) {
-      // What we last knew is still true enough to poll on.
-      logFault(market.log, 'payment_unread', error, { id });
-      return purchaseView(stored);
-    }
+    const { purchase, clientSecret } = await latestKnown(market, stored);
+    return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
   },
 });
 
@@ -103,4 +115,4 @@ const cancel = accountRoute({
   },
 });
 
-export const PURCHASE_ROUTES = [create, list, show, cancel];
+export const PURCHASE_ROUTES = [describeX402(create), list, show, cancel];

@@ -5,16 +5,22 @@ import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import type { PurchaseStatus } from '../../registry/market/words.ts';
 import type { CommercialTerms } from '../../registry/pricing.ts';
+import { type Caller, hasScope } from '../accounts/access.ts';
 import type { Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { notYours } from '../http/failures.ts';
-import { DAY } from '../time.ts';
+import { DAY, MINUTE } from '../time.ts';
 
 /** An organization has at most one purchase of a packet in these. */
 export const WAITING: PurchaseStatus[] = ['PENDING_CONSENT', 'PENDING'];
 
 /** How long a purchase may wait, in seconds, before it is cancelled. */
-export const PATIENCE = { forPayment: DAY, forConsent: 30 * DAY, forPaymentAfterConsent: 7 * DAY };
+export const PATIENCE = {
+  forPayment: DAY,
+  forX402: 15 * MINUTE,
+  forConsent: 30 * DAY,
+  forPaymentAfterConsent: 7 * DAY,
+};
 
 export function termsOf({
   priceCents,
@@ -46,16 +52,32 @@ export function purchaseView(purchase: Purchase, clientSecret: string | null = n
     declared_use: purchase.declaredUse,
     free_acquisition: purchase.priceCents === 0,
     sandbox: purchase.processor === 'sandbox',
+    payment_method: purchase.priceCents === 0 ? null : purchase.paymentMethod,
     client_secret: status === 'PENDING' ? clientSecret : null,
     entitlement_id: purchase.entitlementId,
     commercial_terms: termsOf(purchase),
     returned_cents: purchase.returnedCents,
     rights_block: offered.rights_block,
     rights_passport: { access_mode: offered.access_mode, ...offered.rights_passport },
+    token: purchase.token,
+    policies: purchase.policies,
+    approval_id: purchase.approvalId,
     created_at: purchase.createdAt.toISOString(),
     completed_at: purchase.completedAt?.toISOString() ?? null,
     expires_at: WAITING.includes(status) ? purchase.expiresAt.toISOString() : null,
   };
+}
+
+export function isUnder({ policies }: Purchase, policyId: string): boolean {
+  return policies.some(({ id }) => id === policyId);
+}
+
+/** A token gets round neither its policy nor the seller's wishes by paying for what someone else ordered. */
+export function mayPay(caller: Caller, purchase: Purchase): boolean {
+  const { token } = caller;
+  if (!token) return true;
+  const isWithinPolicy = token.policyId === null || isUnder(purchase, token.policyId);
+  return hasScope(caller, 'purchase') && isWithinPolicy && purchase.offered.rights_passport.agent_access_allowed;
 }
 
 export async function ownPurchase(db: Queries, orgId: string, id: string): Promise<Purchase> {
@@ -75,10 +97,13 @@ export async function lapseWaiting(db: Queries, condition: SQL, now: Date): Prom
     .where(and(condition, inArray(purchases.status, WAITING)));
 }
 
-export function wrongState({ status }: Purchase, participle: string): PacketryError {
+export function wrongState({ status, paymentMethod, paymentId }: Purchase, participle: string): PacketryError {
   const fixes: Partial<Record<PurchaseStatus, string>> = {
     PENDING_CONSENT: "Wait for the seller's consent.",
-    PENDING: 'Its payment may be under way. Read it again shortly.',
+    PENDING:
+      paymentMethod === 'card' || paymentId
+        ? 'Its payment may be under way. Read it again shortly.'
+        : `It was ordered with the payment_method ${paymentMethod}. Order it again, that way or another.`,
     COMPLETED: "Only the registry's operator can undo it, by a refund.",
   };
   const fix =

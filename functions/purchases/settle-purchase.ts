@@ -1,10 +1,13 @@
 import { eq, sql } from 'drizzle-orm';
 import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
+import { organizations } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
-import { organizations, type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/schema.ts';
+import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
+import { followTransfer } from '../x402/transfers.ts';
 import { changePurchase } from './change-purchase.ts';
-import { judgePayment } from './judge-payment.ts';
+import { judgePayment, judgePrepaid } from './judge-payment.ts';
 import { termsOf, WAITING } from './purchase.ts';
 
 export interface Settled {
@@ -23,10 +26,10 @@ export function isOnOffer(catalog: Catalog, { packet, version }: Pick<Purchase, 
 
 /** The purchase is committed before its payment is made, and no secret is shown before the payment's id is. */
 async function withPayment(market: Market, purchase: Purchase): Promise<Purchase> {
-  if (purchase.status !== 'PENDING' || purchase.paymentId) return purchase;
+  if (purchase.status !== 'PENDING' || purchase.paymentId || purchase.paymentMethod !== 'card') return purchase;
   const { id, packet, version } = purchase;
   const paymentId = await market.payments.createPayment({
-    purchaseId: id,
+    id,
     cents: termsOf(purchase).buyer_total_cents,
     description: `${packet} ${version}`,
   });
@@ -44,7 +47,7 @@ async function canDeliver({ db, catalog }: Market, { orgId, packet, version }: P
  * No lock is held while the processor is asked. Instead each reading takes a number first, and is dropped if one with
  * a higher number was applied meanwhile: that one was begun later, so it knows all that this one was begun for.
  */
-async function applyPayment(market: Market, purchase: Purchase): Promise<Settled> {
+async function applyCardPayment(market: Market, purchase: Purchase): Promise<Settled> {
   if (!purchase.paymentId) return { purchase, clientSecret: null };
   const { reading } = only(
     await market.db
@@ -75,16 +78,37 @@ async function applyPayment(market: Market, purchase: Purchase): Promise<Settled
   return { purchase: changed, clientSecret: payment.clientSecret };
 }
 
+/** Completes a purchase whose USDC has come, cancels one whose USDC never can, and makes a refund to the wallet. */
+async function applyPrepaid(market: Market, purchase: Purchase): Promise<Purchase> {
+  const { id, status, paymentId, refundWanted } = purchase;
+  if (refundWanted)
+    return changePurchase(market, id, (latest, now) => judgePrepaid(latest, { now, isDeliverable: true }));
+  if (status !== 'PENDING' || !paymentId) return purchase;
+  const outcome = await followTransfer(market, paymentId, termsOf(purchase).buyer_total_cents);
+  if (outcome === 'unknown') return purchase;
+  const isDeliverable = await canDeliver(market, purchase);
+  return changePurchase(market, id, (latest, now) => {
+    if (latest.completedAt) return undefined;
+    return outcome === 'paid' ? judgePrepaid(latest, { now, isDeliverable }) : { status: 'CANCELED', checkAt: null };
+  });
+}
+
+async function applyPayment(market: Market, purchase: Purchase): Promise<Settled> {
+  if (purchase.paymentMethod === 'card') return applyCardPayment(market, purchase);
+  return { purchase: await applyPrepaid(market, purchase), clientSecret: null };
+}
+
 /** Cancels a waiting purchase, unless its payment turns out to be made or under way. */
 export async function cancelPurchase(market: Market, id: string): Promise<Settled> {
   const purchase = await changePurchase(market, id, ({ status, paymentId }) =>
     WAITING.includes(status) && !paymentId ? { status: 'CANCELED', checkAt: null } : undefined,
   );
-  if (purchase.status === 'PENDING' && purchase.paymentId) await market.payments.cancelPayment(purchase.paymentId);
+  const { status, paymentMethod, paymentId } = purchase;
+  if (status === 'PENDING' && paymentMethod === 'card' && paymentId) await market.payments.cancelPayment(paymentId);
   return applyPayment(market, purchase);
 }
 
-async function hasLapsed({ catalog, clock }: Market, purchase: Purchase): Promise<boolean> {
+export async function hasLapsed({ catalog, clock }: Market, purchase: Purchase): Promise<boolean> {
   return WAITING.includes(purchase.status) && (purchase.expiresAt <= clock() || !isOnOffer(await catalog(), purchase));
 }
 
@@ -93,8 +117,18 @@ export async function settlePurchase(market: Market, stored: Purchase): Promise<
   const settled = (await hasLapsed(market, stored))
     ? await cancelPurchase(market, stored.id)
     : await applyPayment(market, await withPayment(market, stored));
-  const { refundWanted, paymentId } = settled.purchase;
-  if (!refundWanted || !paymentId) return settled;
-  await market.payments.refundPayment(paymentId);
+  const { refundWanted, paymentMethod, paymentId } = settled.purchase;
+  if (!refundWanted) return settled;
+  if (paymentMethod === 'card' && paymentId) await market.payments.refundPayment(paymentId);
   return applyPayment(market, settled.purchase);
+}
+
+/** The same for a caller that is polling. If the payment cannot be read, what we last knew is still true enough. */
+export async function latestKnown(market: Market, stored: Purchase): Promise<Settled> {
+  try {
+    return await settlePurchase(market, stored);
+  } catch (error) {
+    logFault(market.log, 'payment_unread', error, { id: stored.id });
+    return { purchase: stored, clientSecret: null };
+  }
 }

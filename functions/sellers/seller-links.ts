@@ -2,7 +2,8 @@ import { and, eq } from 'drizzle-orm';
 import type { Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { type Access, isTrading } from '../accounts/access.ts';
-import { organizations, sellerLinks } from '../database/schema.ts';
+import { organizations } from '../database/account-schema.ts';
+import { sellerLinks } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { payoutSetup } from './payout-accounts.ts';
 

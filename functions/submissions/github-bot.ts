@@ -6,14 +6,18 @@ import type { Desk } from '../../registry/selling/desk.ts';
 /** A request must end well within a function's time. */
 const WAIT_SECONDS = 3;
 
+export function hasBot(environment: GitHubEnvironment, { review }: Settings): boolean {
+  return review.gate === 'github' && review.bot_id !== undefined && environment.token !== undefined;
+}
+
 /** The desk of `review.bot_id`, if the registry has one and its token is here. */
 export async function botDesk(
   environment: GitHubEnvironment,
   settings: Settings,
   prefix = '',
 ): Promise<Desk | undefined> {
-  const { gate, bot_id, admins } = settings.review;
-  if (gate !== 'github' || bot_id === undefined || environment.token === undefined) return undefined;
+  if (!hasBot(environment, settings)) return undefined;
+  const { bot_id, admins } = settings.review;
   const [{ GitHub, ownId }, { GitHubDesk }] = await Promise.all([
     import('../../registry/github/github.ts'),
     import('../../registry/selling/github-desk.ts'),

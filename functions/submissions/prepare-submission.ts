@@ -9,7 +9,7 @@ import { shorten, singleLine } from '../../registry/phrases.ts';
 import type { Seller } from '../../registry/schemas/seller.ts';
 import type { Desk } from '../../registry/selling/desk.ts';
 import { editYaml } from '../../registry/yaml/edit-yaml.ts';
-import type { Organization } from '../database/schema.ts';
+import type { Organization } from '../database/account-schema.ts';
 import { type Submission, submissions, uploadSessions } from '../database/selling-schema.ts';
 import { notYourSeller } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';

@@ -1,4 +1,4 @@
-import { and, desc, eq, isNotNull } from 'drizzle-orm';
+import { and, eq, isNotNull } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { PacketryError } from '../../registry/errors.ts';
@@ -9,7 +9,7 @@ import { type Submission, submissions } from '../database/selling-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notFound, notYours } from '../http/failures.ts';
 import { NO_INPUT } from '../http/input.ts';
-import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
+import { newestFirst, pagingFields, readPage } from '../http/paging.ts';
 import { spend } from '../http/rate-limits.ts';
 import { SELLING } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';
@@ -77,19 +77,9 @@ const list = accountRoute({
   input: z.strictObject(pagingFields),
   data: z.object({ submissions: z.array(submissionSchema), pagination: paginationSchema }),
   async handle({ market, caller: { org }, input }) {
-    const { db } = market;
-    const [page, isOurs] = [readPage(input), and(eq(submissions.orgId, org.id), isNotNull(submissions.proposed))];
-    const rows = await db
-      .select()
-      .from(submissions)
-      .where(isOurs)
-      .orderBy(desc(submissions.sequence))
-      .limit(page.limit)
-      .offset(offsetOf(page));
-    return {
-      submissions: await listedViews(market, rows),
-      pagination: { ...page, total: await db.$count(submissions, isOurs) },
-    };
+    const isOurs = and(eq(submissions.orgId, org.id), isNotNull(submissions.proposed));
+    const { rows, pagination } = await newestFirst(market.db, submissions, isOurs, readPage(input));
+    return { submissions: await listedViews(market, rows), pagination };
   },
 });
 

@@ -7,8 +7,8 @@ import { MANIFEST_FILE, packetFolder, sellerIn, sellerPath } from '../../registr
 import { signClaim } from '../../registry/selling/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../registry/selling/desk.ts';
 import { lockOrganization } from '../accounts/account.ts';
+import type { Organization } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
-import type { Organization } from '../database/schema.ts';
 import { type Submission, submissions } from '../database/selling-schema.ts';
 import { replayOf, requestDigestOf } from '../http/idempotency.ts';
 import { spend } from '../http/rate-limits.ts';

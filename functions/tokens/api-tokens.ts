@@ -3,8 +3,8 @@ import * as z from 'zod';
 import { digestOf } from '../../registry/digest.ts';
 import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
+import { type ApiToken, apiTokens, organizations, users } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
-import { type ApiToken, apiTokens, organizations, users } from '../database/schema.ts';
 import { typedText } from '../http/input.ts';
 import { newId, newSecret } from '../ids.ts';
 import type { Market } from '../services.ts';
@@ -23,7 +23,7 @@ export function isUsable(now: Date): SQL | undefined {
 /** The secret is returned this once. Only its hash is kept. */
 export async function mintApiToken(
   db: Queries,
-  grant: Pick<ApiToken, 'userId' | 'name' | 'scopes' | 'createdAt' | 'expiresAt'>,
+  grant: Pick<ApiToken, 'userId' | 'name' | 'scopes' | 'policyId' | 'createdAt' | 'expiresAt'>,
 ): Promise<{ token: ApiToken; secret: string }> {
   const secret = TOKEN_PREFIX + newSecret();
   const scopes = SCOPES.filter((scope) => grant.scopes.includes(scope));

@@ -7,11 +7,12 @@ import { type DeviceRequestView, deviceRequestSchema } from '../../registry/mark
 import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
 import { whileLoggedIn } from '../accounts/authenticate.ts';
-import { deviceCodes } from '../database/schema.ts';
+import { deviceCodes } from '../database/account-schema.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
 import { NO_INPUT, typedText } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';
 import { newSecret } from '../ids.ts';
+import { chosenPolicy, policyIdSchema } from '../policies/policy.ts';
 import type { Market } from '../services.ts';
 import { after, DAY, MINUTE } from '../time.ts';
 import { mintApiToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
@@ -117,11 +118,12 @@ const poll = publicRoute({
       if (!found?.userId) return { status: found ? 'authorization_pending' : 'expired' };
       if (found.status !== 'approved') return { status: 'denied' };
       await tx.delete(deviceCodes).where(isOurs);
-      const { userId, name, scopes } = found;
+      const { userId, name, scopes, policyId } = found;
       const { token, secret } = await mintApiToken(tx, {
         userId,
         name,
         scopes,
+        policyId,
         createdAt: now,
         expiresAt: after(now, TOKEN_SECONDS),
       });
@@ -153,31 +155,48 @@ const show = accountRoute({
     ),
 });
 
-const decisions = (
-  [
-    ['approve', 'approved', 'Give a device the token that it asked for.'],
-    ['deny', 'denied', 'Refuse it.'],
-  ] as const
-).map(([verb, status, summary]) =>
-  accountRoute({
-    method: 'post',
-    path: `/v1/auth/device/${verb}`,
-    operationId: `${verb}Device`,
-    summary,
-    access: { needs: 'login' },
-    input: z.strictObject({ user_code: userCodeSchema }),
-    data: deviceRequestSchema,
-    failures: ['NOT_FOUND', 'TOO_MANY_TOKENS', 'RATE_LIMITED'],
-    async handle({ market, caller, input }) {
-      if (status === 'approved') await requireRoomForToken(market, caller.user.id);
-      const waiting = await undecided(market, caller, input.user_code);
-      return requestView(
-        await whileLoggedIn(market, caller, (tx) =>
-          tx.update(deviceCodes).set({ status, userId: caller.user.id }).where(waiting).returning(),
-        ),
-      );
-    },
-  }),
-);
+async function decide(
+  market: Market,
+  caller: Caller,
+  userCode: string,
+  decision: { status: 'approved' | 'denied'; policyId?: string | null },
+): Promise<DeviceRequestView> {
+  const waiting = await undecided(market, caller, userCode);
+  return requestView(
+    await whileLoggedIn(market, caller, (tx) =>
+      tx
+        .update(deviceCodes)
+        .set({ ...decision, userId: caller.user.id })
+        .where(waiting)
+        .returning(),
+    ),
+  );
+}
 
-export const DEVICE_ROUTES = [start, poll, show, ...decisions];
+const deciding = { method: 'post', access: { needs: 'login' }, data: deviceRequestSchema } as const;
+
+const approve = accountRoute({
+  ...deciding,
+  path: '/v1/auth/device/approve',
+  operationId: 'approveDevice',
+  summary: 'Give a device the token that it asked for.',
+  input: z.strictObject({ user_code: userCodeSchema, policy_id: policyIdSchema }),
+  failures: ['NOT_FOUND', 'TOO_MANY_TOKENS', 'RATE_LIMITED'],
+  async handle({ market, caller, input }) {
+    await requireRoomForToken(market, caller.user.id);
+    const policyId = await chosenPolicy(market.db, caller.org.id, input.policy_id);
+    return decide(market, caller, input.user_code, { status: 'approved', policyId });
+  },
+});
+
+const deny = accountRoute({
+  ...deciding,
+  path: '/v1/auth/device/deny',
+  operationId: 'denyDevice',
+  summary: 'Refuse it.',
+  input: z.strictObject({ user_code: userCodeSchema }),
+  failures: ['NOT_FOUND', 'RATE_LIMITED'],
+  handle: ({ market, caller, input }) => decide(market, caller, input.user_code, { status: 'denied' }),
+});
+
+export const DEVICE_ROUTES = [start, poll, show, approve, deny];

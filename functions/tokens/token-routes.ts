@@ -1,14 +1,15 @@
-import { and, desc, eq, sql } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { type TokenView, tokenSchema } from '../../registry/market/account-views.ts';
 import { whileLoggedIn } from '../accounts/authenticate.ts';
-import { type ApiToken, apiTokens, users } from '../database/schema.ts';
+import { type ApiToken, apiTokens, users } from '../database/account-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notYours } from '../http/failures.ts';
 import { NO_INPUT } from '../http/input.ts';
-import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
+import { newestFirst, pagingFields, readPage } from '../http/paging.ts';
+import { chosenPolicy, policyIdSchema } from '../policies/policy.ts';
 import type { Market } from '../services.ts';
 import { isUsable, mintApiToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
 
@@ -16,11 +17,12 @@ const MOST_TOKENS = 100;
 
 const revokedSchema = z.object({ revoked: z.literal(true) });
 
-function tokenView({ id, name, scopes, createdAt, lastUsedAt, expiresAt }: ApiToken): TokenView {
+function tokenView({ id, name, scopes, policyId, createdAt, lastUsedAt, expiresAt }: ApiToken): TokenView {
   return {
     id,
     name,
     scopes,
+    policy_id: policyId,
     created_at: createdAt.toISOString(),
     last_used_at: lastUsedAt?.toISOString() ?? null,
     expires_at: expiresAt?.toISOString() ?? null,
@@ -51,14 +53,15 @@ const create = accountRoute({
   operationId: 'createToken',
   summary: 'Make an API token. It lasts until it is revoked.',
   access: { needs: 'login' },
-  input: z.strictObject({ name: tokenNameSchema, scopes: scopesSchema }),
+  input: z.strictObject({ name: tokenNameSchema, scopes: scopesSchema, policy_id: policyIdSchema }),
   data: tokenSchema.extend({ token: z.string() }),
   successes: { 201: 'The token, which is never shown again.' },
-  failures: ['TOO_MANY_TOKENS'],
-  async handle({ market, caller, input, setStatus }) {
+  failures: ['NOT_FOUND', 'TOO_MANY_TOKENS'],
+  async handle({ market, caller, input: { name, scopes, policy_id }, setStatus }) {
     await requireRoomForToken(market, caller.user.id);
+    const policyId = await chosenPolicy(market.db, caller.org.id, policy_id);
     const { token, secret } = await whileLoggedIn(market, caller, (tx) =>
-      mintApiToken(tx, { ...input, userId: caller.user.id, createdAt: market.clock(), expiresAt: null }),
+      mintApiToken(tx, { name, scopes, policyId, userId: caller.user.id, createdAt: market.clock(), expiresAt: null }),
     );
     setStatus(201);
     return { ...tokenView(token), token: secret };
@@ -76,14 +79,8 @@ const list = accountRoute({
   async handle({ market: { db, clock }, caller: { user, token }, input }) {
     const page = readPage(input, MOST_TOKENS);
     const visible = and(token ? eq(apiTokens.id, token.id) : eq(apiTokens.userId, user.id), isUsable(clock()));
-    const rows = await db
-      .select()
-      .from(apiTokens)
-      .where(visible)
-      .orderBy(desc(apiTokens.sequence))
-      .limit(page.limit)
-      .offset(offsetOf(page));
-    return { tokens: rows.map(tokenView), pagination: { ...page, total: await db.$count(apiTokens, visible) } };
+    const { rows, pagination } = await newestFirst(db, apiTokens, visible, page);
+    return { tokens: rows.map(tokenView), pagination };
   },
 });
 

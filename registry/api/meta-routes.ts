@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { CAPABILITIES, deploymentSchema } from '../contract/capabilities.ts';
+import { capabilitiesOf, capabilitiesSchema, STATIC_HOST } from '../contract/capabilities.ts';
 import { publicKeyPem, publicKeySchema } from '../ledger/signing.ts';
 import { commercialTerms, commercialTermsSchema, FEES } from '../pricing.ts';
 import { MATCHING_SHARE, PERSONAL_DATA_KINDS, SAMPLED_VALUES } from '../scanners/personal-data.ts';
@@ -8,24 +8,18 @@ import { searchContractRoute } from './search-contract.ts';
 import { packetKindsRoute, sellerStandardsRoute } from './seller-standards.ts';
 import { metaRoute, type StaticRoute } from './static-route.ts';
 
-export const capabilitiesSchema = z.record(z.string(), z.object({ available: z.boolean(), description: z.string() }));
-
-const capabilitiesRoute = metaRoute(
-  'capabilities',
-  'What this registry can and cannot do.',
-  z.object({ deployment: deploymentSchema, capabilities: capabilitiesSchema }),
-  () => ({ deployment: { functions: false, sandbox: false }, capabilities: CAPABILITIES }),
+const capabilitiesRoute = metaRoute('capabilities', 'What this deployment has turned on.', capabilitiesSchema, () =>
+  capabilitiesOf(STATIC_HOST),
 );
 
 const pricingSchema = z.object({
   currency: z.literal('USD'),
-  purchase_available: z.boolean(),
   min_price_cents: z.int().describe('Of a packet that is not free.'),
   commission_bps: z.int().describe("Rounded down, and taken from the seller's share."),
   payout_delay_hours: z.int(),
   processing_fee: z
     .object({ rate_bps: z.int(), fixed_cents: z.int() })
-    .describe('Paid by the buyer. The rate is of the price, rounded down.'),
+    .describe('Paid by the buyer on each card payment: a price, or a top-up. The rate is rounded down.'),
   delivery_fee: z
     .object({ included_bytes: z.int(), step_bytes: z.int(), cents_per_step: z.int() })
     .describe('Paid by the buyer, for each started step above what is included.'),
@@ -39,7 +33,6 @@ const pricingRoute = metaRoute(
   pricingSchema,
   ({ settings: { pricing } }) => ({
     currency: 'USD' as const,
-    purchase_available: CAPABILITIES.paid_purchase.available,
     min_price_cents: LEAST_PRICE_CENTS,
     ...pricing,
     processing_fee: FEES.processing,
@@ -94,7 +87,13 @@ const signingKeysRoute = metaRoute(
 );
 
 const participationSchema = z.object({
-  roles: z.array(z.object({ id: z.string(), available: z.boolean(), description: z.string() })),
+  roles: z.array(
+    z.object({
+      id: z.string(),
+      needs: z.string().describe('The capability that must be turned on.'),
+      description: z.string(),
+    }),
+  ),
   disclosure: z.string(),
 });
 export type Participation = z.infer<typeof participationSchema>;
@@ -107,19 +106,20 @@ const agentParticipationRoute = metaRoute(
     roles: [
       {
         id: 'READER',
-        available: CAPABILITIES.anonymous_free_download.available,
+        needs: 'anonymous_free_download',
         description: 'Reads the catalog and downloads open packets, with no account.',
       },
       {
         id: 'PREPARER',
-        available: true,
+        needs: 'static_catalog',
         description:
           'Drafts a packet with `packetry new` and sends it with `packetry publish`, or uploads and submits it over HTTP.',
       },
       {
         id: 'BUYER',
-        available: CAPABILITIES.paid_purchase.available,
-        description: "Gets free packets with an organization's token, and starts purchases that a person pays for.",
+        needs: 'autonomous_agent_purchase',
+        description:
+          "Buys with an organization's token, within its policy, where the seller allows agents. Each purchase records the token.",
       },
     ],
     disclosure:

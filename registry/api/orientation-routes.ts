@@ -1,13 +1,14 @@
 import * as z from 'zod';
 import { activeListings } from '../catalog/catalog.ts';
-import { CAPABILITIES } from '../contract/capabilities.ts';
+import { capabilitiesOf, STATIC_HOST } from '../contract/capabilities.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../contract/policy.ts';
 import { DEFAULT_ACCENT } from '../schemas/branding.ts';
 import { manifestSchema } from '../schemas/manifest.ts';
 import { githubUserSchema } from '../schemas/settings.ts';
-import { downloadSteps, llmsFullText, llmsText, PURCHASE_STEPS, SELLING_STEPS } from './llms-text.ts';
+import { downloadSteps, PURCHASE_STEPS, SELLING_STEPS, WAYS_TO_PAY } from './agent-steps.ts';
+import { llmsFullText, llmsText } from './llms-text.ts';
 import { logoRoute } from './logo-route.ts';
-import { capabilitiesSchema, META_ROUTES } from './meta-routes.ts';
+import { META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
 import { bareRoute, filePath, metaRoute, type StaticRoute, textRoute } from './static-route.ts';
 
@@ -27,11 +28,12 @@ const agentSurfaceSchema = z.object({
   posture: z.string(),
   download_steps: z.array(z.string()),
   purchase_steps: z.array(z.string()),
+  ways_to_pay: z.array(z.object({ when: z.string().describe('A capability, or sandbox.'), text: z.string() })),
   selling_steps: z.array(z.string()),
   ledger: z
     .object({ length: z.int(), head_sha256: z.string().nullable() })
     .describe('The state that this site was built from.'),
-  capabilities: capabilitiesSchema,
+  capabilities_url: z.url().describe('What this deployment has turned on, which a built file cannot know.'),
   contracts: z.array(z.object({ url: z.url(), summary: z.string() })),
 });
 export type AgentSurface = z.infer<typeof agentSurfaceSchema>;
@@ -48,7 +50,7 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
   textRoute(
     { path: '/llms.txt', operationId: 'getLlmsText', summary: 'What this registry is, and how to get a packet.' },
     'text/plain',
-    (catalog) => [[{}, llmsText(catalog)]],
+    (catalog) => [[{}, llmsText(catalog, capabilitiesOf(STATIC_HOST))]],
   ),
   textRoute(
     {
@@ -70,7 +72,7 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
   ),
   metaRoute(
     'agent-surface',
-    'The registry, its capabilities and its contracts in one document.',
+    'The registry, its steps and its contracts in one document.',
     agentSurfaceSchema,
     (catalog) => {
       const { settings, siteUrl } = catalog;
@@ -91,9 +93,10 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
         posture: POSTURE,
         download_steps: downloadSteps(siteUrl),
         purchase_steps: PURCHASE_STEPS,
+        ways_to_pay: [...WAYS_TO_PAY],
         selling_steps: SELLING_STEPS,
         ledger: { length: catalog.log.length, head_sha256: catalog.headDigest },
-        capabilities: CAPABILITIES,
+        capabilities_url: `${siteUrl}/v1/meta/capabilities.json`,
         contracts: META_ROUTES.map(({ path, summary }) => ({ url: siteUrl + filePath(path), summary })),
       };
     },

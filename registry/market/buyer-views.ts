@@ -5,7 +5,8 @@ import { ASSET_CLASS } from '../catalog/listing-summary.ts';
 import { inventoryItemSchema } from '../ledger/record.ts';
 import { commercialTermsSchema } from '../pricing.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
-import { PURCHASE_STATUSES } from './words.ts';
+import { namedSchema } from './spending-views.ts';
+import { PAYMENT_METHODS, PURCHASE_STATUSES } from './words.ts';
 
 export const purchaseSchema = z
   .object({
@@ -19,15 +20,19 @@ export const purchaseSchema = z
     declared_use: z.string(),
     free_acquisition: z.boolean(),
     sandbox: z.boolean().describe('True if its payment is only pretended.'),
+    payment_method: z.enum(PAYMENT_METHODS).nullable().describe('Null if it is free.'),
     client_secret: z
       .string()
       .nullable()
-      .describe('While it waits for payment, to a caller that may purchase. Never in a list.'),
+      .describe('While it waits for a card, to a caller that may pay for it. Never in a list.'),
     entitlement_id: z.string().nullable(),
     commercial_terms: commercialTermsSchema,
     returned_cents: z.int().describe('Refunded, or withheld by a dispute.'),
     rights_block: rightsBlockSchema,
     rights_passport: rightsPassportSchema,
+    token: namedSchema.nullable().describe("The API token that ordered it. Null for a person's login."),
+    policies: z.array(namedSchema).describe('Those that it was judged by, and counts against.'),
+    approval_id: z.string().nullable().describe("A person's approval that let it through."),
     created_at: z.iso.datetime(),
     completed_at: z.iso.datetime().nullable(),
     expires_at: z.iso.datetime().nullable().describe('When it is cancelled, if it still waits.'),

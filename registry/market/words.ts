@@ -19,6 +19,25 @@ export const PURCHASE_STATUSES = [
 ] as const;
 export type PurchaseStatus = (typeof PURCHASE_STATUSES)[number];
 
+export const PAYMENT_METHODS = ['card', 'wallet', 'x402'] as const;
+export type PaymentMethod = (typeof PAYMENT_METHODS)[number];
+
+export const APPROVAL_STATUSES = ['PENDING', 'APPROVED', 'DECLINED', 'USED', 'EXPIRED'] as const;
+
+export const TOP_UP_STATUSES = ['PENDING', 'COMPLETED', 'CANCELED', 'FAILED'] as const;
+export const TOP_UP_CENTS = { least: 500, most: 50_000 } as const;
+
+export const WALLET_TRANSACTION_TYPES = ['top_up', 'auto_top_up', 'purchase', 'refund', 'top_up_adjustment'] as const;
+
+export const EVENT_TYPES = [
+  'purchase.created',
+  'purchase.completed',
+  'purchase.refunded',
+  'agent.budget_exceeded',
+  'release.published',
+] as const;
+export type EventType = (typeof EVENT_TYPES)[number];
+
 export const UPLOAD_STATUSES = ['OPEN', 'FINALIZING', 'FINALIZED', 'DISCARDED'] as const;
 
 export const SUBMISSION_STATUSES = [

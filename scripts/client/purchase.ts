@@ -2,13 +2,14 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import type { PaymentMethod } from '../../registry/market/words.ts';
 import { formatPrice } from '../../registry/phrases.ts';
 import type { RegistryClient } from './registry-client.ts';
 
 const USUAL_USE = 'Installing it with the packetry command.';
 
 export interface Terms {
-  /** Whether it may be paid for with no person's approval, where the registry has a way. */
+  /** Whether it may be paid for with no person present: from the wallet, or else in the sandbox. */
   isAutomatic: boolean;
   /** A ceiling on the total, in cents. */
   maxPrice?: number | undefined;
@@ -21,6 +22,7 @@ export interface Acquisition {
   entitlement_id: string;
   /** What this command charged. */
   amount_cents: number;
+  payment_method: string | null;
   sandbox: boolean;
 }
 
@@ -29,6 +31,7 @@ const purchaseSchema = z.object({
   id: idSchema,
   status: z.string(),
   sandbox: z.boolean(),
+  payment_method: z.string().nullable(),
   entitlement_id: idSchema.nullable(),
   commercial_terms: z.object({ buyer_total_cents: z.int() }),
 });
@@ -60,6 +63,13 @@ async function useAskedFor(client: RegistryClient, name: string): Promise<string
   return purchases.find(({ status }) => status.startsWith('PENDING'))?.declared_use;
 }
 
+/** An empty wallet is not tried, or a person would be asked to approve an order that then could not be paid. */
+async function hasFunds(client: RegistryClient): Promise<boolean> {
+  const schema = z.object({ balance_cents: z.int(), auto_top_up: z.object({ enabled: z.boolean() }) });
+  const { balance_cents, auto_top_up } = await client.call('GET /v1/wallet', schema);
+  return balance_cents > 0 || auto_top_up.enabled;
+}
+
 /** Gets a listing. What a person or the seller must agree to first is an APPROVAL_REQUIRED, and asking again is safe. */
 export async function acquire(
   client: RegistryClient,
@@ -74,15 +84,33 @@ export async function acquire(
     declared_use: use ?? (await useAskedFor(client, name)) ?? USUAL_USE,
     max_price_cents: maxPrice,
   };
-  let purchase = await client.call('POST /v1/purchases', purchaseSchema, order).catch((error: unknown) => {
-    if (!(error instanceof PacketryError) || error.code !== 'MAX_PRICE_EXCEEDED') throw error;
-    throw approvalRequired(error.message, checkout, `Raise --max-price, or have a person buy it at ${checkout}`);
-  });
+  let shortfall = '';
+  const orderBy = (payment_method: PaymentMethod): Promise<z.infer<typeof purchaseSchema>> =>
+    client.call('POST /v1/purchases', purchaseSchema, { ...order, payment_method }).catch((error: unknown) => {
+      if (!(error instanceof PacketryError)) throw error;
+      if (error.code === 'INSUFFICIENT_BALANCE') {
+        shortfall = ` The wallet holds only ${formatPrice(Number(error.details.balance_cents))}.`;
+        return orderBy('card');
+      }
+      if (error.code === 'MAX_PRICE_EXCEEDED')
+        throw approvalRequired(
+          error.message + shortfall,
+          checkout,
+          `Raise --max-price, or have a person buy it at ${checkout}`,
+        );
+      if (error.code !== 'AGENT_ACCESS_FORBIDDEN') throw error;
+      throw new PacketryError(
+        error.code,
+        error.message,
+        `Get it in a browser, at ${client.url}/catalog/${listingId(name)}/ and then run this again.`,
+      );
+    });
+  let purchase = await orderBy(isAutomatic && (await hasFunds(client)) ? 'wallet' : 'card');
   const total = purchase.commercial_terms.buyer_total_cents;
-  if (purchase.status === 'PENDING' && purchase.sandbox && isAutomatic)
+  if (purchase.status === 'PENDING' && purchase.payment_method === 'card' && purchase.sandbox && isAutomatic)
     purchase = await client.call(`POST /v1/sandbox/purchases/${purchase.id}/pay`, purchaseSchema);
 
-  const { id, entitlement_id, sandbox, status } = purchase;
+  const { id, entitlement_id, payment_method, sandbox, status } = purchase;
   if (status === 'PENDING_CONSENT')
     throw approvalRequired(
       `The seller of ${name} must consent first, and has been asked.`,
@@ -92,7 +120,7 @@ export async function acquire(
     );
   if (!entitlement_id)
     throw approvalRequired(
-      `${name} costs ${formatPrice(total)} with fees, and a person must pay for it.`,
+      `${name} costs ${formatPrice(total)} with fees, and a person must pay for it.${shortfall}`,
       checkout,
       `Pay at ${checkout} and then run this again.`,
       { purchase_id: id, amount_cents: total },
@@ -103,12 +131,16 @@ export async function acquire(
     purchase_id: id,
     entitlement_id,
     amount_cents: wasOwned ? 0 : total,
+    payment_method,
     sandbox,
   };
 }
 
-export function describeAcquisition(name: string, { status, amount_cents, sandbox }: Acquisition): string {
+export function describeAcquisition(
+  name: string,
+  { status, amount_cents, payment_method, sandbox }: Acquisition,
+): string {
   if (status === 'already_owned') return `Your organization has ${name} already. Nothing was charged.`;
   if (amount_cents === 0) return `Got ${name}, which is free.`;
-  return `Bought ${name} for ${formatPrice(amount_cents)}${sandbox ? ', in the sandbox: no money moved' : ''}.`;
+  return `Bought ${name} for ${formatPrice(amount_cents)}${payment_method === 'wallet' ? ' from the wallet' : ''}${sandbox ? ', in the sandbox: no money moved' : ''}.`;
 }

@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { failureSchema, successSchema } from '../../registry/api/envelope.ts';
-import { deploymentSchema } from '../../registry/contract/capabilities.ts';
 import { parseJson } from '../../registry/digest.ts';
 import { isApiErrorCode, messageOf, PacketryError } from '../../registry/errors.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
@@ -67,9 +66,10 @@ export class RegistryClient {
   }
 
   hasFunctions(): Promise<boolean> {
-    this.#hasFunctions ??= this.data('/v1/meta/capabilities.json', z.object({ deployment: deploymentSchema })).then(
-      ({ deployment }) => deployment.functions,
-    );
+    this.#hasFunctions ??= this.data(
+      '/v1/meta/capabilities.json',
+      z.object({ deployment: z.object({ functions: z.boolean() }) }),
+    ).then(({ deployment }) => deployment.functions);
     return this.#hasFunctions;
   }
 

@@ -32,7 +32,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     target,
     page,
     sort: sort ?? (q ? 'relevance' : 'newest'),
-    isFreeOnly: free,
+    max_price: free ? 0 : undefined,
   });
   const { total, limit } = data.pagination;
   const pages = Math.ceil(total / limit);

@@ -49,7 +49,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       store,
       clock: () => new Date(),
       log: jsonLog((line) => terminal.log(line)),
-      openDesk: servedDesk(workspace),
+      ...servedDesk(workspace),
     };
     const hosted = await hostMarket({ root, name: 'database', basics, settings });
     server.serve(hosted.services, { folder, basePath });

@@ -1,6 +1,6 @@
 /** Apart from their code, so that `--help` loads none of it. */
 export const ADMIN_ACTIONS = {
-  show: { values: ['ORG'], summary: 'its status, and its latest 100 purchases' },
+  show: { values: ['ORG'], summary: 'its status, its wallet, and its latest 100 purchases' },
   suspend: { values: ['ORG'], summary: 'stop its buying, downloading, selling and payouts' },
   reinstate: { values: ['ORG'], summary: 'lift a suspension' },
   tier: { values: ['ORG', 'TIER'], summary: 'set its verification tier: REGISTERED or VERIFIED' },

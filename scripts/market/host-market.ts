@@ -35,6 +35,7 @@ export async function hostMarket(parts: MarketParts): Promise<HostedMarket> {
     services: {
       ...parts.basics,
       isSandbox: !parts.settings.stripe,
+      x402: parts.settings.x402,
       market: async () => market,
       addressOf: addressReader(parts.settings.proxyCount),
     },

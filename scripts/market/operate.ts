@@ -47,7 +47,7 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
     store,
     clock: () => new Date(),
     log: terminalLog(terminal),
-    openDesk: servedDesk(workspace),
+    ...servedDesk(workspace),
   };
   const opened = await openLocalMarket({ root, name: 'database', basics, settings });
   if ('rival' in opened) return knock(opened.rival, words);

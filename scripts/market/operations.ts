@@ -36,7 +36,11 @@ function changing(org: string, changes: (market: Market) => Parameters<typeof ch
 const ACTIONS: Record<keyof typeof ADMIN_ACTIONS, (first: string, second: string) => Operation> = {
   show: (org) => async (market) => {
     const data = await showOrganization(market, org);
-    return { data, text: [accountLine(data.organization), ...columns(data.purchases.map(purchaseRow))].join('\n') };
+    const wallet = `Its wallet holds ${formatPrice(data.wallet_balance_cents)}.`;
+    return {
+      data,
+      text: [accountLine(data.organization), wallet, ...columns(data.purchases.map(purchaseRow))].join('\n'),
+    };
   },
   suspend: (org) => changing(org, ({ clock }) => ({ suspendedAt: clock() })),
   reinstate: (org) => changing(org, () => ({ suspendedAt: null })),
@@ -73,7 +77,7 @@ const jobs: Operation = async (market) => {
     log: (entry) =>
       entry.level === 'error' ? void faults.push(plain(`${entry.id}: ${entry.message}`)) : market.log(entry),
   });
-  const summary = `Settled ${count(data.purchases_settled, 'purchase')}, made ${count(data.transfers, 'transfer')} and ${count(data.reversals, 'reversal')}, sent ${count(data.mails_sent, 'mail')}, and cleared ${count(data.uploads_cleared, 'upload')}.`;
+  const summary = `Settled ${count(data.purchases_settled, 'purchase')} and ${count(data.top_ups_settled, 'top-up')}, made ${count(data.transfers, 'transfer')} and ${count(data.reversals, 'reversal')}, sent ${count(data.mails_sent, 'mail')} and ${count(data.webhooks_sent, 'webhook')}, and cleared ${count(data.uploads_cleared, 'upload')}.`;
   const error = new PacketryError(
     'JOBS_FAILED',
     `${count(data.failures, 'job')} failed.`,

@@ -1,13 +1,16 @@
 import type { Basics } from '../../functions/services.ts';
-import { botDesk } from '../../functions/submissions/github-bot.ts';
+import { botDesk, hasBot } from '../../functions/submissions/github-bot.ts';
 import { tryGit } from '../pipeline/git/run-git.ts';
 import { LocalDesk } from '../workspace/local-desk.ts';
 import type { Workspace } from '../workspace/workspace.ts';
 
 /** Where a registry on this machine hands in what is submitted over its API. */
-export function servedDesk({ root, environment }: Workspace): NonNullable<Basics['openDesk']> {
-  return async (settings) =>
-    settings.review.gate === 'local'
-      ? LocalDesk.open(root)
-      : botDesk(environment.github, settings, await tryGit(root, ['rev-parse', '--show-prefix']));
+export function servedDesk({ root, environment }: Workspace): Pick<Basics, 'hasDesk' | 'openDesk'> {
+  return {
+    hasDesk: (settings) => settings.review.gate === 'local' || hasBot(environment.github, settings),
+    openDesk: async (settings) =>
+      settings.review.gate === 'local'
+        ? LocalDesk.open(root)
+        : botDesk(environment.github, settings, await tryGit(root, ['rev-parse', '--show-prefix'])),
+  };
 }

@@ -31,7 +31,7 @@ async function resolved(path: string): Promise<string> {
   return join(await resolved(dirname(path)), basename(path));
 }
 
-function rootOf({ options, cwd, env }: Invocation): Promise<string> {
+export function rootOf({ options, cwd, env }: Invocation): Promise<string> {
   const { dir = '' } = parseOptions({ dir: z.string().optional() }, options);
   // A shell leaves the ~ of --dir=~/x as it is.
   return resolved(

@@ -19,6 +19,8 @@ const ADVICE: Readonly<Record<string, string>> = {
   INTERNAL_ERROR: 'Try again shortly.',
   SELLER_PAYOUT_SETUP_REQUIRED: 'Try again another day.',
   PURCHASE_STATE_CONFLICT: 'Your account page shows where it stands.',
+  INSUFFICIENT_BALANCE: 'Top it up first, or pay by card.',
+  WALLET_NOT_EMPTY: "Spend it, ask the registry's operator to refund it, or tick the box that gives it up.",
   ORG_TYPE_FORBIDDEN: 'Ask whoever manages it to change its type.',
 };
 

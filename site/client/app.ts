@@ -1,6 +1,6 @@
 import type { AccountView } from '../../registry/market/account-views.ts';
 import { api, hasCode, LOGIN_ENDED, messageFor, Refusal } from './api.ts';
-import { deployment } from './deployment.ts';
+import { conditions } from './deployment.ts';
 import { all, part, sitePath } from './dom.ts';
 import { errand, login } from './memory.ts';
 
@@ -18,6 +18,11 @@ export function show(name: string): void {
   }
 }
 
+/** The section that the address names was hidden when the browser looked for it. */
+export function showSection(): void {
+  document.getElementById(location.hash.slice(1))?.scrollIntoView();
+}
+
 export function showFailure(error: unknown): void {
   part('failure').textContent = messageFor(error);
   show('failed');
@@ -28,8 +33,8 @@ export function startApp(start: () => Promise<void> | void): void {
   part('reload').addEventListener('click', () => location.reload());
   // The back button would otherwise bring back the page of someone who has since logged out.
   addEventListener('pageshow', ({ persisted }) => persisted && location.reload());
-  deployment()
-    .then(({ functions }) => (functions ? start() : show('no-functions')))
+  conditions()
+    .then((holding) => (holding.includes('functions') ? start() : show('no-functions')))
     .catch(showFailure);
 }
 

@@ -1,37 +1,31 @@
-import type { Deployment } from '../../registry/contract/capabilities.ts';
+import type { Capabilities } from '../../registry/contract/capabilities.ts';
+import { conditionsOf } from '../../registry/contract/conditions.ts';
 import { api } from './api.ts';
 import { all } from './dom.ts';
-import { knownDeployment, login } from './memory.ts';
+import { knownConditions, login } from './memory.ts';
 
 /** Long enough that browsing does not call a function for each page. */
 const REMEMBER_SECONDS = 60;
 
-let asking: Promise<Deployment> | undefined;
+let asking: Promise<string[]> | undefined;
 
-async function ask(): Promise<Deployment> {
-  const known = knownDeployment.read();
-  if (known) return JSON.parse(known);
-  const { deployment } = await api<{ deployment: Deployment }>('GET /v1/meta/capabilities.json');
-  knownDeployment.keep(JSON.stringify(deployment), REMEMBER_SECONDS);
-  return deployment;
+async function ask(): Promise<string[]> {
+  const known = knownConditions.read();
+  if (known) return known.split(' ');
+  const found = conditionsOf(await api<Capabilities>('GET /v1/meta/capabilities.json'));
+  knownConditions.keep(found.join(' '), REMEMBER_SECONDS);
+  return found;
 }
 
-/** The same pages are served with and without the functions, so only the server can say which. */
-export function deployment(): Promise<Deployment> {
+/** The same pages are served with and without the functions, so only the server can say what holds. */
+export function conditions(): Promise<string[]> {
   asking ??= ask();
   return asking;
 }
 
-/** Shows each element whose `data-if` holds. They are all built hidden. */
+/** Shows each element whose `data-if` holds, and hides the others. */
 export async function showWhatApplies(): Promise<void> {
-  const { functions, sandbox } = await deployment();
-  const isLoggedIn = login.read() !== null;
-  const holds: Record<string, boolean> = {
-    functions,
-    sandbox,
-    'no-functions': !functions,
-    'logged-in': functions && isLoggedIn,
-    'logged-out': functions && !isLoggedIn,
-  };
-  for (const element of all('[data-if]')) element.hidden = !holds[element.dataset.if ?? ''];
+  const holding = new Set(await conditions());
+  if (holding.has('functions')) holding.add(login.read() === null ? 'logged-out' : 'logged-in');
+  for (const element of all('[data-if]')) element.hidden = !holding.has(element.dataset.if ?? '');
 }

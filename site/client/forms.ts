@@ -33,7 +33,7 @@ function explainFields(form: HTMLFormElement, error: unknown): string {
   if (!hasCode(error, 'VALIDATION_ERROR') || !Array.isArray(error.details.problems)) return messageFor(error);
   const problems: { field: string; message: string }[] = error.details.problems;
   const sentences = problems.map(({ field, message }) => {
-    const input = form.querySelector<HTMLElement>(`[name="${CSS.escape(field)}"]`);
+    const input = form.querySelector<HTMLElement>(`[name="${CSS.escape(field.replace(/\.\d+$/, ''))}"]`);
     input?.setAttribute('aria-invalid', 'true');
     const label = input?.closest('.field')?.firstElementChild?.textContent;
     return label ? `${label.replace(/\?$/, '')}: ${message}` : message;

@@ -30,4 +30,4 @@ function memory(name: string): Memory {
 export const login = memory('login');
 /** The page to return to after logging in or verifying. It is never read from an address, so no link can choose it. */
 export const errand = memory('errand');
-export const knownDeployment = memory('deployment');
+export const knownConditions = memory('conditions');

@@ -33,9 +33,10 @@ test('CloudFront sends each function to the API, and each file to the site', () 
       return isFunction !== patterns.some((pattern) => pattern.test(path));
     },
   );
-  // The first two are answered by both. The site has the third, and the last two are for a store that is a folder.
+  // The first three are answered by both. The site has the fourth, and the last two are for a store that is a folder.
   expect(misrouted.map(([path]) => path)).toEqual([
     '/openapi.json',
+    '/llms.txt',
     '/v1/meta/capabilities',
     '/files/{file}',
     '/v1/objects/{sha256}',

@@ -522,10 +522,13 @@ export const CASES = {
     ],
   },
   AGENT_NO_FUTURE_LANE_CLAIMS: {
-    pass: [set({ ...AGENT, description: 'There is no anonymous checkout.' })],
+    pass: [
+      set({ ...AGENT, description: 'There is no anonymous checkout.' }),
+      set({ ...AGENT, description: 'Ready for autonomous agent purchasing.' }),
+    ],
     fail: [
       [BLOCKED, set({ ...AGENT, description: 'Supports anonymous paid checkout.' })],
-      [BLOCKED, set({ ...AGENT, description: 'Ready for autonomous agent purchasing.' })],
+      [BLOCKED, set({ ...AGENT, description: 'You can buy it without an account.' })],
     ],
   },
 };

@@ -1,12 +1,17 @@
 import { is, Table } from 'drizzle-orm';
 import { decodeJwt, SignJWT, UnsecuredJWT } from 'jose';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import * as schema from '../../functions/database/schema.ts';
+import * as accountTables from '../../functions/database/account-schema.ts';
+import * as approvalTables from '../../functions/database/approval-schema.ts';
+import * as moneyTables from '../../functions/database/money-schema.ts';
+import * as purchaseTables from '../../functions/database/schema.ts';
 import * as sellingSchema from '../../functions/database/selling-schema.ts';
+import * as webhookTables from '../../functions/database/webhook-schema.ts';
 import { DAY, HOUR } from '../../functions/time.ts';
 import { PASSWORD } from '../support/api-client.ts';
 import { TestMarket } from '../support/test-market.ts';
 
+const schema = { ...accountTables, ...approvalTables, ...moneyTables, ...purchaseTables, ...webhookTables };
 const shop = new TestMarket();
 const stranger = shop.as();
 const login = (email, password = PASSWORD) => stranger.call('POST /v1/auth/login', { email, password });

@@ -7,6 +7,7 @@ import { FREE, TestMarket } from '../support/test-market.ts';
 
 /** Any other function must ask for a token. */
 const OPEN = [
+  'callMcp',
   'downloadFile',
   'downloadLargeFile',
   'followSignedLink',
@@ -49,7 +50,12 @@ describe.each([
     const bought = await shop.buy(owner, 'paid');
     await shop.buy(owner, 'tool');
     const seller = selling(owner, shop.download.bind(shop));
+    const agent = await shop.agentFor(owner, { blocked_types: ['dataset'] });
     ids = {
+      policies: (await owner.must('POST /v1/policies', { name: 'Unused' })).id,
+      approvals: (await agent.order('free')).error.details.approval_id,
+      'top-ups': (await shop.topUp(owner, 500)).id,
+      webhooks: (await owner.must('POST /v1/webhooks', { url: 'https://hooks.example.com' })).id,
       submissions: (await seller.submit('acme/new')).submission_id,
       'upload-sessions': (await seller.open('acme/next')).session_id,
       'access-requests': (await owner.order('gated')).data.id,
@@ -75,6 +81,7 @@ describe.each([
     expect(new Set(served)).toEqual(
       new Set([
         'GET /openapi.json',
+        'GET /llms.txt',
         'GET /v1/meta/capabilities',
         'GET /v1/meta/capabilities.json',
         ...operations.map(({ method, path }) => `${method} ${path}`),
@@ -124,7 +131,7 @@ describe.each([
     expect((await other.call('PATCH /v1/seller/listings/acme--paid', accepted({ price_cents: 0 }))).code).toBe(
       'SELLER_FORBIDDEN',
     );
-    expect(byId).toHaveLength(stripe ? 13 : 14);
+    expect(byId).toHaveLength(stripe ? 22 : 24);
     for (const operation of byId) {
       const unknown = await call(other, operation, 'unknown');
       expect(await call(other, operation), operation.operationId).toMatchObject({

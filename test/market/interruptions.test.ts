@@ -1,69 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { beforeAll, expect, test } from 'vitest';
-import { organizations, users } from '../../functions/database/schema.ts';
-import { newId } from '../../functions/ids.ts';
 import { DAY } from '../../functions/time.ts';
-import { mintApiToken } from '../../functions/tokens/api-tokens.ts';
+import { interrupted } from '../support/interrupted.ts';
 import { timedOut } from '../support/stripe-stand-in.ts';
 import { TestMarket } from '../support/test-market.ts';
 
 const shop = new TestMarket();
-
-/** Counts steps, and from the chosen one on lets nothing through, as if the process had died there. */
-class Fuse {
-  left = Number.POSITIVE_INFINITY;
-  blown = false;
-
-  holds() {
-    this.blown ||= this.left-- <= 0;
-    return !this.blown;
-  }
-
-  /** Every write and every COMMIT is a step, and so is the moment after each COMMIT. */
-  guard(db) {
-    const step = () => {
-      if (!this.holds()) throw new Error('The process died.');
-    };
-    return new Proxy(db, {
-      get: (target, name) => {
-        if (['insert', 'update', 'delete'].includes(name)) step();
-        if (name !== 'transaction') return Reflect.get(target, name);
-        return async (work) => {
-          const result = await target.transaction(async (tx) => {
-            const value = await work(this.guard(tx));
-            step();
-            return value;
-          });
-          step();
-          return result;
-        };
-      },
-    });
-  }
-}
-
-/** Made directly, since hashing a password for each of so many would take most of the time. */
-async function newBuyer() {
-  const { db, clock } = shop.market;
-  const [id, userId, createdAt] = [newId('org'), newId('usr'), clock()];
-  await db.insert(organizations).values({ id, name: 'Buyer', type: 'BUYER', createdAt });
-  await db.insert(users).values({
-    id: userId,
-    orgId: id,
-    email: `${id}@example.com`,
-    passwordHash: '',
-    emailVerifiedAt: createdAt,
-    createdAt,
-  });
-  const { secret } = await mintApiToken(db, {
-    userId,
-    name: 'Agent',
-    scopes: ['read', 'purchase'],
-    createdAt,
-    expiresAt: null,
-  });
-  return shop.as(secret, { id });
-}
 
 const order = ({ buyer, key }) => buyer.order('paid', { idempotency_key: key });
 
@@ -100,22 +42,6 @@ const STAGES = [
   },
 ];
 
-async function interrupted(fault, step, act) {
-  const [fuse, { market, stripe }] = [new Fuse(), shop];
-  fuse.left = step;
-  if (fault === 'a crash') shop.market = { ...market, db: fuse.guard(market.db) };
-  // Stripe is cut off either before it acts, or after.
-  stripe.intercept = (_, perform) => {
-    const answer = fuse.holds() && perform();
-    return fuse.holds() ? answer : timedOut();
-  };
-  await act().catch((error) => expect(fuse.blown, error.message).toBe(true));
-  shop.market = market;
-  stripe.intercept = (_, perform) => perform();
-  if (fuse.blown) shop.faults.length = 0;
-  return fuse.blown;
-}
-
 beforeAll(async () => {
   await shop.open({ stripe: true });
   await shop.seller();
@@ -131,10 +57,10 @@ test.each([
     let step = 0;
     for (let wasInterrupted = true; wasInterrupted; step++) {
       wasInterrupted = false;
-      const sale = { buyer: await newBuyer(), key: randomUUID() };
+      const sale = { buyer: await shop.buyer(), key: randomUUID() };
       for (const [index, { name, prepare, act, retry, paid }] of STAGES.entries()) {
         prepare?.(sale);
-        if (await interrupted(fault, step, () => act(sale))) wasInterrupted = true;
+        if (await interrupted(shop, fault, step, () => act(sale))) wasInterrupted = true;
         await retry(sale);
 
         const ours = { transfer_group: sale.purchase.id };
@@ -157,14 +83,14 @@ test.each([
           cash: stripe.balance(),
         });
       }
-      expect(Object.values(await shop.books())).toEqual([0, 0, 0, 0, 0]);
+      expect(Object.values(await shop.books())).toEqual([0, 0, 0, 0, 0, 0, 0]);
     }
     expect(step).toBeGreaterThan(leastSteps);
   },
 );
 
 test('a transfer whose answer was lost is taken back when its purchase is refunded', async () => {
-  const purchase = await shop.buy(await newBuyer(), 'paid');
+  const purchase = await shop.buy(await shop.buyer(), 'paid');
   shop.pass(4 * DAY);
   shop.stripe.intercept = (name, perform) => {
     const answer = perform();
@@ -178,7 +104,7 @@ test('a transfer whose answer was lost is taken back when its purchase is refund
 });
 
 test('`jobs` finishes a refund that never reached Stripe', async () => {
-  const purchase = await shop.buy(await newBuyer(), 'paid');
+  const purchase = await shop.buy(await shop.buyer(), 'paid');
   shop.stripe.intercept = (name, perform) => (name === 'POST /v1/refunds' ? timedOut() : perform());
   await expect(shop.admin('refund', purchase.id)).rejects.toThrow('Stripe answered 504');
   shop.stripe.intercept = (_, perform) => perform();

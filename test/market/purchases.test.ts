@@ -65,6 +65,8 @@ test('a paid one costs what its listing says, is declined or paid in the sandbox
   expect(shop.mails.filter(({ to, text }) => to === buyer.email && text.includes('Total: $51.75'))).toHaveLength(1);
   expect(await shop.books()).toEqual({
     cash: 5175,
+    usdc: 0,
+    wallets: 0,
     owed_to_sellers: 3750,
     commission: 1250,
     processing_fees: 175,

@@ -392,7 +392,5 @@ test('a refused key is named, and not quoted', async () => {
 
 test("a database with Stripe's purchases is not opened with the sandbox", async () => {
   const opening = openMarket(shop.market, readMarketSettings({}), { db: shop.market.db, close: async () => {} });
-  await expect(opening).rejects.toThrow(
-    "purchases from Stripe's test mode, but these settings use the payment sandbox",
-  );
+  await expect(opening).rejects.toThrow("payments from Stripe's test mode, but these settings use the payment sandbox");
 });

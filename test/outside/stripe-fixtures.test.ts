@@ -17,13 +17,18 @@ test("each field of the stand-in's objects is in Stripe's own sample, with the s
   const { stripe, payments } = await connected();
   const accountId = await payments.connect.createAccount('org_1');
   stripe.onboard(accountId);
-  const paymentId = await payments.createPayment({ purchaseId: 'pur_1', cents: 500, description: 'x' });
+  const paymentId = await payments.createPayment({
+    id: 'pur_1',
+    cents: 500,
+    description: 'x',
+    customer: { id: await payments.createCustomer('org_1'), savesCard: true },
+  });
   stripe.dispute(stripe.pay((await payments.readPayment(paymentId)).clientSecret), 'won');
   for (const cents of [400, 0]) await payments.settlePayout({ purchaseId: 'pur_1', paymentId, accountId, cents });
   await payments.refundPayment(paymentId);
 
   const objects = [...stripe.objects.values()];
-  expect(new Set(objects.map(({ object }) => object)).size).toBe(8);
+  expect(new Set(objects.map(({ object }) => object)).size).toBe(10);
   const fits = (value, sample) =>
     sample !== undefined && (value === null || sample === null || typeof value === typeof sample);
   const strays = objects.flatMap((ours) =>
@@ -52,6 +57,7 @@ test("Stripe's own samples are read", async () => {
     refundedCents: 0,
     disputedCents: 1000,
     isDisputeOpen: false,
+    card: { id: charge.payment_method, brand: 'visa', last4: '4242' },
   });
   expect(await payments.connect.isOnboarded(account.id)).toBe(true);
 

@@ -206,9 +206,32 @@ describe('under serve', () => {
       [siteUrl, url].map(async (host) => (await json(`${host}/v1/meta/capabilities.json`)).data.deployment),
     );
     expect(deployments).toEqual([
-      { functions: false, sandbox: false },
-      { functions: true, sandbox: true },
+      { functions: false, sandbox: false, submissions: false, x402: null },
+      { functions: true, sandbox: true, submissions: true, x402: null },
     ]);
+  });
+
+  test('llms.txt and /agents tell a reader with no script of what is on, and of nothing else', async () => {
+    const read = async (address) => (await fetch(address)).text();
+    const [built, live, page] = await Promise.all(
+      [`${siteUrl}/llms.txt`, `${url}/llms.txt`, `${url}/agents/`].map(read),
+    );
+    expect(built).toMatch(/Not available here: mcp_http, search, accounts, .*wallet/);
+    expect(built).not.toContain('/v1/purchases');
+    expect(live).toContain('Not available here: agent_held_payment, anonymous_paid_checkout.');
+    for (const text of [live, page]) {
+      expect(text).toMatch(/\/v1\/mcp.*INSUFFICIENT_BALANCE.*This is a sandbox/s);
+      expect(text).not.toContain('PAYMENT-SIGNATURE');
+    }
+    const states = [...page.matchAll(/<strong>([^<]+)<\/strong>(.*?)<\/div>/g)].map(([, name, rest]) => [
+      name,
+      rest.includes('hidden') ? 'hidden' : rest.replace(/<[^>]+>/g, ''),
+    ]);
+    expect(states.filter(([, state]) => state !== 'On')).toEqual([
+      ['x402', 'Off'],
+      ['Anonymous paid checkout', 'Off'],
+    ]);
+    expect(states).toContainEqual(['Wallet', 'On']);
   });
 
   test('every built document is a route in it', () => {

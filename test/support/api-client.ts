@@ -36,19 +36,23 @@ export class ApiClient {
 
   /** A caller with a token. `must` gives the data of a call that has to succeed. */
   as(token, more = {}) {
-    const call = (request, body) => this.call(request, { token, body });
+    const call = (request, body, headers) => this.call(request, { token, body, headers });
     const must = async (request, body) => {
       const { error, data } = await call(request, body);
       expect(error, request).toBeUndefined();
       return data;
     };
-    const order = (slug, changes) =>
-      call('POST /v1/purchases', {
-        listing_id: slug.includes('--') ? slug : `acme--${slug}`,
-        idempotency_key: randomUUID(),
-        declared_use: 'Testing.',
-        ...changes,
-      });
+    const order = (slug, changes, headers) =>
+      call(
+        'POST /v1/purchases',
+        {
+          listing_id: slug.includes('--') ? slug : `acme--${slug}`,
+          idempotency_key: randomUUID(),
+          declared_use: 'Testing.',
+          ...changes,
+        },
+        headers,
+      );
     return { token, call, must, order, ...more };
   }
 
@@ -60,9 +64,15 @@ export class ApiClient {
     return this.as((await must('POST /v1/auth/login', { email, password: PASSWORD })).token, { email, id: org_id });
   }
 
-  async tokenFor(person, scopes) {
-    const { token, id } = await person.must('POST /v1/auth/tokens', { name: 'Agent', scopes });
-    return this.as(token, { tokenId: id });
+  async tokenFor(person, scopes, policy_id) {
+    const { token, id } = await person.must('POST /v1/auth/tokens', { name: 'Agent', scopes, policy_id });
+    return this.as(token, { tokenId: id, policyId: policy_id });
+  }
+
+  /** A token that may buy, under a new policy with these rules. */
+  async agentFor(person, rules) {
+    const policy = await person.must('POST /v1/policies', { name: 'Limits', ...rules });
+    return this.tokenFor(person, ['read', 'purchase', 'download'], policy.id);
   }
 }
 

@@ -27,6 +27,9 @@ export class StripeStandIn {
   events = [];
   answers = new Map();
   requests = [];
+  declinesSavedCards = false;
+  /** If so, only a transfer that names its charge goes through. */
+  lacksBalance = false;
   /** Wraps each request: `(name, perform) => response`. */
   intercept = (_, perform) => perform();
 
@@ -67,6 +70,11 @@ export class StripeStandIn {
     const [intent] = this.all('payment_intent', { client_secret: clientSecret });
     if (intent.status !== 'requires_payment_method') throw new Refusal('payment_intent_unexpected_state');
     const { id, amount, currency, transfer_group } = Object.assign(intent, changes);
+    // A card is kept for its customer only if the payment asked for that.
+    intent.payment_method ??= this.#add<Stripe.PaymentMethod>('pm', {
+      object: 'payment_method',
+      customer: intent.setup_future_usage === 'off_session' ? intent.customer : null,
+    }).id;
     const charge = this.#add<Stripe.Charge>('ch', {
       object: 'charge',
       amount,
@@ -74,6 +82,8 @@ export class StripeStandIn {
       currency,
       disputed: false,
       payment_intent: id,
+      payment_method: intent.payment_method,
+      payment_method_details: { type: 'card', card: { brand: 'visa', last4: '4242' } },
       transfer_group,
     });
     this.#emit(
@@ -155,12 +165,20 @@ export class StripeStandIn {
   #routes() {
     const list = (kind, where) => ({ object: 'list', has_more: false, data: this.all(kind, where).reverse() });
     return {
-      'POST /v1/payment_intents': ({ amount, currency, transfer_group }) => {
+      'POST /v1/payment_intents': ({
+        amount,
+        currency,
+        transfer_group,
+        customer = null,
+        setup_future_usage = null,
+      }) => {
         const intent = this.#add<Stripe.PaymentIntent>('pi', {
           object: 'payment_intent',
           amount: Number(amount),
           amount_received: 0,
           currency,
+          customer,
+          setup_future_usage,
           latest_charge: null,
           status: 'requires_payment_method',
           transfer_group,
@@ -180,6 +198,15 @@ export class StripeStandIn {
         this.#emit('payment_intent.canceled', Object.assign(intent, { status: 'canceled' }));
         return intent;
       },
+      'POST /v1/payment_intents/:id/confirm': ({ payment_method, off_session }, id) => {
+        const intent = this.#find(id);
+        if (intent.status !== 'requires_payment_method') throw new Refusal('payment_intent_unexpected_state');
+        if (off_session !== 'true' || !intent.customer || this.#find(payment_method).customer !== intent.customer)
+          throw new Refusal('payment_method_unexpected_state');
+        if (this.declinesSavedCards) throw new Refusal('card_declined', 402, 'card_error');
+        return this.pay(intent.client_secret, { payment_method });
+      },
+      'POST /v1/customers': () => this.#add<Stripe.Customer>('cus', { object: 'customer' }),
       'POST /v1/refunds': ({ payment_intent }) => this.refund(this.#find(payment_intent)),
       'GET /v1/disputes': ({ payment_intent }) => list('dispute', { payment_intent }),
       'GET /v1/transfers': ({ transfer_group }) => list('transfer', { transfer_group }),
@@ -188,6 +215,7 @@ export class StripeStandIn {
           throw new Refusal('insufficient_capabilities_for_transfer');
         if (!(Number(amount) > 0)) throw new Refusal('parameter_invalid_integer');
         if (source_transaction) this.#find(source_transaction);
+        else if (this.lacksBalance) throw new Refusal('balance_insufficient');
         return this.#add<Stripe.Transfer>('tr', {
           object: 'transfer',
           amount: Number(amount),

@@ -1,10 +1,13 @@
 import { afterEach, expect } from 'vitest';
+import { startSession } from '../../functions/accounts/authenticate.ts';
 import { createApp } from '../../functions/app.ts';
 import { balances } from '../../functions/books/books.ts';
-import { rateWindows } from '../../functions/database/schema.ts';
+import { organizations, rateWindows, users } from '../../functions/database/account-schema.ts';
+import { newId } from '../../functions/ids.ts';
 import { openMarket } from '../../functions/open-market.ts';
 import { runJobs } from '../../functions/operations/jobs.ts';
 import { readMarketSettings } from '../../functions/settings.ts';
+import { after, DAY } from '../../functions/time.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { parseOperation } from '../../scripts/market/operations.ts';
 import { servedDesk } from '../../scripts/market/served-desk.ts';
@@ -18,6 +21,14 @@ import { TestRegistry } from './test-registry.ts';
 export const PAID_TABLE = 'code,name\n1,secret recipe\n';
 export const PRICING = { pricing: { commission_bps: 2500, payout_delay_hours: 72 } };
 export const FREE = { public_assets: true, 'rights_passport.access_mode': 'STANDARD_PURCHASE' };
+
+export const WALLET = { payment_method: 'wallet' };
+
+/** Adds `count` packets at 500 cents: `acme/p0`, `acme/p1` and so on. */
+export function withShelf(registry, count) {
+  for (let n = 0; n < count; n++) registry.packet(`p${n}`, PAID);
+  return registry;
+}
 
 /** A registry with `acme/free` and, at 5,000 cents, `acme/paid`. */
 export function shopRegistry() {
@@ -47,7 +58,7 @@ export class TestMarket extends ApiClient {
     });
   }
 
-  async open({ stripe = false, arrange = (registry) => registry } = {}) {
+  async open({ stripe = false, env = {}, arrange = (registry) => registry } = {}) {
     const registry = arrange(shopRegistry());
     this.registry = registry;
     if (ON_POSTGRES) await moveToServers(registry);
@@ -66,17 +77,21 @@ export class TestMarket extends ApiClient {
       store: registry.store,
       clock: () => new Date(Date.now() + this.offset),
       log,
-      openDesk: servedDesk({ root: registry.root, environment: { github: {} } }),
+      ...servedDesk({ root: registry.root, environment: { github: {} } }),
     };
-    this.market = await openMarket(
-      basics,
-      readMarketSettings(this.stripe?.env ?? {}),
-      await newDatabase(registry.env.DATABASE_URL),
-      mailer,
-    );
+    const settings = readMarketSettings({ ...this.stripe?.env, ...env });
+    this.market = await openMarket(basics, settings, await newDatabase(registry.env.DATABASE_URL), mailer);
+    // No test may look a name up, or leave this machine.
+    this.market.postWebhook = () => Promise.reject(new Error('This test has no webhook server'));
     atEnd(this.market.close);
     this.app = createApp(
-      { ...basics, isSandbox: !stripe, market: async () => this.market, addressOf: () => this.address },
+      {
+        ...basics,
+        isSandbox: !stripe,
+        x402: settings.x402,
+        market: async () => this.market,
+        addressOf: () => this.address,
+      },
       '',
     );
   }
@@ -136,6 +151,28 @@ export class TestMarket extends ApiClient {
     this.stripe.pay(data.client_secret);
     await this.deliverEvents();
     return buyer.must(`GET /v1/purchases/${data.id}`);
+  }
+
+  /** A completed top-up. */
+  async topUp(buyer, amount_cents, more = {}) {
+    const { id, client_secret } = await buyer.must('POST /v1/wallet/top-up', { amount_cents, ...more });
+    if (!this.stripe) return buyer.must(`POST /v1/sandbox/top-ups/${id}/pay`);
+    this.stripe.pay(client_secret);
+    await this.deliverEvents();
+    return buyer.must(`GET /v1/wallet/top-ups/${id}`);
+  }
+
+  /** Made directly, with a login that outlasts the test, since hashing a password for each of many would take most of the time. */
+  async buyer() {
+    const { db, clock } = this.market;
+    const [id, userId, createdAt] = [newId('org'), newId('usr'), clock()];
+    const email = `${id}@example.com`;
+    await db.insert(organizations).values({ id, name: 'Buyer', type: 'BUYER', createdAt });
+    await db
+      .insert(users)
+      .values({ id: userId, orgId: id, email, passwordHash: '', emailVerifiedAt: createdAt, createdAt });
+    const later = { ...this.market, clock: () => after(createdAt, 1000 * DAY) };
+    return this.as(await startSession(later, { id: userId, sessionEpoch: 0 }), { id, email });
   }
 
   download(url, init) {

@@ -1,6 +1,5 @@
 import { MANIFEST_FILE } from '../../packet/packet.ts';
 import { quote } from '../../yaml/spellings.ts';
-import { CAPABILITIES } from '../capabilities.ts';
 import { findClaims, listingText, phrase, rightsText } from '../listing-text.ts';
 import { blocked, incomplete, type Requirement, type Section } from '../requirement.ts';
 
@@ -95,20 +94,9 @@ const noInferredRights: Requirement = {
   },
 };
 
-const LANES: readonly [keyof typeof CAPABILITIES, string][] = [
-  [
-    'autonomous_agent_purchase',
-    'autonomous (?:agent )?(?:purchas(?:e|es|ing)|checkout)|agents can (?:buy|purchase|pay for) (?:\\w+ ){0,3}(?:autonomously|automatically|on their own|by themselves)',
-  ],
-  [
-    'agent_held_payment',
-    "agent held (?:payments?|wallets?|cards?)|pay (?:with|from) (?:your |an |its )?agent(?:'s)? wallet",
-  ],
-  [
-    'anonymous_paid_checkout',
-    'anonymous (?:paid )?(?:checkout|purchas(?:e|es|ing))|(?:buy|purchase|pay) (?:\\w+ ){0,2}(?:anonymously|without an account)',
-  ],
-];
+/** The one way of buying that no registry has. */
+const ANONYMOUS_CHECKOUT =
+  'anonymous (?:paid )?(?:checkout|purchas(?:e|es|ing))|(?:buy|purchase|pay) (?:\\w+ ){0,2}(?:anonymously|without an account)';
 
 const noFutureLanes: Requirement = {
   id: 'AGENT_NO_FUTURE_LANE_CLAIMS',
@@ -116,16 +104,11 @@ const noFutureLanes: Requirement = {
   appliesTo: ['agent_prepared'],
   summary: 'Do not advertise a way of buying that /v1/meta/capabilities does not list as available.',
   fields: ['description'],
-  checked:
-    "The listing's text and README do not offer, in the usual English phrases, autonomous purchasing, agent-held payment or anonymous checkout while those are unavailable.",
-  notChecked: 'The same claims in other words or languages.',
+  checked: "The listing's text and README do not offer, in the usual English phrases, checkout without an account.",
+  notChecked: 'The same claim in other words or languages, and ways of paying that only some deployments turn on.',
   *check(packet) {
-    for (const [capability, wording] of LANES) {
-      if (CAPABILITIES[capability].available) continue;
-      for (const { claim, place } of findClaims(listingText(packet), phrase(wording))) {
-        yield blocked(place, `${quote(claim)} is not something that this registry offers.`, 'Remove the claim.');
-      }
-    }
+    for (const { claim, place } of findClaims(listingText(packet), phrase(ANONYMOUS_CHECKOUT)))
+      yield blocked(place, `${quote(claim)} is not something that this registry offers.`, 'Remove the claim.');
   },
 };
 

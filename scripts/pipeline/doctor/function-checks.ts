@@ -1,16 +1,34 @@
 import { describeFault } from '../../../functions/log.ts';
 import { smtpTransport } from '../../../functions/mail/mailer.ts';
 import { readMarketSettings } from '../../../functions/settings.ts';
+import { requireRightChain } from '../../../functions/x402/chain.ts';
+import { supportedVersions } from '../../../functions/x402/facilitator.ts';
+import type { X402Settings } from '../../../functions/x402/x402-settings.ts';
+import { PacketryError } from '../../../registry/errors.ts';
 import { type Diagnosis, failed, ok } from './diagnosis.ts';
+
+async function x402Check(x402: X402Settings): Promise<Diagnosis> {
+  const { name } = x402.network;
+  try {
+    const [versions] = await Promise.all([supportedVersions(x402), requireRightChain(x402)]);
+    if (versions.length > 0)
+      return ok('x402', `The facilitator settles version ${versions.join(' and ')} on ${name}, and its node answers.`);
+    return failed('x402', `The facilitator does not settle exact payments on ${name}.`, 'Choose one that does.');
+  } catch (error) {
+    if (error instanceof PacketryError) return failed('x402', error.message, error.fix);
+    throw error;
+  }
+}
 
 /** Only what is set is checked, since a registry of open packets needs none of it. */
 export async function* functionChecks(env: NodeJS.ProcessEnv): AsyncIterable<Diagnosis> {
-  const { databaseUrl, smtpUrl, stripe } = readMarketSettings(env);
+  const { databaseUrl, smtpUrl, stripe, x402 } = readMarketSettings(env);
   if (stripe)
     yield ok(
       'stripe',
       `The keys are well formed, and for ${stripe.isLive ? 'live' : 'test'} mode. They were not tried.`,
     );
+  if (x402) yield await x402Check(x402);
   if (smtpUrl) {
     yield (await smtpTransport(smtpUrl)).verify().then(
       () => ok('mail', 'The mail server accepts the login.'),

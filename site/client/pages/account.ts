@@ -1,102 +1,21 @@
 import type { AccountView, TokenView } from '../../../registry/market/account-views.ts';
-import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
-import type { PurchaseStatus } from '../../../registry/market/words.ts';
-import { formatPrice } from '../../../registry/phrases.ts';
-import { day, priceLabel } from '../../labels.ts';
+import type { PolicyView } from '../../../registry/market/spending-views.ts';
+import { count } from '../../../registry/phrases.ts';
+import { day } from '../../labels.ts';
+import { offerPolicies } from '../account/policy-choice.ts';
+import { entitlementRow, purchaseRow } from '../account/purchase-rows.ts';
 import { api } from '../api.ts';
-import { leaveFor, requireAccount, show, startApp } from '../app.ts';
+import { leaveFor, requireAccount, show, showSection, startApp } from '../app.ts';
 import { showWhatApplies } from '../deployment.ts';
 import { find, h, part, sitePath } from '../dom.ts';
-import { downloadList } from '../downloads.ts';
 import { actionButton, alertLine, onSubmit } from '../forms.ts';
 import { login } from '../memory.ts';
 import { fillList } from '../paged-list.ts';
+import { muted, spread } from '../rows.ts';
 
-const STATUSES: Readonly<Record<PurchaseStatus, readonly [text: string, kind: string]>> = {
-  PENDING_CONSENT: ['Waiting for the seller', 'warning'],
-  PENDING: ['Waiting for payment', 'warning'],
-  COMPLETED: ['Completed', 'good'],
-  DECLINED: ['Declined', ''],
-  CANCELED: ['Cancelled', ''],
-  FAILED: ['Failed', ''],
-  REFUNDED: ['Refunded', ''],
-  DISPUTED: ['Disputed', ''],
-};
+let policies: PolicyView[] = [];
 
-const muted = (...parts: (string | false | null)[]): HTMLElement =>
-  h('p', { class: 'muted' }, parts.filter(Boolean).join(' · '));
-const spread = (left: Node[], right: Node | false): HTMLElement =>
-  h('div', { class: 'spread' }, h('div', {}, ...left), right);
-
-function entitlementRow(entitlement: EntitlementView): HTMLElement {
-  const { dataset_name: name, listing_id: id, access_status: status, version } = entitlement;
-  if (status !== 'ACTIVE')
-    return h(
-      'li',
-      {},
-      spread(
-        [h('strong', {}, name), muted(id)],
-        h('span', { class: 'chip' }, status === 'REVOKED' ? 'Ended' : 'Taken down'),
-      ),
-    );
-  const alert = alertLine();
-  const button = actionButton('Download', name, alert, async () => {
-    const files = await downloadList(entitlement);
-    alert.after(files);
-    files.querySelector('a')?.focus();
-    button.remove();
-  });
-  const title = h('strong', {}, h('a', { href: sitePath(`/catalog/${id}/`) }, name));
-  return h('li', {}, spread([title, muted(id.replace('--', '/'), `version ${version}`)], button), alert);
-}
-
-function purchaseRow({
-  id,
-  status,
-  listing_id,
-  dataset_name,
-  commercial_terms,
-  returned_cents,
-  created_at,
-  sandbox,
-}: PurchaseView): HTMLElement {
-  const [text, kind] = STATUSES[status];
-  const facts = muted(
-    day(created_at),
-    priceLabel(commercial_terms.buyer_total_cents),
-    returned_cents > 0 && `${formatPrice(returned_cents)} returned`,
-    sandbox && 'sandbox',
-    id,
-  );
-  const pay =
-    status === 'PENDING' &&
-    h(
-      'a',
-      { class: 'button', href: sitePath(`/buyer/checkout/${listing_id}/`) },
-      'Pay',
-      h('span', { class: 'unseen' }, ` for ${dataset_name}`),
-    );
-  const alert = alertLine();
-  const cancel =
-    status.startsWith('PENDING') &&
-    actionButton('Cancel', `the order of ${dataset_name}`, alert, async () => {
-      const changed = purchaseRow(await api(`POST /v1/purchases/${id}/cancel`));
-      row.replaceWith(changed);
-      changed.focus();
-    });
-  const row = h(
-    'li',
-    { tabindex: '-1' },
-    spread(
-      [h('strong', {}, dataset_name), facts],
-      h('p', { class: 'actions' }, h('span', { class: `chip ${kind}` }, text), pay, cancel),
-    ),
-    alert,
-  );
-  return row;
-}
-
-function tokenRow({ id, name, scopes, created_at, last_used_at }: TokenView): HTMLElement {
+function tokenRow({ id, name, scopes, policy_id, created_at, last_used_at }: TokenView): HTMLElement {
   const alert = alertLine();
   const revoke = actionButton('Revoke', name, alert, async () => {
     await api(`DELETE /v1/auth/tokens/${id}`);
@@ -104,8 +23,10 @@ function tokenRow({ id, name, scopes, created_at, last_used_at }: TokenView): HT
     await listTokens();
     part('tokens').focus();
   });
+  const policy = policies.find((known) => known.id === policy_id);
   const facts = muted(
     scopes.join(', '),
+    policy ? `under “${policy.name}”` : scopes.includes('purchase') && 'no policy of its own',
     `made ${day(created_at)}`,
     last_used_at ? `last used ${day(last_used_at)}` : 'never used',
   );
@@ -119,6 +40,14 @@ function listTokens(): Promise<void> {
     row: tokenRow,
     empty: ['You have no tokens.'],
   });
+}
+
+async function noteApprovals(): Promise<void> {
+  const { total } = (await api<{ pagination: { total: number } }>('GET /v1/approvals?status=PENDING&limit=1'))
+    .pagination;
+  part('waiting').hidden = total === 0;
+  find('#waiting a', HTMLElement).textContent =
+    `${count(total, 'purchase waits', 'purchases wait')} for your approval.`;
 }
 
 function describe({ org_name, email, verification_tier }: AccountView): void {
@@ -139,6 +68,7 @@ function connectForms(): void {
     const { token } = await api<{ token: string }>('POST /v1/auth/tokens', {
       name: text('name'),
       scopes: list('scopes'),
+      policy_id: text('policy_id') || null,
     });
     form.reset();
     part('secret').textContent = token;
@@ -151,7 +81,10 @@ function connectForms(): void {
     return 'Saved.';
   });
   onSubmit('delete', async ({ text }) => {
-    await api('POST /v1/auth/delete-account', { current_password: text('current_password') });
+    await api('POST /v1/auth/delete-account', {
+      current_password: text('current_password'),
+      abandon_wallet: text('abandon_wallet') !== '',
+    });
     login.forget();
     await showWhatApplies();
     show('deleted');
@@ -179,8 +112,11 @@ startApp(async () => {
       row: purchaseRow,
       empty: ['You have made no purchases.'],
     }),
-    listTokens(),
+    offerPolicies().then((found) => {
+      policies = found;
+      return listTokens();
+    }),
+    noteApprovals(),
   ]);
-  // The section that the address names was hidden when the browser looked for it.
-  document.getElementById(location.hash.slice(1))?.scrollIntoView();
+  showSection();
 });

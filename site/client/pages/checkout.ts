@@ -1,26 +1,34 @@
 import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
+import type { WalletView } from '../../../registry/market/wallet-views.ts';
 import { formatPrice } from '../../../registry/phrases.ts';
 import type { CommercialTerms } from '../../../registry/pricing.ts';
-import { api, hasCode, Refusal } from '../api.ts';
+import { approvalPath } from '../account/approval-rows.ts';
+import { api, hasCode } from '../api.ts';
 import { currentAccount, rememberErrand, requireAccount, show, showFailure, startApp } from '../app.ts';
-import { all, find, parameter, part } from '../dom.ts';
+import { find, parameter, part } from '../dom.ts';
 import { downloadList } from '../downloads.ts';
 import { onSubmit } from '../forms.ts';
+import { showFees, whenSettled } from '../money.ts';
+import { askForPayment, onPayment } from '../payment-views.ts';
 
-const { listing = '', version: builtVersion = '', total, status } = part('checkout').dataset;
+const { listing = '', version: builtVersion = '', total, walletTotal, status } = part('checkout').dataset;
 
 /** What the page shows, and so the most that may be charged. The page may be older than the price. */
 let shownTotal = Number(total);
+let balanceCents = 0;
 let current: PurchaseView | undefined;
-let confirmWithStripe: (() => Promise<void>) | undefined;
+/** The same for the wallet, which has no processing fee. It is 0 where the wallet is not offered. */
+let shownWalletTotal = Number(walletTotal);
 
-function showTerms(terms: Partial<Record<string, unknown>> | CommercialTerms): void {
-  const amounts = new Map(Object.entries(terms));
-  shownTotal = Number(amounts.get('buyer_total_cents'));
+function showTerms(terms: CommercialTerms): void {
+  shownTotal = terms.buyer_total_cents;
   part('fees').hidden = shownTotal === 0;
-  for (const cell of all('[data-fee]')) cell.textContent = formatPrice(Number(amounts.get(cell.dataset.fee ?? '')));
-  for (const button of all('#sandbox button:first-child, #stripe button'))
-    button.textContent = `Pay ${formatPrice(shownTotal)}`;
+  showFees(terms);
+}
+
+function offerWallet(): void {
+  part('from-wallet').textContent = `Pay ${formatPrice(shownWalletTotal)} from the wallet`;
+  part('from-wallet').hidden = shownWalletTotal === 0 || balanceCents < shownWalletTotal;
 }
 
 function tell(news: string): void {
@@ -46,10 +54,7 @@ async function follow(purchase: PurchaseView): Promise<void> {
     tell('That order is no longer open. You can order again.');
     return show('order');
   }
-  if (purchase.sandbox) return show('sandbox');
-  if (!purchase.client_secret) throw new Refusal('Stripe cannot be reached just now. Nothing was charged.');
-  confirmWithStripe = await (await import('../stripe-form.ts')).mountStripeForm(purchase.client_secret);
-  show('stripe');
+  await askForPayment(purchase, shownTotal);
 }
 
 function rightsOf({ rights_block: { license, training_allowed, redistribution_allowed } }: PurchaseView): string {
@@ -59,17 +64,10 @@ function rightsOf({ rights_block: { license, training_allowed, redistribution_al
 
 async function awaitPayment({ id }: PurchaseView): Promise<void> {
   show('processing');
-  for (let wait = 500; ; wait = Math.min(15_000, wait * 1.5)) {
-    // One poll that fails says nothing about the payment.
-    const purchase = await api<PurchaseView>(`GET /v1/purchases/${id}`).catch((error: unknown) =>
-      hasCode(error, 'UNAUTHORIZED') ? Promise.reject(error) : undefined,
-    );
-    if (purchase && purchase.status !== 'PENDING') return follow(purchase);
-    await new Promise((resolve) => setTimeout(resolve, wait));
-  }
+  await follow(await whenSettled(`/v1/purchases/${id}`));
 }
 
-async function order(declaredUse: string): Promise<void> {
+async function order(declaredUse: string, isFromWallet: boolean): Promise<void> {
   // A new key each time is safe, since the server gives back a purchase that is under way.
   const key = crypto.getRandomValues(new Uint8Array(32)).join('');
   tell('');
@@ -79,22 +77,36 @@ async function order(declaredUse: string): Promise<void> {
         listing_id: listing,
         idempotency_key: key,
         declared_use: declaredUse,
-        max_price_cents: shownTotal,
+        max_price_cents: isFromWallet ? shownWalletTotal : shownTotal,
+        payment_method: isFromWallet ? 'wallet' : 'card',
       }),
     );
   } catch (error) {
+    if (hasCode(error, 'APPROVAL_REQUIRED')) {
+      part('reason').textContent = String(error.details.reason);
+      part('approval').setAttribute('href', approvalPath(String(error.details.approval_id)));
+      return show('approval');
+    }
     if (!hasCode(error, 'MAX_PRICE_EXCEEDED')) throw error;
-    showTerms(Object(error.details.commercial_terms));
-    tell(`The price has changed, and the total is now ${formatPrice(shownTotal)}. Continue if you accept that.`);
+    const terms: CommercialTerms = Object(error.details.commercial_terms);
+    if (shownWalletTotal > 0) shownWalletTotal = terms.price_cents + terms.delivery_fee_cents;
+    if (!isFromWallet) showTerms(terms);
+    offerWallet();
+    tell(
+      `The price has changed, and the total is now ${formatPrice(terms.buyer_total_cents)}. Continue if you accept that.`,
+    );
   }
 }
 
 /** An agent may have begun the purchase, or the person may be coming back to it. */
 async function resume(): Promise<void> {
-  const [{ entitlements }, { purchases }] = await Promise.all([
+  const [{ entitlements }, { purchases }, wallet] = await Promise.all([
     api<{ entitlements: EntitlementView[] }>(`GET /v1/entitlements?listing_id=${listing}`),
     api<{ purchases: PurchaseView[] }>(`GET /v1/purchases?listing_id=${listing}&limit=1`),
+    api<WalletView>('GET /v1/wallet'),
   ]);
+  balanceCents = wallet.balance_cents;
+  offerWallet();
   const [last] = purchases;
   // A consent carries over only to the same use.
   find('#order textarea', HTMLTextAreaElement).value = last?.declared_use ?? '';
@@ -104,6 +116,8 @@ async function resume(): Promise<void> {
     if (last?.status === 'DECLINED') tell('The seller declined your last request.');
     return show('order');
   }
+  // What an agent meant to pay in another way is replaced by ordering again.
+  if (last.status === 'PENDING' && last.payment_method !== 'card') return show('order');
   const returned = parameter('redirect_status');
   history.replaceState(null, '', location.pathname);
   if (returned && returned !== 'failed') return awaitPayment(last);
@@ -116,21 +130,20 @@ async function resume(): Promise<void> {
 startApp(async () => {
   const account = await currentAccount();
   if (account) await requireAccount({ known: account });
-  onSubmit('order', ({ text }) => order(text('declared_use')));
-  onSubmit('sandbox', async ({ choice }) => {
-    const paying = api<PurchaseView>(`POST /v1/sandbox/purchases/${current?.id}/pay`, { outcome: choice || 'success' });
-    // It may have been cancelled in another tab.
-    await follow(
-      await paying.catch((error: unknown) =>
-        hasCode(error, 'PURCHASE_STATE_CONFLICT')
-          ? api<PurchaseView>(`GET /v1/purchases/${current?.id}`)
-          : Promise.reject(error),
-      ),
-    );
-  });
-  onSubmit('stripe', async () => {
-    await confirmWithStripe?.();
-    if (current) awaitPayment(current).catch(showFailure);
+  onSubmit('order', ({ text, choice }) => order(text('declared_use'), choice === 'wallet'));
+  onPayment({
+    async inSandbox(outcome) {
+      const paying = api<PurchaseView>(`POST /v1/sandbox/purchases/${current?.id}/pay`, { outcome });
+      // It may have been cancelled in another tab.
+      await follow(
+        await paying.catch((error: unknown) =>
+          hasCode(error, 'PURCHASE_STATE_CONFLICT')
+            ? api<PurchaseView>(`GET /v1/purchases/${current?.id}`)
+            : Promise.reject(error),
+        ),
+      );
+    },
+    confirmed: () => current && awaitPayment(current).catch(showFailure),
   });
   part('checkout').hidden = false;
   if (status === 'WITHDRAWN') return show('withdrawn');

@@ -1,5 +1,6 @@
 import type { DeviceRequestView } from '../../../registry/market/account-views.ts';
 import { SCOPE_MEANINGS } from '../../scopes.ts';
+import { offerPolicies } from '../account/policy-choice.ts';
 import { api } from '../api.ts';
 import { requireAccount, show, startApp } from '../app.ts';
 import { find, h, parameter, part } from '../dom.ts';
@@ -7,6 +8,7 @@ import { onSubmit } from '../forms.ts';
 
 startApp(async () => {
   part('organization').textContent = (await requireAccount()).org_name;
+  await offerPolicies();
   const form = onSubmit('code', async ({ text }) => {
     const typed = text('user_code').replace(/[^a-z]/gi, '') || '-';
     const request = await api<DeviceRequestView>(`GET /v1/auth/device/requests/${typed}`);
@@ -15,8 +17,9 @@ startApp(async () => {
     part('scopes').replaceChildren(...request.scopes.map((scope) => h('li', {}, SCOPE_MEANINGS[scope])));
     show('decide');
   });
-  onSubmit('decide', async ({ choice }) => {
-    await api(`POST /v1/auth/device/${choice || 'approve'}`, { user_code: part('device-code').textContent });
+  onSubmit('decide', async ({ choice, text }) => {
+    const policy = choice ? {} : { policy_id: text('policy_id') || null };
+    await api(`POST /v1/auth/device/${choice || 'approve'}`, { user_code: part('device-code').textContent, ...policy });
     show(choice ? 'denied' : 'approved');
   });
   show('code');

@@ -1,0 +1,59 @@
+import { eq, sql } from 'drizzle-orm';
+import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
+import { formatPrice } from '../../registry/phrases.ts';
+import { organizations, policies, users } from '../database/account-schema.ts';
+import { approvals } from '../database/approval-schema.ts';
+import type { Queries } from '../database/database.ts';
+import { purchases } from '../database/schema.ts';
+import { webhooks } from '../database/webhook-schema.ts';
+import { accountRoute } from '../http/api-route.ts';
+import { lapseWaiting } from '../purchases/purchase.ts';
+import { changeWallet, NO_CARD, walletOf } from '../wallet/wallet.ts';
+import { notActive } from './access.ts';
+import { passwordSchema, requirePassword } from './passwords.ts';
+import { messageSchema } from './recovery-routes.ts';
+
+/** All that its people typed goes. The amounts stay, since the books name them. */
+async function erase(tx: Queries, orgId: string, now: Date): Promise<void> {
+  await tx
+    .update(organizations)
+    .set({ name: 'Deleted organization', deletedAt: now })
+    .where(eq(organizations.id, orgId));
+  await tx
+    .update(purchases)
+    .set({ declaredUse: '', token: sql`${purchases.token} || '{"name": ""}'`, policies: [] })
+    .where(eq(purchases.orgId, orgId));
+  await lapseWaiting(tx, eq(purchases.orgId, orgId), now);
+  for (const table of [users, policies, approvals, webhooks]) await tx.delete(table).where(eq(table.orgId, orgId));
+  await changeWallet(tx, orgId, NO_CARD);
+}
+
+export const deleteAccountRoute = accountRoute({
+  method: 'post',
+  path: '/v1/auth/delete-account',
+  operationId: 'deleteAccount',
+  summary: 'Delete the user, its tokens and the name of its organization, for good. Purchases stay in the books.',
+  access: { needs: 'login', evenIfInactive: true },
+  input: z.strictObject({
+    current_password: passwordSchema,
+    abandon_wallet: z.boolean().default(false).describe('Delete it even if the wallet has money in it.'),
+  }),
+  data: messageSchema,
+  failures: ['INVALID_CREDENTIALS', 'ORG_NOT_ACTIVE', 'WALLET_NOT_EMPTY', 'RATE_LIMITED'],
+  async handle({ market, caller, input, address }) {
+    const { user, org } = caller;
+    // Otherwise deleting and registering again would lift a suspension.
+    if (org.suspendedAt) throw notActive();
+    await requirePassword(market, { email: user.email, password: input.current_password, address }, caller);
+    const { balanceCents } = await walletOf(market.db, org.id);
+    if (balanceCents > 0 && !input.abandon_wallet)
+      throw new PacketryError(
+        'WALLET_NOT_EMPTY',
+        `Your wallet still holds ${formatPrice(balanceCents)}.`,
+        "Spend it, ask the registry's operator to refund it, or give it up with abandon_wallet.",
+      );
+    await market.db.transaction((tx) => erase(tx, org.id, market.clock()));
+    return { message: 'The account is deleted.' };
+  },
+});

@@ -1,0 +1,55 @@
+import { createMcpHandler } from '@modelcontextprotocol/server';
+import type { Context } from 'hono';
+import * as z from 'zod';
+import { failureSchema, paginationSchema, successSchema } from '../../registry/api/envelope.ts';
+import { listingDetail } from '../../registry/catalog/listing-detail.ts';
+import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
+import { isApiErrorCode, PacketryError } from '../../registry/errors.ts';
+import { queryString } from '../../registry/search/query-string.ts';
+import { statusOf, unavailable } from '../http/failures.ts';
+import { LARGEST_BODY_BYTES } from '../http/input.ts';
+import { logFault } from '../log.ts';
+import { requireListing } from '../purchases/order.ts';
+import type { Services } from '../services.ts';
+import { mcpServer } from './mcp-server.ts';
+import type { RegistryAccess } from './registry-access.ts';
+
+const resultsSchema = z.object({ listings: z.array(listingSummarySchema), pagination: paginationSchema });
+
+async function ownRegistry(services: Services, context: Context): Promise<RegistryAccess> {
+  const catalog = await services.catalog();
+  const authorization = context.req.header('Authorization');
+  const call: RegistryAccess['call'] = async (request, schema, body) => {
+    const [method = '', path = ''] = request.split(' ');
+    const headers = authorization ? { Authorization: authorization } : undefined;
+    const response = await context.get('fetchOwn')(path, { method, headers, body: body && JSON.stringify(body) });
+    const answer: unknown = await response.json();
+    if (response.ok) return schema.parse(successSchema(z.unknown()).parse(answer).data);
+    const { code, message, recovery_suggestion, details } = failureSchema.parse(answer).error;
+    if (!isApiErrorCode(code)) throw unavailable();
+    const login = `A person makes a token at ${catalog.siteUrl}/account/ and has the MCP client send it as "Authorization: Bearer <token>".`;
+    throw new PacketryError(code, message, code === 'UNAUTHORIZED' ? login : recovery_suggestion, { details });
+  };
+  return {
+    url: catalog.siteUrl,
+    hasToken: authorization !== undefined,
+    search: (filters) => call(`GET /v1/listings?${queryString(filters)}`, resultsSchema),
+    listing: async (id) => listingDetail(requireListing(catalog, id), catalog),
+    call,
+  };
+}
+
+/** Each request has a server of its own, so nothing is kept between two, and any process can answer the next. */
+export function answerMcp(services: Services, context: Context): Promise<Response> {
+  function explain(error: unknown): PacketryError {
+    if (error instanceof PacketryError && (statusOf(error) || error.code === 'INTERNAL_ERROR')) return error;
+    logFault(services.log, 'request_failed', error, { request_id: context.get('requestId') });
+    return unavailable();
+  }
+  const handler = createMcpHandler(() => mcpServer({ registry: () => ownRegistry(services, context), explain }), {
+    maxRequestBodySize: LARGEST_BODY_BYTES,
+    // Nothing here ever changes, and on Lambda an open stream would hold a function.
+    maxSubscriptions: 0,
+  });
+  return handler.fetch(context.req.raw);
+}

@@ -1,0 +1,67 @@
+import { eq } from 'drizzle-orm';
+import { type Approval, approvals } from '../database/approval-schema.ts';
+import { only } from '../database/database.ts';
+import { purchases } from '../database/schema.ts';
+import { spend } from '../http/rate-limits.ts';
+import { newId } from '../ids.ts';
+import { accessRequestLetter } from '../mail/letters.ts';
+import { queueForOrganization } from '../mail/outbox.ts';
+import type { Market } from '../services.ts';
+import { after } from '../time.ts';
+import { announcePurchase } from '../webhooks/events.ts';
+import { type Changed, completion } from './change-purchase.ts';
+import type { OrderFacts, OrderVerdict } from './judge-order.ts';
+import { PATIENCE } from './purchase.ts';
+
+/** Records an order that has passed, with all that it was made under. `market.db` must be a transaction. */
+export async function insertPurchase(
+  market: Market,
+  { buyer, token, policies, listing, method, terms, seller, declaredUse, now }: OrderFacts,
+  { waitsForConsent, consentedAt }: Extract<OrderVerdict, { kind: 'new' }>,
+  approval: Approval | undefined,
+): Promise<Changed> {
+  const [{ db }, catalog] = [market, await market.catalog()];
+  if (waitsForConsent) await spend(market, 'access_requests_per_org', buyer.id);
+  const { version, manifest_sha256, rights_block, rights_passport } = listing.current.record.public_manifest;
+  const { title, access_mode } = listing.offer;
+  const isFree = terms.price_cents === 0;
+  const forPayment = method === 'x402' ? PATIENCE.forX402 : PATIENCE.forPayment;
+  const purchase = only(
+    await db
+      .insert(purchases)
+      .values({
+        id: newId('pur'),
+        orgId: buyer.id,
+        packet: listing.name,
+        version,
+        seller: listing.sellerName,
+        sellerOrgId: seller.orgId,
+        declaredUse,
+        offered: { title, access_mode, manifest_sha256, rights_block, rights_passport },
+        token: token && { id: token.id, name: token.name },
+        policies: policies.map(({ id, name }) => ({ id, name })),
+        approvalId: approval?.id,
+        priceCents: terms.price_cents,
+        processingFeeCents: terms.processing_fee_cents,
+        deliveryFeeCents: terms.delivery_fee_cents,
+        commissionCents: terms.commission_cents,
+        payoutDelayHours: catalog.settings.pricing.payout_delay_hours,
+        processor: isFree ? null : market.payments.processor,
+        paymentMethod: method,
+        createdAt: now,
+        consentedAt,
+        expiresAt: after(now, waitsForConsent ? PATIENCE.forConsent : forPayment),
+        ...(isFree && !waitsForConsent
+          ? completion(now)
+          : { status: waitsForConsent ? 'PENDING_CONSENT' : 'PENDING', checkAt: now }),
+      })
+      .returning(),
+  );
+  if (approval) await db.update(approvals).set({ purchaseId: purchase.id }).where(eq(approvals.id, approval.id));
+  await announcePurchase(db, undefined, purchase, now);
+  const letters =
+    waitsForConsent && seller.orgId
+      ? await queueForOrganization(db, seller.orgId, accessRequestLetter(catalog, purchase), now)
+      : [];
+  return { purchase, letters };
+}

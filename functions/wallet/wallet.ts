@@ -1,0 +1,61 @@
+import { eq, sql } from 'drizzle-orm';
+import { PacketryError } from '../../registry/errors.ts';
+import { formatPrice } from '../../registry/phrases.ts';
+import { only, type Queries } from '../database/database.ts';
+import { type Wallet, wallets, walletTransactions } from '../database/money-schema.ts';
+import { newId } from '../ids.ts';
+
+export type Movement = Omit<typeof walletTransactions.$inferInsert, 'id' | 'balanceAfterCents'>;
+
+export const NO_CARD = { card: null, autoEnabled: false };
+
+/** An organization has no row until something in it changes. */
+const EMPTY = { balanceCents: 0, customerId: null, ...NO_CARD, autoThresholdCents: 500, autoAmountCents: 2000 };
+
+export async function walletOf(db: Queries, orgId: string): Promise<Wallet> {
+  const [wallet] = await db.select().from(wallets).where(eq(wallets.orgId, orgId));
+  return wallet ?? { orgId, ...EMPTY };
+}
+
+export async function changeWallet(
+  db: Queries,
+  orgId: string,
+  changes: Partial<Omit<Wallet, 'balanceCents'>>,
+): Promise<Wallet> {
+  return only(
+    await db
+      .insert(wallets)
+      .values({ orgId, ...EMPTY, ...changes })
+      .onConflictDoUpdate({ target: wallets.orgId, set: { orgId, ...changes } })
+      .returning(),
+  );
+}
+
+export function insufficientBalance(balanceCents: number, totalCents: number): PacketryError {
+  return new PacketryError(
+    'INSUFFICIENT_BALANCE',
+    `It costs ${formatPrice(totalCents)}, and the wallet holds ${formatPrice(balanceCents)}.`,
+    'Have a person top it up at /account/wallet/ on this site, and order again. Or pay another way.',
+    {
+      details: { balance_cents: balanceCents, required_cents: totalCents },
+      nextActions: [{ method: 'POST', url: '/v1/wallet/top-up', description: 'Begin a top-up.' }],
+    },
+  );
+}
+
+/** For the books alone, inside their transaction. A purchase that would overdraw the wallet fails that transaction. */
+export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
+  const { orgId, type, amountCents } = movement;
+  const { balanceCents } = only(
+    await tx
+      .insert(wallets)
+      .values({ orgId, ...EMPTY, balanceCents: amountCents })
+      .onConflictDoUpdate({
+        target: wallets.orgId,
+        set: { balanceCents: sql`${wallets.balanceCents} + ${amountCents}` },
+      })
+      .returning(),
+  );
+  if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
+  await tx.insert(walletTransactions).values({ ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
+}

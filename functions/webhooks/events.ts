@@ -1,0 +1,101 @@
+import { and, arrayContains, eq, inArray, ne } from 'drizzle-orm';
+import type { Catalog } from '../../registry/catalog/catalog.ts';
+import type { EventType } from '../../registry/market/words.ts';
+import type { Queries } from '../database/database.ts';
+import type { Purchase } from '../database/schema.ts';
+import { type Webhook, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
+import { newId } from '../ids.ts';
+import { purchaseView } from '../purchases/purchase.ts';
+import type { Market } from '../services.ts';
+
+/** PostgreSQL takes only so many values in one statement. */
+const ROWS_AT_ONCE = 1000;
+
+async function queue(tx: Queries, type: EventType, events: readonly [Webhook, object][], now: Date): Promise<void> {
+  const rows = events.map(([{ id: webhookId }, data]) => {
+    const id = newId('evt');
+    const body = JSON.stringify({ id, type, created_at: now.toISOString(), data });
+    return { id, webhookId, type, body, createdAt: now, sendAt: now };
+  });
+  for (let start = 0; start < rows.length; start += ROWS_AT_ONCE)
+    await tx.insert(webhookDeliveries).values(rows.slice(start, start + ROWS_AT_ONCE));
+}
+
+/** Call it in the transaction of its cause, so that there is never one without the other. */
+export async function queueEvent(
+  tx: Queries,
+  type: EventType,
+  audience: readonly { orgId: string; data: object }[],
+  now: Date,
+): Promise<void> {
+  const orgIds = audience.map(({ orgId }) => orgId);
+  // The lock keeps a webhook that is being deleted from failing the cause.
+  const subscribed = await tx
+    .select()
+    .from(webhooks)
+    .where(and(inArray(webhooks.orgId, orgIds), arrayContains(webhooks.events, [type])))
+    .for('key share');
+  const events = audience.flatMap(({ orgId, data }) =>
+    subscribed.filter((webhook) => webhook.orgId === orgId).map((webhook): [Webhook, object] => [webhook, data]),
+  );
+  await queue(tx, type, events, now);
+}
+
+/** The seller is not told who bought, or why. */
+function audienceOf(purchase: Purchase): Parameters<typeof queueEvent>[2] {
+  const view = purchaseView(purchase);
+  const { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at } = view;
+  const sale = { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at };
+  return [
+    { orgId: purchase.orgId, data: { role: 'buyer', purchase: view } },
+    ...(purchase.sellerOrgId ? [{ orgId: purchase.sellerOrgId, data: { role: 'seller', purchase: sale } }] : []),
+  ];
+}
+
+/** `before` is unset for a new purchase. */
+export async function announcePurchase(
+  tx: Queries,
+  before: Purchase | undefined,
+  purchase: Purchase,
+  now: Date,
+): Promise<void> {
+  const happened: [EventType, boolean][] = [
+    ['purchase.created', !before],
+    ['purchase.completed', purchase.status === 'COMPLETED' && before?.status !== 'COMPLETED'],
+    ['purchase.refunded', purchase.status === 'REFUNDED' && before?.status !== 'REFUNDED'],
+  ];
+  for (const [type, hasHappened] of happened) if (hasHappened) await queueEvent(tx, type, audienceOf(purchase), now);
+}
+
+function releasesSince({ listings, siteUrl }: Catalog, ledgerLength: number): object[] {
+  return listings
+    .flatMap(({ id, releases }) =>
+      releases.filter(({ first }) => first.sequence > ledgerLength).map(({ first }) => ({ id, first })),
+    )
+    .sort((a, b) => a.first.sequence - b.first.sequence)
+    .map(({ id, first: { version, manifest_sha256, time } }) => ({
+      release: {
+        listing_id: id,
+        version,
+        manifest_sha256,
+        released_at: time,
+        detail_url: `${siteUrl}/v1/listings/${id}/releases/${version}.json`,
+      },
+    }));
+}
+
+/** A release happens in the ledger, not in the database. So its events are committed with the place that was reached. */
+export async function announceReleases({ db, catalog, clock }: Market): Promise<void> {
+  const current = await catalog();
+  const ledgerLength = current.log.length;
+  const isBehind = and(arrayContains(webhooks.events, ['release.published']), ne(webhooks.ledgerLength, ledgerLength));
+  for (const { id } of await db.select({ id: webhooks.id }).from(webhooks).where(isBehind)) {
+    await db.transaction(async (tx) => {
+      const [webhook] = await tx.select().from(webhooks).where(eq(webhooks.id, id)).for('no key update');
+      if (!webhook) return;
+      const events = releasesSince(current, webhook.ledgerLength).map((data): [Webhook, object] => [webhook, data]);
+      await queue(tx, 'release.published', events, clock());
+      await tx.update(webhooks).set({ ledgerLength }).where(eq(webhooks.id, id));
+    });
+  }
+}

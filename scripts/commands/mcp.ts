@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { serveStdio } from '@modelcontextprotocol/server/stdio';
+import type { Save } from '../../functions/mcp/buying-tools.ts';
+import { mcpServer } from '../../functions/mcp/mcp-server.ts';
+import type { RegistryAccess } from '../../functions/mcp/registry-access.ts';
+import { listingDetailSchema } from '../../registry/catalog/listing-detail.ts';
+import { PacketryError } from '../../registry/errors.ts';
+import type { RegistryClient } from '../client/registry-client.ts';
+import { saveRelease } from '../client/save-release.ts';
+import { searchRegistry } from '../client/search-registry.ts';
+import { signedRelease } from '../client/signed-release.ts';
+import type { Invocation, Outcome } from '../command.ts';
+import { explain } from '../explain.ts';
+import { readLock } from '../project/lock-file.ts';
+import { rootOf } from '../project/project.ts';
+import { usualRegistry } from '../project/usual-registry.ts';
+
+function accessBy(client: RegistryClient): RegistryAccess {
+  return {
+    url: client.url,
+    hasToken: client.hasToken,
+    search: (filters) => searchRegistry(client, filters),
+    async listing(id) {
+      const listing = await client.dataIfAny(`/v1/listings/${id}.json`, listingDetailSchema);
+      if (listing) return listing;
+      throw new PacketryError('NOT_FOUND', `There is no listing ${id}.`, 'Take its name from search_packets.');
+    },
+    call: (request, schema, body) => client.call(request, schema, body),
+  };
+}
+
+export async function run(invocation: Invocation): Promise<Outcome> {
+  const cwd = await rootOf(invocation);
+  const { url } = await usualRegistry({ ...invocation, cwd });
+  const connect = (): Promise<RegistryClient> => usualRegistry({ ...invocation, options: { registry: url } });
+
+  // One at a time, since two of the same packet would write the same files.
+  let saving: Promise<unknown> = Promise.resolve();
+  const save: Save = (name, version) => {
+    const saved = saving.then(async () => {
+      const release = await signedRelease(await connect(), name, version, (await readLock(cwd))?.registries[url]?.keys);
+      const paths = release.manifest.assets.map(({ original_filename }) => original_filename);
+      return { folder: await saveRelease(release, cwd), paths };
+    });
+    saving = saved.catch(() => {});
+    return saved;
+  };
+
+  serveStdio(() => mcpServer({ registry: async () => accessBy(await connect()), explain, save }));
+  invocation.terminal.log(`Serving MCP for ${url} on standard input and output.`);
+  await once(process.stdin, 'end');
+  return { data: { registry: url }, text: '' };
+}
