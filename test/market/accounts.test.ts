@@ -5,13 +5,20 @@ import * as accountTables from '../../functions/database/account-schema.ts';
 import * as approvalTables from '../../functions/database/approval-schema.ts';
 import * as moneyTables from '../../functions/database/money-schema.ts';
 import * as purchaseTables from '../../functions/database/schema.ts';
-import * as sellingSchema from '../../functions/database/selling-schema.ts';
+import * as sellingTables from '../../functions/database/selling-schema.ts';
 import * as webhookTables from '../../functions/database/webhook-schema.ts';
 import { DAY, HOUR } from '../../functions/time.ts';
 import { PASSWORD } from '../support/api-client.ts';
 import { TestMarket } from '../support/test-market.ts';
 
-const schema = { ...accountTables, ...approvalTables, ...moneyTables, ...purchaseTables, ...webhookTables };
+const schema = {
+  ...accountTables,
+  ...approvalTables,
+  ...moneyTables,
+  ...purchaseTables,
+  ...sellingTables,
+  ...webhookTables,
+};
 const shop = new TestMarket();
 const stranger = shop.as();
 const login = (email, password = PASSWORD) => stranger.call('POST /v1/auth/login', { email, password });
@@ -20,7 +27,7 @@ const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
 
 /** Everything in the database, as text. */
 async function stored() {
-  const tables = Object.values({ ...schema, ...sellingSchema }).filter((value) => is(value, Table));
+  const tables = Object.values(schema).filter((value) => is(value, Table));
   return JSON.stringify(await Promise.all(tables.map((table) => shop.market.db.select().from(table))));
 }
 

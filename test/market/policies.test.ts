@@ -91,7 +91,7 @@ describe('a policy', () => {
     goToMidMonth();
     const { person, agent } = await funded({
       daily_limit_cents: 1044,
-      monthly_limit_cents: 1500,
+      monthly_limit_cents: 1600,
       total_budget_cents: 2000,
     });
     const twin = await shop.tokenFor(person, ['purchase'], agent.policyId);
@@ -104,7 +104,7 @@ describe('a policy', () => {
     shop.pass(13 * HOUR);
     expect((await twin.must('GET /v1/agent/budget')).policies[0].spending).toMatchObject({
       day: { spent_cents: 544, resets_at: expect.stringMatching(/-12T00:00:00/) },
-      month: { spent_cents: 1044, remaining_cents: 456 },
+      month: { spent_cents: 1044, remaining_cents: 556 },
     });
     await agent.must(`POST /v1/purchases/${waiting.id}/cancel`);
     await shop.admin('refund', bought.id);

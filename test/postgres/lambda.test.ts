@@ -10,6 +10,7 @@ import { listingOf, SESSIONS, selling } from '../support/api-seller.ts';
 import { moveToServers } from '../support/backend.ts';
 import { packetry, start } from '../support/commands.ts';
 import { atEnd, temporaryFolder } from '../support/folders.ts';
+import { overHttp } from '../support/mcp-client.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
 import { PAID_TABLE, shopRegistry } from '../support/test-market.ts';
 
@@ -139,6 +140,14 @@ test("the bundles sell a packet through API Gateway's events, and pay its seller
     .split('\n')
     .map((line) => JSON.parse(line).event);
   expect(new Set(events)).toEqual(new Set(['request']));
+});
+
+test.each(['legacy', 'auto'])('the bundle answers MCP, with negotiation set to %s', async (mode) => {
+  const { send } = clientOf(lambda('api'));
+  const fetch = (_, { method, headers, body }) =>
+    send('/v1/mcp', { method, headers: Object.fromEntries(headers), body });
+  const { use } = await overHttp(env.PACKETRY_SITE_URL, undefined, { mode, fetch });
+  expect((await use('search_packets', { max_price_cents: 0 })).packets).toMatchObject([{ packet: 'acme/free' }]);
 });
 
 test('a large upload is answered at once, and read by the jobs function', async () => {

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { servedClient } from '../support/api-client.ts';
 import { moveToServers, onServer } from '../support/backend.ts';
 import { packetry, startServer } from '../support/commands.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
-import { PAID_TABLE, shopRegistry } from '../support/test-market.ts';
+import { PAID_TABLE, shopRegistry, WALLET, withShelf } from '../support/test-market.ts';
 
-const registry = shopRegistry().settings({ pricing: { commission_bps: 2500, payout_delay_hours: 0 } });
+const registry = withShelf(shopRegistry(), 100).settings({ pricing: { commission_bps: 2500, payout_delay_hours: 0 } });
 let stripe;
 let servers;
 
@@ -70,6 +70,59 @@ test.each([
   expect((await run('admin', 'books')).data.balances_cents).toMatchObject({
     cash: stripe.balance(),
     owed_to_sellers: 0,
+  });
+});
+
+describe('100 racing purchases of different packets', () => {
+  async function funded(amount_cents, more) {
+    const person = await servers[0].client.signUp();
+    const { id, client_secret } = await person.must('POST /v1/wallet/top-up', { amount_cents, ...more });
+    stripe.pay(client_secret);
+    const event = stripe.events.at(-1);
+    await Promise.all([times(6, (client) => post(client, event)), person.must(`GET /v1/wallet/top-ups/${id}`)]);
+    return person;
+  }
+
+  /** How often each status or code came. Each server gets orders of every caller. */
+  async function race(callers, termsOf = () => WALLET) {
+    const answers = await times(100, (client, n) =>
+      client.as(callers[(n >> 1) % callers.length].token).order(`p${n}`, termsOf(n)),
+    );
+    const tally = {};
+    for (const { code, data } of answers) tally[code ?? data.status] = (tally[code ?? data.status] ?? 0) + 1;
+    return tally;
+  }
+
+  const balanceOf = async (person) => (await person.must('GET /v1/wallet')).balance_cents;
+
+  test('never overdraw the wallet', async () => {
+    const person = await funded(10_499);
+    expect([await race([person]), await balanceOf(person)]).toEqual([{ COMPLETED: 20, INSUFFICIENT_BALANCE: 80 }, 499]);
+  });
+
+  test("never pass a token's limit, whichever way each is paid", async () => {
+    const person = await funded(50_000);
+    const agent = await servers[0].client.agentFor(person, { total_budget_cents: 5499 });
+    const twin = await servers[0].client.tokenFor(person, ['purchase'], agent.policyId);
+    // From the wallet each costs 500 and by card 544, so any ten fit, and no eleven.
+    const { COMPLETED = 0, PENDING = 0, ...refused } = await race([agent, twin], (n) => (n % 3 === 0 ? {} : WALLET));
+    expect([COMPLETED + PENDING, refused]).toEqual([10, { APPROVAL_REQUIRED: 90 }]);
+    expect(await agent.must('GET /v1/agent/budget')).toMatchObject({
+      remaining_cents: 5499 - 500 * COMPLETED - 544 * PENDING,
+      wallet_balance_cents: 50_000 - 500 * COMPLETED,
+    });
+  });
+
+  test("never pass the organization's default, nor charge its card more often than allowed", async () => {
+    const person = await funded(500, { save_card: true });
+    await person.must('PATCH /v1/wallet/auto-top-up', { enabled: true, threshold_cents: 500, amount_cents: 1000 });
+    await person.must('POST /v1/policies', { name: 'House', is_default: true, total_budget_cents: 1500 });
+    const { COMPLETED } = await race([person, await servers[0].client.tokenFor(person, ['purchase'])]);
+    await run('jobs');
+    // Each refill is for two purchases, so a third would be a second charge for the same want.
+    expect([COMPLETED, await balanceOf(person)]).toEqual([3, 1000]);
+    const { cash, usdc, ...claims } = (await run('admin', 'books')).data.balances_cents;
+    expect([cash + usdc, Object.values(claims).reduce((sum, cents) => sum + cents)]).toEqual([stripe.balance(), cash]);
   });
 });
 

@@ -104,6 +104,24 @@ test('search, install --auto-buy, update by channel, verify and uninstall', asyn
   expect((await person.must('GET /v1/purchases')).purchases).toMatchObject([{ status: 'COMPLETED' }]);
 });
 
+test("--auto pays from the wallet within the token's policy, and exits 2 until a person approves more", async () => {
+  const { person, buyer } = await customer();
+  const { id } = await person.must('POST /v1/wallet/top-up', { amount_cents: 500 });
+  await person.must(`POST /v1/sandbox/top-ups/${id}/pay`);
+  buyer.env.PACKETRY_TOKEN = (await api.agentFor(person, { max_per_purchase_cents: 499 })).token;
+  const { status, data } = await buyer.json('install', 'acme/cook', '--auto-buy');
+  expect([status, data.approval_url, buyer.files()]).toEqual([
+    2,
+    `${url}/account/approval/?id=${data.approval_id}`,
+    {},
+  ]);
+  await person.must(`POST /v1/approvals/${data.approval_id}/approve`);
+  expect((await buyer.run('buy', 'acme/cook', { auto: true })).text).toContain(
+    'Bought acme/cook for $5.00 from the wallet',
+  );
+  expect((await person.must('GET /v1/wallet')).balance_cents).toBe(0);
+});
+
 test('without --auto a person pays, and then the packet can be had as a ZIP too', async () => {
   const { person, buyer } = await customer();
   const { status, data } = await buyer.json('buy', 'acme/cook');
