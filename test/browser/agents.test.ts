@@ -147,7 +147,7 @@ test('a person saves a card, tops up automatically, and pays from the wallet at 
   await visitor.use('button', 'Continue to payment');
   await visitor.use('button', 'Pay $20.88');
   await visitor.use('checkbox', 'Charge this card');
-  await visitor.type({ 'When the balance is below': '16' });
+  await visitor.type({ 'When it is below': '16' });
   await visitor.use('button', 'Save');
   await visitor.sees('Saved.');
 

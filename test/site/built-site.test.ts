@@ -223,7 +223,7 @@ describe('under serve', () => {
       expect(text).toMatch(/\/v1\/mcp.*INSUFFICIENT_BALANCE.*This is a sandbox/s);
       expect(text).not.toContain('PAYMENT-SIGNATURE');
     }
-    const states = [...page.matchAll(/<strong>([^<]+)<\/strong>(.*?)<\/div>/g)].map(([, name, rest]) => [
+    const states = [...page.matchAll(/"spread"><strong>([^<]+)<\/strong>(.*?)<\/div>/g)].map(([, name, rest]) => [
       name,
       rest.includes('hidden') ? 'hidden' : rest.replace(/<[^>]+>/g, ''),
     ]);
