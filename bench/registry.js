@@ -19,7 +19,9 @@ export function write(root, files) {
 }
 
 export function git(root, ...args) {
-  return run(['git', '-c', 'user.name=bench', '-c', 'user.email=bench@packetry.invalid', '-c', 'gc.auto=0', ...args], { cwd: root });
+  return run(['git', '-c', 'user.name=bench', '-c', 'user.email=bench@packetry.invalid', '-c', 'gc.auto=0', ...args], {
+    cwd: root,
+  });
 }
 
 export function commit(root) {
@@ -35,7 +37,12 @@ export function packetName(n) {
 /** A table of 50 rows and 6 columns, with a README and a listing of the usual length. */
 function packetFiles(n, { random, words, oneOf }) {
   const columns = [...new Set(words(30))].slice(0, 6);
-  const rows = Array.from({ length: 50 }, (_, row) => [row + 1, ...words(3), Math.floor(random() * 1e6), (random() * 100).toFixed(2)]);
+  const rows = Array.from({ length: 50 }, (_, row) => [
+    row + 1,
+    ...words(3),
+    Math.floor(random() * 1e6),
+    (random() * 100).toFixed(2),
+  ]);
   const isPaid = n % 2 === 1;
   const manifest = {
     version: '1.0.0',

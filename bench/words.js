@@ -8,7 +8,10 @@ const VOCABULARY = 20_000;
 export function wordSource(seed) {
   const spelling = seeded(1);
   const pick = (items) => items[Math.floor(spelling() * items.length)];
-  const vocabulary = Array.from({ length: VOCABULARY }, () => pick(SYLLABLES) + pick(SYLLABLES) + pick(SYLLABLES) + pick(ENDINGS));
+  const vocabulary = Array.from(
+    { length: VOCABULARY },
+    () => pick(SYLLABLES) + pick(SYLLABLES) + pick(SYLLABLES) + pick(ENDINGS),
+  );
   const random = seeded(seed);
   const words = (count) => Array.from({ length: count }, () => vocabulary[Math.floor(VOCABULARY ** random()) - 1]);
   return { random, words, oneOf: (items) => items[Math.floor(random() * items.length)] };

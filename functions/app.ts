@@ -14,13 +14,14 @@ function patternOf(path: string): RegExp {
 /** The functions, under the path of the site's address, which is empty or begins with a slash. */
 export function createApp(services: Services, basePath: string): Hono {
   const app = new Hono({ strict: false });
-  app.use(async (context, next) => {
+  app.use((context, next) => {
     context.set('requestId', newId('req'));
     context.set('fetchOwn', async (path, init) => app.request(basePath + path, init, context.env));
-    await next();
+    // Before the answer is made, since a header that is added afterwards has it copied.
     context.header('X-Request-Id', context.get('requestId'));
     context.header('X-Content-Type-Options', 'nosniff');
     if (services.isSandbox) context.header('Packetry-Payments', 'sandbox');
+    return next();
   });
 
   const routes = functionRoutes(services.isSandbox).flatMap((group) => group.routes);

@@ -1,5 +1,6 @@
 import type { Catalog } from '../registry/catalog/catalog.ts';
 import type { Settings } from '../registry/schemas/settings.ts';
+import type { Searcher } from '../registry/search/search-index.ts';
 import type { Desk } from '../registry/selling/desk.ts';
 import type { ObjectStore } from '../registry/store/object-store.ts';
 import type { Database } from './database/database.ts';
@@ -36,6 +37,8 @@ export interface Market extends Basics, Database {
 export interface Services extends Basics {
   isSandbox: boolean;
   x402: X402Settings | undefined;
+  /** For a process that starts often: the search without the catalog, while the stored index is up to date. */
+  storedSearch?(): Promise<Searcher | undefined>;
   /** Opened when first asked for, so that search neither waits for the database nor fails with it. */
   market(): Promise<Market>;
   /** The caller's IP address, from the request and what the runtime gave with it. */

@@ -39,5 +39,5 @@ export async function sendAsset(
     context.req.method === 'HEAD'
       ? null
       : Readable.toWeb(Readable.from(readExisting(store, key, range), { objectMode: false }));
-  return new Response(body, { status: range ? 206 : 200, headers });
+  return context.newResponse(body, range ? 206 : 200, headers);
 }

@@ -2,6 +2,8 @@ import * as z from 'zod';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { badSetting, readS3Location, readSiteUrl, variable } from '../../registry/environment.ts';
 import { readGitHubEnvironment } from '../../registry/github/environment.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { storedSearch } from '../../registry/search/stored-search.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 import { openPostgres } from '../database/postgres.ts';
 import { networkOf } from '../http/caller-address.ts';
@@ -63,6 +65,7 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     siteUrl,
     isSandbox: !settings.stripe,
     x402: settings.x402,
+    storedSearch: storedSearch(store, normalizeSiteUrl(siteUrl)),
     market: () => (opening ??= open()),
     addressOf: addressReader(variable(env, 'PACKETRY_ORIGIN_SECRET')),
   };

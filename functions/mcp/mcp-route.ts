@@ -32,6 +32,7 @@ export const mcpRoute: FunctionRoute = {
     if (origin !== undefined && origin !== new URL((await services.catalog()).siteUrl).origin)
       throw new PacketryError('ORIGIN_FORBIDDEN', "Another site's page may not call this.", 'Send no Origin header.');
     // The SDK is large, and a cold start should not wait for it.
-    return (await import('./answer-mcp.ts')).answerMcp(services, context);
+    const answer = await (await import('./answer-mcp.ts')).answerMcp(services, context);
+    return context.newResponse(answer.body, answer);
   },
 };

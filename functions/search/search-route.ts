@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { paginationSchema, successSchema } from '../../registry/api/envelope.ts';
 import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
 import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
-import { SearchIndex } from '../../registry/search/search-index.ts';
+import { buildSearchIndex, searcherOf } from '../../registry/search/search-index.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';
 import { perCatalog } from '../services.ts';
 
@@ -22,14 +22,11 @@ export const searchRoute: FunctionRoute = {
     },
   },
   handler(services) {
-    const index = perCatalog(services, SearchIndex.of);
+    const fromCatalog = perCatalog(services, (catalog) => searcherOf(buildSearchIndex(catalog)));
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
-      const { listings, total } = (await index()).search(query);
-      return context.json({
-        ok: true,
-        data: { listings, pagination: { page: query.page, limit: query.limit, total } },
-      });
+      const search = (await services.storedSearch?.()) ?? (await fromCatalog());
+      return context.body(search(query), 200, { 'Content-Type': 'application/json' });
     };
   },
 };

@@ -33,6 +33,7 @@ const searchContractSchema = z.object({
     bm25: z.object({ k: z.number(), b: z.number(), d: z.number() }),
     field_weights: z.record(z.string(), z.number()),
     prefix_weight: z.number(),
+    prefix_decay: z.number(),
     shortest_prefix: z.int(),
     ignored_words: z.array(z.string()),
     never_used: z.array(z.string()),

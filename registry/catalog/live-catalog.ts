@@ -1,4 +1,5 @@
 import { Ledger } from '../ledger/ledger.ts';
+import { shared } from '../shared-call.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Catalog, loadCatalog } from './catalog.ts';
 
@@ -6,21 +7,11 @@ import { type Catalog, loadCatalog } from './catalog.ts';
 export function liveCatalog(store: ObjectStore, siteUrl: string | undefined): () => Promise<Catalog> {
   let ledger: Ledger | undefined;
   let catalog: Catalog | undefined;
-  let refreshing: Promise<Catalog> | undefined;
-
-  async function refresh(): Promise<Catalog> {
+  return shared(async () => {
     ledger ??= await Ledger.open(store);
     if (await ledger.isBehind()) await ledger.catchUp();
     if (catalog?.headDigest !== ledger.chain.headDigest)
       catalog = await loadCatalog(ledger, store, { siteUrl, previous: catalog });
     return catalog;
-  }
-
-  // Requests that come while the ledger is being looked at share that look.
-  return () => {
-    refreshing ??= refresh().finally(() => {
-      refreshing = undefined;
-    });
-    return refreshing;
-  };
+  });
 }

@@ -25,7 +25,7 @@ export type Filter = { name: string; group: string; description: string } & (
       of(candidate: Candidate): readonly (string | null | undefined)[];
     }
   | { type: 'boolean'; keeps(candidate: Candidate, wanted: boolean): boolean }
-  | { type: 'integer'; keeps(candidate: Candidate, bound: number): boolean }
+  | { type: 'integer'; bound: 'leastPrice' | 'mostPrice' }
 );
 
 export const FILTERS: readonly Filter[] = [
@@ -147,14 +147,14 @@ export const FILTERS: readonly Filter[] = [
     group: 'price',
     type: 'integer',
     description: 'The least price, in cents and before fees.',
-    keeps: ({ summary }, cents) => summary.price_cents >= cents,
+    bound: 'leastPrice',
   },
   {
     name: 'max_price',
     group: 'price',
     type: 'integer',
     description: 'The greatest price, in cents and before fees.',
-    keeps: ({ summary }, cents) => summary.price_cents <= cents,
+    bound: 'mostPrice',
   },
   {
     name: 'free_only',

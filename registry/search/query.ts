@@ -2,7 +2,8 @@ import * as z from 'zod';
 import { PacketryError } from '../errors.ts';
 import { nearest } from '../phrases.ts';
 import { quote, readSpelling } from '../yaml/spellings.ts';
-import { type Candidate, FILTERS, type Filter, UNSUPPORTED_FILTERS } from './filters.ts';
+import { FILTERS, type Filter, UNSUPPORTED_FILTERS } from './filters.ts';
+import { filterTerm } from './terms.ts';
 
 export const SORTS = {
   relevance: 'By the ranking. The default when there is a q; without one it is the same as newest.',
@@ -47,12 +48,15 @@ export const searchParametersSchema = z
   })
   .partial();
 
-export interface SearchQuery<Item = Candidate> {
+export interface SearchQuery {
   q: string;
   sort: keyof typeof SORTS;
   page: number;
   limit: number;
-  tests: ((candidate: Item) => boolean)[];
+  /** A listing must have one of the filters' terms in each list. */
+  required: string[][];
+  leastPrice: number;
+  mostPrice: number;
 }
 
 function invalid(parameter: string, message: string, fix: string): PacketryError {
@@ -77,30 +81,34 @@ function readSingle<T>(parameters: URLSearchParams, name: string, schema: z.ZodT
   return typed === undefined ? undefined : readValue(name, typed, schema);
 }
 
-function readFilter(parameters: URLSearchParams, filter: Filter): SearchQuery['tests'] {
-  if (!parameters.has(filter.name)) return [];
-  if (filter.type === 'boolean') {
-    const wanted = readSingle(parameters, filter.name, z.boolean());
-    return wanted === undefined ? [] : [(candidate) => filter.keeps(candidate, wanted)];
+const booleanSchema = z.boolean();
+/** Making a schema takes longer than a search does. */
+const VALUE_SCHEMAS = new Map(FILTERS.map((filter) => [filter, valueSchema(filter)]));
+
+function readTerms(parameters: URLSearchParams, filter: Filter, schema: z.ZodType<string>): SearchQuery['required'] {
+  const { name } = filter;
+  if (filter.type !== 'text') {
+    const wanted = readSingle(parameters, name, booleanSchema);
+    return wanted === undefined ? [] : [[filterTerm(name, wanted)]];
   }
-  if (filter.type === 'integer') {
-    const bound = readSingle(parameters, filter.name, priceSchema);
-    return bound === undefined ? [] : [(candidate) => filter.keeps(candidate, bound)];
-  }
-  const typed = parameters.getAll(filter.name).flatMap((value) => (filter.values ? value.split(',') : [value]));
-  const schema = valueSchema(filter);
-  const wanted = [
+  const typed = parameters.getAll(name).flatMap((value) => (filter.values ? value.split(',') : [value]));
+  const terms = [
     ...new Set(
-      typed.filter((value) => value.trim() !== '').map((value) => readValue(filter.name, value, schema).toLowerCase()),
+      typed.filter((value) => value.trim() !== '').map((value) => filterTerm(name, readValue(name, value, schema))),
     ),
   ];
-  if (wanted.length === 0) return [];
-  return [
-    (candidate) => {
-      const has = (value: string): boolean => filter.of(candidate).some((own) => own?.toLowerCase() === value);
-      return filter.needs === 'all' ? wanted.every(has) : wanted.some(has);
-    },
-  ];
+  return filter.needs === 'all' || terms.length === 0 ? terms.map((term) => [term]) : [terms];
+}
+
+function readFilters(parameters: URLSearchParams): Pick<SearchQuery, 'required' | 'leastPrice' | 'mostPrice'> {
+  const required: SearchQuery['required'] = [];
+  const prices = { leastPrice: 0, mostPrice: Number.POSITIVE_INFINITY };
+  for (const [filter, schema] of VALUE_SCHEMAS) {
+    if (!parameters.has(filter.name)) continue;
+    if (filter.type !== 'integer') required.push(...readTerms(parameters, filter, schema));
+    else prices[filter.bound] = readSingle(parameters, filter.name, priceSchema) ?? prices[filter.bound];
+  }
+  return { required, ...prices };
 }
 
 /** A parameter that was ignored would look like a filter that everything passed. */
@@ -130,6 +138,6 @@ export function parseSearchQuery(parameters: URLSearchParams): SearchQuery {
     sort: readSingle(parameters, 'sort', SEARCH_CONTROLS.sort) ?? (q ? 'relevance' : 'newest'),
     page: readSingle(parameters, 'page', SEARCH_CONTROLS.page) ?? 1,
     limit: limit ?? PAGING.default_limit,
-    tests: FILTERS.flatMap((filter) => readFilter(parameters, filter)),
+    ...readFilters(parameters),
   };
 }

@@ -1,103 +1,43 @@
-import MiniSearch, { type Query } from 'minisearch';
-import { stemmer } from 'stemmer';
-import { activeListings, type Catalog, type Listing } from '../catalog/catalog.ts';
-import { type ListingSummary, listingSummary } from '../catalog/listing-summary.ts';
-import type { Candidate } from './filters.ts';
+import { activeListings, type Catalog } from '../catalog/catalog.ts';
+import { listingSummary } from '../catalog/listing-summary.ts';
+import { documentFinder } from './find-documents.ts';
+import { buildPostings, type Postings } from './postings.ts';
 import type { SearchQuery } from './query.ts';
-import { RANKING } from './ranking.ts';
+import { searchDocument } from './search-document.ts';
 
-/** A client of a static host has only the summary. */
-interface Searchable {
-  summary: Pick<ListingSummary, 'name' | 'dataset_name' | 'dataset_description' | 'category' | 'tags' | 'price_cents'>;
-  listing?: Listing;
+/** All that a search needs, with the active listings newest first. */
+export interface SearchIndex {
+  postings: Postings;
+  /** Each listing's JSON and a comma, so that an answer is only copied together. */
+  summaries: Uint8Array;
+  summaryStarts: Uint32Array;
 }
 
-type SearchDocument = Record<keyof typeof RANKING.field_weights, string> & { id: number };
-
-/** Stems are indexed behind a mark that no word has, so that a prefix never matches one. */
-const STEM_MARK = '~';
-
-/** Chinese and Japanese put no spaces between words, so each of their ideographs counts as one. */
-function words(text: string): string[] {
-  const plain = text
-    .normalize('NFKD')
-    .replace(/[\u0300-\u036f]/g, '')
-    .toLowerCase();
-  return plain.replace(/\p{Script=Han}/gu, ' $& ').match(/[\p{L}\p{N}\p{M}]+/gu) ?? [];
+export function buildSearchIndex(catalog: Catalog): SearchIndex {
+  const candidates = activeListings(catalog).map((listing) => ({
+    listing,
+    summary: listingSummary(listing, catalog.siteUrl),
+  }));
+  const parts = candidates.map(({ summary }) => Buffer.from(`${JSON.stringify(summary)},`));
+  const summaryStarts = new Uint32Array(parts.length + 1);
+  for (const [index, { length }] of parts.entries()) summaryStarts[index + 1] = (summaryStarts[index] ?? 0) + length;
+  return { postings: buildPostings(candidates.map(searchDocument)), summaries: Buffer.concat(parts), summaryStarts };
 }
 
-function toDocument({ listing, summary }: Searchable, id: number): SearchDocument {
-  const columns =
-    listing?.current.record.contents.packet_manifest.structure.fields.map(({ name }) => name).join(' ') ?? '';
-  return {
-    id,
-    title: summary.dataset_name,
-    name: summary.name,
-    tags: summary.tags.join(' '),
-    category: summary.category ?? '',
-    description: summary.dataset_description,
-    columns: [...new Set([...words(columns), ...words(columns.replace(/([a-z])([A-Z])/g, '$1 $2'))])].join(' '),
-    publisher: listing?.offer.publication_metadata.publisher_name ?? '',
-  };
-}
+/** Gives the whole body of the API's answer. */
+export type Searcher = (query: SearchQuery) => Buffer<ArrayBuffer>;
 
-function wordQuery(word: string): Query {
-  const asPrefix: Query[] = word.length >= RANKING.shortest_prefix ? [{ queries: [word], prefix: true }] : [];
-  return { combineWith: 'OR', queries: [STEM_MARK + stemmer(word), ...asPrefix] };
-}
+const OPENING = Buffer.from('{"ok":true,"data":{"listings":[');
 
-/** Filters, ranks and pages listings. */
-export class SearchIndex<Item extends Searchable> {
-  readonly #candidates: readonly Item[];
-  #text: MiniSearch<SearchDocument> | undefined;
-
-  /** Newest first. Sorting is stable, so that is the order of any tie. */
-  constructor(candidates: readonly Item[]) {
-    this.#candidates = candidates;
-  }
-
-  static of(catalog: Catalog): SearchIndex<Candidate> {
-    return new SearchIndex(
-      activeListings(catalog).map((listing) => ({ listing, summary: listingSummary(listing, catalog.siteUrl) })),
-    );
-  }
-
-  search({ q, sort, page, limit, tests }: SearchQuery<Item>): { listings: Item['summary'][]; total: number } {
-    const matches = q ? this.#match(q, sort === 'relevance') : this.#candidates;
-    const found = matches.filter((candidate) => tests.every((test) => test(candidate))).map(({ summary }) => summary);
-    if (sort === 'price_asc') found.sort((a, b) => a.price_cents - b.price_cents);
-    if (sort === 'price_desc') found.sort((a, b) => b.price_cents - a.price_cents);
-    return { listings: found.slice((page - 1) * limit, page * limit), total: found.length };
-  }
-
-  #match(q: string, byScore: boolean): Item[] {
-    const typed = [...new Set(words(q))];
-    const telling = typed.filter((word) => !RANKING.ignored_words.includes(word));
-    const queries = (telling.length > 0 ? telling : typed).map(wordQuery);
-    if (queries.length === 0) return [];
-    this.#text ??= this.#indexText();
-    // The library multiplies each score by the number of terms matched, which the published ranking does not.
-    const hits = this.#text
-      .search({ combineWith: 'AND', queries })
-      .map(({ id, score, queryTerms }) => ({ at: Number(id), score: score / queryTerms.length }));
-    hits.sort((a, b) => (byScore ? b.score - a.score : 0) || a.at - b.at);
-    return hits.flatMap(({ at }) => this.#candidates[at] ?? []);
-  }
-
-  #indexText(): MiniSearch<SearchDocument> {
-    const index = new MiniSearch<SearchDocument>({
-      fields: Object.keys(RANKING.field_weights),
-      tokenize: words,
-      processTerm: (word) => [word, STEM_MARK + stemmer(word)],
-      searchOptions: {
-        tokenize: (term) => [term],
-        processTerm: (term) => term,
-        boost: RANKING.field_weights,
-        bm25: RANKING.bm25,
-        weights: { prefix: RANKING.prefix_weight, fuzzy: 0 },
-      },
+export function searcherOf({ postings, summaries, summaryStarts }: SearchIndex): Searcher {
+  const find = documentFinder(postings);
+  return (query) => {
+    const { page, total } = find(query);
+    const listings = page.map((document, index) => {
+      const comma = index === page.length - 1 ? 1 : 0;
+      return summaries.subarray(summaryStarts[document], (summaryStarts[document + 1] ?? 0) - comma);
     });
-    index.addAll(this.#candidates.map(toDocument));
-    return index;
-  }
+    const closing = `],"pagination":${JSON.stringify({ page: query.page, limit: query.limit, total })}}}`;
+    return Buffer.concat([OPENING, ...listings, Buffer.from(closing)]);
+  };
 }

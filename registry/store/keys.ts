@@ -32,4 +32,5 @@ export const CLAIM_SECRET_KEY = 'secrets/claim';
 /** What is under `cache/` only saves time, and can be deleted. */
 export const LEDGER_PACK_KEY = 'cache/ledger.jsonl';
 export const RELEASE_PROGRESS_KEY = 'cache/release-progress.json';
+export const SEARCH_INDEX_KEY = 'cache/search-index';
 export const PROBE_KEY = 'cache/probe';

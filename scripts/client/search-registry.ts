@@ -1,7 +1,11 @@
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
-import { PAGING, type SearchQuery } from '../../registry/search/query.ts';
+import { documentFinder } from '../../registry/search/find-documents.ts';
+import { buildPostings } from '../../registry/search/postings.ts';
+import { parseSearchQuery, type SearchQuery } from '../../registry/search/query.ts';
 import { queryString } from '../../registry/search/query-string.ts';
+import { textsOf } from '../../registry/search/search-document.ts';
+import { filterTerm } from '../../registry/search/terms.ts';
 import type { RegistryClient } from './registry-client.ts';
 
 /** Whatever else a registry says of a listing is passed on. */
@@ -36,26 +40,28 @@ export interface Search extends Pick<SearchQuery, 'q' | 'sort' | 'page'> {
 
 /** The index has no column names or publishers, so those are not searched here. */
 async function searchIndex(client: RegistryClient, search: Search): Promise<Results> {
-  const { type, target, license_family, training_allowed, max_price, limit = PAGING.default_limit, ...query } = search;
   const summaries: Summary[] = [];
   for (let page = 1, total = 1; summaries.length < total; page++) {
     const { listings, pagination } = await client.data(`/v1/index/${page}.json`, resultsSchema);
     summaries.push(...listings);
     total = listings.length > 0 ? pagination.total : 0;
   }
-  const { SearchIndex } = await import('../../registry/search/search-index.ts');
-  const keeps = ({ summary }: { summary: Summary }): boolean =>
-    (!type || summary.type === type) &&
-    (!target || summary.works_in.includes(target)) &&
-    (!license_family || summary.license_family === license_family) &&
-    (training_allowed ?? summary.training_allowed) === summary.training_allowed &&
-    summary.price_cents <= (max_price ?? summary.price_cents);
-  const { listings, total } = new SearchIndex(summaries.map((summary) => ({ summary }))).search({
-    ...query,
-    limit,
-    tests: [keeps],
-  });
-  return { listings, pagination: { page: query.page, limit, total } };
+  const documents = summaries.map((summary) => ({
+    texts: textsOf(summary),
+    priceCents: summary.price_cents,
+    filterTerms: [
+      filterTerm('type', summary.type),
+      filterTerm('license_family', summary.license_family ?? ''),
+      filterTerm('training_allowed', summary.training_allowed),
+      ...summary.works_in.map((target) => filterTerm('target', target)),
+    ],
+  }));
+  const query = parseSearchQuery(new URLSearchParams(queryString(search)));
+  const { page, total } = documentFinder(buildPostings(documents))(query);
+  return {
+    listings: page.flatMap((at) => summaries[at] ?? []),
+    pagination: { page: query.page, limit: query.limit, total },
+  };
 }
 
 /** Asks the functions or, on a static host, reads the whole index and ranks it in the same way. */

@@ -1,7 +1,9 @@
 import { relative } from 'node:path';
 import { loadCatalog } from '../../registry/catalog/catalog.ts';
+import { messageOf } from '../../registry/errors.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { count } from '../../registry/phrases.ts';
+import { storeSearchIndex } from '../../registry/search/stored-index.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
 import { buildSite } from '../pipeline/build/build-site.ts';
@@ -15,6 +17,11 @@ export async function run(invocation: Invocation): Promise<Outcome> {
 
   const catalog = await loadCatalog(await Ledger.audit(store), store, { siteUrl: environment.siteUrl });
   await buildSite({ catalog, root, out, store, onStep: (step) => terminal.progress(() => `Writing ${step}`) });
+  // Only functions on Lambda read it, and they have their store in S3. Without it they are slower, and no less right.
+  if (typeof environment.store === 'object')
+    await storeSearchIndex(store, catalog).catch((error: unknown) =>
+      terminal.log(`The functions' search index was not stored, so they will start slowly. ${messageOf(error)}`),
+    );
 
   const { siteUrl, listings } = catalog;
   const shown = out.startsWith(cwd) ? relative(cwd, out) || '.' : out;

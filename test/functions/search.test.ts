@@ -1,6 +1,10 @@
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { FILTERS } from '../../registry/search/filters.ts';
-import { NO_FIELDS, PAID, SKILL, SKILL_TEXT } from '../support/packets.ts';
+import { storeSearchIndex } from '../../registry/search/stored-index.ts';
+import { storedSearch } from '../../registry/search/stored-search.ts';
+import { SEARCH_INDEX_KEY } from '../../registry/store/keys.ts';
+import { readBytes } from '../../registry/store/object-store.ts';
+import { NO_FIELDS, PAID, SETTINGS, SKILL, SKILL_TEXT } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
 let registry;
@@ -128,4 +132,61 @@ test.each([
 test('a new release is found without a restart', async () => {
   await registry.packet('lakes', { title: 'Lakes' }).commit().release();
   expect(await slugs('q=lakes')).toEqual(['lakes']);
+});
+
+describe('the stored index', () => {
+  const QUERY = '/v1/listings?q=river&tag=europe';
+
+  /** A function that has just started, and how often it had to load the catalog. */
+  async function coldSearch() {
+    let loads = 0;
+    const catalog = () => ++loads && registry.catalog();
+    const started = registry.app({ catalog, storedSearch: storedSearch(registry.store, SETTINGS.url) });
+    const ask = async () => [await (await started.request(QUERY)).text(), loads];
+    return { ask, first: await ask() };
+  }
+
+  beforeEach(async () => storeSearchIndex(registry.store, await registry.catalog()));
+
+  test('gives the same answer with no catalog, until the ledger moves on', async () => {
+    const { first, ask } = await coldSearch();
+    expect(first).toEqual([await (await app.request(QUERY)).text(), 0]);
+    await registry
+      .settings({ takedowns: [{ name: 'acme/tariffs', reason: 'A complaint.' }] })
+      .commit()
+      .release();
+    const fresh = await (await app.request(QUERY)).text();
+    expect([first[0].includes('tariffs'), fresh.includes('tariffs')]).toEqual([true, false]);
+    expect([await ask(), (await coldSearch()).first]).toEqual([
+      [fresh, 1],
+      [fresh, 1],
+    ]);
+  });
+
+  test.each([
+    [
+      'is damaged',
+      async (store) =>
+        store.write(
+          SEARCH_INDEX_KEY,
+          (await readBytes(store, SEARCH_INDEX_KEY)).map((byte) => (byte === 82 ? 83 : byte)),
+        ),
+    ],
+    ['is empty', (store) => store.write(SEARCH_INDEX_KEY, Buffer.alloc(0))],
+    ['is gone', (store) => store.remove(SEARCH_INDEX_KEY)],
+    [
+      'is of another site',
+      async (store) => storeSearchIndex(store, { ...(await registry.catalog()), siteUrl: 'https://old.example.com' }),
+    ],
+    [
+      'is of another ledger',
+      async (store) => {
+        const catalog = await registry.catalog();
+        await storeSearchIndex(store, { ...catalog, listings: [], log: catalog.log.with(-1, 'other') });
+      },
+    ],
+  ])('is passed over if it %s', async (_, spoil) => {
+    await spoil(registry.store);
+    expect((await coldSearch()).first).toEqual([await (await app.request(QUERY)).text(), 1]);
+  });
 });

@@ -3,8 +3,8 @@ import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
 import { replaceSite } from './output-folder.ts';
+import { writePagefindIndex } from './pagefind-index.ts';
 import { renderPages } from './render-pages.ts';
-import { writeSearchIndex } from './search-index.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 
 export interface BuildParts {
@@ -26,7 +26,10 @@ export async function buildSite({ catalog, root, out, store, onStep, signal }: B
     const scratch = await scratchFolder(root);
     const ticker = setInterval(() => onStep?.('pages'), 500);
     try {
-      const [pages, index] = [renderPages(folder, catalog.siteUrl, scratch, signal), writeSearchIndex(catalog, folder)];
+      const [pages, index] = [
+        renderPages(folder, catalog.siteUrl, scratch, signal),
+        writePagefindIndex(catalog, folder),
+      ];
       // Both must have stopped before a failure clears their folders away.
       await Promise.allSettled([pages, index]);
       await index;

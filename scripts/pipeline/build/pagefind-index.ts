@@ -58,7 +58,7 @@ function succeeded<Answer extends { errors: string[] }>(answer: Answer): Answer 
 }
 
 /** Writes the index that the catalog page searches. Like the pages, it holds only what the public JSON does. */
-export async function writeSearchIndex(catalog: Catalog, folder: string): Promise<void> {
+export async function writePagefindIndex(catalog: Catalog, folder: string): Promise<void> {
   const listings = activeListings(catalog);
   if (listings.length === 0) return;
   let files: pagefind.IndexFile[];

@@ -1,0 +1,85 @@
+import { RANKING } from './ranking.ts';
+import { stemTerm, words } from './terms.ts';
+
+type Field = keyof typeof RANKING.field_weights;
+
+export interface SearchDocument {
+  texts: Record<Field, string>;
+  filterTerms: readonly string[];
+  priceCents: number;
+}
+
+/** Which documents have each term, and what it adds to their scores. It is flat, so that it loads as fast as it is read. */
+export interface Postings {
+  /** In order. */
+  terms: string[];
+  /** Term n's part of `documents` and `scores` runs from `starts[n]` up to `starts[n + 1]`. */
+  starts: Uint32Array;
+  documents: Uint32Array;
+  scores: Float32Array;
+  /** By document. */
+  prices: Uint32Array;
+}
+
+/** For each term, a score for each document that has it. */
+type Tally = Map<string, Map<number, number>>;
+
+function add(tally: Tally, term: string, document: number, amount: number): void {
+  const scores = tally.get(term) ?? new Map<number, number>();
+  tally.set(term, scores.set(document, (scores.get(document) ?? 0) + amount));
+}
+
+/** BM25+ depends on the documents alone, so all of it is worked out here and a search only adds up. */
+function scoreField(tally: Tally, texts: readonly string[], weight: number, stems: Map<string, string>): void {
+  const counts: Tally = new Map();
+  const lengths = texts.map((text, document) => {
+    const found = words(text);
+    for (const word of found) {
+      const stem = stems.get(word) ?? stemTerm(word);
+      stems.set(word, stem);
+      add(counts, word, document, 1);
+      add(counts, stem, document, 1);
+    }
+    return new Set(found).size;
+  });
+  const { k, b, d } = RANKING.bm25;
+  const usualLength = lengths.reduce((sum, length) => sum + length, 0) / texts.length;
+  for (const [term, having] of counts) {
+    const rarity = Math.log(1 + (texts.length - having.size + 0.5) / (having.size + 0.5));
+    for (const [document, count] of having) {
+      const dilution = k * (1 - b + (b * (lengths[document] ?? 0)) / usualLength);
+      add(tally, term, document, weight * rarity * (d + (count * (k + 1)) / (count + dilution)));
+    }
+  }
+}
+
+export function buildPostings(all: readonly SearchDocument[]): Postings {
+  const [tally, stems]: [Tally, Map<string, string>] = [new Map(), new Map()];
+  const isField = (name: string): name is Field => name in RANKING.field_weights;
+  for (const field of Object.keys(RANKING.field_weights).filter(isField))
+    scoreField(
+      tally,
+      all.map(({ texts }) => texts[field]),
+      RANKING.field_weights[field],
+      stems,
+    );
+  for (const [document, { filterTerms }] of all.entries())
+    for (const term of filterTerms) add(tally, term, document, 0);
+
+  const terms = [...tally.keys()].sort();
+  const size = [...tally.values()].reduce((sum, having) => sum + having.size, 0);
+  const [starts, documents, scores] = [
+    new Uint32Array(terms.length + 1),
+    new Uint32Array(size),
+    new Float32Array(size),
+  ];
+  let at = 0;
+  for (const [index, term] of terms.entries()) {
+    for (const [document, score] of tally.get(term) ?? []) {
+      documents[at] = document;
+      scores[at++] = score;
+    }
+    starts[index + 1] = at;
+  }
+  return { terms, starts, documents, scores, prices: Uint32Array.from(all, ({ priceCents }) => priceCents) };
+}
