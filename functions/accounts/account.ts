@@ -26,6 +26,10 @@ export async function findAccount(db: Queries, condition: SQL): Promise<Account 
   return account;
 }
 
+export async function organizationById(db: Queries, orgId: string): Promise<Organization> {
+  return only(await db.select().from(organizations).where(eq(organizations.id, orgId)));
+}
+
 /** Within a transaction, so that what an organization does is judged one thing at a time. */
 export async function lockOrganization(tx: Queries, orgId: string): Promise<Organization> {
   return only(await tx.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'));

@@ -9,13 +9,14 @@ import { purchases } from '../database/schema.ts';
 import { webhooks } from '../database/webhook-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { lapseWaiting } from '../purchases/purchase.ts';
-import { changeWallet, NO_CARD, walletOf } from '../wallet/wallet.ts';
+import { changeWallet, NO_CARD } from '../wallet/wallet.ts';
 import { notActive } from './access.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 import { messageSchema } from './recovery-routes.ts';
 
 /** All that its people typed goes. The amounts stay, since the books name them. */
-async function erase(tx: Queries, orgId: string, now: Date): Promise<void> {
+async function erase(tx: Queries, orgId: string, abandonsWallet: boolean, now: Date): Promise<void> {
+  // Rows are locked in the order in which a payment locks them: purchases, wallet, webhooks, and the user for its mail.
   await tx
     .update(organizations)
     .set({ name: 'Deleted organization', deletedAt: now })
@@ -25,8 +26,14 @@ async function erase(tx: Queries, orgId: string, now: Date): Promise<void> {
     .set({ declaredUse: '', token: sql`${purchases.token} || '{"name": ""}'`, policies: [] })
     .where(eq(purchases.orgId, orgId));
   await lapseWaiting(tx, eq(purchases.orgId, orgId), now);
-  for (const table of [users, policies, approvals, webhooks]) await tx.delete(table).where(eq(table.orgId, orgId));
-  await changeWallet(tx, orgId, NO_CARD);
+  const { balanceCents } = await changeWallet(tx, orgId, NO_CARD);
+  if (balanceCents > 0 && !abandonsWallet)
+    throw new PacketryError(
+      'WALLET_NOT_EMPTY',
+      `Your wallet still holds ${formatPrice(balanceCents)}.`,
+      "Spend it, ask the registry's operator to refund it, or give it up with abandon_wallet.",
+    );
+  for (const table of [webhooks, users, policies, approvals]) await tx.delete(table).where(eq(table.orgId, orgId));
 }
 
 export const deleteAccountRoute = accountRoute({
@@ -46,14 +53,7 @@ export const deleteAccountRoute = accountRoute({
     // Otherwise deleting and registering again would lift a suspension.
     if (org.suspendedAt) throw notActive();
     await requirePassword(market, { email: user.email, password: input.current_password, address }, caller);
-    const { balanceCents } = await walletOf(market.db, org.id);
-    if (balanceCents > 0 && !input.abandon_wallet)
-      throw new PacketryError(
-        'WALLET_NOT_EMPTY',
-        `Your wallet still holds ${formatPrice(balanceCents)}.`,
-        "Spend it, ask the registry's operator to refund it, or give it up with abandon_wallet.",
-      );
-    await market.db.transaction((tx) => erase(tx, org.id, market.clock()));
+    await market.db.transaction((tx) => erase(tx, org.id, input.abandon_wallet, market.clock()));
     return { message: 'The account is deleted.' };
   },
 });

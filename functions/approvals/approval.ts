@@ -1,4 +1,4 @@
-import { and, eq, gt } from 'drizzle-orm';
+import { and, eq, gt, or } from 'drizzle-orm';
 import { type Catalog, type Listing, listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../registry/market/spending-views.ts';
@@ -37,11 +37,24 @@ export function approvalView(catalog: Catalog, approval: Approval, now: Date): A
   };
 }
 
-export function liveApprovals(db: Queries, orgId: string, packet: string, now: Date): Promise<Approval[]> {
+/** Those that have not expired, and any that a purchase which still waits has used. */
+export function liveApprovals(
+  db: Queries,
+  orgId: string,
+  packet: string,
+  now: Date,
+  waitingId = '',
+): Promise<Approval[]> {
+  const holds = or(gt(approvals.expiresAt, now), eq(approvals.purchaseId, waitingId));
   return db
     .select()
     .from(approvals)
-    .where(and(eq(approvals.orgId, orgId), eq(approvals.packet, packet), gt(approvals.expiresAt, now)));
+    .where(and(eq(approvals.orgId, orgId), eq(approvals.packet, packet), holds));
+}
+
+/** Null frees it for another purchase. */
+export async function useApproval(tx: Queries, id: string, purchaseId: string | null): Promise<void> {
+  await tx.update(approvals).set({ purchaseId }).where(eq(approvals.id, id));
 }
 
 /** Call it under the organization's lock. While one request of the last hour is unanswered, no further one is mailed. */

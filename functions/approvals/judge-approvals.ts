@@ -1,15 +1,16 @@
-import type { Breach } from '../../registry/market/spending-views.ts';
+import type { ApprovalRequest, Breach } from '../../registry/market/spending-views.ts';
 import type { CommercialTerms } from '../../registry/pricing.ts';
 import type { Approval } from '../database/approval-schema.ts';
 
 export interface Asking {
   breaches: readonly Breach[];
-  /** The organization's for this packet that have not expired. */
+  /** The organization's for this packet that still hold. */
   approvals: readonly Approval[];
   tokenId: string | undefined;
   version: string;
   terms: CommercialTerms;
-  /** A purchase that this order replaces. The approval that it used passes to its successor. */
+  method: ApprovalRequest['payment_method'];
+  /** A waiting purchase that this order pays or replaces. The approval that it used still counts. */
   replacedId: string | undefined;
 }
 
@@ -19,22 +20,30 @@ export type Permission =
   /** Without an approval, nobody has been asked yet. */
   | { kind: 'ask'; approval: Approval | undefined };
 
-/** An approval is for one caller, one version and at most one total, and lets one purchase through. */
-export function judgeApprovals({ breaches, approvals, tokenId, version, terms, replacedId }: Asking): Permission {
+/** What a person saw is all that they approved: a rule that was broken only later is put to them anew. */
+function fits({ version, request, purchaseId }: Approval, asking: Asking): boolean {
+  const wasShown = ({ policy_id, rule }: Breach): boolean =>
+    request.reasons.some((shown) => shown.policy_id === policy_id && shown.rule === rule);
+  return (
+    version === asking.version &&
+    request.payment_method === asking.method &&
+    request.commercial_terms.buyer_total_cents >= asking.terms.buyer_total_cents &&
+    (purchaseId === null || purchaseId === asking.replacedId) &&
+    asking.breaches.every(wasShown)
+  );
+}
+
+/** An approval is for one caller, and lets one purchase through. Of several decisions, the latest holds. */
+export function judgeApprovals(asking: Asking): Permission {
+  const { breaches, approvals, tokenId, terms } = asking;
   const own = approvals.filter(({ request }) => request.token?.id === tokenId);
-  const fitting = own.filter(
-    (approval) =>
-      approval.version === version &&
-      approval.request.commercial_terms.buyer_total_cents >= terms.buyer_total_cents &&
-      (approval.purchaseId === null || approval.purchaseId === replacedId),
-  );
-  const approved = fitting.find(({ decision }) => decision === 'APPROVED');
-  if (approved) return { kind: 'allowed', approval: approved };
   // A person's no to an agent still stands on the next day, when the budget would allow it.
-  const declined = own.find(
-    ({ decision, request }) => decision === 'DECLINED' && request.commercial_terms.price_cents <= terms.price_cents,
-  );
-  if (declined && tokenId !== undefined) return { kind: 'declined', approval: declined };
+  const forbids = ({ decision, request }: Approval): boolean =>
+    decision === 'DECLINED' && tokenId !== undefined && request.commercial_terms.price_cents <= terms.price_cents;
+  const [latest] = own
+    .filter((approval) => forbids(approval) || (approval.decision === 'APPROVED' && fits(approval, asking)))
+    .sort((a, b) => Number(b.decidedAt) - Number(a.decidedAt));
+  if (latest) return { kind: forbids(latest) ? 'declined' : 'allowed', approval: latest };
   if (breaches.length === 0) return { kind: 'allowed', approval: undefined };
-  return { kind: 'ask', approval: fitting.find(({ decision }) => decision === 'PENDING') };
+  return { kind: 'ask', approval: own.find((approval) => approval.decision === 'PENDING' && fits(approval, asking)) };
 }

@@ -1,5 +1,4 @@
-import { eq } from 'drizzle-orm';
-import { organizations } from '../database/account-schema.ts';
+import { organizationById } from '../accounts/account.ts';
 import type { Purchase } from '../database/schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
@@ -14,9 +13,9 @@ async function payee(
   { sellerOrgId }: Purchase,
 ): Promise<{ accountId: string | null; isHeld: boolean }> {
   if (!sellerOrgId) return { accountId: null, isHeld: false };
-  const [org] = await market.db.select().from(organizations).where(eq(organizations.id, sellerOrgId));
+  const { suspendedAt } = await organizationById(market.db, sellerOrgId);
   const { accountId, onboarded } = await payoutSetup(market, sellerOrgId);
-  return { accountId, isHeld: !onboarded || Boolean(org?.suspendedAt) };
+  return { accountId, isHeld: !onboarded || suspendedAt !== null };
 }
 
 /**

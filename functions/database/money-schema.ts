@@ -17,7 +17,7 @@ import { type Card, PROCESSORS } from '../payments/payments.ts';
 import { moment, organizations } from './account-schema.ts';
 import { purchases } from './schema.ts';
 
-/** Its row is always the last that a transaction locks. */
+/** A transaction locks its row after those of the organization and of the purchase or top-up. */
 export const wallets = pgTable('wallets', {
   orgId: text()
     .primaryKey()

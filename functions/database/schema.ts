@@ -55,7 +55,7 @@ export interface Offered extends Pick<PublicManifest, 'manifest_sha256' | 'right
 }
 
 /** A token or a policy, under the name that it had at the time. */
-export interface Named {
+interface Named {
   id: string;
   name: string;
 }

@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import type { ListingDetail } from '../../registry/catalog/listing-detail.ts';
 import type { ListingSummary } from '../../registry/catalog/listing-summary.ts';
 
-export type Hit = Pick<
+type Hit = Pick<
   ListingSummary,
   | 'name'
   | 'version'
@@ -14,7 +14,7 @@ export type Hit = Pick<
   | 'agent_access_allowed'
 > & { type: string; license_family: string | null };
 
-export interface Filters {
+interface Filters {
   q: string;
   sort: 'relevance';
   page: number;

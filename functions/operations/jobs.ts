@@ -136,6 +136,18 @@ async function clearExpired({ db, clock }: Market): Promise<void> {
   await db.delete(deviceCodes).where(lte(deviceCodes.expiresAt, clock()));
 }
 
+const IN_TURN = [
+  noticeWithdrawals,
+  settlePurchases,
+  keepWalletsFilled,
+  announceReleases,
+  followOnboarding,
+  payOutShares,
+  sendMail,
+  clearExpired,
+  followSubmissions,
+];
+
 /** Does all that is due. A second run waits for the first, and then finds nothing left. */
 export async function runJobs(market: Market): Promise<JobsReport> {
   const report: JobsReport = {
@@ -148,22 +160,15 @@ export async function runJobs(market: Market): Promise<JobsReport> {
     uploads_cleared: 0,
     failures: 0,
   };
-  await market.alone(async () => {
-    for (const job of [
-      noticeWithdrawals,
-      settlePurchases,
-      keepWalletsFilled,
-      announceReleases,
-      followOnboarding,
-      payOutShares,
-      sendMail,
-      clearExpired,
-      followSubmissions,
-    ])
-      await job(market, report);
-    report.uploads_cleared = await clearUploads(withOneCatalog(market));
-  });
-  report.webhooks_sent = await deliverWebhooks(market);
+  try {
+    await market.alone(async () => {
+      for (const job of IN_TURN) await job(market, report);
+      report.uploads_cleared = await clearUploads(withOneCatalog(market));
+    });
+  } finally {
+    // They need neither the store nor Stripe, so an outage of those does not hold them up.
+    report.webhooks_sent = await deliverWebhooks(market);
+  }
   await checkUploads(market, report);
   return report;
 }

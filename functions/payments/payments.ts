@@ -52,7 +52,8 @@ export interface Payments {
   readonly publishableKey: string | null;
   /** A repeat may leave a spare payment, which is harmless as long as only one id is kept and shown. */
   createPayment(order: PaymentOrder): Promise<string>;
-  createCustomer(orgId: string): Promise<string>;
+  /** Another top-up makes another, so that one which was deleted is not given again. */
+  createCustomer(orgId: string, topUpId: string): Promise<string>;
   /** Pays with nobody present. False if the card is refused, or its bank wants to ask its holder. */
   chargeCard(paymentId: string, cardId: string): Promise<boolean>;
   readPayment(id: string): Promise<Payment>;

@@ -32,7 +32,7 @@ export async function asking<Result>(requests: () => Promise<Result>): Promise<R
       'STRIPE_FAILED',
       `Stripe ${error.statusCode ? `answered ${error.statusCode}` : 'did not answer'}: ${error.message}`,
       isRefusal ? "See the request in the logs of Stripe's dashboard." : 'Try again shortly.',
-      { cause: error, details: { is_refusal: isRefusal } },
+      { cause: error, details: { is_refusal: isRefusal, is_missing: error.code === 'resource_missing' } },
     );
   }
 }

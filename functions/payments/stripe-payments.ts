@@ -47,10 +47,10 @@ export class StripePayments implements Payments {
     );
   }
 
-  createCustomer(orgId: string): Promise<string> {
+  createCustomer(orgId: string, topUpId: string): Promise<string> {
     const customer: Stripe.CustomerCreateParams = { metadata: { org_id: orgId } };
     return asking(() =>
-      createHarmless(`${orgId}/customer`, (options) => this.#stripe.customers.create(customer, options)),
+      createHarmless(`${topUpId}/customer`, (options) => this.#stripe.customers.create(customer, options)),
     );
   }
 
@@ -64,8 +64,8 @@ export class StripePayments implements Payments {
           .catch(unlessCode('payment_intent_unexpected_state'));
         return true;
       } catch (error) {
-        const isGone = error instanceof StripeInvalidRequestError && error.param === 'payment_method';
-        if (error instanceof StripeCardError || isGone) return false;
+        // The second is what a card gives that was removed in the dashboard.
+        if (error instanceof StripeCardError || error instanceof StripeInvalidRequestError) return false;
         throw error;
       }
     });

@@ -3,7 +3,7 @@ import type { Breach, Rules } from '../../registry/market/spending-views.ts';
 import { formatPrice, listSome } from '../../registry/phrases.ts';
 
 /** The limits that add up, each with the period that it covers. */
-export const BUDGETS = [
+const BUDGETS = [
   { period: 'day', rule: 'daily_limit_cents', words: 'daily limit' },
   { period: 'month', rule: 'monthly_limit_cents', words: 'monthly limit' },
   { period: 'total', rule: 'total_budget_cents', words: 'total budget' },

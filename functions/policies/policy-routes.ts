@@ -1,4 +1,4 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, gt } from 'drizzle-orm';
 import pMap from 'p-map';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
@@ -14,7 +14,7 @@ import {
 import { count } from '../../registry/phrases.ts';
 import { slugSchema } from '../../registry/schemas/fields.ts';
 import { lockOrganization } from '../accounts/account.ts';
-import { apiTokens, type Policy, policies } from '../database/account-schema.ts';
+import { apiTokens, deviceCodes, type Policy, policies } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { NO_INPUT, typedText } from '../http/input.ts';
@@ -156,7 +156,10 @@ const remove = accountRoute({
     db.transaction(async (tx) => {
       await lockOrganization(tx, org.id);
       await ownPolicy(tx, org.id, id);
-      const bound = await tx.$count(apiTokens, and(eq(apiTokens.policyId, id), isUsable(clock())));
+      // A device that was approved has yet to fetch its token.
+      const bound =
+        (await tx.$count(deviceCodes, and(eq(deviceCodes.policyId, id), gt(deviceCodes.expiresAt, clock())))) +
+        (await tx.$count(apiTokens, and(eq(apiTokens.policyId, id), isUsable(clock()))));
       if (bound > 0)
         throw new PacketryError(
           'POLICY_IN_USE',

@@ -25,8 +25,17 @@ export async function authorizeOrder(
     allowances.push({ policy, spent: await spentUnder(market.db, policy, now, replacedId) });
   const wanted = { seller: listing.sellerName, type, rights_block, totalCents: terms.buyer_total_cents };
   const breaches = judgeSpending(allowances, wanted);
-  const approvals = await liveApprovals(market.db, buyer.id, listing.name, now);
-  const { kind, approval } = judgeApprovals({ breaches, approvals, tokenId: token?.id, version, terms, replacedId });
+  const approvals = await liveApprovals(market.db, buyer.id, listing.name, now, replacedId);
+  const paidBy = terms.price_cents === 0 ? null : method;
+  const { kind, approval } = judgeApprovals({
+    breaches,
+    approvals,
+    tokenId: token?.id,
+    version,
+    terms,
+    method: paidBy,
+    replacedId,
+  });
   if (kind === 'allowed') return { approval };
 
   const catalog = await market.catalog();
@@ -35,7 +44,7 @@ export async function authorizeOrder(
   const asked = await askForApproval(market, buyer.id, listing, {
     dataset_name: listing.offer.title,
     declared_use: declaredUse,
-    payment_method: terms.price_cents === 0 ? null : method,
+    payment_method: paidBy,
     commercial_terms: terms,
     rights_block,
     token: token ? { id: token.id, name: token.name } : null,

@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
+import { useApproval } from '../approvals/approval.ts';
 import { enterPurchase } from '../books/books.ts';
 import { only, type Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
@@ -48,6 +49,14 @@ export async function changeInTransaction(market: Market, id: string, decide: De
   const purchase = only(await db.update(purchases).set(changes).where(eq(purchases.id, id)).returning());
   await enterPurchase(db, before, purchase, now);
   await announcePurchase(db, before, purchase, now);
+  // An x402 order lapses within minutes, and a failed payment ends it. Neither should cost a person a second decision.
+  if (
+    purchase.paymentMethod === 'x402' &&
+    changes.status === 'CANCELED' &&
+    before.status !== 'CANCELED' &&
+    purchase.approvalId
+  )
+    await useApproval(db, purchase.approvalId, null);
   const letter = letterFor(await market.catalog(), before, purchase);
   return { purchase, letters: letter ? await queueForOrganization(db, purchase.orgId, letter, now) : [] };
 }

@@ -1,5 +1,5 @@
-import { eq } from 'drizzle-orm';
-import { type Approval, approvals } from '../database/approval-schema.ts';
+import { useApproval } from '../approvals/approval.ts';
+import type { Approval } from '../database/approval-schema.ts';
 import { only } from '../database/database.ts';
 import { purchases } from '../database/schema.ts';
 import { spend } from '../http/rate-limits.ts';
@@ -57,7 +57,7 @@ export async function insertPurchase(
       })
       .returning(),
   );
-  if (approval) await db.update(approvals).set({ purchaseId: purchase.id }).where(eq(approvals.id, approval.id));
+  if (approval) await useApproval(db, approval.id, purchase.id);
   await announcePurchase(db, undefined, purchase, now);
   const letters =
     waitsForConsent && seller.orgId

@@ -2,6 +2,8 @@ import { and, eq } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import type { Caller } from '../accounts/access.ts';
 import { lockOrganization } from '../accounts/account.ts';
+import { useApproval } from '../approvals/approval.ts';
+import type { Approval } from '../database/approval-schema.ts';
 import type { Queries } from '../database/database.ts';
 import { type Purchase, purchaseKeys } from '../database/schema.ts';
 import { keyConflict, requestDigestOf } from '../http/idempotency.ts';
@@ -15,24 +17,50 @@ import { insertPurchase } from './insert-purchase.ts';
 import { judgeOrder, type OrderVerdict } from './judge-order.ts';
 import { judgePrepaid } from './judge-payment.ts';
 import { gatherFacts, type Order } from './order.ts';
-import { mayPay, ownPurchase } from './purchase.ts';
-import { cancelPurchase, hasLapsed } from './settle-purchase.ts';
+import { ownPurchase } from './purchase.ts';
+import { cancelPurchase } from './settle-purchase.ts';
 
 interface Placed extends Changed {
   kind: OrderVerdict['kind'];
 }
 
-async function replayed(tx: Queries, orgId: string, key: string, requestDigest: string): Promise<Placed | undefined> {
+async function purchaseByKey(
+  tx: Queries,
+  orgId: string,
+  key: string,
+  requestDigest: string,
+): Promise<Purchase | undefined> {
   const [used] = await tx
     .select()
     .from(purchaseKeys)
     .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key)));
   if (used && used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
-  return used && { kind: 'existing', purchase: await ownPurchase(tx, orgId, used.purchaseId), letters: [] };
+  return used && ownPurchase(tx, orgId, used.purchaseId);
 }
 
-/** All that could refuse an order is asked before a purchase that it would replace is given up. */
-async function judgeAndInsert(
+/** Whether this order would have money move for a purchase that is already there, with no person to see it. */
+function wouldPay({ payment_method }: Order, { status, paymentMethod, paymentId }: Purchase): boolean {
+  return payment_method !== 'card' && status === 'PENDING' && !(paymentMethod === 'x402' && paymentId);
+}
+
+/** Only an order spends from the wallet. So a purchase that waited for consent is paid when it is ordered again. */
+async function payFromWallet(market: Market, placed: Changed): Promise<Changed> {
+  if (placed.purchase.paymentMethod !== 'wallet' || placed.purchase.status !== 'PENDING') return placed;
+  return changeInTransaction(market, placed.purchase.id, (latest, now) =>
+    latest.status === 'PENDING' ? judgePrepaid(latest, { now, isDeliverable: true }) : undefined,
+  );
+}
+
+/** A purchase that a stricter policy has overtaken goes on under the approval that was then given. */
+async function resume(market: Market, purchase: Purchase, approval: Approval | undefined): Promise<Changed> {
+  if (!approval || approval.purchaseId) return { purchase, letters: [] };
+  const changed = await changeInTransaction(market, purchase.id, () => ({ approvalId: approval.id }));
+  await useApproval(market.db, approval.id, purchase.id);
+  return changed;
+}
+
+/** An order that pays is judged by the policies and terms of this moment, even if its purchase was made before. */
+async function judgeAndPlace(
   market: Market,
   caller: Caller,
   order: Order,
@@ -40,40 +68,38 @@ async function judgeAndInsert(
 ): Promise<Placed | Held> {
   const facts = await gatherFacts(market, caller, order);
   const verdict = judgeOrder(facts);
-  if (verdict.kind === 'existing') return { ...verdict, letters: [] };
-  const authority = await authorizeOrder(market, facts, verdict.kind === 'outdated' ? verdict.purchase.id : replacedId);
+  if (verdict.kind === 'existing' && !wouldPay(order, verdict.purchase)) return { ...verdict, letters: [] };
+  const authority = await authorizeOrder(market, facts, verdict.kind === 'new' ? replacedId : verdict.purchase.id);
   if ('refusal' in authority) return authority;
-  if (facts.method === 'wallet') {
+  if (verdict.kind === 'outdated') {
+    // A purchase is not given up for one that then could not be paid.
     const [{ balanceCents }, total] = [await walletOf(market.db, caller.org.id), facts.terms.buyer_total_cents];
-    if (balanceCents < total) throw insufficientBalance(balanceCents, total);
+    if (facts.method === 'wallet' && balanceCents < total) throw insufficientBalance(balanceCents, total);
+    return { ...verdict, letters: [] };
   }
-  if (verdict.kind === 'outdated') return { ...verdict, letters: [] };
-  return { kind: 'new', ...(await insertPurchase(market, facts, verdict, authority.approval)) };
-}
-
-/** Only an order spends from the wallet. So a purchase that waited for consent is paid when it is ordered again. */
-async function payFromWallet(market: Market, caller: Caller, placed: Placed): Promise<Placed> {
-  const { purchase } = placed;
-  const isDue = purchase.paymentMethod === 'wallet' && purchase.status === 'PENDING';
-  if (!isDue || !mayPay(caller, purchase) || (await hasLapsed(market, purchase))) return placed;
-  const paid = await changeInTransaction(market, purchase.id, (latest, now) =>
-    latest.status === 'PENDING' ? judgePrepaid(latest, { now, isDeliverable: true }) : undefined,
-  );
-  return { ...placed, ...paid };
+  const placed = await (verdict.kind === 'new'
+    ? insertPurchase(market, facts, verdict, authority.approval)
+    : resume(market, verdict.purchase, authority.approval));
+  return { kind: verdict.kind, ...(await payFromWallet(market, placed)) };
 }
 
 /** The buyer's row is locked throughout, so its orders are judged one at a time. A thrown refusal leaves nothing behind. */
 async function enterOrder(outside: Market, caller: Caller, order: Order, replacedId?: string): Promise<Placed> {
   const { idempotency_key: key, ...request } = order;
   const [orgId, requestDigest] = [caller.org.id, requestDigestOf(request)];
-  const outcome = await inTransaction(outside, async (market) => {
+  const outcome = await inTransaction(outside, async (market): Promise<Placed | Held> => {
     const org = await lockOrganization(market.db, orgId);
-    const replay = await replayed(market.db, orgId, key, requestDigest);
-    const placed = replay ?? (await judgeAndInsert(market, { ...caller, org }, order, replacedId));
+    const known = await purchaseByKey(market.db, orgId, key, requestDigest);
+    if (known && known.id !== replacedId && !wouldPay(order, known))
+      return { kind: 'existing', purchase: known, letters: [] };
+    const placed = await judgeAndPlace(market, { ...caller, org }, order, replacedId);
     if ('refusal' in placed || placed.kind === 'outdated') return placed;
-    if (!replay)
-      await market.db.insert(purchaseKeys).values({ orgId, key, requestDigest, purchaseId: placed.purchase.id });
-    return order.payment_method === 'wallet' ? payFromWallet(market, caller, placed) : placed;
+    const purchaseId = placed.purchase.id;
+    await market.db
+      .insert(purchaseKeys)
+      .values({ orgId, key, requestDigest, purchaseId })
+      .onConflictDoUpdate({ target: [purchaseKeys.orgId, purchaseKeys.key], set: { purchaseId } });
+    return placed;
   });
   await sendLetters(outside, outcome.letters);
   if ('refusal' in outcome) throw outcome.refusal;

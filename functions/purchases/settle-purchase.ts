@@ -1,6 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
 import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
-import { organizations } from '../database/account-schema.ts';
+import { organizationById } from '../accounts/account.ts';
 import { only } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { logFault } from '../log.ts';
@@ -40,7 +40,7 @@ async function withPayment(market: Market, purchase: Purchase): Promise<Purchase
 
 async function canDeliver({ db, catalog }: Market, { orgId, packet, version }: Purchase): Promise<boolean> {
   if (!hasVersion(findListing(await catalog(), packet), version)) return false;
-  return only(await db.select().from(organizations).where(eq(organizations.id, orgId))).deletedAt === null;
+  return (await organizationById(db, orgId)).deletedAt === null;
 }
 
 /**

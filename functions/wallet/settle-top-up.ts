@@ -1,7 +1,9 @@
 import { and, eq, isNull, sql } from 'drizzle-orm';
+import { PacketryError } from '../../registry/errors.ts';
 import { isTrading } from '../accounts/access.ts';
+import { organizationById } from '../accounts/account.ts';
 import { enterTopUp } from '../books/books.ts';
-import { type Organization, organizations } from '../database/account-schema.ts';
+import type { Organization } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
 import { type TopUp, topUps, wallets } from '../database/money-schema.ts';
 import { autoTopUpOffLetter, topUpLetter } from '../mail/letters.ts';
@@ -10,7 +12,7 @@ import type { Payment } from '../payments/payments.ts';
 import { inTransaction, type Market } from '../services.ts';
 import { after, DAY } from '../time.ts';
 import { totalOf } from './top-up.ts';
-import { changeWallet, walletOf } from './wallet.ts';
+import { changeWallet, NO_CARD, walletOf } from './wallet.ts';
 
 interface Settled {
   topUp: TopUp;
@@ -36,10 +38,6 @@ async function stopAutomatic(market: Market, orgId: string): Promise<string[]> {
   return queueForOrganization(market.db, orgId, autoTopUpOffLetter(await market.catalog()), market.clock());
 }
 
-async function organizationOf({ db }: Market, { orgId }: TopUp): Promise<Organization> {
-  return only(await db.select().from(organizations).where(eq(organizations.id, orgId)));
-}
-
 /** Commits a reading together with its entries in the books, its saved card and its mail. */
 async function record(
   market: Market,
@@ -51,7 +49,7 @@ async function record(
   const before = only(await db.select().from(topUps).where(eq(topUps.id, id)).for('no key update'));
   if (before.readingApplied > reading) return { topUp: before, letters: [] };
   const changes = {
-    ...judgeTopUp(before, payment, await organizationOf(market, before), now),
+    ...judgeTopUp(before, payment, await organizationById(db, before.orgId), now),
     readingApplied: reading,
   };
   const topUp = only(await db.update(topUps).set(changes).where(eq(topUps.id, id)).returning());
@@ -79,35 +77,52 @@ async function applyPayment(market: Market, id: string, paymentId: string): Prom
 }
 
 /** Of two that race, the first is kept, and both go on with that one. */
-async function customerOf({ db, payments }: Market, orgId: string): Promise<string> {
+async function customerOf({ db, payments }: Market, { id, orgId }: TopUp): Promise<string> {
   const known = (await changeWallet(db, orgId, {})).customerId;
   if (known) return known;
-  const made = await payments.createCustomer(orgId);
+  const made = await payments.createCustomer(orgId, id);
   const set = { customerId: sql`coalesce(${wallets.customerId}, ${made})` };
   return only(await db.update(wallets).set(set).where(eq(wallets.orgId, orgId)).returning()).customerId ?? made;
 }
 
-/** The payment's id is stored before anything can pay it, so a spare one is never paid. */
-async function paymentOf(market: Market, topUp: TopUp): Promise<string> {
-  if (topUp.paymentId) return topUp.paymentId;
-  const { id, orgId, kind } = topUp;
-  const customer = kind === 'plain' ? undefined : { id: await customerOf(market, orgId), savesCard: kind === 'saving' };
-  const made = await market.payments.createPayment({
-    id,
-    cents: totalOf(topUp),
-    description: 'Wallet top-up',
-    customer,
-  });
-  await market.db
+/** Ends a top-up that has no payment, and so nothing that could still be paid. */
+async function giveUp({ db }: Market, { id }: TopUp): Promise<TopUp> {
+  await db
     .update(topUps)
-    .set({ paymentId: made })
+    .set({ status: 'CANCELED', checkAt: null })
     .where(and(eq(topUps.id, id), isNull(topUps.paymentId)));
-  return only(await market.db.select().from(topUps).where(eq(topUps.id, id))).paymentId ?? made;
+  return only(await db.select().from(topUps).where(eq(topUps.id, id)));
+}
+
+/** The payment's id is stored before anything can pay it, so a spare one is never paid. */
+async function withPayment(market: Market, topUp: TopUp): Promise<TopUp> {
+  const [{ db, payments }, { id, orgId, kind, status, paymentId }] = [market, topUp];
+  if (paymentId || status !== 'PENDING') return topUp;
+  if (await hasLapsed(market, topUp)) return giveUp(market, topUp);
+  const customer = kind === 'plain' ? undefined : { id: await customerOf(market, topUp), savesCard: kind === 'saving' };
+  try {
+    const made = await payments.createPayment({ id, cents: totalOf(topUp), description: 'Wallet top-up', customer });
+    const isOpen = and(eq(topUps.id, id), eq(topUps.status, 'PENDING'), isNull(topUps.paymentId));
+    await db.update(topUps).set({ paymentId: made }).where(isOpen);
+  } catch (error) {
+    // A customer that was deleted in the dashboard takes its card with it. The next top-up makes another.
+    if (customer && error instanceof PacketryError && error.details.is_missing) {
+      await sendLetters(market, await inTransaction(market, (inside) => stopAutomatic(inside, orgId)));
+      await changeWallet(db, orgId, { ...NO_CARD, customerId: null });
+      await giveUp(market, topUp);
+    }
+    throw error;
+  }
+  return only(await db.select().from(topUps).where(eq(topUps.id, id)));
+}
+
+async function hasLapsed({ db, clock }: Market, { createdAt, orgId }: TopUp): Promise<boolean> {
+  return after(createdAt, DAY) <= clock() || !isTrading(await organizationById(db, orgId));
 }
 
 /** Charges the saved card if it is automatic. False if it is no longer to be paid. */
 async function pursue(market: Market, topUp: TopUp, paymentId: string): Promise<boolean> {
-  if (after(topUp.createdAt, DAY) <= market.clock() || !isTrading(await organizationOf(market, topUp))) return false;
+  if (await hasLapsed(market, topUp)) return false;
   if (topUp.kind !== 'automatic') return true;
   const { autoEnabled, card } = await walletOf(market.db, topUp.orgId);
   if (!autoEnabled || !card) return false;
@@ -118,7 +133,9 @@ async function pursue(market: Market, topUp: TopUp, paymentId: string): Promise<
 
 /** Takes a top-up as far as it can go now. Requests, Stripe's events and `jobs` all come here, in any order. */
 export async function settleTopUp(market: Market, stored: TopUp): Promise<Settled> {
-  const paymentId = await paymentOf(market, stored);
+  const topUp = await withPayment(market, stored);
+  const { paymentId } = topUp;
+  if (!paymentId) return { topUp, clientSecret: null };
   if (stored.status === 'PENDING' && !(await pursue(market, stored, paymentId)))
     await market.payments.cancelPayment(paymentId);
   const settled = await applyPayment(market, stored.id, paymentId);

@@ -1,4 +1,4 @@
-import { and, arrayContains, eq, inArray, ne } from 'drizzle-orm';
+import { and, arrayContains, eq, inArray, lt } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/market/words.ts';
 import type { Queries } from '../database/database.ts';
@@ -88,10 +88,14 @@ function releasesSince({ listings, siteUrl }: Catalog, ledgerLength: number): ob
 export async function announceReleases({ db, catalog, clock }: Market): Promise<void> {
   const current = await catalog();
   const ledgerLength = current.log.length;
-  const isBehind = and(arrayContains(webhooks.events, ['release.published']), ne(webhooks.ledgerLength, ledgerLength));
+  const isBehind = and(arrayContains(webhooks.events, ['release.published']), lt(webhooks.ledgerLength, ledgerLength));
   for (const { id } of await db.select({ id: webhooks.id }).from(webhooks).where(isBehind)) {
     await db.transaction(async (tx) => {
-      const [webhook] = await tx.select().from(webhooks).where(eq(webhooks.id, id)).for('no key update');
+      const [webhook] = await tx
+        .select()
+        .from(webhooks)
+        .where(and(eq(webhooks.id, id), isBehind))
+        .for('no key update');
       if (!webhook) return;
       const events = releasesSince(current, webhook.ledgerLength).map((data): [Webhook, object] => [webhook, data]);
       await queue(tx, 'release.published', events, clock());

@@ -11,7 +11,7 @@ import { inTransaction, type Market } from '../services.ts';
 import { after } from '../time.ts';
 import { objectionTo, settle } from './facilitator.ts';
 import { Demand, type SignedPayment } from './protocol.ts';
-import { findTransfer, noteTransaction } from './transfers.ts';
+import { noteTransaction, transferById } from './transfers.ts';
 import type { X402Settings } from './x402-settings.ts';
 
 const LEASE_SECONDS = 20;
@@ -104,6 +104,6 @@ export async function payWithX402(
     throw demand.challenge('PAYMENT_REQUIRED', `${due.packet} costs ${total} in USDC on ${x402.network.name}.`);
   const tried = due.status === 'PENDING' && header ? await pay(market, x402, due, header, demand) : due;
   const { purchase } = await latestKnown(market, tried);
-  const transfer = purchase.paymentId ? await findTransfer(market.db, purchase.paymentId) : undefined;
+  const transfer = purchase.paymentId ? await transferById(market.db, purchase.paymentId) : undefined;
   return { purchase, headers: transfer ? demand.receiptHeaders(transfer) : {} };
 }

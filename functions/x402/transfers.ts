@@ -1,13 +1,12 @@
 import { eq } from 'drizzle-orm';
 import { badSetting } from '../../registry/environment.ts';
-import type { Queries } from '../database/database.ts';
-import { only } from '../database/database.ts';
+import { only, type Queries } from '../database/database.ts';
 import { type X402Transfer, x402Transfers } from '../database/money-schema.ts';
 import type { Market } from '../services.ts';
 import { findOnChain } from './chain.ts';
 
-export async function findTransfer(db: Queries, id: string): Promise<X402Transfer | undefined> {
-  return (await db.select().from(x402Transfers).where(eq(x402Transfers.id, id)))[0];
+export async function transferById(db: Queries, id: string): Promise<X402Transfer> {
+  return only(await db.select().from(x402Transfers).where(eq(x402Transfers.id, id)));
 }
 
 export async function noteTransaction(db: Queries, id: string, transaction: string): Promise<void> {
@@ -20,7 +19,7 @@ export async function followTransfer(
   id: string,
   cents: number,
 ): Promise<'paid' | 'unpaid' | 'unknown'> {
-  const transfer = only(await db.select().from(x402Transfers).where(eq(x402Transfers.id, id)));
+  const transfer = await transferById(db, id);
   if (transfer.transaction) return 'paid';
   if (!x402)
     throw badSetting('An x402 payment is under way, and x402 is no longer set up.', 'Set it up again until it ends.');

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 
-export const deploymentSchema = z.object({
+const deploymentSchema = z.object({
   functions: z.boolean().describe('False in the built file. Where the functions run, they answer in its place.'),
   sandbox: z.boolean().describe('True if payments are only pretended.'),
   submissions: z.boolean().describe('Whether listings are taken over the API.'),
@@ -8,7 +8,7 @@ export const deploymentSchema = z.object({
     .object({ network: z.string(), asset: z.string().describe("USDC's contract."), pay_to: z.string() })
     .nullable(),
 });
-export type Deployment = z.infer<typeof deploymentSchema>;
+type Deployment = z.infer<typeof deploymentSchema>;
 
 /** What a build can know. */
 export const STATIC_HOST: Deployment = { functions: false, sandbox: false, submissions: false, x402: null };

@@ -52,7 +52,7 @@ export const budgetSchema = z.object({
   policies: z.array(policySchema).describe('Those that bind the caller.'),
 });
 
-export const breachSchema = z.object({
+const breachSchema = z.object({
   policy_id: z.string(),
   rule: rulesSchema.keyof(),
   message: z.string(),
@@ -60,7 +60,7 @@ export const breachSchema = z.object({
 export type Breach = z.infer<typeof breachSchema>;
 
 /** What a person is asked to approve. It never changes, so what they saw is what they approve. */
-export const approvalRequestSchema = z.object({
+const approvalRequestSchema = z.object({
   dataset_name: z.string(),
   declared_use: z.string().describe('As the caller wrote it.'),
   payment_method: z.enum(PAYMENT_METHODS).nullable(),

@@ -63,11 +63,21 @@ async function useAskedFor(client: RegistryClient, name: string): Promise<string
   return purchases.find(({ status }) => status.startsWith('PENDING'))?.declared_use;
 }
 
-/** An empty wallet is not tried, or a person would be asked to approve an order that then could not be paid. */
-async function hasFunds(client: RegistryClient): Promise<boolean> {
-  const schema = z.object({ balance_cents: z.int(), auto_top_up: z.object({ enabled: z.boolean() }) });
-  const { balance_cents, auto_top_up } = await client.call('GET /v1/wallet', schema);
-  return balance_cents > 0 || auto_top_up.enabled;
+const walletSchema = z.object({
+  balance_cents: z.int(),
+  auto_top_up: z.object({ enabled: z.boolean(), amount_cents: z.int() }),
+});
+const offerSchema = z.object({ commercial_terms: z.object({ price_cents: z.int(), delivery_fee_cents: z.int() }) });
+
+/** A wallet that holds too little is not tried, or a person would approve an order that then could not be paid. */
+async function walletCovers(client: RegistryClient, name: string): Promise<boolean> {
+  const [{ balance_cents, auto_top_up }, offer] = await Promise.all([
+    client.call('GET /v1/wallet', walletSchema),
+    client.dataIfAny(`/v1/listings/${listingId(name)}.json`, offerSchema),
+  ]);
+  // A listing that is released and not yet built has no document, so any balance is tried.
+  const { price_cents = 1, delivery_fee_cents = 0 } = offer?.commercial_terms ?? {};
+  return balance_cents + (auto_top_up.enabled ? auto_top_up.amount_cents : 0) >= price_cents + delivery_fee_cents;
 }
 
 /** Gets a listing. What a person or the seller must agree to first is an APPROVAL_REQUIRED, and asking again is safe. */
@@ -84,20 +94,13 @@ export async function acquire(
     declared_use: use ?? (await useAskedFor(client, name)) ?? USUAL_USE,
     max_price_cents: maxPrice,
   };
-  let shortfall = '';
+  const isFromWallet = isAutomatic && (await walletCovers(client, name));
   const orderBy = (payment_method: PaymentMethod): Promise<z.infer<typeof purchaseSchema>> =>
     client.call('POST /v1/purchases', purchaseSchema, { ...order, payment_method }).catch((error: unknown) => {
       if (!(error instanceof PacketryError)) throw error;
-      if (error.code === 'INSUFFICIENT_BALANCE') {
-        shortfall = ` The wallet holds only ${formatPrice(Number(error.details.balance_cents))}.`;
-        return orderBy('card');
-      }
+      if (error.code === 'INSUFFICIENT_BALANCE') return orderBy('card');
       if (error.code === 'MAX_PRICE_EXCEEDED')
-        throw approvalRequired(
-          error.message + shortfall,
-          checkout,
-          `Raise --max-price, or have a person buy it at ${checkout}`,
-        );
+        throw approvalRequired(error.message, checkout, `Raise --max-price, or have a person buy it at ${checkout}`);
       if (error.code !== 'AGENT_ACCESS_FORBIDDEN') throw error;
       throw new PacketryError(
         error.code,
@@ -105,7 +108,7 @@ export async function acquire(
         `Get it in a browser, at ${client.url}/catalog/${listingId(name)}/ and then run this again.`,
       );
     });
-  let purchase = await orderBy(isAutomatic && (await hasFunds(client)) ? 'wallet' : 'card');
+  let purchase = await orderBy(isFromWallet ? 'wallet' : 'card');
   const total = purchase.commercial_terms.buyer_total_cents;
   if (purchase.status === 'PENDING' && purchase.payment_method === 'card' && purchase.sandbox && isAutomatic)
     purchase = await client.call(`POST /v1/sandbox/purchases/${purchase.id}/pay`, purchaseSchema);
@@ -120,9 +123,9 @@ export async function acquire(
     );
   if (!entitlement_id)
     throw approvalRequired(
-      `${name} costs ${formatPrice(total)} with fees, and a person must pay for it.${shortfall}`,
+      `${name} costs ${formatPrice(total)} with fees, and a person must pay for it.${isAutomatic ? ' The wallet holds too little.' : ''}`,
       checkout,
-      `Pay at ${checkout} and then run this again.`,
+      `Pay at ${checkout}${isAutomatic ? ` or top up at ${client.url}/account/wallet/` : ''} and then run this again.`,
       { purchase_id: id, amount_cents: total },
     );
   const wasOwned = owned.some(({ purchase_id }) => purchase_id === id);

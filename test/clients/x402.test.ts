@@ -186,13 +186,23 @@ test('what is not a good payment is refused with the requirements, and leaves th
 });
 
 test('a policy is held before any payment is asked for, and counts one that is awaited', async () => {
-  const agent = await shop.agentFor(await shop.buyer(), { daily_limit_cents: 999 });
+  const person = await shop.buyer();
+  const agent = await shop.agentFor(person, { daily_limit_cents: 999 });
   expect((await agent.order('p0', X402)).code).toBe('PAYMENT_REQUIRED');
   const { code, headers } = await agent.order('p1', X402);
   expect([code, headers.has('PAYMENT-REQUIRED')]).toEqual(['APPROVAL_REQUIRED', false]);
   shop.pass(15 * MINUTE);
   await shop.jobs();
   expect((await agent.order('p1', X402)).code).toBe('PAYMENT_REQUIRED');
+
+  // An approval of its own USDC opens no wallet, and is not lost with an order that lapses.
+  await person.must(`POST /v1/approvals/${(await agent.order('paid', X402)).error.details.approval_id}/approve`);
+  expect((await agent.order('paid', { payment_method: 'wallet' })).code).toBe('APPROVAL_REQUIRED');
+  for (const _ of [1, 2]) {
+    expect((await agent.order('paid', X402)).code).toBe('PAYMENT_REQUIRED');
+    shop.pass(15 * MINUTE);
+    await shop.jobs();
+  }
 });
 
 test('a settlement whose answer is lost is found on the chain, at once or many blocks later, and nothing is granted before', async () => {

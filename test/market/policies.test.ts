@@ -5,6 +5,7 @@ import { PAID } from '../support/packets.ts';
 import { FREE, TestMarket, WALLET, withShelf } from '../support/test-market.ts';
 
 const shop = new TestMarket();
+let seller;
 
 async function funded(rules) {
   const person = await shop.buyer();
@@ -20,15 +21,26 @@ function goToMidMonth() {
 
 const rulesOf = ({ error }) => error?.details.reasons.map(({ rule }) => rule);
 
-beforeAll(() =>
-  shop.open({
+/** A wallet order of the gated listing that has its consent, and what sends it again. */
+async function consented(agent, seconds = 0) {
+  const again = (caller = agent) => caller.order('gated', order);
+  const order = { idempotency_key: randomUUID(), ...WALLET };
+  const { id } = (await again()).data;
+  shop.pass(seconds);
+  await (await shop.loginAgain(seller)).must(`POST /v1/seller/access-requests/${id}/approve`);
+  return again;
+}
+
+beforeAll(async () => {
+  await shop.open({
     arrange: (registry) =>
       withShelf(registry, 5)
         .packet('gated', { ...PAID, 'rights_passport.access_mode': 'CONTROLLED_ACCESS' })
         .packet('no-training', { ...FREE, 'rights_block.training_allowed': false })
         .packet('people-only', { ...PAID, 'rights_passport.agent_access_allowed': false }),
-  }),
-);
+  });
+  seller = await shop.seller();
+});
 
 describe('a policy', () => {
   test('is made, changed field by field, and deleted once no token has it', async () => {
@@ -142,6 +154,30 @@ describe('a policy', () => {
       expect(rulesOf(await caller.order('p2', WALLET))).toEqual(['total_budget_cents']);
   });
 
+  test.each([
+    [
+      'it was tightened',
+      (person, { policyId }) => person.must(`PATCH /v1/policies/${policyId}`, { total_budget_cents: 0 }),
+    ],
+    [
+      'a default was added',
+      (person) => person.must('POST /v1/policies', { name: 'House', is_default: true, total_budget_cents: 0 }),
+    ],
+  ])('holds an order that waited for consent, if meanwhile %s', async (_, change) => {
+    const { person, agent } = await funded({});
+    const again = await consented(agent);
+    await change(person, agent);
+    const { approval_id } = (await again()).error.details;
+    await person.must(`POST /v1/approvals/${approval_id}/approve`);
+    expect([(await again()).data, (await again()).data]).toMatchObject(
+      Array(2).fill({ status: 'COMPLETED', approval_id }),
+    );
+    expect([await agent.must(`GET /v1/approvals/${approval_id}`), await agent.must('GET /v1/wallet')]).toMatchObject([
+      { status: 'USED' },
+      { balance_cents: 19_500 },
+    ]);
+  });
+
   test('is chosen when a device is approved', async () => {
     const person = await shop.buyer();
     const { id } = await person.must('POST /v1/policies', { name: 'Device', max_per_purchase_cents: 0 });
@@ -161,12 +197,10 @@ describe('a policy', () => {
     expect((await agent.must(`GET /v1/purchases/${id}`)).client_secret).toBeNull();
     expect((await agent.call(`POST /v1/sandbox/purchases/${id}/pay`)).code).toBe('LOGIN_REQUIRED');
 
-    const seller = await shop.seller();
     const asked = (await person.order('gated', byWallet)).data;
     await seller.must(`POST /v1/seller/access-requests/${asked.id}/approve`);
-    expect((await agent.order('gated', byWallet)).data.status).toBe('PENDING');
-    // Its own order takes that one's place, keeps the consent, and is counted.
-    expect((await agent.order('gated', WALLET)).data).toMatchObject({
+    // Even with the person's key, its own order takes that one's place, keeps the consent, and is counted.
+    expect((await agent.order('gated', byWallet)).data).toMatchObject({
       status: 'COMPLETED',
       token: { id: agent.tokenId },
     });
@@ -215,15 +249,36 @@ describe('an approval', () => {
     expect(await ask(agent, 'paid')).not.toBe(id);
   });
 
-  test('is not used up by an empty wallet, and passes to an order that replaces its own', async () => {
+  test('is not used up by an empty wallet, and is for the way of paying that it showed', async () => {
     const person = await shop.buyer();
     const agent = await shop.agentFor(person, { max_per_purchase_cents: 0 });
-    const id = await ask(agent, 'p0', { payment_method: 'card' });
+    const [byCard, id] = [await ask(agent, 'p0', { payment_method: 'card' }), await ask(agent, 'p0')];
+    await person.must(`POST /v1/approvals/${byCard}/approve`);
+    expect(await ask(agent, 'p0')).toBe(id);
     await person.must(`POST /v1/approvals/${id}/approve`);
     expect((await agent.order('p0', WALLET)).code).toBe('INSUFFICIENT_BALANCE');
-    expect((await agent.order('p0')).data.status).toBe('PENDING');
     await shop.topUp(person, 500);
+    shop.pass(1);
+    await person.must(`POST /v1/approvals/${byCard}/decline`);
+    expect((await agent.order('p0', WALLET)).code).toBe('APPROVAL_DECLINED');
+    shop.pass(1);
+    await person.must(`POST /v1/approvals/${id}/approve`);
     expect((await agent.order('p0', WALLET)).data).toMatchObject({ status: 'COMPLETED', approval_id: id });
+  });
+
+  test('lifts only the rules that the person was shown', async () => {
+    const { person, agent } = await funded({ total_budget_cents: 500, require_approval_above_cents: 100 });
+    for (const slug of ['p0', 'p1']) await person.must(`POST /v1/approvals/${await ask(agent, slug)}/approve`);
+    expect((await agent.order('p0', WALLET)).status).toBe(201);
+    expect(rulesOf(await agent.order('p1', WALLET))).toEqual(['total_budget_cents', 'require_approval_above_cents']);
+  });
+
+  test("outlasts a wait for the seller's consent, and still serves no other token", async () => {
+    const { person, agent } = await funded({ max_per_purchase_cents: 0 });
+    await person.must(`POST /v1/approvals/${await ask(agent, 'gated')}/approve`);
+    const again = await consented(agent, 20 * DAY);
+    expect((await again(await shop.tokenFor(person, ['purchase'], agent.policyId))).code).toBe('APPROVAL_REQUIRED');
+    expect((await again()).data).toMatchObject({ status: 'COMPLETED' });
   });
 
   test('that is declined stands even when the budget is back, until it is changed or expires', async () => {

@@ -195,8 +195,17 @@ describe('automatic top-up', () => {
 
   test.each([
     ['the card is refused', () => Object.assign(shop.stripe, { declinesSavedCards: true })],
+    [
+      'the card was removed at Stripe',
+      () => Object.assign(shop.stripe.all('payment_method').at(-1), { customer: null }),
+    ],
+    [
+      'its customer was deleted at Stripe',
+      () => Object.assign(shop.stripe.all('customer').at(-1), { deleted: true }),
+      ['top_up_failed'],
+    ],
     ['a top-up is disputed', () => shop.stripe.dispute(shop.stripe.all('payment_intent').at(-1), 'lost')],
-  ])('is turned off, with a mail, when %s', async (_, happen) => {
+  ])('is turned off, with a mail, when %s', async (_, happen, faults = []) => {
     const buyer = await automatic();
     happen();
     await shop.deliverEvents();
@@ -207,6 +216,10 @@ describe('automatic top-up', () => {
     expect(shop.mails.filter(({ to, subject }) => to === buyer.email && subject.includes('turned off'))).toHaveLength(
       1,
     );
+    expect([shop.faults.splice(0), (await shop.topUp(buyer, 500, { save_card: true })).status]).toEqual([
+      faults,
+      'COMPLETED',
+    ]);
   });
 
   test.each([

@@ -21,7 +21,7 @@ test("each field of the stand-in's objects is in Stripe's own sample, with the s
     id: 'pur_1',
     cents: 500,
     description: 'x',
-    customer: { id: await payments.createCustomer('org_1'), savesCard: true },
+    customer: { id: await payments.createCustomer('org_1', 'top_1'), savesCard: true },
   });
   stripe.dispute(stripe.pay((await payments.readPayment(paymentId)).clientSecret), 'won');
   for (const cents of [400, 0]) await payments.settlePayout({ purchaseId: 'pur_1', paymentId, accountId, cents });

@@ -172,6 +172,8 @@ export class StripeStandIn {
         customer = null,
         setup_future_usage = null,
       }) => {
+        if (customer && this.#find(customer).deleted) throw new Refusal('resource_missing');
+
         const intent = this.#add<Stripe.PaymentIntent>('pi', {
           object: 'payment_intent',
           amount: Number(amount),
