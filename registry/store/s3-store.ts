@@ -20,6 +20,8 @@ import type { S3Location } from './s3-location.ts';
 /** An upload holds this many parts of this size in memory. The largest asset has 600 of them; S3 allows 10,000. */
 const UPLOAD = { partSize: 8 * MIB, queueSize: 3 };
 const CONFLICT_TRIES = 5;
+/** Each request to the functions waits for such a look, so a silent store must fail it in time for them to say so. */
+const LOOK_MS = 10_000;
 
 function undefinedIfAbsent(error: unknown): undefined {
   if (statusOf(error) === 404 && !(error instanceof Error && error.name === 'NoSuchBucket')) return undefined;
@@ -41,9 +43,9 @@ export class S3Store implements ObjectStore {
 
   size(key: string): Promise<number | undefined> {
     const bucket = this.#bucket;
+    const [request, abortSignal] = [new HeadObjectCommand(bucket.object(key)), AbortSignal.timeout(LOOK_MS)];
     return bucket.attempt(
-      async () =>
-        (await bucket.client.send(new HeadObjectCommand(bucket.object(key))).catch(undefinedIfAbsent))?.ContentLength,
+      async () => (await bucket.client.send(request, { abortSignal }).catch(undefinedIfAbsent))?.ContentLength,
     );
   }
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
-import { packetry, startServer } from '../support/commands.ts';
+import { BIN, packetry, start, startServer } from '../support/commands.ts';
 import { TABLE } from '../support/packets.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 
@@ -50,4 +50,22 @@ test('dev previews the working tree without Git, follows changes, and leaves the
   await stop();
   expect(existsSync(join(registry.root, '.packetry/store'))).toBe(false);
   expect(readdirSync(join(registry.root, '.packetry/scratch'))).toEqual([]);
+});
+
+test('a dev that is killed while it makes its database, and again while it serves, starts again with what it had', async () => {
+  const { root } = new TestRegistry().packet('codes');
+  const early = start(process.execPath, [BIN, 'dev', '--root', root, '--port', '0']);
+  await eventually(() => expect(readdirSync(join(root, '.packetry/dev-database.new'))).toBeDefined());
+  early.child.kill('SIGKILL');
+  await early.ended;
+
+  const first = await startServer(['dev', '--root', root]);
+  const { token, order } = await servedClient(root, first.url).signUp();
+  const { entitlement_id: id } = (await order('codes')).data;
+  await first.stop('SIGKILL');
+  const second = await startServer(['dev', '--root', root]);
+  const { assets } = await servedClient(root, second.url).as(token).must(`GET /v1/entitlements/${id}/packet-bundle`);
+  expect(await (await fetch(assets[0].url)).text()).toBe(TABLE);
+  await second.stop();
+  expect(readdirSync(join(root, '.packetry/scratch'))).toEqual([]);
 });
