@@ -104,7 +104,7 @@ describe('with real data, under a path', () => {
       });
     });
     const stops = await page.locator('a, button, input, select, textarea, summary, [tabindex]').count();
-    for (let press = 0; press <= stops + 2; press++) await page.keyboard.press('Tab');
+    await Promise.all(Array.from({ length: stops + 3 }, () => page.keyboard.press('Tab')));
     expect(await page.evaluate(() => [...window.unreached].map(({ outerHTML }) => outerHTML))).toEqual([]);
   });
 

@@ -1,10 +1,14 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
-import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { afterEach, expect, vi } from 'vitest';
 import { atEnd } from '../support/folders.ts';
 
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** The shell is the same engine without the browser's own windows, which take two seconds for each visitor. */
+const PROGRAMS = ['chromium-headless-shell', 'chromium'];
 const QUIET = ['--disable-quic', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
 
 /** Colour and width do not interact, so each of both is tried once, unless pictures are wanted. */
@@ -24,9 +28,7 @@ const present = [];
 async function launch() {
   const executablePath =
     process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
+    PROGRAMS.flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name))).find(existsSync);
   if (!executablePath) throw new Error('Chromium is not on the PATH. Install it, or set CHROMIUM.');
   const launched = await chromium.launch({ executablePath, args: QUIET });
   atEnd(() => launched.close());
@@ -93,9 +95,17 @@ export class Visitor {
   /** Presses Tab until the focus is there. */
   async tabTo(locator) {
     await locator.waitFor();
-    for (let presses = 0; !(await locator.evaluate((element) => element === document.activeElement)); presses++) {
-      expect(presses, `Tab never reaches ${locator}`).toBeLessThan(200);
-      await this.page.keyboard.press('Tab');
+    for (let presses = 0; !(await locator.evaluate((element) => element === document.activeElement)); ) {
+      // Finding the element takes longer than a press, so it is kept until the page hides or replaces it.
+      const target = await locator.elementHandle();
+      const isAhead = () =>
+        target
+          .evaluate((element) => element.checkVisibility() && element !== document.activeElement)
+          .catch(() => false);
+      do {
+        expect(presses++, `Tab never reaches ${locator}`).toBeLessThan(200);
+        await this.page.keyboard.press('Tab');
+      } while (await isAhead());
     }
   }
 
@@ -126,8 +136,13 @@ export class Visitor {
   /** Holds the page as it is now against axe, in both colours and at both widths. SCREENSHOTS names a folder to look at them in. */
   async inspect(name) {
     const { page } = this;
-    await page.waitForLoadState('networkidle');
-    await page.evaluate(axe.source);
+    await page.waitForLoadState();
+    // `page.evaluate` takes twice as long over so large a script.
+    this.devTools ??= await this.context.newCDPSession(page);
+    await Promise.all([
+      page.waitForLoadState('networkidle'),
+      this.devTools.send('Runtime.evaluate', { expression: `if (!window.axe) { ${AXE}\n}` }),
+    ]);
     for (const [width, colorScheme] of process.env.SCREENSHOTS ? [...OTHER_LOOKS, ...LOOKS] : LOOKS) {
       await Promise.all([page.setViewportSize({ width, height: 800 }), page.emulateMedia({ colorScheme })]);
       const faults = await page.evaluate(async () => {
