@@ -5,7 +5,6 @@ const shared = {
   hookTimeout: 120_000,
   setupFiles: ['test/support/isolate.ts'],
 };
-const withPglite = { globalSetup: ['test/support/database-template.ts'] };
 
 /** They need no more than the main suite does, but would take it past two minutes. */
 const LONG = [
@@ -21,16 +20,16 @@ const suite = (name: string, options = {}) => ({
 export default defineConfig({
   test: {
     maxWorkers: '100%',
+    globalSetup: ['test/support/database-template.ts'],
     projects: [
       suite('main', {
-        ...withPglite,
         // Loading the code again for each file would take a quarter of the time.
         isolate: false,
         include: ['test/**/*.test.ts'],
         exclude: ['test/{outside,install,s3,postgres,browser,clients}/**', ...LONG],
       }),
-      suite('long', { ...withPglite, include: LONG }),
-      suite('outside', withPglite),
+      suite('long', { include: LONG }),
+      suite('outside'),
       suite('s3'),
       suite('postgres', {
         include: ['test/{market,postgres}/*.test.ts'],
@@ -38,7 +37,7 @@ export default defineConfig({
         testTimeout: 300_000,
       }),
       suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
-      suite('clients', { ...withPglite, testTimeout: 300_000, hookTimeout: 300_000 }),
+      suite('clients', { testTimeout: 300_000, hookTimeout: 300_000 }),
       suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { servedClient } from '../support/api-client.ts';
+import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { readFiles } from '../support/folders.ts';
 
@@ -8,6 +9,7 @@ import { readFiles } from '../support/folders.ts';
 export async function served(registry) {
   expect((await registry.commit().release()).held).toEqual([]);
   await registry.run('build');
+  copyDatabase(join(registry.root, '.packetry/database'));
   const { url } = await startServer(['serve'], { cwd: registry.root, env: registry.env });
   return { url, client: servedClient(registry.root, url) };
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 import { sha256 } from '../support/packets.ts';
@@ -15,6 +16,7 @@ const data = async (path) => (await (await fetch(url + path)).json()).data;
 beforeAll(async () => {
   const root = temporaryFolder();
   writeFiles(root, FILES);
+  copyDatabase(join(root, '.packetry/dev-database'));
   ({ url } = await startServer(['dev', '--root', root]));
 });
 
