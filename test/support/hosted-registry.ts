@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { BUILD_MARKER } from '../../scripts/pipeline/build/output-folder.ts';
 import { writeDocuments } from '../../scripts/pipeline/build/write-documents.ts';
 import { runCommand } from './commands.ts';
-import { temporaryFolder, writeFiles } from './folders.ts';
+import { atEnd, temporaryFolder, writeFiles } from './folders.ts';
 import { githubStandIn, TOKEN, tokenOf } from './github-stand-in.ts';
 import { SETTINGS } from './packets.ts';
 import { TestRegistry } from './test-registry.ts';
@@ -42,7 +43,6 @@ class PullRequest {
       commits: 0,
       merged_at: null,
     };
-    hub.desk.git('branch', this.branch, 'main');
   }
 
   /** Its commits may have come over the API. */
@@ -127,20 +127,28 @@ class PullRequest {
 
 /** A registry on "GitHub". People work at the `desk`; commands run in the `runner`, a clone that has only main. */
 export class HostedRegistry {
-  static async create(settings = githubSettings(), env = {}) {
+  /** What `withPacket` copies, by its settings. Copying takes a fraction of the time of a merge and a release. */
+  static #models = new Map();
+
+  static async #withoutHistory(settings, env) {
     const hub = new HostedRegistry();
     const { state, url } = await githubStandIn();
-    const origin = temporaryFolder();
     hub.github = Object.assign(state, {
-      origin,
+      origin: temporaryFolder(),
       writers: [ADMIN.id, BOT.id],
-      newPull: (author) => new PullRequest(hub, author),
+      newPull: (author) => hub.#newPull(author),
     });
     hub.env = { GITHUB_API_URL: url, GITHUB_TOKEN: TOKEN, GITHUB_REPOSITORY: 'acme/registry', ...env };
-    hub.desk = new TestRegistry(settings).write({ 'packets/acme': null }).commit();
+    hub.desk = new TestRegistry(settings).write({ 'packets/acme': null });
     hub.runner = temporaryFolder();
     hub.store = new FolderStore(join(hub.runner, '.packetry', 'store'));
-    hub.desk.git('init', '--quiet', '--bare', '--initial-branch=main', origin);
+    return hub;
+  }
+
+  static async create(settings = githubSettings(), env = {}) {
+    const hub = await HostedRegistry.#withoutHistory(settings, env);
+    const { origin } = hub.github;
+    hub.desk.commit().git('init', '--quiet', '--bare', '--initial-branch=main', origin);
     hub.desk.git('remote', 'add', 'origin', origin);
     hub.desk.git('push', '--quiet', 'origin', 'main');
     hub.desk.git('clone', '--quiet', pathToFileURL(origin).href, hub.runner);
@@ -148,19 +156,44 @@ export class HostedRegistry {
   }
 
   /** One with the seller `acme` and the packet `acme/codes` 1.0.0 released. */
-  static async withPacket(settings) {
-    const hub = await HostedRegistry.create(settings);
-    hub
-      .open(SELLER, (desk) => desk.write({ 'packets/acme/seller.yaml': SELLER_YAML }).packet('codes'))
-      .approve()
-      .merge();
-    const { released } = await hub.release();
-    if (released.length !== 1) throw new Error('The first packet was not released.');
-    return hub;
+  static async withPacket(settings = githubSettings()) {
+    const [models, key] = [HostedRegistry.#models, JSON.stringify(settings)];
+    if (!models.has(key)) {
+      const model = await HostedRegistry.create(settings);
+      model
+        .open(SELLER, (desk) => desk.write({ 'packets/acme/seller.yaml': SELLER_YAML }).packet('codes'))
+        .approve()
+        .merge();
+      const { released } = await model.release();
+      if (released.length !== 1) throw new Error('The first packet was not released.');
+      models.set(key, model);
+      atEnd(() => models.delete(key));
+    }
+    return (await HostedRegistry.#withoutHistory(settings)).#copyFrom(models.get(key));
+  }
+
+  #copyFrom({ desk, runner, github }) {
+    const { origin } = this.github;
+    cpSync(github.origin, origin, { recursive: true });
+    cpSync(desk.root, this.desk.root, { recursive: true });
+    cpSync(runner, this.runner, { recursive: true });
+    this.desk.git('remote', 'set-url', 'origin', origin);
+    this.desk.git('-C', this.runner, 'remote', 'set-url', 'origin', pathToFileURL(origin).href);
+    for (const { json, reviews, commits } of github.pulls)
+      Object.assign(new PullRequest(this, json.user), structuredClone({ json, reviews, commits }));
+    const { comments, checks, requests } = github;
+    Object.assign(this.github, structuredClone({ comments, checks, requests }));
+    return this;
+  }
+
+  #newPull(author) {
+    const pull = new PullRequest(this, author);
+    this.desk.git('branch', pull.branch, 'main');
+    return pull;
   }
 
   open(author, edit) {
-    return new PullRequest(this, author).push(edit);
+    return this.#newPull(author).push(edit);
   }
 
   /** Someone's own clone, where commands run with their token. */
