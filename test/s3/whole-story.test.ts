@@ -114,6 +114,10 @@ test('a faulty pull request is fixed, approved, merged, released, built, deploye
     expect((await fetch(address)).ok).toBe(false);
   expect((await hub.run('verify', { registry: url })).data).toMatchObject({ release_count: 1, previous_length: 5 });
 
+  // It never deploys over the store, or over what it did not write.
+  await expect(hub.run('deploy', { to: `s3://${storeBucket}/site` })).rejects.toThrow('one inside the other');
+  await expect(hub.run('deploy', { to: `s3://${siteBucket}` })).rejects.toThrow('objects that no deploy wrote');
+
   // A mistyped store begins a ledger of its own, which must not replace the live site.
   const mistyped = { PACKETRY_STORE: `s3://${storeBucket}/typo` };
   for (const command of ['release', 'build']) await hub.run(command, {}, [], mistyped);
@@ -121,9 +125,4 @@ test('a faulty pull request is fixed, approved, merged, released, built, deploye
   expect((await hub.run('deploy', { acceptNewHistory: true, dryRun: true }, [], mistyped)).data.uploaded).toContain(
     'v1/log.json',
   );
-  await hub.run('build');
-
-  // It never deploys over the store, or over what it did not write.
-  await expect(hub.run('deploy', { to: `s3://${storeBucket}/site` })).rejects.toThrow('one inside the other');
-  await expect(hub.run('deploy', { to: `s3://${siteBucket}` })).rejects.toThrow('objects that no deploy wrote');
 });
