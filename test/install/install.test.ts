@@ -13,6 +13,8 @@ const env = Object.fromEntries(
 env.PATH = env.PATH.split(':')
   .filter((folder) => !folder.startsWith(PROJECT))
   .join(':');
+// Asking the registry again about each cached package takes a quarter of an install's time.
+env.npm_config_prefer_offline = 'true';
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
 
 let clone;
@@ -80,7 +82,7 @@ test.each([
 ])('installed from %s, it works in an unrelated folder', (_, source) => {
   const [prefix, cwd] = [temporaryFolder(), temporaryFolder()];
   writeFiles(prefix, { 'package.json': '{}' });
-  run(prefix, 'npm', 'install', '--prefer-offline', source());
+  run(prefix, 'npm', 'install', source());
   const packetry = (folder, ...args) =>
     JSON.parse(run(folder, join(prefix, 'node_modules/.bin/packetry'), ...args, '--json')).data;
   const installed = [...readFiles(join(prefix, 'node_modules/packetry')).keys()];
