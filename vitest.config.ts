@@ -4,6 +4,8 @@ const shared = {
   testTimeout: 120_000,
   hookTimeout: 120_000,
   setupFiles: ['test/support/isolate.ts'],
+  // Each Node process would take 50 ms to read them, and only the install suite leaves loopback.
+  env: { NODE_EXTRA_CA_CERTS: '' },
 };
 
 /** They need no more than the main suite does, but would take it past two minutes. */
@@ -33,12 +35,12 @@ export default defineConfig({
       suite('s3'),
       suite('postgres', {
         include: ['test/{market,postgres}/*.test.ts'],
-        env: { TEST_BACKEND: 'postgres' },
+        env: { ...shared.env, TEST_BACKEND: 'postgres' },
         testTimeout: 300_000,
       }),
       suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
       suite('clients', { testTimeout: 300_000, hookTimeout: 300_000 }),
-      suite('install', { testTimeout: 600_000, hookTimeout: 600_000 }),
+      suite('install', { env: {}, testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },
 });
