@@ -17,7 +17,7 @@ export async function startServer([command, ...args], { log, env, cwd }) {
 
 /** `packetry serve`, with no pages. */
 export function serveFunctions(root, env) {
-  const out = join(root, '.packetry/no-pages');
+  const out = `${root}-no-pages`;
   write(out, { '.packetry-build.json': JSON.stringify({ site_url: SITE_URL, ledger_head: null }) });
   return startServer([...PACKETRY, 'serve', '--port', '0', '--out', out], { cwd: root, env, log: join(out, 'log') });
 }

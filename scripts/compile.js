@@ -1,6 +1,7 @@
-// Compiles the source into lib/, with the migrations, which are read from beside their module.
+// Compiles the source into lib/, module by module, and bundles the command into lib/command/. Each gets the
+// migrations, which are read from beside their module.
 // Types are only stripped: `npm run typecheck` checks them.
-import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -25,6 +26,7 @@ const keepImports = {
   },
 };
 
+rmSync('lib', { recursive: true, force: true });
 await build({
   entryPoints: sources,
   outbase: '.',
@@ -37,5 +39,17 @@ await build({
   platform: 'node',
   target: 'node20.19',
 });
-rmSync(`lib/${migrations}`, { recursive: true, force: true });
-cpSync(migrations, `lib/${migrations}`, { recursive: true });
+
+/** What nearly every command loads. The other packages are found where npm put them. */
+const INLINED =
+  /^(zod|@hono\/zod-openapi|commander|yaml|semver|pico.*|p-map|canonicalize|fastest-levenshtein|jsonc-parser|smol-toml|chardet|iconv-lite|content-disposition)$/;
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { BUNDLING } = await import(new URL('../lib/scripts/bundling.js', import.meta.url).href);
+await build({
+  ...BUNDLING,
+  entryPoints: ['scripts/main.ts'],
+  outdir: 'lib/command',
+  external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),
+});
+
+for (const folder of [`lib/${migrations}`, 'lib/command/migrations']) cpSync(migrations, folder, { recursive: true });

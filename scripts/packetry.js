@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from '../lib/scripts/main.js';
+import { main } from '../lib/command/main.js';
 
 await main(process.argv.slice(2));

@@ -20,16 +20,14 @@ async function fundedTokens(db) {
   for (let n = 0; n < BUYERS; n++) {
     const [orgId, userId, createdAt] = [`org_${n}`, `usr_${n}`, new Date()];
     await db.insert(organizations).values({ id: orgId, name: 'Buyer', type: 'BUYER', createdAt });
-    await db
-      .insert(users)
-      .values({
-        id: userId,
-        orgId,
-        email: `${n}@example.com`,
-        passwordHash: '',
-        emailVerifiedAt: createdAt,
-        createdAt,
-      });
+    await db.insert(users).values({
+      id: userId,
+      orgId,
+      email: `${n}@example.com`,
+      passwordHash: '',
+      emailVerifiedAt: createdAt,
+      createdAt,
+    });
     await db
       .insert(wallets)
       .values({ orgId, balanceCents: 1e8, autoEnabled: false, autoThresholdCents: 0, autoAmountCents: 0 });

@@ -1,15 +1,12 @@
 import * as z from 'zod';
-import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { badSetting, readS3Location, readSiteUrl, variable } from '../../registry/environment.ts';
 import { readGitHubEnvironment } from '../../registry/github/environment.ts';
 import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
 import { storedSearch } from '../../registry/search/stored-search.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
-import { openPostgres } from '../database/postgres.ts';
 import { networkOf } from '../http/caller-address.ts';
 import { jsonLog } from '../log.ts';
 import { smtpMailer } from '../mail/mailer.ts';
-import { openMarket } from '../open-market.ts';
 import type { Basics, Market, Services } from '../services.ts';
 import { readMarketSettings, refuseUnsafeDefaults } from '../settings.ts';
 import { botDesk, hasBot } from '../submissions/github-bot.ts';
@@ -42,8 +39,13 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
   const store = new S3Store(
     readS3Location(required('PACKETRY_STORE', variable(env, 'PACKETRY_STORE')), 'PACKETRY_STORE', env),
   );
+  // A search from the stored index needs neither the ledger's code nor the database's, so both are loaded when asked for.
+  let catalog: Promise<Basics['catalog']> | undefined;
   const basics: Basics = {
-    catalog: liveCatalog(store, siteUrl),
+    async catalog() {
+      catalog ??= import('../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) => liveCatalog(store, siteUrl));
+      return (await catalog)();
+    },
     store,
     clock: () => new Date(),
     log: jsonLog((line) => process.stdout.write(`${line}\n`)),
@@ -54,6 +56,7 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
   let opening: Promise<Market> | undefined;
   async function open(): Promise<Market> {
     try {
+      const [{ openMarket }, { openPostgres }] = await Promise.all([import('../open-market.ts'), import('../database/postgres.ts')]);
       return await openMarket(basics, settings, await openPostgres(databaseUrl), mailer);
     } catch (error) {
       opening = undefined;

@@ -59,9 +59,7 @@ export async function listen(port: number, host = LOOPBACK, tls?: { key: Buffer;
     origin: `${tls ? 'https' : 'http'}://${/^(0\.0\.0\.0|::)$/.test(host) ? LOOPBACK : host.replace(/.*:.*/, '[$&]')}:${typeof address === 'object' ? address?.port : port}`,
     serve(services, { folder, basePath }) {
       begin(
-        getRequestListener(createApp(services, basePath).get('*', staticSite({ folder, basePath, services })).fetch, {
-          overrideGlobalObjects: false,
-        }),
+        getRequestListener(createApp(services, basePath).get('*', staticSite({ folder, basePath, services })).fetch),
       );
     },
     async close() {

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { paginationSchema, successSchema } from '../../registry/api/envelope.ts';
 import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
 import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
-import { buildSearchIndex, searcherOf } from '../../registry/search/search-index.ts';
+import { searcherOf } from '../../registry/search/search-index.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';
 import { perCatalog } from '../services.ts';
 
@@ -22,7 +22,7 @@ export const searchRoute: FunctionRoute = {
     },
   },
   handler(services) {
-    const fromCatalog = perCatalog(services, (catalog) => searcherOf(buildSearchIndex(catalog)));
+    const fromCatalog = perCatalog(services, async (catalog) => searcherOf((await import('../../registry/search/build-index.ts')).buildSearchIndex(catalog)));
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
       const search = (await services.storedSearch?.()) ?? (await fromCatalog());

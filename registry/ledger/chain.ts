@@ -7,6 +7,12 @@ import { isSignedBy, type PublicKey, type SigningKey, signText } from './signing
 /** The entry is hashed as it was stored: parsing may fill in defaults that a later version has added. */
 const storedSchema = z.object({ entry: z.looseObject({ ledger_version: z.number() }) });
 
+/** We write an entry in its canonical form, so a copy of our own text need not be put in that form again. */
+function entryAsWritten(text: string, digest: string, signature: string): string {
+  const [opening, closing] = ['{"entry":', `,"entry_sha256":"${digest}","signature":"${signature}"}`];
+  return text.startsWith(opening) && text.endsWith(closing) ? text.slice(opening.length, -closing.length) : '';
+}
+
 export function brokenChain(sequence: number, fault: string): PacketryError {
   return new PacketryError(
     'LEDGER_CORRUPT',
@@ -47,7 +53,7 @@ export class Chain {
     if (!stored || !signed) throw brokenChain(sequence, 'cannot be read');
 
     const { entry, entry_sha256, signature } = signed;
-    const bytes = canonicalJson(stored);
+    const bytes = vouched ? entryAsWritten(text, entry_sha256, signature) : canonicalJson(stored);
     if (digestOf(bytes) !== entry_sha256) throw brokenChain(sequence, 'does not match its hash');
     if (entry.sequence !== sequence || entry.previous_sha256 !== this.headDigest)
       throw brokenChain(sequence, 'does not follow the one before');

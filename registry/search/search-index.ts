@@ -1,9 +1,6 @@
-import { activeListings, type Catalog } from '../catalog/catalog.ts';
-import { listingSummary } from '../catalog/listing-summary.ts';
 import { documentFinder } from './find-documents.ts';
-import { buildPostings, type Postings } from './postings.ts';
+import type { Postings } from './postings.ts';
 import type { SearchQuery } from './query.ts';
-import { searchDocument } from './search-document.ts';
 
 /** All that a search needs, with the active listings newest first. */
 export interface SearchIndex {
@@ -11,17 +8,6 @@ export interface SearchIndex {
   /** Each listing's JSON and a comma, so that an answer is only copied together. */
   summaries: Uint8Array;
   summaryStarts: Uint32Array;
-}
-
-export function buildSearchIndex(catalog: Catalog): SearchIndex {
-  const candidates = activeListings(catalog).map((listing) => ({
-    listing,
-    summary: listingSummary(listing, catalog.siteUrl),
-  }));
-  const parts = candidates.map(({ summary }) => Buffer.from(`${JSON.stringify(summary)},`));
-  const summaryStarts = new Uint32Array(parts.length + 1);
-  for (const [index, { length }] of parts.entries()) summaryStarts[index + 1] = (summaryStarts[index] ?? 0) + length;
-  return { postings: buildPostings(candidates.map(searchDocument)), summaries: Buffer.concat(parts), summaryStarts };
 }
 
 /** Gives the whole body of the API's answer. */

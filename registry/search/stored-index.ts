@@ -7,7 +7,7 @@ import { ledgerKey, SEARCH_INDEX_KEY } from '../store/keys.ts';
 import { type ObjectStore, readBytes } from '../store/object-store.ts';
 import { FILTERS } from './filters.ts';
 import { RANKING } from './ranking.ts';
-import { buildSearchIndex, type SearchIndex } from './search-index.ts';
+import type { SearchIndex } from './search-index.ts';
 
 /** Raise the number when what is indexed, or how, changes in a way that the rest does not show. */
 const FORMAT = JSON.stringify([1, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
@@ -36,7 +36,7 @@ const CHECKSUM_BYTES = 4;
 
 /** So that a function's first search reads one object, and not the ledger and every record. */
 export async function storeSearchIndex(store: ObjectStore, catalog: Catalog): Promise<void> {
-  const { siteUrl, log } = catalog;
+  const [{ siteUrl, log }, { buildSearchIndex }] = [catalog, await import('./build-index.ts')];
   const body = serialize({
     format: FORMAT,
     siteUrl,

@@ -4,6 +4,7 @@ import { build } from 'esbuild';
 import { parse, stringify } from 'yaml';
 import { MIGRATIONS } from '../../functions/database/database.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { BUNDLING } from '../bundling.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
 import { packagePath } from '../package.ts';
@@ -13,29 +14,15 @@ import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
 const FUNCTIONS = ['api', 'jobs'];
 const TEMPLATE = 'template.yaml';
 
-/** Packages that are CommonJS ask for Node's own modules by `require`, which an ES module lacks. */
-const REQUIRE =
-  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
-
 async function bundleFunction(name: string, folder: string): Promise<void> {
   await removeFolder(folder);
   await build({
+    ...BUNDLING,
     entryPoints: [packagePath('lib', 'functions', 'lambda', `${name}.js`)],
     outdir: folder,
     entryNames: 'index',
     outExtension: { '.js': '.mjs' },
-    // What few requests need, such as the validator, is then not parsed at a cold start.
-    splitting: true,
-    // A CommonJS package in a chunk of its own would lose its named exports.
-    mainFields: ['module', 'main'],
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    format: 'esm',
-    minifyWhitespace: true,
     external: ['pg-native'],
-    banner: { js: REQUIRE },
-    logLevel: 'silent',
   });
   await cp(MIGRATIONS.migrationsFolder, join(folder, 'migrations'), { recursive: true });
 }

@@ -108,9 +108,14 @@ test('the pack spares reading old entries, and a forged one is passed over', asy
   expect((await Ledger.open(store)).chain.texts).toEqual(ledger.chain.texts);
   expect(reads).toBe(3);
 
-  await store.write(
-    LEDGER_PACK_KEY,
-    Buffer.from((await readBytes(store, LEDGER_PACK_KEY)).toString().replace('"name":"s5"', '"name":"forged"')),
-  );
-  expect((await Ledger.open(store)).chain.texts).toEqual(ledger.chain.texts);
+  const pack = (await readBytes(store, LEDGER_PACK_KEY)).toString();
+  const entry = JSON.stringify({ ...JSON.parse(ledger.chain.texts[6]).entry, name: 'forged' });
+  // The second gives the entry twice, and a parser takes the last.
+  for (const forged of [
+    pack.replace('"name":"s5"', '"name":"forged"'),
+    pack.replace(ledger.chain.texts[6], (text) => text.replace(/}$/, `,"entry":${entry}}`)),
+  ]) {
+    await store.write(LEDGER_PACK_KEY, Buffer.from(forged));
+    expect((await Ledger.open(store)).chain.texts).toEqual(ledger.chain.texts);
+  }
 });

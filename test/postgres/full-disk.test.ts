@@ -71,7 +71,7 @@ test('when the built-in database fills the disk, callers are told to retry, and 
   const serve = () => startServer(['serve'], { cwd: registry.root });
   const first = await serve();
   const person = await servedClient(registry.root, first.url).signUp();
-  disk.leave(10 * PAGE);
+  disk.leave(100 * PAGE);
   const made = [];
   let answer;
   for (let n = 0; n < 100 && answer?.status !== 503; n++) {
