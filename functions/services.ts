@@ -46,7 +46,10 @@ export interface Services extends Basics {
 }
 
 /** Derives something from a catalog once, for as long as that catalog is the current one. */
-export function perCatalog<Value>(services: Basics, derive: (catalog: Catalog) => Value | Promise<Value>): () => Promise<Value> {
+export function perCatalog<Value>(
+  services: Basics,
+  derive: (catalog: Catalog) => Value | Promise<Value>,
+): () => Promise<Value> {
   const derived = new WeakMap<Catalog, Value | Promise<Value>>();
   return async () => {
     const catalog = await services.catalog();

@@ -15,8 +15,11 @@ export function formatBytes(bytes: number): string {
   return `${Number((bytes / 1000 ** unit).toPrecision(3))} ${['kB', 'MB', 'GB'][unit - 1]}`;
 }
 
+let dollars: Intl.NumberFormat | undefined;
+
 export function formatPrice(cents: number): string {
-  return (cents / 100).toLocaleString('en-US', { style: 'currency', currency: 'USD' });
+  dollars ??= new Intl.NumberFormat('en-US', { style: 'currency', currency: 'USD' });
+  return dollars.format(cents / 100);
 }
 
 /** Cuts text to a length without splitting a surrogate pair. */

@@ -1,5 +1,5 @@
 import { readMigrationFiles } from 'drizzle-orm/migrator';
-import { drizzle } from 'drizzle-orm/node-postgres';
+import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
 import { migrate } from 'drizzle-orm/node-postgres/migrator';
 import pg from 'pg';
 import { PacketryError } from '../../registry/errors.ts';
@@ -43,11 +43,14 @@ export async function probePostgres(url: string): Promise<boolean> {
 export async function openPostgres(url: string): Promise<Database> {
   const pool = connect(url);
   const db = drizzle(pool, DRIZZLE_OPTIONS);
+  const onClient = new WeakMap<pg.PoolClient, NodePgDatabase>();
   // Drizzle's own never gives back a connection on which BEGIN failed, so each outage would shrink the pool for good.
   db.transaction = async (work, config) => {
     const client = await pool.connect();
     try {
-      return await drizzle(client, DRIZZLE_OPTIONS).transaction(work, config);
+      const own = onClient.get(client) ?? drizzle(client, DRIZZLE_OPTIONS);
+      onClient.set(client, own);
+      return await own.transaction(work, config);
     } finally {
       client.release();
     }

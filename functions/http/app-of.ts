@@ -1,10 +1,10 @@
 import { type Context, Hono } from 'hono';
 import { PacketryError } from '../../registry/errors.ts';
-import { failure, notFound } from './failures.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
-import type { FunctionRoute } from './function-route.ts';
 import type { Services } from '../services.ts';
+import { failure, notFound } from './failures.ts';
+import type { FunctionRoute } from './function-route.ts';
 
 function patternOf(path: string): RegExp {
   return new RegExp(`^${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}/?$`);

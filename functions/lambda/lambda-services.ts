@@ -43,7 +43,9 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
   let catalog: Promise<Basics['catalog']> | undefined;
   const basics: Basics = {
     async catalog() {
-      catalog ??= import('../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) => liveCatalog(store, siteUrl));
+      catalog ??= import('../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) =>
+        liveCatalog(store, siteUrl),
+      );
       return (await catalog)();
     },
     store,
@@ -56,7 +58,10 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
   let opening: Promise<Market> | undefined;
   async function open(): Promise<Market> {
     try {
-      const [{ openMarket }, { openPostgres }] = await Promise.all([import('../open-market.ts'), import('../database/postgres.ts')]);
+      const [{ openMarket }, { openPostgres }] = await Promise.all([
+        import('../open-market.ts'),
+        import('../database/postgres.ts'),
+      ]);
       return await openMarket(basics, settings, await openPostgres(databaseUrl), mailer);
     } catch (error) {
       opening = undefined;

@@ -22,7 +22,9 @@ export const searchRoute: FunctionRoute = {
     },
   },
   handler(services) {
-    const fromCatalog = perCatalog(services, async (catalog) => searcherOf((await import('../../registry/search/build-index.ts')).buildSearchIndex(catalog)));
+    const fromCatalog = perCatalog(services, async (catalog) =>
+      searcherOf((await import('../../registry/search/build-index.ts')).buildSearchIndex(catalog)),
+    );
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
       const search = (await services.storedSearch?.()) ?? (await fromCatalog());

@@ -44,12 +44,52 @@ function clausesOf(postings: Postings, { q, required }: SearchQuery): Clause[] {
   return [...byWords, ...required.map((anyOf) => anyOf.flatMap((term) => exactly(postings, term)))];
 }
 
-/** The first `count` by rank, lowest first. Of equal ranks, the earlier document comes first. */
-function best(found: number[], ranks: Float64Array, count: number): number[] {
-  if (count > FEW) return found.sort((a, b) => (ranks[a] ?? 0) - (ranks[b] ?? 0));
+/** By document: how many clauses in a row it has met, and its rank, of which the lowest is best. */
+interface Standing {
+  passed: Uint32Array;
+  ranks: Float64Array;
+}
+
+function apply(
+  { starts, documents, scores }: Postings,
+  { passed, ranks }: Standing,
+  clause: Clause,
+  earlier: number,
+): void {
+  for (const [term, weight] of clause) {
+    for (let at = starts[term] ?? 0, end = starts[term + 1] ?? 0; at < end; at++) {
+      const document = documents[at] ?? 0;
+      if ((passed[document] ?? 0) < earlier) continue;
+      passed[document] = earlier + 1;
+      ranks[document] = (ranks[document] ?? 0) - weight * (scores[at] ?? 0);
+    }
+  }
+}
+
+/** Moves the documents that match to the start of `passed`, in order, ranks them for the sort, and counts them. */
+function gather(prices: Uint32Array, { passed, ranks }: Standing, clauseCount: number, query: SearchQuery): number {
+  const { leastPrice, mostPrice, sort } = query;
+  let total = 0;
+  for (let document = 0; document < prices.length; document++) {
+    const price = prices[document] ?? 0;
+    const hasMet = passed[document] === clauseCount;
+    // Matches lie at random, so a jump here would be guessed wrongly half of the time.
+    passed[total] = document;
+    total += Number(hasMet) & Number(price >= leastPrice) & Number(price <= mostPrice);
+  }
+  if (sort === 'relevance') return total;
+  const sign = { newest: 0, price_asc: 1, price_desc: -1 }[sort];
+  for (let at = 0; at < total; at++) ranks[passed[at] ?? 0] = sign * (prices[passed[at] ?? 0] ?? 0);
+  return total;
+}
+
+/** The first `count` by rank. Of equal ranks, the earlier document comes first. */
+function best(found: Uint32Array, ranks: Float64Array, count: number): number[] {
+  if (count > FEW) return [...found].sort((a, b) => (ranks[a] ?? 0) - (ranks[b] ?? 0));
   const kept: number[] = [];
   let bar = Number.POSITIVE_INFINITY;
-  for (const document of found) {
+  for (let next = 0; next < found.length; next++) {
+    const document = found[next] ?? 0;
     const rank = ranks[document] ?? 0;
     if (rank >= bar) continue;
     let at = Math.min(kept.length, count - 1);
@@ -62,36 +102,16 @@ function best(found: number[], ranks: Float64Array, count: number): number[] {
 
 /** Gives the search over these postings: one page of documents' numbers, and how many match in all. */
 export function documentFinder(postings: Postings): (query: SearchQuery) => { page: number[]; total: number } {
-  const { starts, documents, scores, prices } = postings;
-  // A search runs to its end before the next begins, so they can share these.
-  const [passed, ranks] = [new Uint32Array(prices.length), new Float64Array(prices.length)];
-
-  function apply(clause: Clause, earlier: number): void {
-    for (const [term, weight] of clause) {
-      for (let at = starts[term] ?? 0, end = starts[term + 1] ?? 0; at < end; at++) {
-        const document = documents[at] ?? 0;
-        if ((passed[document] ?? 0) < earlier) continue;
-        passed[document] = earlier + 1;
-        ranks[document] = (ranks[document] ?? 0) - weight * (scores[at] ?? 0);
-      }
-    }
-  }
-
+  const { prices } = postings;
+  // A search runs to its end before the next begins, so they can share this.
+  const standing = { passed: new Uint32Array(prices.length), ranks: new Float64Array(prices.length) };
   return (query) => {
-    const { sort, page, limit, leastPrice, mostPrice } = query;
-    const clauses = clausesOf(postings, query);
-    passed.fill(0);
-    ranks.fill(0);
-    clauses.forEach(apply);
-    const found: number[] = [];
-    const priceSign = { relevance: undefined, newest: 0, price_asc: 1, price_desc: -1 }[sort];
-    for (let document = 0; document < prices.length; document++) {
-      if (passed[document] !== clauses.length) continue;
-      const price = prices[document] ?? 0;
-      if (price < leastPrice || price > mostPrice) continue;
-      if (priceSign !== undefined) ranks[document] = priceSign * price;
-      found.push(document);
-    }
-    return { page: best(found, ranks, page * limit).slice((page - 1) * limit, page * limit), total: found.length };
+    const [{ page, limit }, clauses] = [query, clausesOf(postings, query)];
+    standing.passed.fill(0);
+    standing.ranks.fill(0);
+    for (const [earlier, clause] of clauses.entries()) apply(postings, standing, clause, earlier);
+    const total = gather(prices, standing, clauses.length, query);
+    const ranked = best(standing.passed.subarray(0, total), standing.ranks, page * limit);
+    return { page: ranked.slice((page - 1) * limit, page * limit), total };
   };
 }
