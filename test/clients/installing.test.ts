@@ -133,6 +133,14 @@ test('Claude Code finds what `packetry install` puts in place', async () => {
   expect((await user.claude('mcp', 'get', 'db')).output).toContain('.mcp.json');
 });
 
+test('Claude Code connects to the MCP server in both ways', async () => {
+  const user = new ClientUser({ NODE_EXTRA_CA_CERTS: certificate });
+  await user.claude('mcp', 'add', '--transport', 'http', 'remote', `${url}/v1/mcp`);
+  await user.claude('mcp', 'add', 'local', '--', process.execPath, BIN, 'mcp', '--registry', shop.url);
+  const { output } = await user.claude('mcp', 'list');
+  for (const name of ['remote', 'local']) expect(output).toMatch(new RegExp(`^${name}: .* Connected$`, 'm'));
+});
+
 test('the skills CLI installs one skill from its page, and all of them from the root, on a static host', async () => {
   const add = async (address) => {
     const user = new ClientUser();

@@ -39,17 +39,29 @@ beforeAll(() => {
     run(clone, 'git', ...args);
 });
 
-/** Runs the first block of docs/buying.md as it is written, against a registry of the samples. */
-async function buyAsDocumented(root, url) {
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'docs/buying.md'), 'utf8'));
-  const { status, stderr } = await start('bash', ['--norc', '-euo', 'pipefail', '-c', script], {
+const firstScript = (page) => /```sh\n(.*?)```/s.exec(readFileSync(join(PROJECT, 'docs', page), 'utf8'))[1];
+
+async function runScript(script, root, url) {
+  const { status, stdout, stderr } = await start('bash', ['--norc', '-euo', 'pipefail', '-c', script], {
     cwd: root,
     env: { PACKETRY_URL: url, NO_PROXY: '*' },
   }).ended;
   expect([status, stderr]).toEqual([0, '']);
+  return stdout;
+}
+
+/** Runs the first block of docs/buying.md as it is written, against a registry of the samples. */
+async function buyAsDocumented(root, url) {
+  await runScript(firstScript('buying.md'), root, url);
   const sample = readFiles(join(PROJECT, 'packets/packetry/invoice-matching-eval'));
   sample.delete('manifest.yaml');
   expect(readFiles(join(root, '.packetry/bought'))).toEqual(sample);
+}
+
+/** The same for docs/agents.md, which goes on from a registration. Of its 1,500 cents a day, the sample takes 500. */
+async function buyAsAnAgent(root, url) {
+  const [registering] = firstScript('buying.md').replace('buyer@', 'agent@').split('PURCHASE=');
+  expect(await runScript(registering + firstScript('agents.md'), root, url)).toMatch(/\n1000\n$/);
 }
 
 test('npm start on a fresh clone serves the samples, and the documented commands buy one', async () => {
@@ -61,6 +73,7 @@ test('npm start on a fresh clone serves the samples, and the documented commands
   });
   const url = await readyAddress(server);
   await buyAsDocumented(clone, url);
+  await buyAsAnAgent(clone, url);
   const { listings } = (await (await fetch(`${url}/v1/listings`)).json()).data;
   expect(new Set(listings.map((listing) => listing.packet_family)).size).toBe(5);
   expect(listings.some((listing) => !listing.is_free)).toBe(true);
