@@ -22,11 +22,16 @@ export class StaticShop extends TestRegistry {
   }
 
   async publish() {
+    expect((await this.commit().release()).held).toEqual([]);
+    return this.host();
+  }
+
+  /** Serves the ledger as it is. */
+  async host() {
     this.url ??= await staticHost(this.site, (request, ...rest) => {
       this.requests.push(request);
       return this.intercept?.(request, ...rest);
     });
-    expect((await this.commit().release()).held).toEqual([]);
     const catalog = await loadCatalog(await Ledger.audit(this.store), this.store, { siteUrl: this.url });
     rmSync(this.site, { recursive: true });
     await writeDocuments(catalog, this.site);

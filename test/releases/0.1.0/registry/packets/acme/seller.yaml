@@ -1,0 +1,2 @@
+display_name: Seller
+account_id: org_faff4c84cfc7bb74164016b8
