@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { stringify } from 'yaml';
 import { PACKETRY, run } from './measure.js';
@@ -100,4 +100,14 @@ export function releasedRegistry(folder, size) {
   run([...PACKETRY, 'release'], { cwd: draft });
   renameSync(draft, root);
   return root;
+}
+
+/** Raises one packet's version and adds a row to its table. */
+export function changeOnePacket(root) {
+  const packet = join(root, 'packets', packetName(4));
+  const read = (name) => readFileSync(join(packet, name), 'utf8');
+  write(packet, {
+    'manifest.yaml': read('manifest.yaml').replace(/^version: (\d+)/, (_, major) => `version: ${Number(major) + 1}`),
+    'data.csv': `${read('data.csv')}0,a,b,c,1,1.00\n`,
+  });
 }

@@ -1,17 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { inTurns, PACKETRY, run } from '../measure.js';
-import { commit, packetName, releasedRegistry, write } from '../registry.js';
-
-/** Raises one packet's version and adds a row to its table. */
-function changeOnePacket(root) {
-  const packet = join(root, 'packets', packetName(4));
-  const read = (name) => readFileSync(join(packet, name), 'utf8');
-  write(packet, {
-    'manifest.yaml': read('manifest.yaml').replace(/^version: (\d+)/, (_, major) => `version: ${Number(major) + 1}`),
-    'data.csv': `${read('data.csv')}0,a,b,c,1,1.00\n`,
-  });
-}
+import { changeOnePacket, commit, releasedRegistry } from '../registry.js';
 
 function secondsFor(root, args, count) {
   const { seconds, stdout } = run([...PACKETRY, ...args, '--json'], { cwd: root });
