@@ -11,6 +11,7 @@ export const LIMITS = {
   max_yaml_bytes: MIB,
   max_yaml_aliases: 100,
   max_yaml_values: 100_000,
+  max_yaml_depth: 64,
   max_readme_bytes: MIB,
   max_record_bytes: 32 * MIB,
   max_columns: 5000,
@@ -23,6 +24,13 @@ export const LIMITS = {
   max_commands: 1000,
   max_dependencies: 50,
   max_archive_bytes: 50 * MIB,
+  max_source_entries: 20_000,
+  max_unpacked_zip_bytes: 5 * GB,
+  max_descriptor_bytes: 8 * MIB,
+  max_lock_file_bytes: 32 * MIB,
+  max_client_settings_bytes: 4 * MIB,
+  max_request_body_bytes: 64 * 1024,
+  max_listing_request_body_bytes: MIB / 2,
 } as const;
 
 export const DEFAULT_PREVIEW_ROWS = 20;

@@ -62,12 +62,11 @@ export function readSellerFile(source: FileSource): Promise<SellerFile> {
   return readConfig(source, sellerSchema);
 }
 
-/** Nothing would show a note on the settings, so a value that a # cuts short, as it does any colour, is an error. */
+/** Nothing would show a note on the settings, so a guessed encoding, or a colour that its # cuts short, is an error. */
 export async function readSettingsFile(source: FileSource): Promise<ConfigFile<Settings>> {
   const read = await readConfig(source, settingsSchema, settingsConflicts);
   const problems = read.problems.map(
-    (problem): DocumentProblem =>
-      problem.kind === 'note' && problem.path.length > 0 ? { ...problem, kind: 'error' } : problem,
+    (problem): DocumentProblem => (problem.kind === 'note' ? { ...problem, kind: 'error' } : problem),
   );
   return { value: problems.some(isFatal) ? undefined : read.value, problems };
 }

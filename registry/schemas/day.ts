@@ -5,6 +5,8 @@ const MONTHS = 'january february march april may june july august september octo
 const TIME = String.raw`T(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,9})?)?(?:Z|[+-]\d\d:\d\d)?`;
 
 function isoDay(year: string, month: number, day: number): string | undefined {
+  // Date.UTC would take 0026 for 1926.
+  if (year.startsWith('0')) return undefined;
   const date = new Date(Date.UTC(Number(year), month - 1, day));
   return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.toISOString().slice(0, 10) : undefined;
 }
@@ -21,7 +23,7 @@ function possibleDays(typed: string): (string | undefined)[] {
     .replace(/^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /, '')
     .replace(/(\d)(st|nd|rd|th)\b/, '$1');
   const [first = '', second = '', third = '', ...more] = compact ?? words.split(/[\s,./-]+/);
-  if (more.length > 0) return [];
+  if (more.length > 0 || [first, second, third].some((word) => !/^(\d+|[a-z]+)$/.test(word))) return [];
   if (/^\d{4}$/.test(first)) return [isoDay(first, monthNumber(second) || Number(second), Number(third))];
   if (!/^\d{4}$/.test(third)) return [];
   if (monthNumber(second)) return [isoDay(third, monthNumber(second), Number(first))];

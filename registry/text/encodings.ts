@@ -53,11 +53,34 @@ export function guessCodePage(sample: Buffer): string {
   return match && match.name !== 'ISO-8859-1' ? match.name.toLowerCase() : 'windows-1252';
 }
 
+/** One character of UTF-8 beyond ASCII, in text that has one character per byte. */
+const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+const MIXED = 'a mix of utf-8 and windows-1252';
+
+/**
+ * UTF-8 into which a few bytes of a code page were pasted. Read wholly as a code page, all its other accents would be
+ * garbled. `undefined` if there are so many such bytes that the rest may be UTF-8 by chance.
+ */
+function decodeMixed(bytes: Buffer): string | undefined {
+  const characters = bytes.toString('latin1');
+  const others = characters.replace(UTF8_CHARACTER, '');
+  const strays = Buffer.byteLength(others) - others.length;
+  if (strays * 2 > characters.length - others.length && markedEncoding(bytes) !== 'utf-8') return undefined;
+  const upperHalf = iconv.decode(Buffer.from(Array.from({ length: 128 }, (_, at) => at + 128)), 'windows-1252');
+  const mended = characters.replace(
+    new RegExp(`(?:${UTF8_CHARACTER.source}){1,1000}|([\\x80-\\xff])`, 'g'),
+    (run, stray) => (stray ? Buffer.from(upperHalf.charAt(run.charCodeAt(0) - 128)).toString('latin1') : run),
+  );
+  return iconv.decode(Buffer.from(mended, 'latin1'), 'utf-8');
+}
+
 /** Decodes a small file that a person saved. `guessed` is set when nothing in the bytes settles the encoding. */
 export function decodeText(bytes: Buffer): { text: string; guessed?: string } {
   const marked = markedEncoding(bytes);
   if (marked && marked !== 'utf-8') return { text: iconv.decode(bytes, marked) };
   if (isUtf8(bytes)) return { text: iconv.decode(bytes, 'utf-8') };
+  const mixed = decodeMixed(bytes);
+  if (mixed !== undefined) return { text: mixed, guessed: MIXED };
   const guessed = guessCodePage(bytes);
   return { text: iconv.decode(bytes, guessed), guessed };
 }

@@ -1,8 +1,25 @@
 import { Document, isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml';
+import { PacketryError } from '../errors.ts';
 import { decodeText } from '../text/encodings.ts';
 import type { FieldPath } from './document.ts';
+import { ODD_SPACE, plainYaml } from './parse-yaml.ts';
+import { slipIn } from './slips.ts';
 
 const LAYOUT = { lineWidth: 0, flowCollectionPadding: true } as const;
+
+/** No-break spaces are escaped if one of them stands where it would be read as a plain one. */
+function textOf(document: Document): string {
+  const text = document.toString(LAYOUT);
+  if (plainYaml(text) === text) return text;
+  visit(document, {
+    Scalar(_, node) {
+      if (String(node.value).search(ODD_SPACE) !== -1) node.type = 'QUOTE_DOUBLE';
+    },
+  });
+  return document
+    .toString({ ...LAYOUT, doubleQuotedAsJSON: true })
+    .replace(ODD_SPACE, (space) => `\\u${space.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
 
 /** Tidier text, unless it has reached into a value. */
 function ifSame(text: string, tidier: string): string {
@@ -14,14 +31,21 @@ function ifSame(text: string, tidier: string): string {
 export function yamlEntry(key: string, value: unknown): string {
   const document = new Document({ [key]: value }, { aliasDuplicateObjects: false });
   visit(document, {
+    Scalar(position, node) {
+      const value = String(node.value);
+      if (slipIn(value, value, typeof position === 'number')) node.type = 'QUOTE_DOUBLE';
+    },
     Collection(position, node) {
       const isFlat = node.items.every(
         (item) => isScalar(item) || (isMap(node) && !isNode(item) && isScalar(Reflect.get(Object(item), 'value'))),
       );
-      node.flow = isFlat && (typeof position === 'number' || !isMap(node)) && JSON.stringify(node).length < 110;
+      const json = isFlat ? JSON.stringify(node) : '';
+      // Between brackets, the library writes some text of several lines as YAML that it cannot read.
+      node.flow =
+        isFlat && (typeof position === 'number' || !isMap(node)) && json.length < 110 && !json.includes('\\n');
     },
   });
-  const text = document.toString(LAYOUT);
+  const text = textOf(document);
   return ifSame(text, text.replace(/^(\s*\w+: )\[ (.*) \]$/gm, '$1[$2]'));
 }
 
@@ -31,8 +55,14 @@ export function yamlEntry(key: string, value: unknown): string {
  */
 export function editYaml(saved: Buffer, edits: readonly (readonly [FieldPath, unknown])[]): Buffer {
   if (edits.length === 0) return saved;
-  const original = decodeText(saved).text;
-  let text = original.replace(/\r\n?/g, '\n').replace(/([^\n])$/, '$1\n');
+  const { text: original, guessed } = decodeText(saved);
+  if (guessed)
+    throw new PacketryError(
+      'VALIDATION_ERROR',
+      `The manifest or seller.yaml needs an edit, but is not UTF-8. Saving it as if it were ${guessed} could garble it for good.`,
+      'Save it as UTF-8, and try again.',
+    );
+  let text = plainYaml(original).replace(/([^\n])$/, '$1\n');
   for (const key of new Set(edits.map(([[top]]) => String(top))))
     text = editKey(
       text,
@@ -78,9 +108,9 @@ function editKey(text: string, key: string, edits: readonly (readonly [FieldPath
     (isMap(contents) && contents.flow) ||
     /(^|\s)[&*]\w/.test(text.replace(/#.*/g, '')) ||
     (start !== undefined && start > 0 && text[start - 1] !== '\n');
-  if (isEntangled) return document.toString(LAYOUT);
+  if (isEntangled) return textOf(document);
   const entry = document.has(key)
-    ? new Document({ [key]: document.get(key, true) }, { schema: 'failsafe' }).toString(LAYOUT)
+    ? textOf(new Document({ [key]: document.get(key, true) }, { schema: 'failsafe' }))
     : '';
   if (start === undefined || end === undefined) return text + entry;
   const stop = text.slice(0, end).trimEnd().length;

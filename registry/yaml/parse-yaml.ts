@@ -1,14 +1,15 @@
-import { type Alias, isAlias, LineCounter, type Node, parseDocument, visit, type YAMLError } from 'yaml';
+import { type Alias, type Document, isAlias, type Node, visit, type YAMLError } from 'yaml';
 import { LIMITS, MIB } from '../limits.ts';
 import { decodeText } from '../text/encodings.ts';
 import { withUnixLineEnds } from '../text/lines.ts';
+import { parseBounded } from './bounded-yaml.ts';
 import type { DocumentProblem } from './document.ts';
 
 export interface ParsedYaml {
   text: string;
   /** Absent when the text is not YAML. */
   tree?: {
-    root: unknown;
+    document: Document.Parsed;
     aliases: Map<Alias, Node | undefined>;
     lineOf(node: Node): number;
     losesFirstWord(node: Node): boolean;
@@ -16,17 +17,16 @@ export interface ParsedYaml {
   problems: DocumentProblem[];
 }
 
-const QUOTE_IT = 'Put the whole value in double quotes.';
-
-function explain(error: YAMLError): { message: string; fix: string } {
+function explain(error: YAMLError, line: string): { message: string; fix: string } {
+  const quoteIt = /[“„‘]/.test(line)
+    ? 'Put the whole value in straight double quotes: curly ones do not count.'
+    : 'Put the whole value in double quotes.';
   switch (error.code) {
     case 'BLOCK_AS_IMPLICIT_KEY':
       return {
         message: 'YAML reads a colon followed by a space as the start of another key.',
-        fix: `${QUOTE_IT} If it is meant as a key, check its indentation.`,
+        fix: `${quoteIt} If it is meant as a key, check its indentation.`,
       };
-    case 'RESOURCE_EXHAUSTION':
-      return { message: 'Values are nested too deeply here.', fix: 'Check the brackets and the indentation.' };
     case 'TAB_AS_INDENT':
       return { message: 'This line is indented with a tab.', fix: 'Indent with spaces.' };
     case 'MULTIPLE_DOCS':
@@ -44,9 +44,21 @@ function explain(error: YAMLError): { message: string; fix: string } {
   }
 }
 
-/** Text copied from a web page has no-break spaces where YAML needs real ones: in the indentation, and after a key. */
-function withPlainSpaces(text: string): string {
-  return text.replace(/^[ \u00a0-]*(?:\w+:[ \u00a0]+)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+export const ODD_SPACE = /[^\P{Zs} ]/gu;
+/** The indentation and a key, what stands around a key inside braces, and what ends a line or leads to its comment. */
+const LAYOUT = /^[\p{Zs}-]*(?:\w[\w.-]*:\p{Zs}+)?|(?<!\p{Zs})\p{Zs}+(?=#\s|$)/gmu;
+const BRACES = /^[ -]*(?:\w+: +)?[{[].*/gm;
+const INNER_KEY = /[{,]\p{Zs}*\w+:\p{Zs}+|(?<=["'}\]])[,\p{Zs}]+|(?<=[,[])\p{Zs}+/gu;
+
+/**
+ * Decoded text as it is parsed. What is copied from a web page, or typed on a Chinese or Japanese keyboard, has other
+ * spaces where YAML needs plain ones.
+ */
+export function plainYaml(decoded: string): string {
+  const text = withUnixLineEnds(decoded);
+  if (text.search(ODD_SPACE) === -1) return text;
+  const plain = (layout: string): string => layout.replace(ODD_SPACE, ' ');
+  return text.replace(LAYOUT, plain).replace(BRACES, (line) => line.replace(INNER_KEY, plain));
 }
 
 export function tooLarge(): DocumentProblem {
@@ -62,7 +74,7 @@ export function tooLarge(): DocumentProblem {
 /** Parses YAML however it was saved, leaving every scalar as the text that was typed. */
 export function parseYaml(bytes: Buffer): ParsedYaml {
   const decoded = decodeText(bytes);
-  const text = withPlainSpaces(withUnixLineEnds(decoded.text));
+  const text = plainYaml(decoded.text);
   const problems: DocumentProblem[] = [];
   const fail = (line: number | null, message: string, fix: string): void => {
     if (!problems.some((known) => known.kind === 'error' && known.line === line))
@@ -83,13 +95,17 @@ export function parseYaml(bytes: Buffer): ParsedYaml {
     return { text, problems };
   }
 
-  const lineCounter = new LineCounter();
-  // The library's own check for repeated keys takes quadratic time; the schema walk makes it instead.
-  const document = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter });
-  const lineOf = (node: Node): number => lineCounter.linePos(node.range?.[0] ?? 0).line;
+  const parsed = parseBounded(text, { schema: 'failsafe' });
+  if ('excess' in parsed) {
+    fail(parsed.line, `The file ${parsed.excess}.`, parsed.fix);
+    return { text, problems };
+  }
+  const { document, lineAt } = parsed;
+  const lineOf = (node: Node): number => lineAt(node.range?.[0] ?? 0);
   for (const error of document.errors.slice(0, 10)) {
-    const { message, fix } = explain(error);
-    fail(lineCounter.linePos(error.pos[0]).line, message, fix);
+    const line = lineAt(error.pos[0]);
+    const { message, fix } = explain(error, text.split('\n', line).at(-1) ?? '');
+    fail(line, message, fix);
   }
   if (document.errors.length > 0) return { text, problems };
 
@@ -113,5 +129,5 @@ export function parseYaml(bytes: Buffer): ParsedYaml {
   const referred = new Set(aliases.values());
   const losesFirstWord = (node: Node): boolean =>
     (Boolean(node.anchor) && !referred.has(node)) || Boolean(node.tag?.startsWith('!'));
-  return { text, problems, tree: { root: document.contents, aliases, lineOf, losesFirstWord } };
+  return { text, problems, tree: { document, aliases, lineOf, losesFirstWord } };
 }

@@ -5,6 +5,7 @@ import { LIMITS } from '../limits.ts';
 import { formatNumber, listSome, nearest } from '../phrases.ts';
 import { type DocumentProblem, type FieldPath, formatPath, type YamlDocument } from './document.ts';
 import { type ParsedYaml, parseYaml, tooLarge } from './parse-yaml.ts';
+import { slipIn } from './slips.ts';
 import { quote, readSpelling } from './spellings.ts';
 
 type Schema = z.core.$ZodType;
@@ -31,10 +32,12 @@ class SchemaWalk {
   readonly problems: DocumentProblem[] = [];
   readonly lines = new Map<string, number>();
   readonly #tree: NonNullable<ParsedYaml['tree']>;
+  readonly #text: string;
   #valuesLeft: number = LIMITS.max_yaml_values;
 
-  constructor(tree: NonNullable<ParsedYaml['tree']>) {
+  constructor(tree: NonNullable<ParsedYaml['tree']>, text: string) {
     this.#tree = tree;
+    this.#text = text;
   }
 
   read(given: unknown, wrapped: Schema, path: FieldPath, line: number): unknown {
@@ -149,7 +152,7 @@ class SchemaWalk {
       if (value !== undefined) items.push(value);
       // The next item takes this one's index, and must not inherit its problems.
       else
-        for (const problem of this.problems.slice(firstProblem))
+        for (const problem of this.problems.slice(firstProblem).filter((one) => one.path.length > 0))
           problem.path = problem.path.with(Math.min(path.length, problem.path.length - 1), -1);
     }
     const issue = z.safeParse(schema, items).error?.issues[0];
@@ -166,6 +169,13 @@ class SchemaWalk {
       );
     }
     this.#noteComment(node, path, line);
+    const [start, end] = node.range ?? [];
+    const slip =
+      node.type === 'PLAIN'
+        ? slipIn(String(node.value), this.#text.slice(start, end), typeof path.at(-1) === 'number')
+        : undefined;
+    if (slip?.kind === 'error') return this.#refuse(path, line, slip.message, slip.fix);
+    if (slip) this.problems.push({ ...slip, path, line, message: `${formatPath(path)} ${slip.message}` });
     return this.#accept(String(node.value), schema, path, line);
   }
 
@@ -214,8 +224,8 @@ export async function readDocument(source: FileSource, schema: z.ZodObject): Pro
       : parseYaml(await readAll(source.open()));
   if (!tree) return { text, accepted: undefined, problems, lineOf: () => 1 };
 
-  const walk = new SchemaWalk(tree);
-  const accepted = walk.read(tree.root, schema, [], 1);
+  const walk = new SchemaWalk(tree, text);
+  const accepted = walk.read(tree.document.contents, schema, [], 1);
   const lineOf = (path: FieldPath): number => walk.lines.get(formatPath(path)) ?? lineOf(path.slice(0, -1));
   return { text, accepted, problems: [...problems, ...walk.problems], lineOf };
 }

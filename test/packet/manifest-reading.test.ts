@@ -54,6 +54,8 @@ describe('values stay as they were typed', () => {
   test.each([
     ['a byte-order mark', `\ufeff${text}`],
     ['no-break spaces', text.replaceAll('  ', '\u00a0 ').replaceAll(': ', ':\u00a0')],
+    ['wide spaces', text.replaceAll(': ', ':\u3000')],
+    ['a no-break space before a comment', text.replace('Ivoire', 'Ivoire\u00a0# for now')],
     ['CRLF', text.replaceAll('\n', '\r\n')],
     ['UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le')],
     ['big-endian UTF-16', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
@@ -84,6 +86,11 @@ test.each([
   ['title:', 1, /has no value/, /title:/],
   ['```yaml', 1, /code block/, /Remove/],
   ['category: *maps', 1, /alias/, /double quotes/],
+  ['description: “Codes: all of them”', 1, /colon/, /curly ones do not count/],
+  ['tags:\n  -maps\n  -codes', 2, /one item "-maps -codes"/, /hyphen and a space/],
+  ['tags:\n  • maps\n  • codes', 2, /one item/, /hyphen and a space/],
+  ['tags:\n  - maps\n    - codes', 2, /one item "maps - codes"/, /indented alike/],
+  ['publication_metadata:\n  publication_date: 0026-03-14', 2, /real date/, /YYYY-MM-DD/],
   ['dataset:\n  row_count: 1,319', 2, /whole number/, /1319/],
 ])('%j is blocked on its line, with the fix', async (lines, line, message, fix) => {
   const { status, findings } = await typed(lines);
@@ -102,6 +109,17 @@ test('a # that cuts a value short is noted, and a real comment is not', async ()
   const { packet, findings } = await typed('title: Top #1 codes\ncategory: maps # for now');
   expect(packet.manifest.title).toBe('Top');
   expect(findings).toMatchObject([{ severity: 'note', line: 1, message: expect.stringContaining('comment') }]);
+});
+
+test.each([
+  ['title: “Country codes”', ['curly quotes']],
+  ['tags: [‘maps’, “Côte d’Ivoire”]', ['curly quotes', 'curly quotes']],
+  ['tags: [地图，代码]', ['plain comma']],
+  ['title: “Open” codes, and “closed”', []],
+  ['title: "“Country codes”"', []],
+])('%j gets the notes %j', async (lines, notes) => {
+  const { findings } = await typed(lines);
+  expect(findings).toMatchObject(notes.map((words) => ({ severity: 'note', message: expect.stringContaining(words) })));
 });
 
 test('every problem is reported in one run, and each only once', async () => {

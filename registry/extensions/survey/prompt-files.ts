@@ -107,7 +107,7 @@ export async function surveyPromptFile(
       survey.fail(
         { file, line: broken.line },
         `The front matter ${broken.cause}, so tools drop all of it.`,
-        `${QUOTE_IT} For several lines, write "description: |" and indent them.`,
+        broken.fix ?? `${QUOTE_IT} For several lines, write "description: |" and indent them.`,
       );
     for (const key of ['name', 'description'])
       if (fields[key] !== null && !['string', 'undefined'].includes(typeof fields[key]))
