@@ -4,9 +4,10 @@ import * as z from 'zod';
 import { parseJson } from '../../registry/digest.ts';
 import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { readBytes } from '../../registry/store/object-store.ts';
 import { decodeText } from '../../registry/text/encodings.ts';
+import { readSmallFile } from '../small-file.ts';
 
 const FILE = 'credentials.json';
 
@@ -43,15 +44,12 @@ export class Credentials {
 
   /** By the registry's address. */
   async tokens(): Promise<Map<string, string>> {
-    const bytes = await readBytes(this.#files, FILE);
+    const refuse = (fault: string): PacketryError =>
+      new PacketryError('SYSTEM_ERROR', `${this.path} ${fault}.`, 'Remove it, and run `packetry auth` again.');
+    const bytes = await readSmallFile(this.path, LIMITS.max_client_settings_bytes, refuse);
     if (!bytes) return new Map();
     const registries = credentialsSchema.safeParse(parseJson(decodeText(bytes).text)).data?.registries;
-    if (!registries)
-      throw new PacketryError(
-        'SYSTEM_ERROR',
-        `${this.path} is damaged, or from a later Packetry.`,
-        'Remove it, and run `packetry auth` again.',
-      );
+    if (!registries) throw refuse('is damaged, or from a later Packetry');
     return new Map(Object.entries(registries).map(([url, { token }]) => [url, token]));
   }
 

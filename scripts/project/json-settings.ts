@@ -1,10 +1,10 @@
-import { createScanner, findNodeAtLocation, type Node, type ParseError, parse, parseTree } from 'jsonc-parser';
-import { countLineEnds } from '../../registry/text/lines.ts';
+import { createScanner, findNodeAtLocation, type Node, parse, parseTree } from 'jsonc-parser';
+import { findJsonFault } from '../../registry/text/json-text.ts';
 import type { SettingsFormat } from './settings-file.ts';
 
 // The library's own edits drop or move the comments beside a property, so only its parser is used.
 
-const LENIENT = { allowTrailingComma: true, allowEmptyContent: true };
+const LENIENT = { allowTrailingComma: true, allowEmptyContent: true, disallowComments: false };
 
 function splice(text: string, start: number, end: number, inserted = ''): string {
   return text.slice(0, start) + inserted + text.slice(end);
@@ -59,9 +59,9 @@ function remove(text: string, property: Node): string {
 
 export const JSON_SETTINGS: SettingsFormat = {
   read(text) {
-    const errors: ParseError[] = [];
-    const value: unknown = parse(text, errors, LENIENT);
-    return errors[0] ? { faultyLine: countLineEnds(text, errors[0].offset) + 1 } : { value: value ?? {} };
+    const found = findJsonFault(text, LENIENT);
+    if (found) return { fault: found.kind === 'syntax' ? `has a syntax error on line ${found.line}` : found.fault };
+    return { value: parse(text, [], LENIENT) ?? {} };
   },
   write(saved, path, value) {
     const text = parseTree(saved, [], LENIENT) ? saved : `${saved.trim() ? `${saved.trimEnd()}\n` : ''}{}\n`;

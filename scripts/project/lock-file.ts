@@ -1,17 +1,19 @@
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { compareBytes, parseJson } from '../../registry/digest.ts';
-import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
+import { compareBytes } from '../../registry/digest.ts';
+import { PacketryError } from '../../registry/errors.ts';
 import { folderFault } from '../../registry/extensions/install-folder.ts';
 import { publicKeySchema } from '../../registry/ledger/signing.ts';
+import { LIMITS, MIB } from '../../registry/limits.ts';
 import { pathFault } from '../../registry/packet/file-names.ts';
 import { shorten } from '../../registry/phrases.ts';
 import { digestSchema, packetNameSchema, versionSchema } from '../../registry/schemas/fields.ts';
 import { siteUrlSchema } from '../../registry/schemas/settings.ts';
 import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
 import { decodeText } from '../../registry/text/encodings.ts';
+import { findJsonFault } from '../../registry/text/json-text.ts';
 import { formatPath } from '../../registry/yaml/document.ts';
+import { readSmallFile } from '../small-file.ts';
 
 export const LOCK_FILE = 'packetry.lock.json';
 const LOCK_VERSION = 1;
@@ -71,16 +73,17 @@ export type Lock = z.infer<typeof lockSchema>;
 
 /** `undefined` if the project has none. */
 export async function readLock(root: string): Promise<Lock | undefined> {
-  const bytes = await readFile(join(root, LOCK_FILE)).catch(undefinedIfMissing);
-  if (!bytes) return undefined;
   const refuse = (fault: string, fix = 'Mend it, or restore it from Git.'): PacketryError =>
     new PacketryError('LOCK_INVALID', `${join(root, LOCK_FILE)} ${fault}.`, fix);
-  const { text } = decodeText(bytes);
-  const value = parseJson(text);
-  if (value === undefined)
-    throw /^<{7} /m.test(text)
-      ? refuse('has a merge conflict', 'Resolve it, and run `packetry install`.')
-      : refuse('is not valid JSON');
+  const bytes = await readSmallFile(join(root, LOCK_FILE), LIMITS.max_lock_file_bytes, refuse);
+  if (!bytes) return undefined;
+  const { text, guessed } = decodeText(bytes);
+  // A path that was read in the wrong code page would name another file.
+  if (guessed) throw refuse('is not UTF-8', 'Save it as UTF-8, or restore it from Git.');
+  if (/^<{7} /m.test(text)) throw refuse('has a merge conflict', 'Resolve it, and run `packetry install`.');
+  const found = findJsonFault(text, { uniqueKeys: true });
+  if (found) throw refuse(found.fault, `${found.fix} Or restore it from Git.`);
+  const value: unknown = JSON.parse(text);
   const stated = z.object({ lock_version: z.number() }).safeParse(value).data?.lock_version ?? 0;
   if (stated > LOCK_VERSION)
     throw refuse(`is in format ${stated}, from a later version of Packetry`, 'Upgrade Packetry.');
@@ -106,5 +109,11 @@ export function lockText(lock: Lock): string {
     registries: Object.fromEntries(sorted(lock.registries).filter(([url]) => used.has(url))),
     packets: Object.fromEntries(sorted(lock.packets)),
   };
-  return `${JSON.stringify(lockSchema.parse(tidy), null, 2)}\n`;
+  const text = `${JSON.stringify(lockSchema.parse(tidy), null, 2)}\n`;
+  if (Buffer.byteLength(text) <= LIMITS.max_lock_file_bytes) return text;
+  throw new PacketryError(
+    'LOCK_INVALID',
+    `${LOCK_FILE} would be larger than the limit of ${LIMITS.max_lock_file_bytes / MIB} MiB.`,
+    'Install into another folder, with --dir.',
+  );
 }

@@ -1,16 +1,18 @@
 import { isUtf8 } from 'node:buffer';
-import { readFile } from 'node:fs/promises';
 import { canonicalJson, digestOf } from '../../registry/digest.ts';
-import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/errors.ts';
 import { isRecord } from '../../registry/extensions/front-matter.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
+import { readSmallFile } from '../small-file.ts';
 import { JSON_SETTINGS } from './json-settings.ts';
 import { MCP_CLIENTS } from './mcp-clients.ts';
 import { type Project, placeIn } from './project.ts';
 import { TOML_SETTINGS } from './toml-settings.ts';
 
 export interface SettingsFormat {
-  read(text: string): { value: unknown } | { faultyLine: number };
+  /** A fault continues a sentence that names the file. */
+  read(text: string): { value: unknown } | { fault: string };
   /** Sets or, with `undefined`, removes one value, and leaves the rest of the text as it is. */
   write(text: string, path: readonly string[], value: unknown): string;
 }
@@ -26,6 +28,10 @@ function allBut(value: unknown, [key, ...deeper]: readonly string[]): string {
   if (key === undefined) return '';
   const { [key]: inner, ...others } = isRecord(value) ? value : {};
   return JSON.stringify(others, (_, item) => (typeof item === 'bigint' ? String(item) : item)) + allBut(inner, deeper);
+}
+
+function refusal(file: string, fault: string, fix = 'Mend it, and run this again.'): PacketryError {
+  return new PacketryError('INSTALL_CONFLICT', `${file} ${fault}, so it is left as it is.`, fix);
 }
 
 export function entryDigest(entry: unknown): string {
@@ -63,13 +69,14 @@ export class SettingsFile {
           valueAt(value, keys.slice(0, index + 1)) === null,
       )
     )
-      throw this.#refuse(`has something other than a map of servers as ${keys.join('.')}`);
+      throw refusal(this.name, `has something other than a map of servers as ${keys.join('.')}`);
   }
 
   static async open(project: Project, target: Target): Promise<SettingsFile> {
     const { file } = MCP_CLIENTS[target];
     const path = await placeIn(project, file);
-    const bytes = (await readFile(path).catch(undefinedIfMissing)) ?? Buffer.alloc(0);
+    const bytes =
+      (await readSmallFile(path, LIMITS.max_client_settings_bytes, (fault) => refusal(file, fault))) ?? Buffer.alloc(0);
     if (!isUtf8(bytes) || bytes.includes(0))
       throw new PacketryError(
         'INSTALL_CONFLICT',
@@ -101,7 +108,8 @@ export class SettingsFile {
       entryDigest(valueAt(after.value, path)) === entryDigest(entry) &&
       allBut(after.value, path) === allBut(this.#read(this.#text), path);
     if (!isExact)
-      throw this.#refuse(
+      throw refusal(
+        this.name,
         'is written in a way that cannot be edited safely',
         `Give each server in it ${this.#format === TOML_SETTINGS ? 'a table of its own, as [mcp_servers.name]' : 'one entry'}, and run this again.`,
       );
@@ -110,12 +118,8 @@ export class SettingsFile {
 
   #read(text: string): Record<string, unknown> {
     const result = this.#format.read(text);
-    if ('faultyLine' in result) throw this.#refuse(`has a syntax error on line ${result.faultyLine}`);
-    if (!isRecord(result.value)) throw this.#refuse('does not hold an object');
+    if ('fault' in result) throw refusal(this.name, result.fault);
+    if (!isRecord(result.value)) throw refusal(this.name, 'does not hold an object');
     return result.value;
-  }
-
-  #refuse(fault: string, fix = 'Mend it, and run this again.'): PacketryError {
-    return new PacketryError('INSTALL_CONFLICT', `${this.name} ${fault}, so it is left as it is.`, fix);
   }
 }

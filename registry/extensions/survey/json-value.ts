@@ -1,8 +1,8 @@
-import { findNodeAtLocation, type Node, type ParseError, parseTree } from 'jsonc-parser';
+import { findNodeAtLocation, type Node, parseTree } from 'jsonc-parser';
 import type * as z from 'zod';
 import type { Place } from '../../contract/requirement.ts';
-import { parseJson } from '../../digest.ts';
 import { shorten } from '../../phrases.ts';
+import { findJsonFault } from '../../text/json-text.ts';
 import { countLineEnds } from '../../text/lines.ts';
 import { type FieldPath, formatPath } from '../../yaml/document.ts';
 import { isRecord } from '../front-matter.ts';
@@ -89,15 +89,6 @@ function faultOf(issue: z.core.$ZodIssue): string {
   return issue.code === 'custom' ? issue.message : 'is not in a form that it knows';
 }
 
-function syntaxTree(text: string, errors: ParseError[] = []): Node | undefined {
-  try {
-    return parseTree(text, errors, { disallowComments: true });
-  } catch {
-    // It is nested deeper than the stack, so its faults get no line.
-    return undefined;
-  }
-}
-
 /** `undefined` if it cannot be read, which is recorded. Tools differ on which files may have a byte-order mark. */
 export async function readJsonFile(
   survey: Survey,
@@ -118,22 +109,17 @@ export async function readJsonFile(
       'Save it as "UTF-8 without BOM".',
     );
 
-  const value = parseJson(text);
-  if (value === undefined) {
-    const errors: ParseError[] = [];
-    syntaxTree(text, errors);
-    survey.fail(
-      placeOf(errors[0]?.offset),
-      text.trim() === '' ? 'The file is empty, which is not valid JSON.' : 'This is not valid JSON.',
-      'Use straight double quotes, no comments, and no comma after the last item.',
-    );
+  const found = findJsonFault(text);
+  if (found) {
+    const syntax = text.trim() === '' ? 'The file is empty, which is not valid JSON.' : 'This is not valid JSON.';
+    survey.fail({ file, line: found.line }, found.kind === 'syntax' ? syntax : `The file ${found.fault}.`, found.fix);
     return undefined;
   }
   let tree: Node | undefined;
   let placed = 0;
-  return new JsonValue(value, (path) => {
+  return new JsonValue(JSON.parse(text), (path) => {
     if (++placed > MOST_PLACED) return { file };
-    tree ??= syntaxTree(text);
+    tree ??= parseTree(text);
     const nodes = path.map((_, index) => tree && findNodeAtLocation(tree, path.slice(0, index + 1)));
     return placeOf(nodes.findLast(Boolean)?.offset);
   });
