@@ -21,6 +21,8 @@ const LITTER =
   /(^|\/)(\.DS_Store|Thumbs\.db|ehthumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*#|__MACOSX\/.*)$/i;
 const GIT_HOUSEKEEPING = /(^|\/)\.(gitattributes|gitignore|gitkeep)$/;
 
+const LONGEST_PATTERN = 1000;
+
 export function isLitter(path: string): boolean {
   return LITTER.test(path);
 }
@@ -41,9 +43,10 @@ export function hasTooManyWildcards(pattern: string): boolean {
   return (pattern.match(/\*+|\{/g) ?? []).length > LIMITS.max_glob_wildcards;
 }
 
-function matcher(pattern: string): (path: string) => boolean {
+/** Whether a path is in a folder, or fits a glob. */
+export function pathMatcher(pattern: string): (path: string) => boolean {
   const folder = `${pattern.replace(/\/$/, '')}/`;
-  const isTame = pattern !== '' && !hasTooManyWildcards(pattern);
+  const isTame = pattern !== '' && pattern.length <= LONGEST_PATTERN && !hasTooManyWildcards(pattern);
   // Parentheses are common in file names, and picomatch would read them as a regular expression's.
   const glob = isTame
     ? picomatch(pattern.replace(/[()+]/g, '\\$&'), { dot: true, nonegate: true, noextglob: true })
@@ -85,7 +88,7 @@ export function selectAssets(
     const file = files.get(path);
     if (leavesFolder(path) || assets.has(path)) continue;
     if (!entry.staged && !file) {
-      globs.push({ entry, index, matches: matcher(path) });
+      globs.push({ entry, index, matches: pathMatcher(path) });
     } else if (entry.staged ? posix.normalize(path) === path && path !== MANIFEST_FILE : !file?.ignored) {
       assets.set(path, {
         ...toAsset(path, file, { entry, index }),

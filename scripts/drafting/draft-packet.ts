@@ -4,6 +4,7 @@ import type { Inspection } from '../../registry/inspect/inspection.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { MANIFEST_FILE, type PacketFile, sellerIn, slugIn } from '../../registry/packet/packet.ts';
+import { impliedRole } from '../../registry/packet/select-assets.ts';
 import { count, formatNumber, titleCase } from '../../registry/phrases.ts';
 import { manifestSchema } from '../../registry/schemas/manifest.ts';
 import type { Draft, Importer } from './draft.ts';
@@ -98,8 +99,9 @@ export async function draftPacket(
     { ...context, sellerFile: undefined },
   );
   guess(draft, packet);
+  // Of a licence's text, only the title is read.
   for (const [file, encoding] of source.guessedEncodings)
-    if (descriptors.includes(file))
+    if (impliedRole(file) !== 'LEGAL_NOTICE')
       values.checks.set(
         'title',
         `${file} is not UTF-8, and was read as ${encoding}. Are the accents right, here and below?`,

@@ -53,7 +53,7 @@ function fromReadme(text: string): { heading?: string | undefined; paragraph?: s
       '$1',
     ),
     paragraph: texts(({ type, level }) => type === 'paragraph_open' && level === 0)
-      .find((one) => /\w \w.{20,}[.!?]$/s.test(one))
+      .find((one) => /[.!?]$/.test(one) && /\w\s\w.{21}/s.test(one))
       ?.replace(/\s+/g, ' '),
   };
 }

@@ -69,6 +69,7 @@ export async function offerLicenseFile({ source, values }: Draft): Promise<void>
       .replace(/[\s#*=]+/g, ' ')
       .trim() ?? '';
   const identifier =
-    /SPDX-License-Identifier: (\S+)/.exec(start)?.[1] ?? TITLES.find(([title]) => title.test(start))?.[1];
+    /SPDX-License-Identifier: (\S+(?: (?:AND|OR|WITH) \S+)*)/.exec(start)?.[1] ??
+    TITLES.find(([title]) => title.test(start))?.[1];
   offerLicense(values, [identifier], `${file} names it. Does it cover all the files?`);
 }

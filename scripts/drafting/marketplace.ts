@@ -1,14 +1,16 @@
-import { readFile, realpath, stat } from 'node:fs/promises';
+import { realpath, stat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import * as z from 'zod';
 import { memorySource } from '../../registry/bytes.ts';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import { CLAUDE_CODE, CLAUDE_MANIFEST } from '../../registry/extensions/survey/plugin-hosts.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { normalizePath } from '../../registry/packet/packet.ts';
 import { impliedRole } from '../../registry/packet/select-assets.ts';
 import { slugOf } from '../../registry/schemas/fields.ts';
 import { decodeText } from '../../registry/text/encodings.ts';
-import { looseList, looseText, parseDescriptor } from './importers/loose-values.ts';
+import { readSmallFile } from '../small-file.ts';
+import { looseList, looseText, parseDescriptor, unreadable } from './importers/loose-values.ts';
 import { isInside, readFolder, type Source } from './source.ts';
 
 const FILES = ['.claude-plugin/marketplace.json', '.codebuddy-plugin/marketplace.json', 'marketplace.json'];
@@ -82,11 +84,11 @@ export async function findMarketplace(top: string): Promise<string | undefined> 
 }
 
 export async function readMarketplace(top: string, file: string): Promise<Marketplace> {
-  const {
-    owner,
-    metadata,
-    plugins: entries,
-  } = marketplaceSchema.parse(parseDescriptor(file, decodeText(await readFile(join(top, file))).text));
+  const bytes = await readSmallFile(join(top, file), LIMITS.max_descriptor_bytes, (fault) =>
+    unreadable(file, fault, 'Shorten it.'),
+  );
+  const { text, guessed } = decodeText(bytes ?? Buffer.alloc(0));
+  const { owner, metadata, plugins: entries } = marketplaceSchema.parse(parseDescriptor(file, text));
   const found: Marketplace = { owner, plugins: [], skipped: [] };
   async function take(entry: Entry): Promise<string | undefined> {
     if (typeof entry.source !== 'string' || /^[\w+]+:\/\/|^git@/.test(entry.source))
@@ -100,6 +102,7 @@ export async function readMarketplace(top: string, file: string): Promise<Market
     // At the marketplace's top, the folder of the other plugins is no part of this one.
     const others = folder === top && metadata?.pluginRoot ? posix.join(metadata.pluginRoot, '.') : undefined;
     const source = await readFolder(folder, top, (path) => !FILES.includes(path) && path !== others && isPart(path));
+    if (guessed) source.guessedEncodings.set(file, guessed);
     await mergeEntry(source, entry);
     found.plugins.push({ slug, source, entry });
     return undefined;

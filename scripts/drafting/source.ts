@@ -2,7 +2,7 @@ import { lstat, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, posix, sep } from 'node:path';
 import { diskSource, type FileSource, readAll } from '../../registry/bytes.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { LIMITS, MIB } from '../../registry/limits.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { pathFault } from '../../registry/packet/file-names.ts';
 import { MANIFEST_FILE } from '../../registry/packet/packet.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
@@ -35,15 +35,13 @@ export class Source {
   /** However it was saved. `undefined` if it is missing, or too large to be a descriptor. */
   async text(path: string | undefined): Promise<string | undefined> {
     const { source } = this.files.get(path ?? '') ?? {};
-    if (!source || source.size > LARGEST_DESCRIPTOR) return undefined;
+    if (!source || source.size > LIMITS.max_descriptor_bytes) return undefined;
     const { text, guessed } = decodeText(await readAll(source.open()));
     if (guessed) this.guessedEncodings.set(path ?? '', guessed);
     return text;
   }
 }
 
-const LARGEST_DESCRIPTOR = 8 * MIB;
-const MOST_SEEN = 20 * LIMITS.max_assets;
 const NEVER_MEANT = /^(\.git|\.hg|\.svn|\.packetry|__pycache__|__MACOSX|\.ipynb_checkpoints)$/;
 const DESCRIPTOR =
   /^(datapackage\.(json|ya?ml)|mog\.ya?ml|(.*croissant.*|metadata)\.json(ld)?|plugin\.json|marketplace\.json)$/i;
@@ -69,10 +67,10 @@ export async function readFolder(
   const found = new Source();
   let seen = 0;
   async function visit(onDisk: string, path: string, above: readonly string[]): Promise<void> {
-    if (++seen > MOST_SEEN)
+    if (++seen > LIMITS.max_source_entries)
       throw new PacketryError(
         'USAGE_ERROR',
-        `${folder} has more than ${formatNumber(MOST_SEEN)} files, and a packet may have ${formatNumber(LIMITS.max_assets)}.`,
+        `${folder} has more than ${formatNumber(LIMITS.max_source_entries)} files, and a packet may have ${formatNumber(LIMITS.max_assets)}.`,
         "Give a folder that has only the packet's files.",
       );
     const reason = path && reasonToLeave(path);

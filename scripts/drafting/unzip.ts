@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createWriteStream } from 'node:fs';
 import { mkdir, readdir, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -5,23 +6,35 @@ import { pipeline } from 'node:stream/promises';
 import yauzl from 'yauzl';
 import { readAll } from '../../registry/bytes.ts';
 import { messageOf, PacketryError, systemCode } from '../../registry/errors.ts';
-import { GB, LIMITS } from '../../registry/limits.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { isLitter } from '../../registry/packet/select-assets.ts';
 import { formatBytes, formatNumber } from '../../registry/phrases.ts';
 
-const MOST_ENTRIES = 20_000;
-const LARGEST_UNPACKED = 5 * GB;
+const { max_source_entries: MOST_ENTRIES, max_unpacked_zip_bytes: LARGEST_UNPACKED } = LIMITS;
+const UTF8_NAME = 0x800;
 const LINK = 0o120000;
 
 const modeOf = (entry: yauzl.Entry): number => entry.externalFileAttributes >>> 16;
 const isLink = (entry: yauzl.Entry): boolean => (modeOf(entry) & 0o170000) === LINK;
 
-/** The library refuses a name that leaves the folder, and an entry that is larger than it says. */
+/** macOS and many libraries write names in UTF-8 without the flag that says so. One that leaves the folder is refused. */
+function nameOf({ generalPurposeBitFlag, fileNameRaw, extraFields }: yauzl.Entry): string {
+  const flags = generalPurposeBitFlag | (isUtf8(fileNameRaw) ? UTF8_NAME : 0);
+  const name = yauzl.getFileNameLowLevel(flags, fileNameRaw, extraFields, false);
+  const fault = yauzl.validateFileName(name);
+  if (fault) throw new Error(fault);
+  return name;
+}
+
+/** The library refuses an entry that is larger than it says. */
 async function unpack(zip: yauzl.ZipFile, folder: string): Promise<void> {
   if (zip.entryCount > MOST_ENTRIES) throw new Error(`it has more than ${formatNumber(MOST_ENTRIES)} entries`);
   const entries: yauzl.Entry[] = [];
-  for await (const entry of zip.eachEntry())
+  for await (const entry of zip.eachEntry()) {
+    entry.fileName = nameOf(entry);
     if (!entry.fileName.endsWith('/') && !isLitter(entry.fileName)) entries.push(entry);
+  }
+  if (entries.some((entry) => entry.isEncrypted())) throw new Error('it has a password');
   if (entries.reduce((total, { uncompressedSize }) => total + uncompressedSize, 0) > LARGEST_UNPACKED)
     throw new Error(`it holds more than ${formatBytes(LARGEST_UNPACKED)}`);
   // Every folder is made before any link, so that nothing is written through one.
@@ -37,7 +50,7 @@ async function unpack(zip: yauzl.ZipFile, folder: string): Promise<void> {
 /** Unpacks a ZIP into an empty folder. Returns where its files begin, which is inside a lone top folder. */
 export async function unzip(path: string, folder: string): Promise<string> {
   try {
-    const zip = await yauzl.openPromise(path, { autoClose: false });
+    const zip = await yauzl.openPromise(path, { autoClose: false, decodeStrings: false });
     await unpack(zip, folder).finally(() => zip.close());
   } catch (error) {
     if (systemCode(error) === 'ENOSPC') throw error;

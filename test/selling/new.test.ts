@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
@@ -249,9 +249,36 @@ describe('descriptors', () => {
     ]);
   });
 
+  const croissantOf = (fields) => JSON.stringify({ conformsTo: 'http://mlcommons.org/croissant/1.0', ...fields });
+  test.each([
+    ['datapackage.json', '{ "version": 1.10 }', { version: '1.10.0' }],
+    ['SKILL.md', SKILL_TEXT.replace('---\n\n', 'metadata:\n  version: 1.10\n---\n'), { version: '1.10.0' }],
+    ['README.md', '\n---\npretty_name: 007\ntags: [2.10]\n---\n', { title: '007', tags: ['2.10'] }],
+    ['README.md', `---\npretty_name: Long\n${'# A card with many configs.\n'.repeat(3000)}---\n`, { title: 'Long' }],
+    ['datapackage.yaml', 'title:\u00a0Days\nkeywords: [a, ~]\nversion: null', { title: 'Days', tags: ['a'] }],
+    ['croissant.json', croissantOf({ name: 'Days' }).replaceAll('/', '\\/'), { title: 'Days' }],
+    [
+      'croissant.json',
+      croissantOf({ datePublished: '14 March 2026' }),
+      { publication_metadata: { publication_date: '2026-03-14' } },
+    ],
+    [
+      'LICENSE',
+      'SPDX-License-Identifier: MIT AND CC-BY-NC-4.0\n',
+      { rights_block: { license: { identifier: 'MIT AND CC-BY-NC-4.0' } } },
+    ],
+  ])('%s, case %#, is read as it was typed', async (file, content, wanted) => {
+    expect((await draft({ 'a.csv': TABLE, [file]: content })).manifest).toMatchObject(wanted);
+  });
+
+  test('a date that could be two is named, not guessed', async () => {
+    const { text } = await draft({ 'a.csv': TABLE, 'croissant.json': croissantOf({ datePublished: '03/04/2026' }) });
+    expect(text).toMatch(/# CHECK: publication_date is left out.*"03\/04\/2026".*ambiguous/);
+  });
+
   test('one that is broken is an error, and not a draft without it', async () => {
     await expect(draft({ ...DAYS, 'datapackage.json': '{ "title": 1, }' })).rejects.toThrow(
-      'datapackage.json is not valid JSON',
+      'datapackage.json is not valid JSON on line 1',
     );
   });
 
@@ -342,6 +369,16 @@ describe('extensions', () => {
       ['out', 'mog.yaml'],
     ]);
     expect(statSync(join(registry.root, 'packets/acme/codes/run.sh')).mode & 0o777).toBe(0o755);
+  });
+
+  test.each([
+    ['UTF-8 with no flag, as macOS writes it', Buffer.from('top/é.csv')],
+    ['the code page and backslashes of Windows', Buffer.from('top\\\x82.csv', 'latin1')],
+  ])('a name in a ZIP may be in %s', async (_, name) => {
+    const blank = 'x'.repeat(name.length);
+    const zip = zipOf({ [blank]: Buffer.from(TABLE) });
+    writeFileSync(zip, readFileSync(zip, 'latin1').replaceAll(blank, name.toString('latin1')), 'latin1');
+    expect((await draft(zip)).read('é.csv')).toBe(TABLE);
   });
 
   test.each([

@@ -1,6 +1,8 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
 import { normalizePath } from '../../../registry/packet/packet.ts';
+import { daySchema } from '../../../registry/schemas/day.ts';
+import { readSpelling } from '../../../registry/yaml/spellings.ts';
 import type { Draft, Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';
 import {
@@ -52,12 +54,12 @@ const datasetSchema = z.object({
   recordSet: looseList(z.object({ field: looseList(fieldSchema) })),
 });
 
-async function findDescriptor({ source }: Draft): Promise<[path: string, text: string] | undefined> {
+async function findDescriptor({ source }: Draft): Promise<[path: string, text: string | undefined] | undefined> {
   for (const path of source.files.keys()) {
-    const text = /^[^/]*(croissant|metadata)[^/]*\.json$|^[^/]+\.jsonld$/i.test(path)
-      ? await source.text(path)
-      : undefined;
-    if (text?.includes('mlcommons.org/croissant')) return [path, text];
+    if (!/^[^/]*(croissant|metadata)[^/]*\.json$|^[^/]+\.jsonld$/i.test(path)) continue;
+    const text = await source.text(path);
+    // One that is too large to be read is known by its name alone. Some writers escape every slash.
+    if (text === undefined ? /croissant/i.test(path) : /mlcommons\.org\\?\/croissant/.test(text)) return [path, text];
   }
   return undefined;
 }
@@ -65,6 +67,13 @@ async function findDescriptor({ source }: Draft): Promise<[path: string, text: s
 /** A file that was downloaded from its address is known by its name. */
 function localPath({ source }: Draft, { contentUrl = '', name = '' }: z.infer<typeof fileSchema>): string | undefined {
   return [contentUrl, name, posix.basename(contentUrl)].map(normalizePath).find((path) => source.files.has(path));
+}
+
+function offerDate({ values }: Draft, typed: string | undefined): void {
+  if (!typed) return;
+  const day = readSpelling(typed.replace(/[T ]\d\d?:\d\d.*/s, ''), daySchema);
+  if ('value' in day) values.offer('publication_metadata.publication_date', day.value);
+  else values.checks.set('publication_metadata', `publication_date is left out: the source's ${day.message}`);
 }
 
 export const importCroissant: Importer = async (draft) => {
@@ -101,8 +110,8 @@ export const importCroissant: Importer = async (draft) => {
     declared.keywords.flatMap((words) => words.split(/,\s*/)),
   );
   values.offer('publication_metadata.publisher_name', declared.publisher);
-  values.offer('publication_metadata.publication_date', declared.datePublished?.slice(0, 10));
   values.offer('publication_metadata.language', declared.inLanguage);
+  offerDate(draft, declared.datePublished);
   offerLicense(
     values,
     declared.license[0] ?? [],

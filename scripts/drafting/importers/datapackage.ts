@@ -26,7 +26,7 @@ const terms = {
 
 const fieldSchema = z.object({
   name: z.string(),
-  type: looseText,
+  type: looseText.transform((type) => type?.toLowerCase()),
   title: looseText,
   description: looseText,
   format: looseText,
@@ -66,7 +66,7 @@ async function readResource(
   { schema, dialect, encoding }: z.infer<typeof resourceSchema>,
 ): Promise<Resource> {
   const { delimiter, header, headerRows = [] } = dialectSchema.safeParse(await inPlace(draft, dialect)).data ?? {};
-  const line = String(header) === 'false' ? 0 : Number(headerRows.at(-1) ?? 1);
+  const line = String(header).toLowerCase() === 'false' ? 0 : Number(headerRows.at(-1) ?? 1);
   const stated = {
     ...(delimiter && delimiter !== ',' && { delimiter }),
     ...(encoding && !/^utf-?8/i.test(encoding) && { encoding }),

@@ -1,11 +1,11 @@
-import picomatch from 'picomatch';
 import * as z from 'zod';
-import { PacketryError } from '../../../registry/errors.ts';
 import { readFrontMatter } from '../../../registry/extensions/front-matter.ts';
-import { hasTooManyWildcards } from '../../../registry/packet/select-assets.ts';
+import { LIMITS } from '../../../registry/limits.ts';
+import { normalizePath } from '../../../registry/packet/packet.ts';
+import { pathMatcher } from '../../../registry/packet/select-assets.ts';
 import type { Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';
-import { looseList, looseText, looseTexts, offerSources } from './loose-values.ts';
+import { looseList, looseText, looseTexts, offerSources, parseYamlAsText, unreadable } from './loose-values.ts';
 
 const CARD_KEYS = [
   'license',
@@ -45,20 +45,19 @@ function typeOf(dtype = ''): string | undefined {
 export const importDatasetCard: Importer = async (draft) => {
   const { source, values, resources } = draft;
   const file = source.find(/^readme\.md$/i);
-  const { fields, broken, yaml = '' } = readFrontMatter((await source.text(file)) ?? '');
+  if (!file) return undefined;
+  const text = (await source.text(file))?.trimStart() ?? '';
+  const { broken, yaml = broken ? text : '' } = readFrontMatter(text, LIMITS.max_readme_bytes);
   if (!CARD_KEYS.some((key) => `\n${yaml}`.includes(`\n${key}:`))) return undefined;
-  if (broken)
-    throw new PacketryError(
-      'USAGE_ERROR',
-      `The front matter of ${file} ${broken.cause}, on line ${broken.line}.`,
-      'Mend it, or remove it to draft without it.',
-    );
-  const card = cardSchema.parse(fields);
-  const patterns = card.configs
+  if (broken?.isTooLong) throw unreadable(`The front matter of ${file}`, broken.cause, 'Shorten it.');
+  const card = cardSchema.safeParse(parseYamlAsText(`The front matter of ${file}`, yaml, 1)).data;
+  if (!card) throw unreadable(`The front matter of ${file}`, 'does not hold keys with values');
+  const matchers = card.configs
     .flatMap(({ data_files }) => data_files.flat())
-    .filter((pattern) => !hasTooManyWildcards(pattern));
-  for (const path of [...source.files.keys()].filter((one) => picomatch.isMatch(one, patterns)))
-    if (!resources.has(path)) resources.set(path, { fields: [] });
+    .map(normalizePath)
+    .map(pathMatcher);
+  for (const path of source.files.keys())
+    if (!resources.has(path) && matchers.some((matches) => matches(path))) resources.set(path, { fields: [] });
   draft.fieldsOfAnyTable.push(
     ...card.dataset_info
       .flatMap(({ features }) => features)

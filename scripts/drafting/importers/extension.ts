@@ -6,7 +6,7 @@ import { PLUGIN_HOSTS } from '../../../registry/extensions/survey/plugin-hosts.t
 import { normalizePath } from '../../../registry/packet/packet.ts';
 import type { Draft, Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';
-import { looseText, looseTexts, offerSources, offerVersion, parseDescriptor } from './loose-values.ts';
+import { looseText, looseTexts, offerSources, offerVersion, parseDescriptor, parseYamlAsText } from './loose-values.ts';
 
 const aboutSchema = z.object({
   displayName: looseText,
@@ -67,7 +67,10 @@ export const importSkill: Importer = async (draft) => {
   else if (paths.some(isSkillFile)) values.offer('type', file ? 'skill' : 'bundle');
   else if (paths.some((path) => posix.extname(path) === '.mdc')) values.offer('type', 'rule');
   if (!file || values.get('type') !== 'skill') return undefined;
-  const { fields } = readFrontMatter(((await source.text(file)) ?? '').trimStart());
+  const { yaml, broken } = readFrontMatter(((await source.text(file)) ?? '').trimStart());
+  // The draft's own check reports front matter that is broken.
+  const fields = yaml && !broken ? parseYamlAsText(file, yaml, 1) : undefined;
+  if (!isRecord(fields)) return file;
   offerAbout(draft, { ...(isRecord(fields.metadata) && fields.metadata), ...fields });
   return file;
 };

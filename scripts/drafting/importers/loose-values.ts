@@ -1,12 +1,14 @@
-import { parse } from 'yaml';
+import { visit } from 'yaml';
 import * as z from 'zod';
-import { parseJson } from '../../../registry/digest.ts';
 import { PacketryError } from '../../../registry/errors.ts';
 import { isRecord } from '../../../registry/extensions/front-matter.ts';
 import { LIMITS } from '../../../registry/limits.ts';
 import { versionSchema } from '../../../registry/schemas/fields.ts';
-import { withUnixLineEnds } from '../../../registry/text/lines.ts';
+import { findJsonFault } from '../../../registry/text/json-text.ts';
+import { isFatal } from '../../../registry/yaml/document.ts';
+import { parseYaml } from '../../../registry/yaml/parse-yaml.ts';
 import { quote } from '../../../registry/yaml/spellings.ts';
+import { overLimit } from '../../small-file.ts';
 import type { Draft } from '../draft.ts';
 
 /** Other people's descriptors are read leniently: a value of an unexpected form counts as absent. */
@@ -48,29 +50,45 @@ export const looseLicenses = looseList(
     ),
 );
 
-function parseYamlAsText(text: string): unknown {
-  try {
-    return parse(withUnixLineEnds(text), {
-      schema: 'failsafe',
-      uniqueKeys: false,
-      logLevel: 'error',
-      maxAliasCount: LIMITS.max_yaml_aliases,
-    });
-  } catch {
-    return undefined;
+export function unreadable(path: string, fault: string, fix = 'Mend it.'): PacketryError {
+  return new PacketryError('USAGE_ERROR', `${path} ${fault}.`, `${fix} Or move it away, to draft without it.`);
+}
+
+/** Every value is the text that was typed, so that 1.10 is not 1.1. `linesBefore` are those above it in its file. */
+export function parseYamlAsText(path: string, text: string, linesBefore = 0): unknown {
+  const bytes = Buffer.from(text);
+  if (bytes.length > LIMITS.max_yaml_bytes) throw unreadable(path, overLimit(LIMITS.max_yaml_bytes), 'Shorten it.');
+  const { tree, problems } = parseYaml(bytes);
+  if (!tree) {
+    const { line, message = '', fix } = problems.find(isFatal) ?? {};
+    const place = line ? ` on line ${line + linesBefore}` : '';
+    throw unreadable(path, `is not valid YAML${place}. ${message.replace(/\.$/, '')}`, fix);
   }
+  visit(tree.document, {
+    Scalar(position, node) {
+      if (position !== 'key' && node.type === 'PLAIN' && /^(~|null|)$/i.test(String(node.value))) node.value = null;
+    },
+  });
+  try {
+    return tree.document.toJS({ maxAliasCount: LIMITS.max_yaml_aliases });
+  } catch {
+    throw unreadable(path, 'has a value that begins with *, or too many aliases');
+  }
+}
+
+/** A version is the text that was typed, so that 1.10 is not 1.1. */
+function parseJsonDescriptor(path: string, text: string): unknown {
+  const found = findJsonFault(text);
+  if (found) throw unreadable(path, found.fault, found.fix);
+  return JSON.parse(text.replace(/("version"\s*:\s*)(\d[\d.eE+-]*)/g, '$1"$2"'));
 }
 
 /** A descriptor that cannot be read is an error, since a draft without it would silently lack what it says. */
 export function parseDescriptor(path: string, text: string | undefined): Record<string, unknown> {
-  const isJson = /\.json(ld)?$/i.test(path);
-  const value = text === undefined ? undefined : (isJson ? parseJson : parseYamlAsText)(text);
+  if (text === undefined) throw unreadable(path, overLimit(LIMITS.max_descriptor_bytes), 'Shorten it.');
+  const value = (/\.json(ld)?$/i.test(path) ? parseJsonDescriptor : parseYamlAsText)(path, text);
   if (isRecord(value)) return value;
-  throw new PacketryError(
-    'USAGE_ERROR',
-    `${path} is ${text === undefined ? 'too large to be read' : `not valid ${isJson ? 'JSON' : 'YAML'} with keys and values`}.`,
-    'Mend it, or move it away to draft without it.',
-  );
+  throw unreadable(path, 'does not hold keys with values');
 }
 
 /** `v1.2` is 1.2.0. */
