@@ -85,6 +85,7 @@ function editKey(text: string, key: string, edits: readonly (readonly [FieldPath
   const pair = isMap(contents)
     ? contents.items.find((item) => isScalar(item.key) && item.key.value === key)
     : undefined;
+  const isFirst = isMap(contents) && pair === contents.items[0];
   // A key with no value would claim the comments that follow it.
   const isBare = isScalar(pair?.value) && pair.value.type === 'PLAIN' && pair.value.value === '';
   const [start, end] = [pair?.key.range[0], (isBare ? pair?.key : (pair?.value ?? pair?.key))?.range[2]];
@@ -108,6 +109,9 @@ function editKey(text: string, key: string, edits: readonly (readonly [FieldPath
     (isMap(contents) && contents.flow) ||
     /(^|\s)[&*]\w/.test(text.replace(/#.*/g, '')) ||
     (start !== undefined && start > 0 && text[start - 1] !== '\n');
+  // The library gives the comment at the top of a file to the first key.
+  if (isFirst && !document.has(key))
+    document.commentBefore = [document.commentBefore, pair?.key.commentBefore].filter(Boolean).join('\n') || null;
   if (isEntangled) return textOf(document);
   const entry = document.has(key)
     ? textOf(new Document({ [key]: document.get(key, true) }, { schema: 'failsafe' }))
