@@ -2,9 +2,8 @@ import type { Context } from 'hono';
 import * as z from 'zod';
 import { parseJson } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { listSome, nearest, shorten } from '../../registry/phrases.ts';
-
-export const LARGEST_BODY_BYTES = 64 * 1024;
 
 export const NO_INPUT = z.strictObject({});
 
@@ -96,7 +95,7 @@ export async function readInput<Schema extends z.ZodObject>(
   context: Context,
   schema: Schema,
   from: 'query' | 'body',
-  largestBody = LARGEST_BODY_BYTES,
+  largestBody = LIMITS.max_request_body_bytes,
 ): Promise<z.output<Schema>> {
   const given = from === 'query' ? context.req.query() : await readJson(context, largestBody);
   const result = schema.safeParse(given, { error: wording });

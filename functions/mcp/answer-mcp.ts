@@ -5,9 +5,9 @@ import { failureSchema, paginationSchema, successSchema } from '../../registry/a
 import { listingDetail } from '../../registry/catalog/listing-detail.ts';
 import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
 import { isApiErrorCode, PacketryError } from '../../registry/errors.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { queryString } from '../../registry/search/query-string.ts';
 import { statusOf, unavailable } from '../http/failures.ts';
-import { LARGEST_BODY_BYTES } from '../http/input.ts';
 import { logFault } from '../log.ts';
 import { requireListing } from '../purchases/order.ts';
 import type { Services } from '../services.ts';
@@ -47,7 +47,7 @@ export function answerMcp(services: Services, context: Context): Promise<Respons
     return unavailable();
   }
   const handler = createMcpHandler(() => mcpServer({ registry: () => ownRegistry(services, context), explain }), {
-    maxRequestBodySize: LARGEST_BODY_BYTES,
+    maxRequestBodySize: LIMITS.max_request_body_bytes,
     // Nothing here ever changes, and on Lambda an open stream would hold a function.
     maxSubscriptions: 0,
   });

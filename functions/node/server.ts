@@ -13,7 +13,7 @@ export const LOOPBACK = '127.0.0.1';
 
 const GRACE_MS = 3000;
 
-export interface SiteServer {
+interface SiteServer {
   origin: string;
   /** Until this is called, requests wait. So a site can be built for the port that was really given. */
   serve(services: Services, site: { folder: string; basePath: string }): void;

@@ -21,7 +21,7 @@ const SUBMISSIONS = '/v1/seller/submissions';
 const submitting = {
   access: SELLING,
   data: submissionSchema,
-  largestBody: LIMITS.max_yaml_bytes / 2,
+  largestBody: LIMITS.max_listing_request_body_bytes,
   successes: { 200: 'The submission that this key made, as it was last seen.', 201: 'It is PENDING_REVIEW.' },
   failures: [
     'SELLER_FORBIDDEN',

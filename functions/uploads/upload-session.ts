@@ -5,7 +5,7 @@ import { only, type Queries } from '../database/database.ts';
 import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../database/selling-schema.ts';
 
 /** A finalized session is a bundle's revision, under an id of that kind. */
-export const revisionId = (sessionId: string): string => sessionId.replace(/^ups_/, 'rev_');
+const revisionId = (sessionId: string): string => sessionId.replace(/^ups_/, 'rev_');
 export const sessionIdOf = (revision: string): string => revision.replace(/^rev_/, 'ups_');
 
 export function isSession(orgId: string, id: string): SQL | undefined {

@@ -9,7 +9,7 @@ export const archiveLinksSchema = z
   .describe(
     'zip holds the files as they are. The others are for the skills CLI, Claude Code and CodeBuddy. A large packet has none.',
   );
-export type ArchiveLinks = z.infer<typeof archiveLinksSchema>;
+type ArchiveLinks = z.infer<typeof archiveLinksSchema>;
 
 /** The archives that anyone may download. */
 export function openArchives(release: Release, siteUrl: string): ArchiveLinks {

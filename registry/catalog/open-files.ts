@@ -9,7 +9,7 @@ import { type Catalog, listingId, type Release } from './catalog.ts';
 export const LARGEST_STATIC_FILE = 100 * MIB;
 
 /** Bytes that anyone may download, and the names that they are published under. */
-export interface OpenFile {
+interface OpenFile {
   digest: string;
   size: number;
   names: string[];

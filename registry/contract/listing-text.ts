@@ -4,7 +4,7 @@ import type { FieldPath } from '../yaml/document.ts';
 import type { Place } from './requirement.ts';
 
 /** A piece of what the seller wrote for buyers. */
-export interface Passage {
+interface Passage {
   text: string;
   place: Place;
 }

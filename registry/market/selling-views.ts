@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from './words.ts';
 
-export const findingSchema = z.object({
+const findingSchema = z.object({
   requirement: z.string(),
   severity: z.enum(['error', 'note']),
   file: z.string(),

@@ -35,7 +35,7 @@ const MOST_REPORTED = 20;
 
 export const SECRET_LABELS = SECRET_KINDS.map(({ label }) => label);
 
-export interface SecretHit {
+interface SecretHit {
   label: string;
   line: number;
 }

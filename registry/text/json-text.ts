@@ -1,7 +1,7 @@
 import { type ParseOptions, visit } from 'jsonc-parser';
 import { LIMITS } from '../limits.ts';
 
-export interface JsonFault {
+interface JsonFault {
   kind: 'syntax' | 'depth' | 'repeat';
   line: number;
   /** It continues a sentence that names the file. */

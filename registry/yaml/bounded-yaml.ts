@@ -14,7 +14,7 @@ import { LIMITS } from '../limits.ts';
 import { formatNumber } from '../phrases.ts';
 
 /** `excess` continues a sentence that names the text. */
-export type BoundedYaml =
+type BoundedYaml =
   { document: Document.Parsed; lineAt(offset: number): number } | { excess: string; fix: string; line: number };
 
 const LAYOUT_TOKENS = new Set(['space', 'newline', 'comment']);

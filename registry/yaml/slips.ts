@@ -1,7 +1,7 @@
 import { quote } from './spellings.ts';
 
 /** Valid YAML that probably does not say what was meant. A message continues a sentence that names the field. */
-export interface Slip {
+interface Slip {
   kind: 'error' | 'note';
   message: string;
   fix: string;

@@ -13,7 +13,7 @@ const seenHeadSchema = z.object({
   length: z.int().min(1),
   head_sha256: z.string(),
 });
-export type SeenHead = Pick<z.infer<typeof seenHeadSchema>, 'length' | 'head_sha256'>;
+type SeenHead = Pick<z.infer<typeof seenHeadSchema>, 'length' | 'head_sha256'>;
 
 /** Where each registry's ledger ended when this user last verified it. */
 export class SeenHeads {

@@ -2,7 +2,7 @@ import semver from 'semver';
 import type { VersionEntry } from '../client/releases.ts';
 import type { Channel, Lock } from './lock-file.ts';
 
-export interface UpdateChoice {
+interface UpdateChoice {
   /** The highest version that may be taken. */
   to: string | undefined;
   /** A higher one that may not, and why. */

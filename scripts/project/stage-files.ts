@@ -14,7 +14,7 @@ import { filesUnder } from './local-files.ts';
 import type { LockedFile } from './lock-file.ts';
 import type { WorkFolder } from './work-folder.ts';
 
-export interface StagedFiles {
+interface StagedFiles {
   folder: string;
   files: LockedFile[];
   dependencies: Dependency[];

@@ -6,7 +6,7 @@ import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import { claim } from '../workspace/claims.ts';
 import { removeFolder } from '../workspace/scratch-folder.ts';
 
-export const WORK_FOLDER = '.packetry-work';
+const WORK_FOLDER = '.packetry-work';
 const JOURNAL = 'journal.json';
 const DOWNLOAD_KEPT_MS = 7 * 24 * 3600 * 1000;
 

@@ -22,7 +22,7 @@ import type { Edit } from './plan-staging.ts';
 const WAIT_SECONDS = 30;
 
 /** Where a packet is handed in, and as whom. */
-export interface Counter {
+interface Counter {
   desk: Desk;
   /** Set if seller.yaml is new, and must name its author. */
   githubId: number | undefined;

@@ -14,7 +14,7 @@ import type { AssetEntry } from '../../registry/schemas/manifest.ts';
 import type { FieldPath } from '../../registry/yaml/document.ts';
 
 /** Every clone would carry a larger file for ever. */
-export const LARGEST_IN_GIT = 10 * MIB;
+const LARGEST_IN_GIT = 10 * MIB;
 
 export type Edit = readonly [FieldPath, unknown];
 

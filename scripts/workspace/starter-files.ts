@@ -11,7 +11,7 @@ export const GITHUB_FILES = [
   '.github/pull_request_template.md',
 ];
 
-export interface Starter {
+interface Starter {
   name: string;
   title: string;
   github: string | undefined;

@@ -22,7 +22,7 @@ const artifact = (path) =>
   );
 const TOKEN = artifact('v2/FiatTokenV2_2.sol/FiatTokenV2_2');
 
-export const newAccount = () => privateKeyToAccount(generatePrivateKey());
+const newAccount = () => privateKeyToAccount(generatePrivateKey());
 
 /** Anvil with Base Sepolia's id and Circle's token contract at USDC's address, and the x402 library's facilitator on it. */
 export class LocalChain {

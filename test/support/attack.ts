@@ -8,7 +8,7 @@ export const ATTACK_FILE = "-x' onerror='alert(1)' $(touch ran) `touch ran` &lt;
 
 const README = `${ATTACK}\n\n![pixel](https://tracker.example/p.png) [data](data.csv) [site](https://example.org) <javascript:alert(1)> [y](JaVaScRiPt:alert(1)) [z](data:text/html,x)\n\n\`\`\`"><script>alert(1)</script>\nzebrafish <mark onmouseover=alert(1)>x</mark> <img src=x onerror=alert(1)>\n\`\`\``;
 const quoted = `"${ATTACK.replaceAll('"', '""')}"`;
-export const ATTACK_TABLE = `n,${quoted}\n1,${quoted}\n2,${quoted}\n`;
+const ATTACK_TABLE = `n,${quoted}\n1,${quoted}\n2,${quoted}\n`;
 
 const FIELDS = {
   ...NO_FIELDS,

@@ -7,7 +7,7 @@ import { writePagefindIndex } from './pagefind-index.ts';
 import { renderPages } from './render-pages.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 
-export interface BuildParts {
+interface BuildParts {
   catalog: Catalog;
   /** The registry's root, which lends its scratch space. */
   root: string;

@@ -12,7 +12,7 @@ const KEPT = ['.git', 'CNAME'];
 const WORK = '.packetry-build-';
 
 const buildMarkSchema = z.object({ site_url: z.string(), ledger_head: z.string().nullable() });
-export type BuildMark = z.infer<typeof buildMarkSchema>;
+type BuildMark = z.infer<typeof buildMarkSchema>;
 
 export function parseBuildMark(text: string): BuildMark | undefined {
   return buildMarkSchema.safeParse(parseJson(text)).data;

@@ -5,7 +5,7 @@ import type { Subject } from '../subjects.ts';
 import type { Ruling } from './gate.ts';
 import { type Authority, ownershipFault } from './ownership.ts';
 
-export interface ApprovalFacts {
+interface ApprovalFacts {
   subject: Subject;
   commit: string;
   pull: Pull;

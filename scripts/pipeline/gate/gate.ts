@@ -17,7 +17,7 @@ export type Gate = (change: SourceChange, proposed: Settings | undefined) => Pro
 const LOCAL = 'This registry uses the local gate: whatever is committed counts as approved.';
 const FOUNDING = 'The first release takes packetry.yaml as it finds it.';
 
-export interface GateParts {
+interface GateParts {
   repository: Repository;
   state: LedgerState;
   store: ObjectStore;

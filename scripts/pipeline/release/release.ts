@@ -22,7 +22,7 @@ export interface ReleaseResult {
   notices: string[];
 }
 
-export interface ReleaseParts extends Omit<Examination, 'state'> {
+interface ReleaseParts extends Omit<Examination, 'state'> {
   ledger: Ledger;
   writer: LedgerWriter;
   gate: Gate;

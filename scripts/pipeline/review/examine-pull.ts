@@ -40,7 +40,7 @@ export interface PullReview {
   otherPaths: string[];
 }
 
-export interface ReviewParts {
+interface ReviewParts {
   repository: Repository;
   ledger: Ledger;
   store: ObjectStore;
