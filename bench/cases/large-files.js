@@ -1,0 +1,19 @@
+import { rmSync } from 'node:fs';
+import { ordersFile } from '../files/orders.js';
+import { inspect } from '../files/usage.js';
+import { inTurns } from '../measure.js';
+
+const FORMATS = { csv: 'CSV', jsonl: 'JSONL', json: 'a JSON array' };
+
+export async function* measure(folder) {
+  for (const [extension, name] of Object.entries(FORMATS)) {
+    const small = ordersFile(folder, extension, 200);
+    const large = ordersFile(folder, extension, 2000);
+    const [baseline] = await inTurns(3, () => inspect(small).seconds);
+    const { seconds, megabytes } = inspect(large);
+    rmSync(large);
+    const work = `\`inspect\`, 2 GB of ${name}`;
+    yield { work, ours: seconds, against: '200 MB', baseline, unit: 's', most: 10 };
+    yield { work: `${work}: memory`, ours: megabytes, against: 'limit', baseline: 200, unit: 'MB', most: 1 };
+  }
+}
