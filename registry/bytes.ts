@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
 import { endDigest, startDigest } from './digest.ts';
 import { MIB } from './limits.ts';
 
@@ -49,7 +50,7 @@ export async function digestOfStream(stream: ByteStream): Promise<string> {
 }
 
 /** Recuts a stream into chunks of one size, so that no result depends on how a source delivers its bytes. */
-export async function* evenChunks(stream: ByteStream, size = MIB): ByteStream {
+async function* evenChunks(stream: ByteStream, size = MIB): ByteStream {
   let pending: Buffer[] = [];
   let length = 0;
   for await (const chunk of stream) {
@@ -62,4 +63,37 @@ export async function* evenChunks(stream: ByteStream, size = MIB): ByteStream {
     length = joined.length;
   }
   if (length > 0) yield Buffer.concat(pending);
+}
+
+/** Reads until the buffer is full or the file ends. */
+async function fill(file: FileHandle, buffer: Buffer): Promise<Buffer> {
+  let length = 0;
+  for (let added = -1; added !== 0 && length < buffer.length; length += added)
+    added = (await file.read(buffer, length)).bytesRead;
+  return buffer.subarray(0, length);
+}
+
+/** Two buffers take turns: one is filled while the other is in use. */
+async function* chunksOnDisk(path: string, size: number): ByteStream {
+  const file = await open(path);
+  let [lent, spare] = [Buffer.allocUnsafe(size), Buffer.allocUnsafe(size)];
+  try {
+    let chunk = await fill(file, lent);
+    while (chunk.length === size) {
+      const next = fill(file, spare);
+      // A failure counts only once it is awaited, and the reader may stop before that.
+      next.catch(() => {});
+      yield chunk;
+      chunk = await next;
+      [lent, spare] = [spare, lent];
+    }
+    if (chunk.length > 0) yield chunk;
+  } finally {
+    await file.close();
+  }
+}
+
+/** A source in chunks of 1 MiB, each of which holds its bytes only until the next is asked for. */
+export function borrowChunks(source: FileSource): ByteStream {
+  return source.diskPath ? chunksOnDisk(source.diskPath, Math.min(MIB, source.size + 1)) : evenChunks(source.open());
 }

@@ -19,6 +19,7 @@ export const LIMITS = {
   max_parquet_column_chunk_bytes: 512 * MIB,
   max_parquet_column_chunk_values: 32 * MIB,
   max_preview_rows: 100,
+  max_preview_bytes: 8 * MIB,
   max_component_bytes: MIB,
   max_front_matter_bytes: 64 * 1024,
   max_commands: 1000,

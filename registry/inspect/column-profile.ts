@@ -1,45 +1,34 @@
 import { shorten } from '../phrases.ts';
 import { SAMPLED_VALUES } from '../scanners/personal-data.ts';
 import type { ColumnType } from '../schemas/vocabularies.ts';
-import { classified, classifyText, type TextType } from './cell-text.ts';
+import type { ByteView } from '../text/byte-window.ts';
+import { CELL, type CellType, classified, classifyText } from './cell-text.ts';
 import { Histogram } from './histogram.ts';
 import type { Column } from './inspection.ts';
 import { type TallyBudget, ValueTally } from './value-tally.ts';
 
-export type CellType = TextType | 'array' | 'object';
+const COMMA_NUMBERS = CELL.commaNumber | CELL.commaOrThousands;
 
-const BIT: Readonly<Record<CellType, number>> = {
-  string: 1,
-  integer: 2,
-  number: 4,
-  'comma-number': 8,
-  'comma-or-thousands': 16,
-  boolean: 32,
-  date: 64,
-  datetime: 128,
-  array: 256,
-  object: 512,
-};
-const COMMA_NUMBERS = BIT['comma-number'] | BIT['comma-or-thousands'];
-
-const DAYS = BIT.date | BIT.datetime;
-const UNORDERED = BIT.string | BIT.boolean | BIT.array | BIT.object;
+const DAYS = CELL.date | CELL.datetime;
+const UNORDERED = CELL.string | CELL.boolean | CELL.array | CELL.object;
 
 /** The first row whose cell types include all that were seen gives the column's type. */
 const WIDENINGS: readonly [cells: number, type: ColumnType][] = [
-  [BIT.string, 'string'],
-  [BIT.integer, 'integer'],
-  [BIT.integer | BIT.number, 'number'],
+  [CELL.string, 'string'],
+  [CELL.integer, 'integer'],
+  [CELL.integer | CELL.number, 'number'],
   // With nothing else to go by, 1,234 is either a thousand or a little over one.
-  [BIT.integer | BIT['comma-or-thousands'], 'string'],
-  [BIT.integer | COMMA_NUMBERS, 'number'],
-  [BIT.boolean, 'boolean'],
-  [BIT.date, 'date'],
-  [BIT.date | BIT.datetime, 'datetime'],
-  [BIT.string | BIT.date | BIT.datetime, 'string'],
-  [BIT.array, 'array'],
-  [BIT.object, 'object'],
+  [CELL.integer | CELL.commaOrThousands, 'string'],
+  [CELL.integer | COMMA_NUMBERS, 'number'],
+  [CELL.boolean, 'boolean'],
+  [CELL.date, 'date'],
+  [CELL.date | CELL.datetime, 'datetime'],
+  [CELL.string | CELL.date | CELL.datetime, 'string'],
+  [CELL.array, 'array'],
+  [CELL.object, 'object'],
 ];
+
+const ONE_CELL = new Int32Array(2);
 
 function formatDay(day: number): string {
   return String(day)
@@ -49,7 +38,9 @@ function formatDay(day: number): string {
 
 /** YYYYMMDD on an even scale, on which each month is 32 steps. */
 function stepsOf(day: number): number {
-  return (Math.floor(day / 10_000) * 12 + (Math.floor(day / 100) % 100)) * 32 + (day % 100);
+  const months = ((day | 0) / 100) | 0;
+  const years = (months / 100) | 0;
+  return (months - years * 88) * 32 + (day - months * 100);
 }
 
 /** What is known of one column so far, in memory that does not grow with its length. */
@@ -77,29 +68,48 @@ export class ColumnProfile {
     return this.#declaredType ?? widened ?? (this.#untyped ? 'string' : 'any');
   }
 
-  /** Adds a cell that is not empty, from a format in which everything is text. */
-  addText(bytes: Buffer, start: number, end: number, hasDecimalCommas: boolean): void {
+  /** Adds cells that are not empty, from a format in which everything is text. Each has a start and an end in `bounds`. */
+  addTexts(text: ByteView, bounds: Int32Array, hasDecimalCommas: boolean): void {
+    const { bytes } = text;
+    const refused = hasDecimalCommas ? 0 : COMMA_NUMBERS;
     this.#untyped = true;
-    const type = this.#seen & BIT.string ? 'string' : classifyText(bytes, start, end);
-    this.add(!hasDecimalCommas && BIT[type] & COMMA_NUMBERS ? 'string' : type, classified.value, bytes, start, end);
+    for (let at = 0; at < bounds.length && (this.#seen & CELL.string) === 0; at += 2) {
+      const type = classifyText(bytes, bounds[at] ?? 0, bounds[at + 1] ?? 0);
+      this.#measure(type & refused ? CELL.string : type, classified.value);
+    }
+    this.#count(text, bounds);
   }
 
   /** Adds a cell that is not empty. `value` is its number, or its day as YYYYMMDD, and is ignored for other types. */
-  add(type: CellType, value: number, bytes: Buffer, start: number, end: number): void {
-    this.#seen |= BIT[type];
+  add(type: CellType, value: number, text: ByteView, start: number, end: number): void {
+    this.#measure(type, value);
+    ONE_CELL[0] = start;
+    ONE_CELL[1] = end;
+    this.#count(text, ONE_CELL);
+  }
+
+  #measure(type: CellType, value: number): void {
+    this.#seen |= type;
+    if (type & UNORDERED) return;
     if (value < this.#min) this.#min = value;
     if (value > this.#max) this.#max = value;
-    if ((this.#seen & UNORDERED) === 0) this.#histogram.add(BIT[type] & DAYS ? stepsOf(value) : value);
-    if (this.filledCount++ < SAMPLED_VALUES && end - start <= 100)
-      this.sample.push(bytes.toString('latin1', start, end).trim());
-    this.#tally.add(bytes, start, end);
+    if ((this.#seen & UNORDERED) === 0) this.#histogram.add(type & DAYS ? stepsOf(value) : value);
+  }
+
+  #count(text: ByteView, bounds: Int32Array): void {
+    for (let at = 0; at < bounds.length && this.filledCount + at / 2 < SAMPLED_VALUES; at += 2) {
+      const [start = 0, end = 0] = bounds.subarray(at);
+      if (end - start <= 100) this.sample.push(text.bytes.toString('latin1', start, end).trim());
+    }
+    this.filledCount += bounds.length >> 1;
+    this.#tally.add(text, bounds);
   }
 
   describe(name: string, rowCount: number, decode: (bytes: Buffer) => string): Column {
     const { type } = this;
     const bound = (value: number): number | string | null => {
       if (!Number.isFinite(value)) return null;
-      if (type === 'date' || type === 'datetime') return this.#seen & BIT.string ? null : formatDay(value);
+      if (type === 'date' || type === 'datetime') return this.#seen & CELL.string ? null : formatDay(value);
       return type === 'number' || (type === 'integer' && Number.isSafeInteger(value)) ? value : null;
     };
     return {

@@ -108,8 +108,9 @@ export class ContentCheck {
   }
 
   #decode(text: TextStream, chunk: Buffer | undefined): Buffer {
-    const { bytes, characters } = text.write(chunk);
-    this.#secrets.write(characters);
+    const { line } = text;
+    const bytes = text.write(chunk);
+    this.#secrets.write(bytes, line);
     return bytes;
   }
 

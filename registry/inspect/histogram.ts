@@ -1,6 +1,7 @@
 const BINS = 32;
 /** Narrower than this, a bin's number could overflow. */
 const NARROWEST = 2 ** -500;
+const LARGEST = 2 ** 500;
 
 /**
  * Counts numbers exactly, in one pass, without knowing their range. A bin's width is a power of two and its edges are
@@ -15,14 +16,8 @@ export class Histogram {
   #max = Number.NEGATIVE_INFINITY;
 
   add(value: number): void {
-    if (value < this.#min || value > this.#max) {
-      if (!(Math.abs(value) < 2 ** 500)) return;
-      this.#min = Math.min(this.#min, value);
-      this.#max = Math.max(this.#max, value);
-      const bin = Math.floor(value / this.#width) - this.#first;
-      if (!(bin >= 0 && bin < BINS)) this.#fit(this.#width);
-    }
-    const bin = Math.floor(value / this.#width) - this.#first;
+    if (!(value >= this.#min && value <= this.#max) && !this.#reach(value)) return;
+    const bin = (Math.floor(value / this.#width) - this.#first) | 0;
     this.#counts[bin] = (this.#counts[bin] ?? 0) + 1;
   }
 
@@ -31,6 +26,16 @@ export class Histogram {
     if (!(this.#min < this.#max)) return [];
     this.#fit(Math.max(narrowest, this.#width));
     return [...this.#counts.subarray(0, Math.floor(this.#max / this.#width) - this.#first + 1)];
+  }
+
+  /** Extends the range to a value, unless it is too large to count. */
+  #reach(value: number): boolean {
+    if (!(Math.abs(value) < LARGEST)) return false;
+    this.#min = Math.min(this.#min, value);
+    this.#max = Math.max(this.#max, value);
+    const bin = Math.floor(value / this.#width) - this.#first;
+    if (!(bin >= 0 && bin < BINS)) this.#fit(this.#width);
+    return true;
   }
 
   #fit(atLeast: number): void {

@@ -1,4 +1,4 @@
-import { evenChunks, type FileSource } from '../bytes.ts';
+import { borrowChunks, type FileSource } from '../bytes.ts';
 import { endDigest, startDigest } from '../digest.ts';
 import { DEFAULT_PREVIEW_ROWS } from '../limits.ts';
 import { redactSecrets } from '../scanners/secrets.ts';
@@ -6,6 +6,9 @@ import type { CsvSettings } from '../schemas/csv-settings.ts';
 import { ContentCheck } from './content-check.ts';
 import { identify } from './identify.ts';
 import type { Column, Inspection } from './inspection.ts';
+
+/** Few enough to stay in the processor's cache while each check passes over them. */
+const SLICE_BYTES = 64 * 1024;
 
 export interface InspectOptions {
   csv?: CsvSettings | undefined;
@@ -27,10 +30,12 @@ export async function inspectFile(path: string, source: FileSource, options: Ins
   const hash = startDigest();
   let size = 0;
   let check: ContentCheck | undefined;
-  for await (const chunk of evenChunks(source.open())) {
+  for await (const chunk of borrowChunks(source)) {
     check ??= await startCheck(chunk);
     hash.update(chunk);
-    check.write(chunk);
+    // The first chunk stays whole, as a file's dialect is told from it.
+    const step = size === 0 ? chunk.length : SLICE_BYTES;
+    for (let at = 0; at < chunk.length; at += step) check.write(chunk.subarray(at, at + step));
     size += chunk.length;
     options.onProgress?.(size);
   }

@@ -1,27 +1,8 @@
-import * as z from 'zod';
 import type { Finding } from '../contract/finding.ts';
-import type { ScannerSignal } from '../scanners/personal-data.ts';
-import { COLUMN_TYPES, type FileFormat } from '../schemas/vocabularies.ts';
+import type { FileFormat } from '../schemas/vocabularies.ts';
+import type { Cell, Column, ScannerSignal } from './inspection-schemas.ts';
 
-export const cellSchema = z.union([z.string(), z.number(), z.boolean(), z.null()]);
-export type Cell = z.infer<typeof cellSchema>;
-
-const boundSchema = z.union([z.number(), z.string(), z.null()]);
-
-export const columnSchema = z.object({
-  name: z.string(),
-  type: z.enum(COLUMN_TYPES),
-  empty_count: z.int(),
-  distinct_count: z.int().nullable().describe('Null when there are too many different values to count.'),
-  min: boundSchema.describe('The least number, or the first day.'),
-  max: boundSchema.describe('The greatest number, or the last day.'),
-  histogram: z
-    .array(z.int())
-    .default([])
-    .describe('For numbers and days: the counts in up to 32 equal bins, from that of min to that of max.'),
-  top_values: z.array(z.object({ value: z.string(), count: z.int() })).describe('The commonest repeated values.'),
-});
-export type Column = z.infer<typeof columnSchema>;
+export type { Cell, Column };
 
 /** Everything that one reading of a file establishes. A field that does not apply is `null` or empty. */
 export interface Inspection {

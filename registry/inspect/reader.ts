@@ -17,7 +17,7 @@ export interface Reading {
   headerLine?: number;
 }
 
-/** Checks one format. It is given each chunk once, in order, and throws `UnreadableContent` to give up. */
+/** Checks one format. It is given each chunk once, in order, copies what it keeps, and throws `UnreadableContent` to give up. */
 export interface Reader {
   write(bytes: Buffer): void;
   end(): Reading | Promise<Reading>;

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import { canonicalJson, digestOf } from '../digest.ts';
 import { extensionSchema } from '../extensions/extension-facts.ts';
-import { cellSchema, columnSchema } from '../inspect/inspection.ts';
-import { scannerSignalSchema } from '../scanners/personal-data.ts';
+import { cellSchema, columnSchema, scannerSignalSchema } from '../inspect/inspection-schemas.ts';
 import { tableSchemaSchema } from '../schemas/dictionary.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { installFields } from '../schemas/install.ts';

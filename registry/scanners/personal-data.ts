@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import type { ScannerSignal } from '../inspect/inspection-schemas.ts';
 
 interface PersonalDataKind {
   id: string;
@@ -63,14 +63,6 @@ export const PERSONAL_DATA_KINDS: readonly PersonalDataKind[] = [
 /** A column is judged by this many of its first values, of which this share must match. */
 export const SAMPLED_VALUES = 200;
 export const MATCHING_SHARE = 0.25;
-
-export const scannerSignalSchema = z.object({
-  signal: z.string().describe('An id from /v1/meta/scanner-signals.'),
-  file: z.string(),
-  column: z.string(),
-  basis: z.enum(['name', 'values']).describe("Whether the column's name or its values gave the signal."),
-});
-export type ScannerSignal = z.infer<typeof scannerSignalSchema>;
 
 /** What a column looks like it holds. A signal is disclosed to buyers and never blocks a packet. */
 export function personalDataSignals(file: string, column: string, sample: readonly string[]): ScannerSignal[] {

@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { encodingName, guessCodePage, markedEncoding } from './encodings.ts';
-import { countLineEnds } from './lines.ts';
+import { LineCounter } from './line-counter.ts';
 
 const SAMPLE_BYTES = 64 * 1024;
 const NO_BYTES: Buffer = Buffer.alloc(0);
@@ -38,7 +38,7 @@ export class TextStream {
   readonly #transcoder: ReturnType<typeof iconv.getDecoder> | undefined;
   #skip = 0;
   #unfinished = NO_BYTES;
-  #line = 1;
+  readonly #lines = new LineCounter();
   #firstBadLine: number | undefined;
   #utf8Lines = 0;
   #badLines: Buffer[] = [];
@@ -52,13 +52,17 @@ export class TextStream {
     else if (marked === 'utf-8') this.#skip = 3;
   }
 
-  /** Returns the readable bytes, and the same as one character per byte. Pass `undefined` after the last chunk. */
-  write(chunk: Buffer | undefined): { bytes: Buffer; characters: string } {
+  /** The line on which the next chunk begins. */
+  get line(): number {
+    return this.#lines.line;
+  }
+
+  /** Returns the readable bytes, which may be the chunk's own. Pass `undefined` after the last chunk. */
+  write(chunk: Buffer | undefined): Buffer {
     const bytes = this.#transcoder ? this.#transcode(this.#transcoder, chunk) : this.#wholeCharacters(chunk);
-    const characters = bytes.toString('latin1');
-    if (!this.#transcoder && !isAscii(bytes)) this.#judge(bytes, characters);
-    this.#line += countLineEnds(characters);
-    return { bytes, characters };
+    if (!this.#transcoder && !isAscii(bytes)) this.#judge(bytes);
+    this.#lines.pass(bytes);
+    return bytes;
   }
 
   end(): TextVerdict {
@@ -73,11 +77,11 @@ export class TextStream {
   }
 
   #transcode(transcoder: ReturnType<typeof iconv.getDecoder>, chunk: Buffer | undefined): Buffer {
-    const text = (chunk ? transcoder.write(chunk) : transcoder.end()) ?? '';
+    const bytes = Buffer.from((chunk ? transcoder.write(chunk) : transcoder.end()) ?? '');
     // In a Unicode file U+FFFD is a character like any other; from a code page it marks a byte with no meaning.
-    const undecodable = /^utf/i.test(this.#known ?? '') ? -1 : text.indexOf('\ufffd');
-    if (undecodable !== -1) this.#firstBadLine ??= this.#line + countLineEnds(text, undecodable);
-    return Buffer.from(text);
+    const undecodable = /^utf/i.test(this.#known ?? '') ? -1 : bytes.indexOf('\ufffd');
+    if (undecodable !== -1) this.#firstBadLine ??= this.#lines.lineAt(bytes, undecodable);
+    return bytes;
   }
 
   #wholeCharacters(chunk: Buffer | undefined): Buffer {
@@ -85,21 +89,22 @@ export class TextStream {
     const bytes = this.#unfinished.length > 0 ? Buffer.concat([this.#unfinished, chunk]) : chunk.subarray(this.#skip);
     const whole = bytes.length - unfinishedLength(bytes);
     this.#skip = 0;
-    this.#unfinished = bytes.subarray(whole);
+    this.#unfinished = Buffer.from(bytes.subarray(whole));
     return bytes.subarray(0, whole);
   }
 
   /** Sorts the lines that are not ASCII into valid UTF-8 and the rest, until there are enough of each to decide. */
-  #judge(bytes: Buffer, characters: string): void {
+  #judge(bytes: Buffer): void {
     if (this.#badBytes >= SAMPLE_BYTES || (this.#utf8Lines >= 1000 && isUtf8(bytes))) return;
-    for (const match of characters.matchAll(/[^\r\n]+/g)) {
-      const line = bytes.subarray(match.index, match.index + match[0].length);
-      if (isAscii(line)) continue;
+    for (const match of bytes.toString('latin1').matchAll(/[\x80-\xff][^\r\n]*/g)) {
+      let start = match.index;
+      while (start > 0 && bytes[start - 1] !== 0x0a && bytes[start - 1] !== 0x0d) start--;
+      const line = bytes.subarray(start, match.index + match[0].length);
       if (isUtf8(line)) {
         this.#utf8Lines++;
         continue;
       }
-      this.#firstBadLine ??= this.#line + countLineEnds(characters, match.index);
+      this.#firstBadLine ??= this.#lines.lineAt(bytes, start);
       this.#badLines.push(Buffer.concat([line.subarray(0, SAMPLE_BYTES), Buffer.from('\n')]));
       this.#badBytes += line.length;
       if (this.#badBytes >= SAMPLE_BYTES) return;

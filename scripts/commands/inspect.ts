@@ -3,15 +3,23 @@ import { resolve } from 'node:path';
 import { diskSource } from '../../registry/bytes.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { inspectFile } from '../../registry/inspect/inspect-file.ts';
-import { csvSettingsSchema } from '../../registry/schemas/csv-settings.ts';
+import type { CsvSettings } from '../../registry/schemas/csv-settings.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions } from '../options.ts';
 import { inspectionReport } from '../terminal/inspection-report.ts';
 import { describeReading } from '../terminal/layout.ts';
 
-export async function run({ args: [file = ''], options, cwd, terminal }: Invocation): Promise<Outcome> {
+/** The schemas take longer to load than most files do to read, so they wait for a flag that needs them. */
+async function readCsvFlags(options: Invocation['options']): Promise<CsvSettings> {
+  if (Object.keys(options).every((flag) => flag === 'json')) return {};
+  const { csvSettingsSchema } = await import('../../registry/schemas/csv-settings.ts');
+  const { parseOptions } = await import('../options.ts');
   const { header_line, ...shape } = csvSettingsSchema.shape;
   const { headerLine, ...csv } = parseOptions({ ...shape, headerLine: header_line }, options);
+  return { ...csv, header_line: headerLine };
+}
+
+export async function run({ args: [file = ''], options, cwd, terminal }: Invocation): Promise<Outcome> {
+  const csv = await readCsvFlags(options);
   const path = resolve(cwd, file);
   const stats = await stat(path);
   if (!stats.isFile())
@@ -22,7 +30,7 @@ export async function run({ args: [file = ''], options, cwd, terminal }: Invocat
     );
 
   const data = await inspectFile(file, diskSource(path, stats.size), {
-    csv: { ...csv, header_line: headerLine },
+    csv,
     onProgress: (bytesRead) => terminal.progress(() => describeReading(file, bytesRead, stats.size)),
   });
   const text = inspectionReport(file, data, terminal);

@@ -49,7 +49,7 @@ test('the CSV scanner agrees with csv-parse at every split', () => {
 function scanJson(chunks) {
   const records = [];
   const scanner = new JsonScanner('document', {
-    onRecord(bytes, start, end, members) {
+    onRecord({ bytes }, start, end, members) {
       const part = (at) => JSON.parse(bytes.toString('utf8', start + members[at], start + members[at + 1]));
       const pairs = Array.from({ length: members.length / 4 }, (_, index) => [part(index * 4), part(index * 4 + 2)]);
       records.push(bytes[start] === 0x7b ? Object.fromEntries(pairs) : JSON.parse(bytes.toString('utf8', start, end)));

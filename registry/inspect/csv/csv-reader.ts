@@ -3,9 +3,10 @@ import { count, formatNumber, listSome } from '../../phrases.ts';
 import { isBlank } from '../cell-text.ts';
 import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
-import { keepText, Table } from '../table.ts';
+import { Table } from '../table.ts';
 import { type CsvDialect, settleDialect } from './csv-dialect.ts';
 import { type CsvRow, CsvScanner } from './csv-scanner.ts';
+import { RowBatch } from './row-batch.ts';
 import { spellingNotes } from './spelling-notes.ts';
 
 const HEAD_BYTES = MIB / 2;
@@ -59,6 +60,7 @@ export class CsvReader implements Reader {
   readonly #ragged = new FlawedLines();
   readonly #strayQuotes = new FlawedLines();
   readonly #repeatedHeaders = new FlawedLines();
+  #batch: RowBatch | undefined;
   #names: Buffer[] = [];
   /** Set while the latest row looks like a total or a footnote. */
   #footerLine: number | undefined;
@@ -130,7 +132,11 @@ export class CsvReader implements Reader {
 
   #start(isWholeFile: boolean): { dialect: CsvDialect; scanner: CsvScanner } {
     const dialect = settleDialect(this.#context.path, this.#head, isWholeFile, this.#context.csv);
-    const scanner = new CsvScanner(dialect.delimiter, (row) => this.#onRow(row, dialect));
+    const scanner = new CsvScanner(
+      dialect.delimiter,
+      (row) => this.#onRow(row, dialect),
+      () => this.#batch?.flush(),
+    );
     this.#scan = { dialect, scanner };
     scanner.write(this.#head);
     return this.#scan;
@@ -148,8 +154,7 @@ export class CsvReader implements Reader {
       throw this.#noTable(row.line);
     const names = Array.from({ length: hasHeader ? row.width : 0 }, (_, index) => row.cell(index));
     for (let index = 0; index < (Math.max(dialect.width, names.length) || row.width); index++) {
-      const name = names[index] ?? Buffer.alloc(0);
-      this.#table.addColumn(keepText(name, 0, name.length), row.line);
+      this.#table.addColumn(names[index] ?? Buffer.alloc(0), row.line);
     }
     this.#names = names.map((name) => Buffer.from(name));
     if (hasHeader) this.#checkNames(names, row.line);
@@ -182,17 +187,14 @@ export class CsvReader implements Reader {
     if (row.width !== columns.length) this.#ragged.add(row.line);
     if (repeats(row, this.#names)) this.#repeatedHeaders.add(row.line);
     this.#footerLine = isFooterRow(row) ? row.line : undefined;
-    const preview = this.#table.previewRow(this.#table.rowCount++);
+    const table = this.#table;
     // Spreadsheets that write decimal commas separate cells with something else.
-    const hasDecimalCommas = this.#scan?.dialect.delimiter !== ',';
-    const width = Math.min(row.width, columns.length);
-    for (let index = 0; index < width; index++) {
-      const start = row.escaped[index] ? 0 : (row.starts[index] ?? 0);
-      const end = row.escaped[index] ? row.unescape(index) : (row.ends[index] ?? 0);
-      const bytes = row.escaped[index] ? row.unescaped : row.bytes;
-      if (!isBlank(bytes, start, end)) columns[index]?.addText(bytes, start, end, hasDecimalCommas);
-      preview?.push(keepText(bytes, start, end));
-    }
+    this.#batch ??= new RowBatch(table, this.#scan?.dialect.delimiter !== ',');
+    this.#batch.add(row);
+    const position = table.rowCount++;
+    if (!table.preview.shows(position)) return;
+    for (let index = 0; index < Math.min(row.width, columns.length); index++)
+      table.preview.set(position, index, row.cell(index));
   }
 
   #noTable(nextRowLine?: number): UnreadableContent {

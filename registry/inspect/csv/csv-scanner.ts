@@ -1,5 +1,6 @@
 import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber } from '../../phrases.ts';
+import { type ByteView, findByte, fourTimes } from '../../text/byte-window.ts';
 import { isBlank } from '../cell-text.ts';
 import { UnreadableContent } from '../inspection.ts';
 import { UnscannedBytes } from '../unscanned-bytes.ts';
@@ -7,12 +8,16 @@ import { UnscannedBytes } from '../unscanned-bytes.ts';
 const QUOTE = 0x22;
 const LF = 0x0a;
 const CR = 0x0d;
+const QUOTES = fourTimes(QUOTE);
+/** Line ends are below this, as are the zeros after the window's end. */
+const ABOVE_LINE_ENDS = fourTimes(CR + 1);
 const INCOMPLETE = -1;
 const CLOSE_THE_QUOTE = 'Close the quote, or write a quote that belongs to the text as two: "".';
 
 /** One record. The scanner reuses the object, so a listener copies what it keeps. */
-export class CsvRow {
+export class CsvRow implements ByteView {
   bytes: Buffer = Buffer.alloc(0);
+  words: DataView = new DataView(new ArrayBuffer(0));
   /** The line on which the record begins. */
   line = 1;
   width = 0;
@@ -23,29 +28,24 @@ export class CsvRow {
   /** 1 where a cell's bytes hold doubled quotes. */
   readonly escaped = new Uint8Array(LIMITS.max_columns);
 
-  /** Where `unescape` puts its result, until it is called again. */
-  unescaped: Buffer = Buffer.alloc(256);
-
-  /** Copies a cell that has doubled quotes into `unescaped`, with single ones, and returns its length. */
+  /** Makes a cell's doubled quotes single, where it stands, and returns its new end. */
   unescape(index: number): number {
-    const start = this.starts[index] ?? 0;
+    const { bytes } = this;
     const end = this.ends[index] ?? 0;
-    if (this.unescaped.length < end - start) this.unescaped = Buffer.alloc((end - start) * 2);
-    const { bytes, unescaped } = this;
-    let length = 0;
-    for (let at = start; at < end; at++) {
+    let written = this.starts[index] ?? 0;
+    for (let at = written; at < end; at++) {
       const byte = bytes[at] ?? 0;
-      unescaped[length++] = byte;
+      bytes[written++] = byte;
       if (byte === QUOTE) at++;
     }
-    return length;
+    this.escaped[index] = 0;
+    this.ends[index] = written;
+    return written;
   }
 
   /** A cell's bytes, with its quoting undone. */
   cell(index: number): Buffer {
-    if (!this.escaped[index]) return this.bytes.subarray(this.starts[index], this.ends[index]);
-    const length = this.unescape(index);
-    return Buffer.from(this.unescaped.subarray(0, length));
+    return this.bytes.subarray(this.starts[index], this.escaped[index] ? this.unescape(index) : this.ends[index]);
   }
 }
 
@@ -56,6 +56,7 @@ export class CsvRow {
 export class CsvScanner {
   readonly #delimiter: number;
   readonly #onRow: (row: CsvRow) => void;
+  readonly #beforeMove: (() => void) | undefined;
   readonly #row = new CsvRow();
   readonly #rest = new UnscannedBytes();
   #line = 1;
@@ -63,111 +64,120 @@ export class CsvScanner {
   #linesInRow = 0;
   #openQuoteLine: number | undefined;
 
-  constructor(delimiter: string, onRow: (row: CsvRow) => void) {
+  /** A row's bytes stay where they are until `beforeMove` has returned. */
+  constructor(delimiter: string, onRow: (row: CsvRow) => void, beforeMove?: () => void) {
+    this.#beforeMove = beforeMove;
     this.#delimiter = delimiter.charCodeAt(0);
     this.#onRow = onRow;
   }
 
   write(chunk: Buffer): void {
-    if (this.#rest.add(chunk)) this.#scan(this.#rest.take(), false);
-    if (!this.#rest.isOverLimit) return;
-    const limit = `${LIMITS.max_record_bytes / MIB} MiB, the limit for one row`;
-    throw this.#openQuoteLine === undefined
-      ? new UnreadableContent(
-          this.#line,
-          `This row is longer than ${limit}.`,
-          'Ship long content as files of their own.',
-        )
-      : new UnreadableContent(
-          this.#openQuoteLine,
-          `A quote opens on this line and does not close within ${limit}.`,
-          CLOSE_THE_QUOTE,
-        );
+    if (this.#rest.add(chunk)) this.#scan(false);
+    if (this.#rest.isOverLimit) throw this.#tooLong();
   }
 
   end(): void {
-    this.#scan(this.#rest.take(), true);
+    this.#scan(true);
   }
 
-  #scan(bytes: Buffer, isLast: boolean): void {
+  #scan(isLast: boolean): void {
+    const { bytes, words, length } = this.#rest.window;
     let position = 0;
     this.#row.bytes = bytes;
-    while (position < bytes.length) {
-      const next = this.#scanRow(bytes, position, isLast);
+    this.#row.words = words;
+    while (position < length) {
+      const next = this.#scanRow(position, isLast);
       if (next === INCOMPLETE) break;
+      if (next - position > LIMITS.max_record_bytes) throw this.#tooLong();
       this.#row.line = this.#line;
       this.#onRow(this.#row);
       this.#line += this.#linesInRow;
       position = next;
     }
-    this.#rest.keep(bytes.subarray(position));
+    this.#beforeMove?.();
+    this.#rest.keepFrom(position);
   }
 
   /** Fills the row from `from`, and returns where the next one begins. */
-  #scanRow(bytes: Buffer, from: number, isLast: boolean): number {
-    const row = this.#row;
+  #scanRow(from: number, isLast: boolean): number {
+    const { bytes, words } = this.#rest.window;
+    const { starts, ends, escaped } = this.#row;
     const delimiter = this.#delimiter;
-    const length = bytes.length;
-    row.hasStrayQuote = false;
+    const delimiters = fourTimes(delimiter);
+    this.#row.hasStrayQuote = false;
     this.#linesInRow = 0;
     this.#openQuoteLine = undefined;
 
-    for (let at = from, index = 0; ; at++, index++) {
-      if (index === LIMITS.max_columns) throw this.#tooWide();
+    for (let at = from, index = 0; index < starts.length; at++, index++) {
       const start = at;
-      const linesBefore = this.#linesInRow;
-      row.escaped[index] = 0;
-      if (at < length && bytes[at] === QUOTE) {
-        at = this.#skipQuoted(bytes, at + 1, index);
-        if (at === INCOMPLETE) {
-          this.#openQuoteLine = this.#line + linesBefore;
-          if (!isLast) return INCOMPLETE;
-          throw new UnreadableContent(
-            this.#openQuoteLine,
-            'A quote opens on this line and never closes.',
-            CLOSE_THE_QUOTE,
-          );
-        }
+      escaped[index] = 0;
+      if (bytes[at] === QUOTE) {
+        at = findByte(words, at + 1, QUOTES, ABOVE_LINE_ENDS);
+        starts[index] = start + 1;
+        ends[index] = at;
+        if (bytes[at++] === QUOTE && bytes[at] === delimiter) continue;
+        at = this.#finishQuoted(start, at - 1, index, isLast);
+        if (at === INCOMPLETE) return at;
+      } else {
+        at = findByte(words, at, delimiters, ABOVE_LINE_ENDS);
+        if (bytes[at] !== delimiter) at = this.#endOfCell(at);
+        starts[index] = start;
+        ends[index] = at;
       }
-      const afterQuote = at;
-      let byte = 0;
-      for (; at < length; at++) {
-        byte = bytes[at] ?? 0;
-        if (byte === delimiter || byte === LF || byte === CR) break;
-      }
-      if (at === length && !isLast) return INCOMPLETE;
-
-      const isQuoted = afterQuote > start && (at === afterQuote || isBlank(bytes, afterQuote, at));
-      row.starts[index] = isQuoted ? start + 1 : start;
-      row.ends[index] = isQuoted ? afterQuote - 1 : at;
-      if (afterQuote > start && !isQuoted) this.#strayQuote(index, linesBefore);
-      if (at < length && byte === delimiter) continue;
-      row.width = index + 1;
-      return this.#skipLineEnd(bytes, at, isLast);
+      if (bytes[at] === delimiter) continue;
+      this.#row.width = index + 1;
+      return this.#skipLineEnd(at, isLast);
     }
+    throw this.#tooWide();
   }
 
-  /** Returns the position after the closing quote. */
-  #skipQuoted(bytes: Buffer, from: number, index: number): number {
-    const length = bytes.length;
-    for (let at = from; at < length; at++) {
-      const byte = bytes[at] ?? 0;
-      if (byte > QUOTE) continue;
+  /** The position of the next delimiter or line end, or the window's end. */
+  #endOfCell(from: number): number {
+    const { bytes, length } = this.#rest.window;
+    let at = from;
+    while (at < length && bytes[at] !== LF && bytes[at] !== CR && bytes[at] !== this.#delimiter) at++;
+    return at;
+  }
+
+  /** Reads on from `from` in the quoted cell that begins at `start`, and returns the position of what ends it. */
+  #finishQuoted(start: number, from: number, index: number, isLast: boolean): number {
+    const { bytes, words, length } = this.#rest.window;
+    const row = this.#row;
+    const linesBefore = this.#linesInRow;
+    let at = from;
+    for (; bytes[at] !== QUOTE || bytes[at + 1] === QUOTE; at = findByte(words, at + 1, QUOTES, ABOVE_LINE_ENDS)) {
+      const byte = bytes[at];
       if (byte === QUOTE) {
-        if (at + 1 === length || bytes[at + 1] !== QUOTE) return at + 1;
-        this.#row.escaped[index] = 1;
+        row.escaped[index] = 1;
         at++;
       } else if (byte === LF || (byte === CR && bytes[at + 1] !== LF && bytes[at + 1] !== CR)) {
         this.#linesInRow++;
+      } else if (at === length) {
+        this.#openQuoteLine = this.#line + linesBefore;
+        if (!isLast) return INCOMPLETE;
+        throw new UnreadableContent(
+          this.#openQuoteLine,
+          'A quote opens on this line and never closes.',
+          CLOSE_THE_QUOTE,
+        );
       }
     }
-    return INCOMPLETE;
+    const end = this.#endOfCell(at + 1);
+    if (end === length && !isLast) return INCOMPLETE;
+    row.ends[index] = at;
+    if (!isBlank(bytes, at + 1, end)) {
+      row.starts[index] = start;
+      row.ends[index] = end;
+      this.#strayQuote(index, linesBefore);
+    }
+    return end;
   }
 
-  #skipLineEnd(bytes: Buffer, from: number, isLast: boolean): number {
+  #skipLineEnd(from: number, isLast: boolean): number {
+    const { bytes, length } = this.#rest.window;
     let at = from;
-    while (at < bytes.length && bytes[at] === CR) at++;
-    if (at === bytes.length) return isLast ? at : INCOMPLETE;
+    while (bytes[at] === CR) at++;
+    if (at === length) return isLast ? at : INCOMPLETE;
     this.#linesInRow += bytes[at] === LF ? 1 : at - from;
     return bytes[at] === LF ? at + 1 : at;
   }
@@ -180,6 +190,18 @@ export class CsvScanner {
     }
     this.#row.escaped[index] = 0;
     this.#row.hasStrayQuote = true;
+  }
+
+  #tooLong(): UnreadableContent {
+    const limit = `${LIMITS.max_record_bytes / MIB} MiB, the limit for one row`;
+    if (this.#openQuoteLine === undefined)
+      return new UnreadableContent(
+        this.#line,
+        `This row is longer than ${limit}.`,
+        'Ship long content as files of their own.',
+      );
+    const message = `A quote opens on this line and does not close within ${limit}.`;
+    return new UnreadableContent(this.#openQuoteLine, message, CLOSE_THE_QUOTE);
   }
 
   #tooWide(): UnreadableContent {

@@ -1,5 +1,5 @@
 import { count } from '../../phrases.ts';
-import { classifyText } from '../cell-text.ts';
+import { CELL, classifyText } from '../cell-text.ts';
 import { contentNote, type FileFinding } from '../inspection.ts';
 import { mode, type SampleRow } from './csv-sample.ts';
 
@@ -12,9 +12,9 @@ type Vote = 'name' | 'data' | 'period' | 'doubt' | 'none';
 
 function kindOf(cell: string): 'text' | 'number' | 'day' | 'boolean' {
   const type = classifyText(Buffer.from(cell, 'latin1'), 0, cell.length);
-  if (type === 'string') return /^\d+$/.test(cell) ? 'number' : 'text';
-  if (type === 'boolean') return type;
-  return type === 'date' || type === 'datetime' ? 'day' : 'number';
+  if (type === CELL.string) return /^\d+$/.test(cell) ? 'number' : 'text';
+  if (type === CELL.boolean) return 'boolean';
+  return type === CELL.date || type === CELL.datetime ? 'day' : 'number';
 }
 
 function filledCells(rows: readonly SampleRow[], index: number): string[] {

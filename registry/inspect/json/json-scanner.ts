@@ -1,5 +1,7 @@
 import { LIMITS, MIB } from '../../limits.ts';
+import type { ByteView } from '../../text/byte-window.ts';
 import { UnreadableContent } from '../inspection.ts';
+import { tooManyColumns } from '../table.ts';
 import { UnscannedBytes } from '../unscanned-bytes.ts';
 import { INCOMPLETE, INVALID, skipScalar } from './json-tokens.ts';
 
@@ -33,7 +35,7 @@ export type JsonLayout = 'document' | 'lines';
 
 export interface JsonListener {
   /** `members` has four offsets from `start` for each member of an object: its name's start and end, and its value's. */
-  onRecord(bytes: Buffer, start: number, end: number, members: readonly number[], line: number): void;
+  onRecord(text: ByteView, start: number, end: number, members: Int32Array, line: number): void;
   /** In `lines`, scanning goes on with the next line unless this throws. */
   onFault(line: number, fault: string, afterValue: boolean): void;
 }
@@ -58,7 +60,8 @@ export class JsonScanner {
   #recordStart = -1;
   #recordLine = 1;
   /** Offsets from the record's start. */
-  #members: number[] = [];
+  readonly #members = new Int32Array(LIMITS.max_columns * 4);
+  #offsets = 0;
 
   constructor(layout: JsonLayout, listener: JsonListener) {
     this.#byLine = layout === 'lines';
@@ -66,80 +69,77 @@ export class JsonScanner {
   }
 
   write(chunk: Buffer): void {
-    if (this.#rest.add(chunk)) this.#scan(this.#rest.take(), false);
-    if (!this.#rest.isOverLimit) return;
-    const message = `A record or string that begins here is longer than ${LIMITS.max_record_bytes / MIB} MiB.`;
-    throw new UnreadableContent(
-      this.#recordStart === -1 ? this.#line : this.#recordLine,
-      message,
-      'Split it into smaller records.',
-    );
+    if (this.#rest.add(chunk)) this.#scan(false);
+    if (this.#rest.isOverLimit) throw this.#tooLong();
   }
 
   end(): void {
-    this.#scan(this.#rest.take(), true);
+    this.#scan(true);
     if (this.#byLine) this.#endLine();
     else if (this.#expecting !== 'nothing') this.#fault('the file ends before the value does');
   }
 
-  #scan(bytes: Buffer, isLast: boolean): void {
+  #scan(isLast: boolean): void {
+    const { bytes, length } = this.#rest.window;
     let at = this.#scanned;
-    while (at < bytes.length) {
+    while (at < length) {
       const byte = bytes[at] ?? 0;
       let next = at + 1;
       if (byte === LF || byte === CR) this.#newLine(byte);
-      else if (byte !== 0x20 && byte !== 0x09 && this.#expecting !== 'next-line')
-        next = this.#token(bytes, at, byte, isLast);
+      else if (byte !== 0x20 && byte !== 0x09 && this.#expecting !== 'next-line') next = this.#token(at, byte, isLast);
       if (next === INCOMPLETE) break;
       this.#previous = byte;
       at = next;
     }
     const keep = this.#recordStart === -1 ? at : this.#recordStart;
-    this.#rest.keep(bytes.subarray(keep));
+    this.#rest.keepFrom(keep);
     this.#scanned = at - keep;
     if (this.#recordStart !== -1) this.#recordStart = 0;
   }
 
   /** Takes the token at `at`, and returns the position after it. */
-  #token(bytes: Buffer, at: number, byte: number, isLast: boolean): number {
+  #token(at: number, byte: number, isLast: boolean): number {
     const expecting = this.#expecting;
-    const container = this.#open[this.#open.length - 1];
+    const container = this.#open.length === 0 ? undefined : this.#open[this.#open.length - 1];
     if (
       container !== undefined &&
       byte === container + TO_CLOSE &&
       (expecting === 'comma-or-close' || expecting === 'key-or-close' || expecting === 'value-or-close')
     ) {
       this.#open.pop();
-      return this.#endValue(bytes, at + 1);
+      return this.#endValue(at + 1);
     }
     if (expecting === 'comma-or-close' && byte === COMMA) this.#expecting = container === OPEN_OBJECT ? 'key' : 'value';
     else if (expecting === 'colon' && byte === COLON) this.#expecting = 'value';
-    else if (expecting === 'value' || expecting === 'value-or-close') return this.#value(bytes, at, byte, isLast);
-    else if ((expecting === 'key' || expecting === 'key-or-close') && byte === QUOTE)
-      return this.#key(bytes, at, isLast);
+    else if (expecting === 'value' || expecting === 'value-or-close') return this.#value(at, byte, isLast);
+    else if ((expecting === 'key' || expecting === 'key-or-close') && byte === QUOTE) return this.#key(at, isLast);
     else this.#fault(EXPECTED[expecting]);
     return at + 1;
   }
 
-  #key(bytes: Buffer, at: number, isLast: boolean): number {
-    const end = skipScalar(bytes, at, isLast);
+  #key(at: number, isLast: boolean): number {
+    const end = skipScalar(this.#rest.window, at, isLast);
     if (end === INCOMPLETE) return end;
     if (end === INVALID) return this.#badScalar(QUOTE, at);
-    if (this.#isInRecordObject()) this.#members.push(at - this.#recordStart, end - this.#recordStart);
+    if (this.#isInRecordObject()) {
+      if (this.#offsets === this.#members.length) throw tooManyColumns(this.#recordLine);
+      this.#mark(at);
+      this.#mark(end);
+    }
     this.#expecting = 'colon';
     return end;
   }
 
-  #value(bytes: Buffer, at: number, byte: number, isLast: boolean): number {
+  #value(at: number, byte: number, isLast: boolean): number {
     const opens = byte === OPEN_ARRAY || byte === OPEN_OBJECT;
-    const end = opens ? at + 1 : skipScalar(bytes, at, isLast);
+    const end = opens ? at + 1 : skipScalar(this.#rest.window, at, isLast);
     if (end === INCOMPLETE) return end;
     if (end === INVALID) return this.#badScalar(byte, at);
 
     if (!this.#byLine && this.#open.length === 0) this.isArray = byte === OPEN_ARRAY;
-    else if (this.#isAtRecordDepth()) [this.#recordStart, this.#recordLine, this.#members] = [at, this.#line, []];
-    else if (this.#isInRecordObject()) this.#members.push(at - this.#recordStart);
-    if (!opens) return this.#endValue(bytes, end);
+    else if (this.#isAtRecordDepth()) this.#beginRecord(at);
+    else if (this.#isInRecordObject()) this.#mark(at);
+    if (!opens) return this.#endValue(end);
 
     if (this.#open.push(byte) > LIMITS.max_json_depth) {
       throw new UnreadableContent(
@@ -152,16 +152,33 @@ export class JsonScanner {
     return end;
   }
 
-  #endValue(bytes: Buffer, end: number): number {
+  #endValue(end: number): number {
     this.#expecting = this.#open.length === 0 ? 'nothing' : 'comma-or-close';
     if (this.#isInRecordObject()) {
-      this.#members.push(end - this.#recordStart);
+      this.#mark(end);
     } else if (this.#isAtRecordDepth()) {
       const start = this.#recordStart;
+      if (end - start > LIMITS.max_record_bytes) throw this.#tooLong();
       this.#recordStart = -1;
-      this.#listener.onRecord(bytes, start, end, this.#members, this.#recordLine);
+      this.#listener.onRecord(
+        this.#rest.window,
+        start,
+        end,
+        this.#members.subarray(0, this.#offsets),
+        this.#recordLine,
+      );
     }
     return end;
+  }
+
+  #beginRecord(at: number): void {
+    this.#recordStart = at;
+    this.#recordLine = this.#line;
+    this.#offsets = 0;
+  }
+
+  #mark(position: number): void {
+    this.#members[this.#offsets++] = position - this.#recordStart;
   }
 
   #isAtRecordDepth(): boolean {
@@ -190,6 +207,12 @@ export class JsonScanner {
         : EXPECTED[this.#expecting],
     );
     return at + 1;
+  }
+
+  #tooLong(): UnreadableContent {
+    const message = `A record or string that begins here is longer than ${LIMITS.max_record_bytes / MIB} MiB.`;
+    const line = this.#recordStart === -1 ? this.#line : this.#recordLine;
+    return new UnreadableContent(line, message, 'Split it into smaller records.');
   }
 
   #fault(fault: string): void {

@@ -4,10 +4,11 @@ import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber, shorten } from '../../phrases.ts';
 import { SecretScanner } from '../../scanners/secrets.ts';
 import type { ColumnType } from '../../schemas/vocabularies.ts';
-import { classified, classifyDay } from '../cell-text.ts';
+import { viewOf } from '../../text/byte-window.ts';
+import { CELL, classified, classifyDay } from '../cell-text.ts';
 import { secretFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
-import { keepText, Table } from '../table.ts';
+import { Table } from '../table.ts';
 import { declaredType, valueText } from './parquet-values.ts';
 import { withRandomAccess } from './random-access.ts';
 
@@ -89,23 +90,22 @@ export class ParquetReader implements Reader {
     let unscanned = '';
     for (let at = 0; at < values.length; at++) {
       const value = values[at];
-      const preview = this.#table.previewRow(firstRow + at);
       if (value === null || value === undefined) continue;
       const text = valueText(value, type);
       const bytes = Buffer.from(text);
       const number = typeof value === 'number' || typeof value === 'bigint' ? Number(value) : undefined;
-      const cellType = value instanceof Date ? classifyDay(bytes, 0, bytes.length) : 'string';
-      if (bytes.length > 0) profile?.add(cellType, number ?? classified.value, bytes, 0, bytes.length);
+      const cellType =
+        value instanceof Date ? classifyDay(bytes, 0, bytes.length) : number === undefined ? CELL.string : CELL.number;
+      if (bytes.length > 0) profile?.add(cellType, number ?? classified.value, viewOf(bytes), 0, bytes.length);
 
       const isExact = typeof value === 'bigint' ? Number.isSafeInteger(number) : Number.isFinite(number);
-      if (preview)
-        preview[index] =
-          typeof value === 'boolean' ? value : isExact ? (number ?? null) : keepText(bytes, 0, bytes.length);
+      const cell = typeof value === 'boolean' ? value : isExact ? (number ?? null) : bytes;
+      this.#table.preview.set(firstRow + at, index, cell);
       if (number === undefined) unscanned += `${text}\n`;
       if (unscanned.length < MIB) continue;
-      secrets.write(unscanned);
+      secrets.write(Buffer.from(unscanned));
       unscanned = '';
     }
-    secrets.write(unscanned);
+    secrets.write(Buffer.from(unscanned));
   }
 }
