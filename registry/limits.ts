@@ -18,6 +18,8 @@ export const LIMITS = {
   max_json_depth: 512,
   max_parquet_column_chunk_bytes: 512 * MIB,
   max_parquet_column_chunk_values: 32 * MIB,
+  max_parquet_footer_bytes: 64 * MIB,
+  max_parquet_expansion: 1000,
   max_preview_rows: 100,
   max_preview_bytes: 8 * MIB,
   max_component_bytes: MIB,

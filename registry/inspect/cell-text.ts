@@ -10,7 +10,7 @@ const COLON = 0x3a;
 /** Above this many digits a double is no longer exact. */
 const EXACT_DIGITS = 15;
 /** 1E5, with neither a point nor a sign, is more often a code than a number. */
-const LONG_NUMBER = /^-?(?:0|[1-9]\d*)?(?:\.\d+(?:[eE][+-]?\d{1,3})?|[eE][+-]\d{1,3})$/;
+const LONG_NUMBER = /^-?(?:0|[1-9]\d*)?(?:[.,]\d+(?:[eE][+-]?\d{1,3})?|[eE][+-]\d{1,3})$/;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 const DAYS_IN_MONTH = [0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const TRUE = Buffer.from('true');
@@ -113,8 +113,9 @@ export function classifyNumber(bytes: Buffer, start: number, end: number): CellT
 function classifyLongNumber(bytes: Buffer, start: number, end: number): CellType {
   if (end - start > 400) return CELL.string;
   const text = bytes.toString('latin1', start, end);
-  classified.value = Number(text);
-  return LONG_NUMBER.test(text) && Number.isFinite(classified.value) ? CELL.number : CELL.string;
+  classified.value = Number(text.replace(',', '.'));
+  if (!LONG_NUMBER.test(text) || !Number.isFinite(classified.value)) return CELL.string;
+  return text.includes(',') ? CELL.commaNumber : CELL.number;
 }
 
 function spells(word: Buffer, bytes: Buffer, start: number, end: number): boolean {

@@ -49,7 +49,8 @@ export class Table {
     const signals: ScannerSignal[] = [];
     const columns = this.columns.map((profile, index) => {
       const given = showText(decode(profile.name).trim()) || `column_${index + 1}`;
-      const name = taken.has(given) ? `${given}_${index + 1}` : given;
+      let name = given;
+      while (taken.has(name)) name += `_${index + 1}`;
       taken.add(name);
       signals.push(...personalDataSignals(file, name, profile.sample));
       return profile.describe(name, this.rowCount, decode);

@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { encodingName, guessCodePage, markedEncoding } from './encodings.ts';
 import { LineCounter } from './line-counter.ts';
+import { Transcoder } from './transcoder.ts';
 
 const SAMPLE_BYTES = 64 * 1024;
 const NO_BYTES: Buffer = Buffer.alloc(0);
@@ -35,7 +36,7 @@ function unfinishedLength(bytes: Buffer): number {
  */
 export class TextStream {
   readonly #known: string | undefined;
-  readonly #transcoder: ReturnType<typeof iconv.getDecoder> | undefined;
+  readonly #transcoder: Transcoder | undefined;
   #skip = 0;
   #unfinished = NO_BYTES;
   readonly #lines = new LineCounter();
@@ -48,8 +49,9 @@ export class TextStream {
     const marked = markedEncoding(head);
     this.#known =
       declared === undefined || (marked && encodingName(declared) === encodingName(marked)) ? marked : declared;
-    if (this.#known && encodingName(this.#known) !== 'utf-8') this.#transcoder = iconv.getDecoder(this.#known);
-    else if (marked === 'utf-8') this.#skip = 3;
+    if (this.#known && encodingName(this.#known) !== 'utf-8') this.#transcoder = new Transcoder(this.#known);
+    // A program that does not know the mark keeps it as text, and writes another in front.
+    else while (head.toString('hex', this.#skip, this.#skip + 3) === 'efbbbf') this.#skip += 3;
   }
 
   /** The line on which the next chunk begins. */
@@ -76,11 +78,9 @@ export class TextStream {
     return { encoding, doubt: { kind: 'guessed', line }, decode: (bytes) => iconv.decode(bytes, encoding) };
   }
 
-  #transcode(transcoder: ReturnType<typeof iconv.getDecoder>, chunk: Buffer | undefined): Buffer {
-    const bytes = Buffer.from((chunk ? transcoder.write(chunk) : transcoder.end()) ?? '');
-    // In a Unicode file U+FFFD is a character like any other; from a code page it marks a byte with no meaning.
-    const undecodable = /^utf/i.test(this.#known ?? '') ? -1 : bytes.indexOf('\ufffd');
-    if (undecodable !== -1) this.#firstBadLine ??= this.#lines.lineAt(bytes, undecodable);
+  #transcode(transcoder: Transcoder, chunk: Buffer | undefined): Buffer {
+    const { bytes, damagedAt } = transcoder.write(chunk);
+    if (damagedAt !== -1) this.#firstBadLine ??= this.#lines.lineAt(bytes, damagedAt);
     return bytes;
   }
 

@@ -1,8 +1,11 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
-import { start } from '../support/commands.ts';
-import { PROJECT } from '../support/folders.ts';
+import { describe, expect, test } from 'vitest';
+import { LIMITS, MIB } from '../../registry/limits.ts';
+import { BIN, start } from '../support/commands.ts';
+import { PROJECT, temporaryFolder } from '../support/folders.ts';
+import { repeatedText } from '../support/parquet.ts';
 
 /** Streams made-up rows through the inspector, and reports the most memory that was still in use after a collection. */
 const PROBE = `
@@ -44,4 +47,69 @@ test.each([
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({ row_count: rows, findings: [] });
   expect(result.peak).toBeLessThan(result.file_size_bytes / 2);
+});
+
+describe('with little memory', () => {
+  const { max_record_bytes: RECORD, max_columns: COLUMNS, max_json_depth: DEPTH } = LIMITS;
+  const list = (length, item) => Array.from({ length }, (_, index) => item(index)).join(',');
+
+  async function inspectCapped(name, content) {
+    const path = join(temporaryFolder(), name);
+    writeFileSync(path, content);
+    const report = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+    const args = ['--max-old-space-size=128', '--import', report, BIN, 'inspect', path, '--json'];
+    const { status, stdout, stderr } = await start(process.execPath, args, { timeout: 100_000 }).ended;
+    // Buffers lie outside the heap that the flag caps.
+    expect(Number(stderr.trim().split('\n').at(-1)) * 1024, stderr).toBeLessThan(400 * MIB);
+    return { status, ...JSON.parse(stdout).data };
+  }
+
+  test.each([
+    ['the longest row', 'a.csv', () => `a,b\n1,${'x'.repeat(RECORD - 3)}\n`, 2],
+    ['the longest record', 'a.jsonl', () => `{"a":"${'x'.repeat(RECORD - 10)}\\n"}\n`, 1],
+    ['the most columns', 'a.csv', () => `${list(COLUMNS, (n) => `c${n}`)}\n${list(COLUMNS, String)}\n`, COLUMNS],
+    ['the most members', 'a.jsonl', () => `{${list(COLUMNS, (n) => `"c${n}":${n}`)}}`, COLUMNS],
+    ['the deepest nesting', 'a.jsonl', () => `{"a":${'['.repeat(DEPTH - 1)}${']'.repeat(DEPTH - 1)}}`, 1],
+    ['a text repeated in Parquet', 'a.parquet', () => repeatedText({ length: 10, rows: 1000 }), 1],
+  ])('it reads %s', async (_, name, content, columns) => {
+    const result = await inspectCapped(name, content());
+    expect([result.status, result.findings, result.columns.length]).toEqual([0, [], columns]);
+  });
+
+  test('a preview ends where it would be too large', async () => {
+    const row = (n) => list(1000, () => `${'x'.repeat(999)}${n % 10}`);
+    const rows = Array.from({ length: 12 }, (_, n) => row(n));
+    const result = await inspectCapped('a.csv', [list(1000, (n) => `c${n}`), ...rows].join('\n'));
+    expect([result.row_count, result.preview.length]).toEqual([12, Math.floor(LIMITS.max_preview_bytes / 1e6)]);
+  });
+
+  test.each([
+    ['a longer row', 'a.csv', () => `a,b\n1,${'x'.repeat(RECORD - 2)}\n`, /row is longer than 32 MiB/],
+    ['an endless quote', 'a.csv', () => `a,b\n1,"${'x,y\n'.repeat(RECORD / 2)}`, /does not close within 32 MiB/],
+    ['endless cells', 'a.csv', () => ','.repeat(RECORD), /more than 5,000 columns/],
+    ['a longer record', 'a.json', () => `["${'x'.repeat(RECORD - 1)}"]`, /longer than 32 MiB/],
+    ['endless members', 'a.jsonl', () => `{${'"":0,'.repeat(6_000_000)}"":0}`, /more than 5,000 columns/],
+    ['a new name in each record', 'a.json', () => `[${list(100_000, (n) => `{"c${n}":1}`)}]`, /5,000 columns/],
+    ['endless nesting', 'a.json', () => '['.repeat(RECORD), /more than 512 deep/],
+    ['a huge row group', 'a.parquet', () => repeatedText({ rows: 2 ** 29 }), /One column of one row group/],
+    [
+      'a huge page in a small row group',
+      'a.parquet',
+      () => repeatedText({ rows: 2 ** 29, statedRows: 1 }),
+      /One column/,
+    ],
+    ['endless row groups', 'a.parquet', () => repeatedText({ rows: 2 ** 24, groups: 100 }), /1,000 times its size/],
+    [
+      'a long text in every row',
+      'a.parquet',
+      () => repeatedText({ length: MIB, rows: 100_000 }),
+      /1,000 times its size/,
+    ],
+    ['a huge footer', 'a.parquet', () => Buffer.from('PAR1\0\0\0\0\0\0\0\x7fPAR1'), /footer is longer than 64 MiB/],
+  ])('it refuses %s', async (_, name, content, message) => {
+    expect(await inspectCapped(name, content())).toMatchObject({
+      status: 1,
+      findings: [{ severity: 'error', message: expect.stringMatching(message) }],
+    });
+  });
 });

@@ -2,16 +2,11 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CsvScanner } from '../../registry/inspect/csv/csv-scanner.ts';
+import { UnreadableContent } from '../../registry/inspect/inspection.ts';
 import { JsonScanner } from '../../registry/inspect/json/json-scanner.ts';
-import { cutAt } from '../support/inspect.ts';
+import { everySplit, runs } from '../support/properties.ts';
 
-const RUNS = { seed: 20261220, numRuns: 400 };
-
-/** The bytes whole, in two at every position, and one at a time. */
-function* everySplit(bytes) {
-  for (let position = 0; position <= bytes.length; position++) yield cutAt(bytes, [position]);
-  yield cutAt(bytes, [...bytes.keys()]);
-}
+const RUNS = runs(400);
 
 function feed(scanner, chunks) {
   for (const chunk of chunks) scanner.write(chunk);
@@ -30,7 +25,7 @@ test('the CSV scanner agrees with csv-parse at every split', () => {
         .map(([cells, end], index) => cells.join(delimiter) + (trim && index === rows.length - 1 ? '' : end))
         .join('');
       const expected = parse(text, { delimiter, record_delimiter: ['\r\n', '\n', '\r'], relax_column_count: true });
-      for (const chunks of everySplit(Buffer.from(text))) {
+      const results = [...everySplit(Buffer.from(text))].map((chunks) => {
         const found = [];
         feed(
           new CsvScanner(delimiter, (one) =>
@@ -38,8 +33,9 @@ test('the CSV scanner agrees with csv-parse at every split', () => {
           ),
           chunks,
         );
-        expect(found).toEqual(expected);
-      }
+        return JSON.stringify(found);
+      });
+      expect([...new Set(results)]).toEqual([JSON.stringify(expected)]);
     }),
     RUNS,
   );
@@ -88,8 +84,52 @@ test('the JSON scanner agrees with JSON.parse at every split, on sound and damag
       for (const [at, remove, insert] of edits) characters.splice(at % (characters.length + 1), remove, insert);
       const text = characters.join('');
       const expected = JSON.stringify(parseJson(text));
-      for (const chunks of everySplit(Buffer.from(text))) expect(JSON.stringify(scanJson(chunks))).toBe(expected);
+      const results = [...everySplit(Buffer.from(text))].map((chunks) => JSON.stringify(scanJson(chunks)));
+      expect([...new Set(results)]).toEqual([expected]);
     }),
     RUNS,
+  );
+});
+
+test('on any bytes, the CSV scanner finds the same rows, lines and fault at every split', () => {
+  const scan = (chunks) => {
+    const found = [];
+    const cells = (row) => Array.from({ length: row.width }, (_, index) => row.cell(index).toString());
+    try {
+      feed(new CsvScanner(',', (row) => found.push([row.line, row.hasStrayQuote, cells(row)])), chunks);
+    } catch (error) {
+      if (!(error instanceof UnreadableContent)) throw error;
+      found.push(error.finding);
+    }
+    return JSON.stringify(found);
+  };
+  fc.assert(
+    fc.property(fc.string({ unit: fc.constantFrom(...'aaé ,,""\t\0\r\n#-'), maxLength: 24, size: 'max' }), (text) => {
+      expect(new Set([...everySplit(Buffer.from(text))].map(scan)).size).toBe(1);
+    }),
+    runs(150),
+  );
+});
+
+test('JSON Lines are judged line by line as JSON.parse judges them, at every split', () => {
+  const piece = fc.constantFrom(...'{}[]:,"\\ 01-+.eE', '"a"', '"a":', 'true', 'null', 'fals', '\\u00e9', '\\u00g9');
+  const line = fc.oneof(fc.json({ maxDepth: 1 }), fc.string({ unit: piece, maxLength: 6 }));
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 3 }), fc.constantFrom('\n', '\r\n', '\r', '\r\r\n'), (lines, end) => {
+      const expected = lines.flatMap((text, index) =>
+        text.trim() === '' ? [] : [[index + 1, parseJson(text) ? text.trim() : 'fault']],
+      );
+      const verdicts = [...everySplit(Buffer.from(lines.join(end)))].map((chunks) => {
+        const found = new Map();
+        const listener = {
+          onRecord: ({ bytes }, from, to, _, number) => found.set(number, bytes.toString('utf8', from, to)),
+          onFault: (number) => found.set(number, 'fault'),
+        };
+        feed(new JsonScanner('lines', listener), chunks);
+        return JSON.stringify([...found]);
+      });
+      expect([...new Set(verdicts)]).toEqual([JSON.stringify(expected)]);
+    }),
+    runs(100),
   );
 });

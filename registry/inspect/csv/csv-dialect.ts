@@ -36,6 +36,11 @@ export function settleDialect(path: string, head: Buffer, isWholeFile: boolean, 
     const message = `Both the ${delimiterName(delimiter)} and the ${delimiterName(rival)} split the rows evenly. The ${delimiterName(delimiter)} was taken as the delimiter.`;
     notes.push(contentNote(firstLine, message, 'Set csv.delimiter on the asset.'));
   }
+  const late = rows.find((row) => row.hasLateQuote);
+  if (late) {
+    const message = 'A space comes before an opening quote, so the quotes were read as part of the text.';
+    notes.push(contentNote(late.line, message, 'Remove the spaces after the delimiters.'));
+  }
   const width = mode(rows.filter((row) => row.line >= headerLine).map((row) => row.cells.length));
   return { delimiter, headerLine, firstLine: Math.max(firstLine, headerLine), width, notes };
 }

@@ -3,11 +3,11 @@ import { count, formatNumber, listSome } from '../../phrases.ts';
 import { isBlank } from '../cell-text.ts';
 import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
+import { spellingNotes } from '../spelling-notes.ts';
 import { Table } from '../table.ts';
 import { type CsvDialect, settleDialect } from './csv-dialect.ts';
 import { type CsvRow, CsvScanner } from './csv-scanner.ts';
 import { RowBatch } from './row-batch.ts';
-import { spellingNotes } from './spelling-notes.ts';
 
 const HEAD_BYTES = MIB / 2;
 
@@ -45,11 +45,22 @@ function isFooterRow({ bytes, starts, ends }: CsvRow): boolean {
 
 function repeats(row: CsvRow, names: readonly Buffer[]): boolean {
   const first = names[0];
-  const mayBe =
-    row.width === names.length &&
-    first?.length === (row.ends[0] ?? 0) - (row.starts[0] ?? 0) &&
-    first[0] === row.bytes[row.starts[0] ?? 0];
-  return mayBe && names.every((name, index) => name.equals(row.cell(index)));
+  if (!first || row.width !== names.length) return false;
+  const start = row.starts[0] ?? 0;
+  // Files that were joined end to end bring their byte-order marks, and behind one a quote is only text.
+  const isMarked =
+    row.bytes[start] === 0xef &&
+    row
+      .cell(0)
+      .toString()
+      .replace(/^\ufeff("?)(.*)\1$/s, '$2') === first.toString();
+  const mayBe = first.length === 0 || first[0] === row.bytes[start];
+  return (isMarked || mayBe) && names.every((name, index) => (isMarked && index === 0) || isCell(name, row, index));
+}
+
+function isCell(text: Buffer, row: CsvRow, index: number): boolean {
+  const length = (row.ends[index] ?? 0) - (row.starts[index] ?? 0);
+  return (row.escaped[index] === 1 || length === text.length) && text.equals(row.cell(index));
 }
 
 /** Reads delimited text into a table. Rows without any content are not counted. */

@@ -10,6 +10,8 @@ export interface SampleRow {
   cells: string[];
   filled: number;
   hasStrayQuote: boolean;
+  /** Whether a cell has spaces before what was meant as its opening quote. */
+  hasLateQuote: boolean;
   /** Whether an empty row lies between this one and the one before. */
   afterGap: boolean;
 }
@@ -24,10 +26,16 @@ export function sampleRows(head: Buffer, delimiter: string, isWholeFile: boolean
       row
         .cell(index)
         .toString('latin1')
+        .replace(/^\xef\xbb\xbf("?)(.*)\1$/s, '$2')
         .replace(/^[ \t]+|(?<![ \t])[ \t]+$/g, ''),
     );
+    const hasLateQuote = cells.some((cell, index) => {
+      const start = row.starts[index] ?? 0;
+      return cell.startsWith('"') && row.bytes[start] === 0x20 && row.bytes[start - 1] !== 0x22;
+    });
     const filled = cells.filter((cell) => cell !== '').length;
-    if (filled > 0) rows.push({ line: row.line, cells, filled, hasStrayQuote: row.hasStrayQuote, afterGap });
+    if (filled > 0)
+      rows.push({ line: row.line, cells, filled, hasStrayQuote: row.hasStrayQuote, hasLateQuote, afterGap });
     afterGap = filled === 0;
   });
   try {

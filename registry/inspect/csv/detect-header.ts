@@ -46,14 +46,13 @@ function votesOf(cells: readonly string[], below: readonly SampleRow[]): Vote[] 
   return cells.map((cell, index) => vote(cell, filledCells(below, index)));
 }
 
-/** Whether a row has words above columns of numbers or days, and nothing that is like the values below it. */
+/** Whether a row has words or signs above columns of numbers or days, and nothing that is like the values below it. */
 function looksLikeNames({ cells }: SampleRow, below: readonly SampleRow[]): boolean {
   const votes = votesOf(cells, below);
-  const hasWordAboveValues = votes.some(
-    (cast, index) =>
-      cast === 'name' && /[a-z]/i.test(cells[index] ?? '') && !/^(n\/?a|null|none|nan)$/i.test(cells[index] ?? ''),
-  );
-  return below.length > 1 && hasWordAboveValues && !votes.includes('data');
+  const aboveValues = cells.filter((cell, index) => votes[index] === 'name' && !/^(n\/?a|null|none|nan)$/i.test(cell));
+  // One dash is more likely a missing value than a column with no unit.
+  const hasNames = aboveValues.some((cell) => /[a-z%$\x80-\xff]/i.test(cell)) || aboveValues.length > 1;
+  return below.length > 1 && hasNames && !votes.includes('data');
 }
 
 /** How many rows at the top are a title or remarks, not the table. */

@@ -34,6 +34,19 @@ function hasEscape(bytes: Buffer, start: number, end: number): boolean {
   return false;
 }
 
+/** Takes the spaces and line ends out of a nested value, where it stands, and returns its new end. */
+function compact(bytes: Buffer, start: number, end: number): number {
+  let written = start;
+  let isInString = false;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at] ?? 0;
+    if (isInString || byte > 0x20) bytes[written++] = byte;
+    if (byte === BACKSLASH) bytes[written++] = bytes[++at] ?? 0;
+    else if (byte === QUOTE) isInString = !isInString;
+  }
+  return written;
+}
+
 function readString(bytes: Buffer, start: number, end: number): string {
   return String(JSON.parse(bytes.toString('utf8', start, end)));
 }
@@ -101,8 +114,9 @@ export class JsonColumns {
         this.#addText(member, row, viewOf(meant), 0, meant.length);
       } else this.#addText(member, row, text, start + 1, end - 1);
     } else if (first === OPEN_ARRAY || first === OPEN_OBJECT) {
-      member.profile.add(first === OPEN_ARRAY ? CELL.array : CELL.object, 0, text, start, end);
-      if (preview.shows(row)) preview.set(row, member.index, bytes.subarray(start, end));
+      const compactEnd = compact(bytes, start, end);
+      member.profile.add(first === OPEN_ARRAY ? CELL.array : CELL.object, 0, text, start, compactEnd);
+      if (preview.shows(row)) preview.set(row, member.index, bytes.subarray(start, compactEnd));
     } else if (first === 0x74 || first === 0x66) {
       member.profile.add(CELL.boolean, 0, text, start, end);
       preview.set(row, member.index, first === 0x74);

@@ -1,6 +1,7 @@
 import type { ByteView } from '../../text/byte-window.ts';
 import { contentError, contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
+import { spellingNotes } from '../spelling-notes.ts';
 import { Table } from '../table.ts';
 import { JsonColumns } from './json-columns.ts';
 import { type JsonLayout, JsonScanner } from './json-scanner.ts';
@@ -38,7 +39,7 @@ export class JsonReader implements Reader {
     if (this.#layout === 'lines' && this.#table.rowCount === 0) {
       throw new UnreadableContent(null, 'The file has no records.', 'Export it again, or remove it.');
     }
-    const findings: FileFinding[] = [];
+    const findings = spellingNotes(this.#table.columns);
     if (this.#layout === 'lines' && this.#table.rowCount === 1 && this.#firstIsArray) {
       findings.push(
         contentNote(

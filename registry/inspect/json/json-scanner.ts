@@ -53,14 +53,15 @@ export class JsonScanner {
   readonly #open: number[] = [];
   #expecting: Expecting = 'value';
   #line = 1;
-  #previous = 0;
+  /** How many CRs have just been passed. With an LF after them, they are all one line end. */
+  #returns = 0;
   readonly #rest = new UnscannedBytes();
   /** How much of `#rest` has been scanned already. */
   #scanned = 0;
   #recordStart = -1;
   #recordLine = 1;
   /** Offsets from the record's start. */
-  readonly #members = new Int32Array(LIMITS.max_columns * 4);
+  #members = new Int32Array(16);
   #offsets = 0;
 
   constructor(layout: JsonLayout, listener: JsonListener) {
@@ -88,7 +89,7 @@ export class JsonScanner {
       if (byte === LF || byte === CR) this.#newLine(byte);
       else if (byte !== 0x20 && byte !== 0x09 && this.#expecting !== 'next-line') next = this.#token(at, byte, isLast);
       if (next === INCOMPLETE) break;
-      this.#previous = byte;
+      this.#returns = byte === CR ? this.#returns + 1 : 0;
       at = next;
     }
     const keep = this.#recordStart === -1 ? at : this.#recordStart;
@@ -122,7 +123,7 @@ export class JsonScanner {
     if (end === INCOMPLETE) return end;
     if (end === INVALID) return this.#badScalar(QUOTE, at);
     if (this.#isInRecordObject()) {
-      if (this.#offsets === this.#members.length) throw tooManyColumns(this.#recordLine);
+      if (this.#offsets === LIMITS.max_columns * 4) throw tooManyColumns(this.#recordLine);
       this.#mark(at);
       this.#mark(end);
     }
@@ -178,6 +179,7 @@ export class JsonScanner {
   }
 
   #mark(position: number): void {
+    if (this.#offsets === this.#members.length) this.#members = Int32Array.of(...this.#members, ...this.#members);
     this.#members[this.#offsets++] = position - this.#recordStart;
   }
 
@@ -192,7 +194,7 @@ export class JsonScanner {
 
   #newLine(byte: number): void {
     if (this.#byLine) this.#endLine();
-    if (byte === CR || this.#previous !== CR) this.#line++;
+    this.#line += byte === CR ? 1 : 1 - this.#returns;
   }
 
   #endLine(): void {

@@ -1,7 +1,7 @@
-import type { AsyncBuffer, FileMetaData } from 'hyparquet';
+import type { AsyncBuffer } from 'hyparquet';
 import { messageOf, PacketryError, systemCode } from '../../errors.ts';
-import { LIMITS, MIB } from '../../limits.ts';
-import { formatNumber, shorten } from '../../phrases.ts';
+import { MIB } from '../../limits.ts';
+import { shorten } from '../../phrases.ts';
 import { SecretScanner } from '../../scanners/secrets.ts';
 import type { ColumnType } from '../../schemas/vocabularies.ts';
 import { viewOf } from '../../text/byte-window.ts';
@@ -9,22 +9,8 @@ import { CELL, classified, classifyDay } from '../cell-text.ts';
 import { secretFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
 import { Table } from '../table.ts';
-import { declaredType, valueText } from './parquet-values.ts';
+import { declaredType, lengthOfValues, valueText } from './parquet-values.ts';
 import { withRandomAccess } from './random-access.ts';
-
-function refuseLargeChunks(metadata: FileMetaData): void {
-  const { max_parquet_column_chunk_bytes: mostBytes, max_parquet_column_chunk_values: mostValues } = LIMITS;
-  const isTooLarge = metadata.row_groups.some(
-    (group) =>
-      group.num_rows > mostValues ||
-      group.columns.some(
-        ({ meta_data: chunk }) => chunk && (chunk.total_uncompressed_size > mostBytes || chunk.num_values > mostValues),
-      ),
-  );
-  if (!isTooLarge) return;
-  const message = `One column of one row group unpacks to more than ${mostBytes / MIB} MiB or ${formatNumber(mostValues)} values.`;
-  throw new UnreadableContent(null, message, 'Write the file with smaller row groups.');
-}
 
 /** Decodes every value of a Parquet file, holding one column of one row group at a time. */
 export class ParquetReader implements Reader {
@@ -50,12 +36,16 @@ export class ParquetReader implements Reader {
   }
 
   async #read(file: AsyncBuffer): Promise<Reading> {
-    const [{ parquetMetadataAsync, parquetScan, parquetSchema }, { compressors }] = await Promise.all([
+    const [{ parquetMetadataAsync, parquetScan, parquetSchema }, limits] = await Promise.all([
       import('hyparquet'),
-      import('hyparquet-compressors'),
+      import('./parquet-limits.ts'),
     ]);
+    await limits.refuseLargeFooter(file);
     const metadata = await parquetMetadataAsync(file);
-    refuseLargeChunks(metadata);
+    await limits.refuseLargeChunks(file, metadata);
+    // A dictionary lets a few bytes stand for one long text in every row, which only decoding shows.
+    const expansion = new limits.Expansion(file.byteLength);
+    const compressors = limits.BOUNDED_COMPRESSORS;
     // Some writers leave the footer's total at 0, so the row groups are counted.
     this.#table.rowCount = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
     metadata.num_rows = BigInt(this.#table.rowCount);
@@ -71,6 +61,7 @@ export class ParquetReader implements Reader {
       for (const range of scan.ranges) {
         const values = await scan.readColumn({ column, ...range });
         if (values.length !== range.rowEnd - range.rowStart) throw new Error('a column is shorter than its row group');
+        expansion.add(0, lengthOfValues(values));
         this.#addValues(index, type, range.rowStart, values, secrets);
       }
       const [secret] = secrets.end();

@@ -1,5 +1,7 @@
 import type { SchemaTree } from 'hyparquet';
+import { LIMITS, MIB } from '../../limits.ts';
 import type { ColumnType } from '../../schemas/vocabularies.ts';
+import { UnreadableContent } from '../inspection.ts';
 
 /** A column's type, from the file's own schema. */
 export function declaredType({ element, children }: SchemaTree): ColumnType {
@@ -27,4 +29,24 @@ export function valueText(value: unknown, type: ColumnType): string {
     if (typeof inner === 'bigint') return Number.isSafeInteger(Number(inner)) ? Number(inner) : String(inner);
     return inner instanceof Uint8Array ? valueText(inner, 'string') : inner;
   });
+}
+
+function lengthOf(value: unknown): number {
+  if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
+  if (typeof value !== 'object' || value === null) return 0;
+  return Object.values(value).reduce((length: number, inner) => length + 1 + lengthOf(inner), 0);
+}
+
+/** How long some decoded values' texts and bytes are together, found without writing any of them out. */
+export function lengthOfValues(values: ArrayLike<unknown>): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) {
+    const length = lengthOf(values[at]);
+    if (length > LIMITS.max_record_bytes) {
+      const message = `A value is longer than ${LIMITS.max_record_bytes / MIB} MiB.`;
+      throw new UnreadableContent(null, message, 'Ship long content as files of their own.');
+    }
+    total += length;
+  }
+  return total;
 }
