@@ -17,8 +17,9 @@ const ISO_DAY = /^\d{4}-\d\d-\d\d/;
 const PLAIN_NUMBER = /^-?\d+(?:[.,]\d+)?$/;
 /** The samples hold one character for each byte, so a no-break space is one or two. */
 const GROUPED_NUMBER = /^-?[1-9]\d{0,2}(?:(?:[,. ']|\xc2?\xa0)\d{3})+(?:[.,]\d+)?$/;
-/** A decimal comma, a true minus sign, an accountant's negative, or the wide digits of East Asian text. */
-const LOCAL_NUMBER = /^(?:-?\d+,\d+|\u2212\d[\d.,]*|\(\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．]*)$/;
+const COMMA_NUMBER = /^-?\d+,\d+$/;
+/** A true minus sign, an accountant's negative, or the wide digits of East Asian text. */
+const LOCAL_NUMBER = /^(?:\u2212\d[\d.,]*|\(\d[\d.,]*\)|\d[\d.,]*-|[－-]?[０-９][０-９．]*)$/;
 const SPREADSHEET_ERROR = /^#(?:DIV\/0!|N\/A|NAME\?|NULL!|NUM!|REF!|VALUE!|#{4,})$/;
 
 interface Doubt {
@@ -34,6 +35,16 @@ function isSpelt(cells: readonly string[], spelling: RegExp, plain: RegExp): boo
 
 const asUtf8 = (cell: string): string => Buffer.from(cell, 'latin1').toString();
 const isGrouped = ({ sample }: ColumnProfile): boolean => isSpelt(sample, GROUPED_NUMBER, PLAIN_NUMBER);
+
+function hasLocalNumbers({ sample }: ColumnProfile): boolean {
+  // A comma in only a few cells more likely makes a list of two.
+  const hasCommas = sample.filter((cell) => COMMA_NUMBER.test(cell)).length * 2 >= sample.length;
+  return (
+    isSpelt(sample.map(asUtf8), LOCAL_NUMBER, PLAIN_NUMBER) ||
+    (hasCommas && isSpelt(sample, COMMA_NUMBER, PLAIN_NUMBER))
+  );
+}
+
 const WRITE_PLAINLY = 'Write numbers with a decimal point and no separators.';
 
 const LOCAL_DAYS: Doubt = {
@@ -50,8 +61,7 @@ const CSV_DOUBTS: readonly Doubt[] = [
     fix: WRITE_PLAINLY,
   },
   {
-    applies: (column) =>
-      column.type === 'string' && !isGrouped(column) && isSpelt(column.sample.map(asUtf8), LOCAL_NUMBER, PLAIN_NUMBER),
+    applies: (column) => column.type === 'string' && !isGrouped(column) && hasLocalNumbers(column),
     message: 'Numbers in a local spelling were read as text',
     fix: 'Write numbers with plain digits, a decimal point, and a hyphen in front if they are negative.',
   },

@@ -98,6 +98,12 @@ describe('with little memory', () => {
       () => repeatedText({ rows: 2 ** 29, statedRows: 1 }),
       /One column/,
     ],
+    [
+      'a huge run in a small page',
+      'a.parquet',
+      () => repeatedText({ rows: 1, runLength: 2 ** 29 }),
+      /more values than it says/,
+    ],
     ['endless row groups', 'a.parquet', () => repeatedText({ rows: 2 ** 24, groups: 100 }), /1,000 times its size/],
     [
       'a long text in every row',

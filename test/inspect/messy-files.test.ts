@@ -32,9 +32,12 @@ describe('spellings', () => {
     expect(findings).toMatchObject(note(message));
   });
 
-  test.each([[['1.2.3', '10.4.22']], [['+4420', '+4930']], [['NA', '1']]])('%j need no note', async (cells) => {
-    expect((await column(cells)).findings).toEqual([]);
-  });
+  test.each([[['1.2.3', '10.4.22']], [['+4420', '+4930']], [['NA', '1']], [['2', '2,4', '0']]])(
+    '%j need no note',
+    async (cells) => {
+      expect((await column(cells)).findings).toEqual([]);
+    },
+  );
 
   test('local dates in JSON are noted too', async () => {
     expect((await inspect('a.jsonl', '{"day":"03/04/2026"}')).findings).toMatchObject(note(/local spelling/));

@@ -78,7 +78,7 @@ describe('Parquet', () => {
     expect(await inspect('a.parquet', file)).toMatchObject({
       row_count: 3,
       columns: [
-        { name: 'id', type: 'integer', min: 1, max: 3 },
+        { name: 'id', type: 'integer', min: 1, max: 3, histogram: [1, 1, 1] },
         { name: 'town', type: 'string', empty_count: 1, top_values: [{ value: 'Köln', count: 2 }] },
         { name: 'share', type: 'number' },
         { name: 'seen', type: 'datetime', min: '1970-01-01', max: '1970-01-02' },
@@ -99,6 +99,17 @@ describe('Parquet', () => {
     expect((await inspect('a.parquet', bytes)).findings).toMatchObject([
       { requirement: 'FILE_CONTENT_VALID', severity: 'error' },
     ]);
+  });
+
+  test('a row group whose columns are not those of the schema is refused', async () => {
+    const bytes = Buffer.from(file);
+    bytes.write('town', bytes.lastIndexOf('seen'));
+    expect((await inspect('a.parquet', bytes)).findings[0].message).toMatch(/does not match the schema/);
+  });
+
+  test('two columns of one name are refused, not read as the same', async () => {
+    const bytes = Buffer.from(file.toString('latin1').replaceAll('seen', 'town'), 'latin1');
+    expect((await inspect('a.parquet', bytes)).findings[0].message).toMatch(/same name/);
   });
 
   test('a secret in a compressed column is found', async () => {

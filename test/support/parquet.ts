@@ -7,8 +7,8 @@ function writePage(file, type, header, body) {
   file.appendBytes(new Uint8Array(body.getBuffer()));
 }
 
-/** A Parquet file with the same text in every row, as a dictionary and one run. Its footer may state other rows. */
-export function repeatedText({ length = 1, rows, statedRows = rows, groups = 1 }) {
+/** A Parquet file with the same text in every row, as a dictionary and one run. Its counts may be made to disagree. */
+export function repeatedText({ length = 1, rows, statedRows = rows, runLength = rows, groups = 1 }) {
   const file = new ByteWriter();
   file.appendBytes(Buffer.from('PAR1'));
   const dictionary = new ByteWriter();
@@ -19,7 +19,7 @@ export function repeatedText({ length = 1, rows, statedRows = rows, groups = 1 }
   const dataOffset = file.offset;
   const run = new ByteWriter();
   run.appendUint8(1);
-  run.appendVarInt(rows * 2);
+  run.appendVarInt(runLength * 2);
   run.appendUint8(0);
   writePage(file, 0, { field_5: { field_1: rows, field_2: 8, field_3: 3, field_4: 3 } }, run);
 

@@ -1,18 +1,10 @@
-import { gunzipSync } from 'node:zlib';
-import type { AsyncBuffer, ColumnMetaData, Compressors, FileMetaData } from 'hyparquet';
-import { parquetHeader } from 'hyparquet/src/column.js';
-import { compressors } from 'hyparquet-compressors';
+import { type AsyncBuffer, type FileMetaData, parquetSchema } from 'hyparquet';
 import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber } from '../../phrases.ts';
 import { UnreadableContent } from '../inspection.ts';
+import { checkPage, chunksOf, readPages } from './parquet-pages.ts';
 
 const { max_parquet_column_chunk_bytes: CHUNK_BYTES, max_parquet_column_chunk_values: CHUNK_VALUES } = LIMITS;
-
-/** The library's own gunzip grows its output past the length that a page states. */
-export const BOUNDED_COMPRESSORS: Compressors = {
-  ...compressors,
-  GZIP: (input, length) => new Uint8Array(gunzipSync(input, { maxOutputLength: Math.max(1, length) })),
-};
 
 /** What a file has unpacked to so far. Any file may reach what one column chunk may, and beyond that its size counts. */
 export class Expansion {
@@ -51,48 +43,30 @@ function refuseLargeChunk(values: number, bytes: number): void {
   throw new UnreadableContent(null, message, 'Write the file with smaller row groups.');
 }
 
-/** A chunk's size by its pages' own headers. The decoder goes by those, whatever the footer says. */
-async function sizeOfPages(file: AsyncBuffer, chunk: ColumnMetaData): Promise<{ values: number; bytes: number }> {
-  const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-  const reader = {
-    view: new DataView(await file.slice(start, start + Number(chunk.total_compressed_size))),
-    offset: 0,
-  };
-  const size = { values: 0, bytes: 0 };
-  while (reader.offset < reader.view.byteLength - 1) {
-    const page = parquetHeader(reader);
-    const values = (page.data_page_header ?? page.data_page_header_v2)?.num_values ?? 0;
-    const entries = page.dictionary_page_header?.num_values ?? 0;
-    if (![values, entries, page.compressed_page_size, page.uncompressed_page_size].every((figure) => figure >= 0))
-      throw new Error('a page has no valid size');
-    refuseLargeChunk(entries, 0);
-    size.values += values;
-    size.bytes += page.uncompressed_page_size;
-    reader.offset += page.compressed_page_size;
-  }
-  return size;
-}
-
-/** Refuses what would unpack to too much, before any of it is unpacked. */
+/** Refuses what would unpack to too much. The pages' own headers count, as the decoder goes by those. */
 export async function refuseLargeChunks(file: AsyncBuffer, metadata: FileMetaData): Promise<void> {
+  const schema = parquetSchema(metadata);
   const expansion = new Expansion(file.byteLength);
   for (const group of metadata.row_groups) {
-    if (!(group.num_rows >= 0)) throw new Error('a row group has no valid size');
     refuseLargeChunk(Number(group.num_rows), 0);
     // The parts of a nested column are held together.
-    const columns = new Map<string | undefined, number>();
-    for (const { meta_data: chunk } of group.columns) {
-      if (!chunk) continue;
+    const heldBytes = new Map<string | undefined, number>();
+    for (const chunk of chunksOf(group, schema)) {
       refuseLargeChunk(
         Number(chunk.num_values),
         Math.max(Number(chunk.total_uncompressed_size), Number(chunk.total_compressed_size)),
       );
-      const { values, bytes } = await sizeOfPages(file, chunk);
       const [column] = chunk.path_in_schema;
-      const held = (columns.get(column) ?? 0) + bytes;
-      columns.set(column, held);
-      refuseLargeChunk(values, held);
-      expansion.add(values, bytes);
+      let values = 0;
+      for (const page of await readPages(file, chunk)) {
+        const bytes = page.header.uncompressed_page_size;
+        const added = page.header.type === 'DICTIONARY_PAGE' ? 0 : page.values;
+        values += added;
+        heldBytes.set(column, (heldBytes.get(column) ?? 0) + bytes);
+        refuseLargeChunk(Math.max(values, page.values), heldBytes.get(column) ?? 0);
+        expansion.add(added, bytes);
+        checkPage(page, chunk, schema);
+      }
     }
   }
 }

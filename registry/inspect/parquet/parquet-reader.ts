@@ -36,16 +36,13 @@ export class ParquetReader implements Reader {
   }
 
   async #read(file: AsyncBuffer): Promise<Reading> {
-    const [{ parquetMetadataAsync, parquetScan, parquetSchema }, limits] = await Promise.all([
-      import('hyparquet'),
-      import('./parquet-limits.ts'),
-    ]);
+    const [{ parquetMetadataAsync, parquetScan, parquetSchema }, limits, { COMPRESSORS: compressors }] =
+      await Promise.all([import('hyparquet'), import('./parquet-limits.ts'), import('./parquet-pages.ts')]);
     await limits.refuseLargeFooter(file);
     const metadata = await parquetMetadataAsync(file);
     await limits.refuseLargeChunks(file, metadata);
     // A dictionary lets a few bytes stand for one long text in every row, which only decoding shows.
     const expansion = new limits.Expansion(file.byteLength);
-    const compressors = limits.BOUNDED_COMPRESSORS;
     // Some writers leave the footer's total at 0, so the row groups are counted.
     this.#table.rowCount = metadata.row_groups.reduce((rows, group) => rows + Number(group.num_rows), 0);
     metadata.num_rows = BigInt(this.#table.rowCount);
