@@ -108,8 +108,7 @@ export class ContentCheck {
   }
 
   #decode(text: TextStream, chunk: Buffer | undefined): Buffer {
-    const { line } = text;
-    const bytes = text.write(chunk);
+    const { bytes, line } = text.write(chunk);
     this.#secrets.write(bytes, line);
     return bytes;
   }

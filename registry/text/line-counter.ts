@@ -28,14 +28,13 @@ export class LineCounter {
   #feeds = 0;
   #returns = 0;
 
-  /** The line of the next byte. */
-  get line(): number {
-    return 1 + (this.#feeds || this.#returns);
-  }
-
-  pass(bytes: Buffer): void {
+  /** Returns the line on which the bytes begin. */
+  pass(bytes: Buffer): number {
+    const [feeds, returns] = [this.#feeds, this.#returns];
     this.#feeds += countByte(bytes, LF);
-    if (this.#feeds === 0) this.#returns += countByte(bytes, CR);
+    if (this.#feeds > 0) return 1 + feeds;
+    this.#returns += countByte(bytes, CR);
+    return 1 + returns;
   }
 
   /** The line of a position in the bytes that come next. */

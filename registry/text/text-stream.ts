@@ -54,17 +54,14 @@ export class TextStream {
     else while (head.toString('hex', this.#skip, this.#skip + 3) === 'efbbbf') this.#skip += 3;
   }
 
-  /** The line on which the next chunk begins. */
-  get line(): number {
-    return this.#lines.line;
-  }
-
-  /** Returns the readable bytes, which may be the chunk's own. Pass `undefined` after the last chunk. */
-  write(chunk: Buffer | undefined): Buffer {
+  /**
+   * Returns the readable bytes, which may be the chunk's own, and the line on which they begin.
+   * Pass `undefined` after the last chunk.
+   */
+  write(chunk: Buffer | undefined): { bytes: Buffer; line: number } {
     const bytes = this.#transcoder ? this.#transcode(this.#transcoder, chunk) : this.#wholeCharacters(chunk);
     if (!this.#transcoder && !isAscii(bytes)) this.#judge(bytes);
-    this.#lines.pass(bytes);
-    return bytes;
+    return { bytes, line: this.#lines.pass(bytes) };
   }
 
   end(): TextVerdict {

@@ -59,8 +59,8 @@ test('text comes out as it went in, in any Unicode encoding and at every split',
       const head = iconv.encode('\ufeffa', name);
       const results = [...everySplit(iconv.encode(written, name))].map((chunks) => {
         const stream = new TextStream(head);
-        const read = [head, ...chunks, undefined].map((chunk) => stream.write(chunk).toString()).join('');
-        return JSON.stringify([read, stream.line, stream.end().doubt]);
+        const read = [head, ...chunks, undefined].map((chunk) => stream.write(chunk).bytes.toString()).join('');
+        return JSON.stringify([read, stream.write(Buffer.alloc(0)).line, stream.end().doubt]);
       });
       expect([...new Set(results)]).toEqual([JSON.stringify([`a${written}`, written.split('\n').length, null])]);
     }),
@@ -85,8 +85,8 @@ function scanForSecrets(chunks) {
   const stream = new TextStream(Buffer.alloc(0));
   const scanner = new SecretScanner();
   for (const chunk of chunks) {
-    const { line } = stream;
-    scanner.write(stream.write(chunk), line);
+    const { bytes, line } = stream.write(chunk);
+    scanner.write(bytes, line);
   }
   return scanner.end().map(({ line }) => line);
 }
@@ -95,6 +95,10 @@ test('every kind of secret is found, wherever it stands in a word of four bytes'
   for (const secret of SECRETS) {
     for (const before of ['', ' ', '  ', '   ']) expect(scanForSecrets([Buffer.from(before + secret)])).toEqual([1]);
   }
+});
+
+test('a chunk that ends inside the first CRLF adds no line', () => {
+  expect(scanForSecrets([`${SECRETS[0]}\r`, `\n${SECRETS[0]}`].map((text) => Buffer.from(text)))).toEqual([1, 2]);
 });
 
 test('the secret scanner finds in chunks what one expression finds in the whole', () => {
