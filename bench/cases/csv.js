@@ -1,13 +1,18 @@
 import { equal } from 'node:assert/strict';
+import { fileURLToPath } from 'node:url';
+import { inspect } from '../files/inspect.js';
 import { ordersFile } from '../files/orders.js';
-import { besideThis, inspect, usageOf } from '../files/usage.js';
-import { inTurns } from '../measure.js';
+import { inTurns, run } from '../measure.js';
 
 export async function* measure(folder) {
   const path = ordersFile(folder, 'csv', 200);
   const rows = inspect(path).data.row_count;
   const baseline = (script) => () => {
-    const { stdout, seconds } = usageOf(besideThis(script), path);
+    const { stdout, seconds } = run([
+      process.execPath,
+      fileURLToPath(new URL(`../files/${script}`, import.meta.url)),
+      path,
+    ]);
     equal(Number(stdout), rows, `${script} counted other rows than we did.`);
     return seconds;
   };

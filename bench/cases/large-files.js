@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
+import { inspect } from '../files/inspect.js';
 import { ordersFile } from '../files/orders.js';
-import { inspect } from '../files/usage.js';
 import { inTurns } from '../measure.js';
 
 const FORMATS = { csv: 'CSV', jsonl: 'JSONL', json: 'a JSON array' };

@@ -56,11 +56,11 @@ describe('with little memory', () => {
   async function inspectCapped(name, content) {
     const path = join(temporaryFolder(), name);
     writeFileSync(path, content);
-    const report = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+    const report = new URL('../support/report-memory.js', import.meta.url).href;
     const args = ['--max-old-space-size=128', '--import', report, BIN, 'inspect', path, '--json'];
     const { status, stdout, stderr } = await start(process.execPath, args, { timeout: 100_000 }).ended;
     // Buffers lie outside the heap that the flag caps.
-    expect(Number(stderr.trim().split('\n').at(-1)) * 1024, stderr).toBeLessThan(400 * MIB);
+    expect(Number(stderr.trim().split('\n').at(-1)), stderr).toBeLessThan(400 * MIB);
     return { status, ...JSON.parse(stdout).data };
   }
 
