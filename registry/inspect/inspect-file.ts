@@ -10,7 +10,7 @@ import type { Column, Inspection } from './inspection.ts';
 /** Few enough to stay in the processor's cache while each check passes over them. */
 const SLICE_BYTES = 64 * 1024;
 
-export interface InspectOptions {
+interface InspectOptions {
   csv?: CsvSettings | undefined;
   previewRows?: number;
   onProgress?(bytesRead: number): void;

@@ -18,11 +18,7 @@ import { readSpelling } from '../../registry/yaml/spellings.ts';
 import { JSON_SETTINGS } from '../../scripts/project/json-settings.ts';
 import { TOML_SETTINGS } from '../../scripts/project/toml-settings.ts';
 import { memorySource } from '../support/packets.ts';
-
-/** `FUZZ_SECONDS=60` tries each property for that long, from a new seed. */
-const seconds = Number(process.env.FUZZ_SECONDS);
-const runs = (numRuns) =>
-  seconds ? { numRuns: Number.MAX_SAFE_INTEGER, interruptAfterTimeLimit: seconds * 1000 } : { numRuns, seed: 9 };
+import { runs } from '../support/properties.ts';
 
 const textOf = (pieces, maxLength = 8) =>
   fc.array(fc.constantFrom(...pieces), { maxLength }).map((chosen) => chosen.join(''));

@@ -33,7 +33,7 @@ const EXPECTED: Readonly<Record<Expecting, string>> = {
 /** `document`: one value, whose elements are the records if it is an array. `lines`: one record on each line. */
 export type JsonLayout = 'document' | 'lines';
 
-export interface JsonListener {
+interface JsonListener {
   /** `members` has four offsets from `start` for each member of an object: its name's start and end, and its value's. */
   onRecord(text: ByteView, start: number, end: number, members: Int32Array, line: number): void;
   /** In `lines`, scanning goes on with the next line unless this throws. */
