@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { createReadStream, readFileSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { endDigest, startDigest } from './digest.ts';
 import { MIB } from './limits.ts';
@@ -19,9 +19,13 @@ export interface FileSource {
   diskPath?: string;
 }
 
+/** Up to here, setting up a stream takes longer than reading the file. */
+const SMALL_FILE = 64 * 1024;
+
 /** Opens the file only once it is read. `size` keeps a small file from taking a large buffer. */
 export async function* streamFile(path: string, size: number, range?: ByteRange): ByteStream {
-  yield* createReadStream(path, { highWaterMark: Math.min(MIB, size + 1), ...range });
+  if (size > 0 && size <= SMALL_FILE && !range) yield readFileSync(path);
+  else yield* createReadStream(path, { highWaterMark: Math.min(MIB, size + 1), ...range });
 }
 
 export function diskSource(path: string, size: number): FileSource {

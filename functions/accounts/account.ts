@@ -4,6 +4,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import type { AccountView } from '../../registry/market/account-views.ts';
 import { type Organization, organizations, users } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { payoutSetup } from '../sellers/payout-accounts.ts';
 import type { Market } from '../services.ts';
 import { type Account, statusOf } from './access.ts';
@@ -30,9 +31,17 @@ export async function organizationById(db: Queries, orgId: string): Promise<Orga
   return only(await db.select().from(organizations).where(eq(organizations.id, orgId)));
 }
 
+const locked = prepared((db) =>
+  db
+    .select()
+    .from(organizations)
+    .where(eq(organizations.id, slot('orgId')))
+    .for('no key update'),
+);
+
 /** Within a transaction, so that what an organization does is judged one thing at a time. */
 export async function lockOrganization(tx: Queries, orgId: string): Promise<Organization> {
-  return only(await tx.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'));
+  return only(await locked(tx, { orgId }));
 }
 
 export function maskEmail(email: string): string {

@@ -4,6 +4,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../registry/market/spending-views.ts';
 import { type Approval, approvals } from '../database/approval-schema.ts';
 import { only, type Queries } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
 import { approvalLetter } from '../mail/letters.ts';
@@ -11,7 +12,7 @@ import { queueForOrganization } from '../mail/outbox.ts';
 import { exceedsBudget } from '../policies/judge-spending.ts';
 import type { Market } from '../services.ts';
 import { after, DAY, HOUR } from '../time.ts';
-import { queueEvent } from '../webhooks/events.ts';
+import { queueEvents } from '../webhooks/events.ts';
 
 /** How long a request waits for its decision, and how long that decision then holds. */
 export const APPROVAL_SECONDS = 7 * DAY;
@@ -37,6 +38,15 @@ export function approvalView(catalog: Catalog, approval: Approval, now: Date): A
   };
 }
 
+const live = prepared((db) => {
+  const { orgId, packet, expiresAt, purchaseId } = approvals;
+  const holds = or(gt(expiresAt, slot('now', expiresAt)), eq(purchaseId, slot('waitingId')));
+  return db
+    .select()
+    .from(approvals)
+    .where(and(eq(orgId, slot('orgId')), eq(packet, slot('packet')), holds));
+});
+
 /** Those that have not expired, and any that a purchase which still waits has used. */
 export function liveApprovals(
   db: Queries,
@@ -45,11 +55,7 @@ export function liveApprovals(
   now: Date,
   waitingId = '',
 ): Promise<Approval[]> {
-  const holds = or(gt(approvals.expiresAt, now), eq(approvals.purchaseId, waitingId));
-  return db
-    .select()
-    .from(approvals)
-    .where(and(eq(approvals.orgId, orgId), eq(approvals.packet, packet), holds));
+  return live(db, { orgId, packet, now, waitingId });
 }
 
 /** Null frees it for another purchase. */
@@ -86,7 +92,7 @@ export async function askForApproval(
   );
   const view = approvalView(catalog, approval, now);
   if (request.reasons.some(exceedsBudget))
-    await queueEvent(db, 'agent.budget_exceeded', [{ orgId, data: { approval: view } }], now);
+    await queueEvents(db, ['agent.budget_exceeded'], [{ orgId, data: { approval: view } }], now);
   const isMailed = request.token !== null && unanswered === 0;
   return {
     approval,

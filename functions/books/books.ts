@@ -2,6 +2,7 @@ import { and, eq, isNotNull, sql } from 'drizzle-orm';
 import type { PaymentMethod } from '../../registry/market/words.ts';
 import type { Queries } from '../database/database.ts';
 import { ASSET_ACCOUNTS, type BookAccount, bookEntries, type TopUp } from '../database/money-schema.ts';
+import { preparedInsert } from '../database/prepared.ts';
 import { type Purchase, purchases } from '../database/schema.ts';
 import { termsOf } from '../purchases/purchase.ts';
 import { type Movement, moveWallet } from '../wallet/wallet.ts';
@@ -47,11 +48,13 @@ function move(
     : { kind: kindOut, debit: account, credit: back, cents: -cents };
 }
 
+const insertEntries = preparedInsert(bookEntries, (insert) => insert);
+
 /** A wallet's balance moves only here, by what the entries say, so the two cannot differ. */
 async function enter(tx: Queries, entries: readonly Entry[], movement: Omit<Movement, 'amountCents'>): Promise<void> {
   const { purchaseId, topUpId, createdAt } = movement;
   const rows = entries.filter(({ cents }) => cents > 0).map((entry) => ({ ...entry, purchaseId, topUpId, createdAt }));
-  if (rows.length > 0) await tx.insert(bookEntries).values(rows);
+  if (rows.length > 0) await insertEntries(tx, ...rows);
   const sum = (side: 'debit' | 'credit'): number =>
     rows.reduce((total, row) => total + (row[side] === 'wallets' ? row.cents : 0), 0);
   const amountCents = sum('credit') - sum('debit');

@@ -17,15 +17,25 @@ export function typedText(most: number): z.ZodString {
     .refine((text) => !/[^\P{Cc}\t\n\r]|\p{Cs}/u.test(text), 'Remove the control characters.');
 }
 
-/** Stops reading at the limit, whatever Content-Length says. */
+/** Stops reading at the limit. */
 export async function readBody(context: Context, limit: number): Promise<Buffer> {
-  const tooLarge = new PacketryError('BODY_TOO_LARGE', `The body has more than ${limit} bytes.`, 'Send a smaller one.');
-  if (Number(context.req.header('Content-Length')) > limit) throw tooLarge;
+  const requireRoom = (length: number): void => {
+    if (length > limit)
+      throw new PacketryError('BODY_TOO_LARGE', `The body has more than ${limit} bytes.`, 'Send a smaller one.');
+  };
+  const stated = context.req.header('Content-Length');
+  if (stated !== undefined) {
+    requireRoom(Number(stated));
+    // Node reads no further than the stated length, and Lambda has the body already. A stream would take far longer.
+    const body = Buffer.from(await context.req.arrayBuffer());
+    requireRoom(body.length);
+    return body;
+  }
   const chunks: Uint8Array[] = [];
   let length = 0;
   for await (const chunk of context.req.raw.body ?? []) {
     length += chunk.length;
-    if (length > limit) throw tooLarge;
+    requireRoom(length);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);

@@ -4,6 +4,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { count } from '../../registry/phrases.ts';
 import { rateWindows } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import type { Market } from '../services.ts';
 import { after, DAY, HOUR, MINUTE, secondsBetween } from '../time.ts';
 
@@ -44,24 +45,27 @@ function keyOf(name: LimitName, subject: string): string {
   return digestOf(`${name} ${subject}`);
 }
 
+const countUse = prepared((db) => {
+  const { key, count: uses, endsAt } = rateWindows;
+  const hasEnded = sql`${endsAt} <= ${slot('now', endsAt)}`;
+  return db
+    .insert(rateWindows)
+    .values({ key: slot('key'), count: 1, endsAt: slot('endsAt', endsAt) })
+    .onConflictDoUpdate({
+      target: key,
+      set: {
+        count: sql`case when ${hasEnded} then 1 else ${uses} + 1 end`,
+        endsAt: sql`case when ${hasEnded} then excluded.ends_at else ${endsAt} end`,
+      },
+    })
+    .returning();
+});
+
 /** Counts one use, and refuses it if it is over the limit. It is one statement, so racing requests are all counted. */
 export async function spend({ db, clock }: Parts, name: LimitName, subject: string): Promise<void> {
   const { most, seconds } = RATE_LIMITS[name];
   const now = clock();
-  const hasEnded = sql`${rateWindows.endsAt} <= ${now.toISOString()}`;
-  const window = only(
-    await db
-      .insert(rateWindows)
-      .values({ key: keyOf(name, subject), count: 1, endsAt: after(now, seconds) })
-      .onConflictDoUpdate({
-        target: rateWindows.key,
-        set: {
-          count: sql`case when ${hasEnded} then 1 else ${rateWindows.count} + 1 end`,
-          endsAt: sql`case when ${hasEnded} then excluded.ends_at else ${rateWindows.endsAt} end`,
-        },
-      })
-      .returning(),
-  );
+  const window = only(await countUse(db, { key: keyOf(name, subject), now, endsAt: after(now, seconds) }));
   if (window.count <= most) return;
   const wait = secondsBetween(now, window.endsAt);
   throw new PacketryError(

@@ -1,52 +1,67 @@
-import { and, eq, lte } from 'drizzle-orm';
+import { and, eq, lte, sql } from 'drizzle-orm';
 import { letters, type User, users } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
+import { prepared, preparedInsert, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
-import { after, MINUTE } from '../time.ts';
 import type { Letter } from './letters.ts';
 import { isUndeliverable } from './mailer.ts';
 
 /** The waits double from a minute, so the last try comes after about a day and a half. */
 const MOST_ATTEMPTS = 12;
 
+const insertLetter = preparedInsert(letters, (insert) => insert);
+const usersOf = prepared((db) =>
+  db
+    .select({ id: users.id, email: users.email })
+    .from(users)
+    .where(eq(users.orgId, slot('orgId'))),
+);
+const remove = prepared((db) => db.delete(letters).where(eq(letters.id, slot('id'))));
+
+/** Putting it off both claims it and arranges the next try. */
+const claim = prepared((db) => {
+  const { id, attempts, sendAt } = letters;
+  const now = slot('now', sendAt);
+  return db
+    .update(letters)
+    .set({ attempts: sql`${attempts} + 1`, sendAt: sql`${now}::timestamptz + interval '1 minute' * 2 ^ ${attempts}` })
+    .where(and(eq(id, slot('id')), lte(sendAt, now)))
+    .returning();
+});
+
 /** Call it in the transaction of its cause, so that there is never one without the other. Returns the letter's id. */
-export async function queueLetter(tx: Queries, user: User, letter: Letter, now: Date): Promise<string> {
+export async function queueLetter(
+  tx: Queries,
+  user: Pick<User, 'id' | 'email'>,
+  letter: Letter,
+  now: Date,
+): Promise<string> {
   const id = newId('msg');
-  await tx.insert(letters).values({ ...letter, id, userId: user.id, recipient: user.email, sendAt: now });
+  await insertLetter(tx, { ...letter, id, userId: user.id, recipient: user.email, sendAt: now });
   return id;
 }
 
 export async function queueForOrganization(tx: Queries, orgId: string, letter: Letter, now: Date): Promise<string[]> {
   const ids: string[] = [];
-  for (const user of await tx.select().from(users).where(eq(users.orgId, orgId)))
-    ids.push(await queueLetter(tx, user, letter, now));
+  for (const user of await usersOf(tx, { orgId })) ids.push(await queueLetter(tx, user, letter, now));
   return ids;
 }
 
 /** False if another process has taken it. A letter is deleted once it is sent, since it may hold a token. */
 async function sendLetter({ db, clock, catalog, mailer }: Market, id: string): Promise<boolean> {
   const { settings, siteUrl } = await catalog();
-  const isDue = and(eq(letters.id, id), lte(letters.sendAt, clock()));
-  const [letter] = await db.select().from(letters).where(isDue);
+  const [letter] = await claim(db, { id, now: clock() });
   if (!letter) return false;
-  // Putting it off first both claims it and arranges the next try.
-  const [claimed] = await db
-    .update(letters)
-    .set({ attempts: letter.attempts + 1, sendAt: after(clock(), MINUTE * 2 ** letter.attempts) })
-    .where(isDue)
-    .returning();
-  if (!claimed) return false;
-  const remove = db.delete(letters).where(eq(letters.id, id));
   try {
     const from = { name: settings.title, address: `no-reply@${new URL(siteUrl).hostname}` };
     await mailer({ id, from, to: letter.recipient, subject: letter.subject, text: letter.body });
   } catch (error) {
-    if (claimed.attempts >= MOST_ATTEMPTS || isUndeliverable(error)) await remove;
+    if (letter.attempts >= MOST_ATTEMPTS || isUndeliverable(error)) await remove(db, { id });
     throw error;
   }
-  await remove;
+  await remove(db, { id });
   return true;
 }
 

@@ -3,6 +3,7 @@ import type { PolicyView } from '../../registry/market/spending-views.ts';
 import type { Caller } from '../accounts/access.ts';
 import { type Policy, policies } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { purchases } from '../database/schema.ts';
 import { notYours } from '../http/failures.ts';
 import { typedText } from '../http/input.ts';
@@ -29,14 +30,17 @@ export async function chosenPolicy(db: Queries, orgId: string, id: string | null
   return id ? (await ownPolicy(db, orgId, id)).id : null;
 }
 
-/** The token's own, and the organization's default. Both hold. */
-export function bindingPolicies(db: Queries, { org, token }: Caller): Promise<Policy[]> {
-  const own = token?.policyId ? eq(policies.id, token.policyId) : undefined;
-  return db
+const ownAndDefault = prepared((db) =>
+  db
     .select()
     .from(policies)
-    .where(and(eq(policies.orgId, org.id), or(own, eq(policies.isDefault, true))))
-    .orderBy(policies.isDefault);
+    .where(and(eq(policies.orgId, slot('orgId')), or(eq(policies.id, slot('ownId')), eq(policies.isDefault, true))))
+    .orderBy(policies.isDefault),
+);
+
+/** The token's own, and the organization's default. Both hold. */
+export function bindingPolicies(db: Queries, { org, token }: Caller): Promise<Policy[]> {
+  return ownAndDefault(db, { orgId: org.id, ownId: token?.policyId ?? null });
 }
 
 /** When the day and the month in UTC began or, with a step of 1, when they end. */
@@ -48,31 +52,32 @@ function periodStarts(now: Date, step: 0 | 1): Record<'day' | 'month', Date> {
   };
 }
 
+const spending = prepared((db) => {
+  const { status, completedAt, priceCents, processingFeeCents, deliveryFeeCents, returnedCents } = purchases;
+  const cents = sql`${priceCents} + ${processingFeeCents} + ${deliveryFeeCents} - case when ${status} = 'DISPUTED' then 0 else ${returnedCents} end`;
+  const since = (start: string): SQL<number> =>
+    sql`coalesce(sum(${cents}) filter (where ${completedAt} is null or ${completedAt} >= ${slot(start, completedAt)}), 0)`.mapWith(
+      Number,
+    );
+  return db
+    .select({ day: since('day'), month: since('month'), total: sql`coalesce(sum(${cents}), 0)`.mapWith(Number) })
+    .from(purchases)
+    .where(
+      and(
+        eq(purchases.orgId, slot('orgId')),
+        sql`${purchases.policies} @> jsonb_build_array(jsonb_build_object('id', ${slot('policyId')}::text))`,
+        inArray(status, [...WAITING, 'COMPLETED', 'DISPUTED']),
+        ne(purchases.id, slot('except')),
+      ),
+    );
+});
+
 /**
  * A purchase that waits counts in every period until it ends, so that none can be saved up for another day. A disputed
  * one counts in full, since it may yet stand. `except` is one that the order being judged would replace.
  */
-export async function spentUnder(db: Queries, policy: Policy, now: Date, except = ''): Promise<Spent> {
-  const { status, completedAt, priceCents, processingFeeCents, deliveryFeeCents, returnedCents } = purchases;
-  const cents = sql`${priceCents} + ${processingFeeCents} + ${deliveryFeeCents} - case when ${status} = 'DISPUTED' then 0 else ${returnedCents} end`;
-  const since = (start: Date): SQL<number> =>
-    sql`coalesce(sum(${cents}) filter (where ${completedAt} is null or ${completedAt} >= ${start.toISOString()}), 0)`.mapWith(
-      Number,
-    );
-  const { day, month } = periodStarts(now, 0);
-  return only(
-    await db
-      .select({ day: since(day), month: since(month), total: since(new Date(0)) })
-      .from(purchases)
-      .where(
-        and(
-          eq(purchases.orgId, policy.orgId),
-          sql`${purchases.policies} @> jsonb_build_array(jsonb_build_object('id', ${policy.id}::text))`,
-          inArray(status, [...WAITING, 'COMPLETED', 'DISPUTED']),
-          ne(purchases.id, except),
-        ),
-      ),
-  );
+export async function spentUnder(db: Queries, { id, orgId }: Policy, now: Date, except = ''): Promise<Spent> {
+  return only(await spending(db, { orgId, policyId: id, except, ...periodStarts(now, 0) }));
 }
 
 export async function policyView(db: Queries, policy: Policy, now: Date): Promise<PolicyView> {

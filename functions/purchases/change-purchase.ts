@@ -34,12 +34,29 @@ export async function lockPurchase(tx: Queries, id: string): Promise<Purchase> {
   return only(await tx.select().from(purchases).where(eq(purchases.id, id)).for('no key update'));
 }
 
+/** What must be committed with a change: its entries in the books, its webhooks and its mail. A new purchase has no `before`. */
+export async function recordChange(
+  market: Market,
+  before: Purchase | undefined,
+  purchase: Purchase,
+  now: Date,
+): Promise<Changed> {
+  const { db } = market;
+  // One that is paid as it is made enters the books, and gets its receipt, like one that had waited.
+  const from: Purchase =
+    before ??
+    (purchase.priceCents > 0 && purchase.completedAt
+      ? { ...purchase, status: 'PENDING', completedAt: null }
+      : purchase);
+  await enterPurchase(db, from, purchase, now);
+  await announcePurchase(db, before, purchase, now);
+  const letter = letterFor(await market.catalog(), from, purchase);
+  return { purchase, letters: letter ? await queueForOrganization(db, purchase.orgId, letter, now) : [] };
+}
+
 type Decide = (purchase: Purchase, now: Date) => Changes | undefined;
 
-/**
- * The one way that a purchase's status or money changes. `decide` sees the row under its lock, and the change is
- * committed together with its entries in the books, its mail and its webhooks. `market.db` must be a transaction.
- */
+/** The one way that a purchase's status or money changes. `decide` sees the row under its lock. `market.db` must be a transaction. */
 export async function changeInTransaction(market: Market, id: string, decide: Decide): Promise<Changed> {
   const { db } = market;
   const before = await lockPurchase(db, id);
@@ -47,8 +64,6 @@ export async function changeInTransaction(market: Market, id: string, decide: De
   const changes = decide(before, now);
   if (!changes) return { purchase: before, letters: [] };
   const purchase = only(await db.update(purchases).set(changes).where(eq(purchases.id, id)).returning());
-  await enterPurchase(db, before, purchase, now);
-  await announcePurchase(db, before, purchase, now);
   // An x402 order lapses within minutes, and a failed payment ends it. Neither should cost a person a second decision.
   if (
     purchase.paymentMethod === 'x402' &&
@@ -57,8 +72,7 @@ export async function changeInTransaction(market: Market, id: string, decide: De
     purchase.approvalId
   )
     await useApproval(db, purchase.approvalId, null);
-  const letter = letterFor(await market.catalog(), before, purchase);
-  return { purchase, letters: letter ? await queueForOrganization(db, purchase.orgId, letter, now) : [] };
+  return recordChange(market, before, purchase, now);
 }
 
 /** The same in a transaction of its own. */

@@ -7,6 +7,7 @@ import { PAYMENT_METHODS } from '../../registry/market/words.ts';
 import { shorten } from '../../registry/phrases.ts';
 import { withoutProcessingFee } from '../../registry/pricing.ts';
 import type { Caller } from '../accounts/access.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { purchases } from '../database/schema.ts';
 import { idempotencyKeySchema } from '../http/idempotency.ts';
 import { typedText } from '../http/input.ts';
@@ -47,6 +48,14 @@ export function requireListing(catalog: Catalog, id: string): Listing {
   );
 }
 
+const earlierPurchases = prepared((db) =>
+  db
+    .select()
+    .from(purchases)
+    .where(and(eq(purchases.orgId, slot('orgId')), eq(purchases.packet, slot('packet'))))
+    .orderBy(purchases.sequence),
+);
+
 export async function gatherFacts(market: Market, caller: Caller, order: Order): Promise<OrderFacts> {
   const catalog = await market.catalog();
   const listing = requireListing(catalog, order.listing_id);
@@ -62,11 +71,7 @@ export async function gatherFacts(market: Market, caller: Caller, order: Order):
     terms: method === 'card' ? byCard : withoutProcessingFee(byCard),
     maxPriceCents: order.max_price_cents ?? undefined,
     seller: await sellerStanding(market, listing),
-    earlier: await market.db
-      .select()
-      .from(purchases)
-      .where(and(eq(purchases.orgId, caller.org.id), eq(purchases.packet, listing.name)))
-      .orderBy(purchases.sequence),
+    earlier: await earlierPurchases(market.db, { orgId: caller.org.id, packet: listing.name }),
     declaredUse: order.declared_use,
     now: market.clock(),
   };

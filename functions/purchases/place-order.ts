@@ -1,10 +1,11 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import type { Caller } from '../accounts/access.ts';
 import { lockOrganization } from '../accounts/account.ts';
 import { useApproval } from '../approvals/approval.ts';
 import type { Approval } from '../database/approval-schema.ts';
 import type { Queries } from '../database/database.ts';
+import { prepared, preparedInsert, slot } from '../database/prepared.ts';
 import { type Purchase, purchaseKeys } from '../database/schema.ts';
 import { keyConflict, requestDigestOf } from '../http/idempotency.ts';
 import { sendLetters } from '../mail/outbox.ts';
@@ -24,16 +25,26 @@ interface Placed extends Changed {
   kind: OrderVerdict['kind'];
 }
 
+const usedKey = prepared((db) =>
+  db
+    .select()
+    .from(purchaseKeys)
+    .where(and(eq(purchaseKeys.orgId, slot('orgId')), eq(purchaseKeys.key, slot('key')))),
+);
+const keepKey = preparedInsert(purchaseKeys, (insert) =>
+  insert.onConflictDoUpdate({
+    target: [purchaseKeys.orgId, purchaseKeys.key],
+    set: { purchaseId: sql`excluded.purchase_id` },
+  }),
+);
+
 async function purchaseByKey(
   tx: Queries,
   orgId: string,
   key: string,
   requestDigest: string,
 ): Promise<Purchase | undefined> {
-  const [used] = await tx
-    .select()
-    .from(purchaseKeys)
-    .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key)));
+  const [used] = await usedKey(tx, { orgId, key });
   if (used && used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
   return used && ownPurchase(tx, orgId, used.purchaseId);
 }
@@ -94,11 +105,7 @@ async function enterOrder(outside: Market, caller: Caller, order: Order, replace
       return { kind: 'existing', purchase: known, letters: [] };
     const placed = await judgeAndPlace(market, { ...caller, org }, order, replacedId);
     if ('refusal' in placed || placed.kind === 'outdated') return placed;
-    const purchaseId = placed.purchase.id;
-    await market.db
-      .insert(purchaseKeys)
-      .values({ orgId, key, requestDigest, purchaseId })
-      .onConflictDoUpdate({ target: [purchaseKeys.orgId, purchaseKeys.key], set: { purchaseId } });
+    await keepKey(market.db, { orgId, key, requestDigest, purchaseId: placed.purchase.id });
     return placed;
   });
   await sendLetters(outside, outcome.letters);

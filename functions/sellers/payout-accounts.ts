@@ -1,5 +1,6 @@
 import { and, eq } from 'drizzle-orm';
 import { only } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { payoutAccounts } from '../database/schema.ts';
 import type { Connect } from '../payments/payments.ts';
 import type { Market } from '../services.ts';
@@ -9,13 +10,17 @@ interface PayoutSetup {
   onboarded: boolean;
 }
 
+const payoutAccount = prepared((db) =>
+  db
+    .select()
+    .from(payoutAccounts)
+    .where(and(eq(payoutAccounts.orgId, slot('orgId')), eq(payoutAccounts.processor, slot('processor')))),
+);
+
 /** As last heard from Stripe. In the sandbox everyone counts as onboarded. */
 export async function payoutSetup({ db, payments }: Market, orgId: string): Promise<PayoutSetup> {
   if (!payments.connect) return { accountId: null, onboarded: true };
-  const [found] = await db
-    .select()
-    .from(payoutAccounts)
-    .where(and(eq(payoutAccounts.orgId, orgId), eq(payoutAccounts.processor, payments.processor)));
+  const [found] = await payoutAccount(db, { orgId, processor: payments.processor });
   return { accountId: found?.accountId ?? null, onboarded: found?.onboarded ?? false };
 }
 

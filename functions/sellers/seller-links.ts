@@ -3,6 +3,7 @@ import type { Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { type Access, isTrading } from '../accounts/access.ts';
 import { organizations } from '../database/account-schema.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { sellerLinks } from '../database/schema.ts';
 import type { Market } from '../services.ts';
 import { payoutSetup } from './payout-accounts.ts';
@@ -24,13 +25,17 @@ export interface SellerStanding {
   canBePaid: boolean;
 }
 
+const linkedOrganization = prepared((db) =>
+  db
+    .select({ org: organizations })
+    .from(sellerLinks)
+    .innerJoin(organizations, eq(organizations.id, sellerLinks.orgId))
+    .where(and(eq(sellerLinks.orgId, slot('orgId')), eq(sellerLinks.seller, slot('seller')))),
+);
+
 export async function sellerStanding(market: Market, { seller, sellerName }: Listing): Promise<SellerStanding> {
   const [found] = seller.account_id
-    ? await market.db
-        .select({ org: organizations })
-        .from(sellerLinks)
-        .innerJoin(organizations, eq(organizations.id, sellerLinks.orgId))
-        .where(and(eq(sellerLinks.orgId, seller.account_id), eq(sellerLinks.seller, sellerName)))
+    ? await linkedOrganization(market.db, { orgId: seller.account_id, seller: sellerName })
     : [];
   if (!found) return { orgId: null, isTrading: true, canBePaid: !market.payments.connect };
   return {

@@ -5,6 +5,7 @@ import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
 import { type ApiToken, apiTokens, organizations, users } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { typedText } from '../http/input.ts';
 import { newId, newSecret } from '../ids.ts';
 import type { Market } from '../services.ts';
@@ -16,7 +17,7 @@ export const TOKEN_PREFIX = 'pktry_';
 export const tokenNameSchema = typedText(100).describe('What it is for.');
 export const scopesSchema = z.array(z.enum(SCOPES)).min(1, `Name at least one of ${SCOPES.join(', ')}.`);
 
-export function isUsable(now: Date): SQL | undefined {
+export function isUsable(now: Date | SQL): SQL | undefined {
   return and(isNull(apiTokens.revokedAt), or(isNull(apiTokens.expiresAt), gt(apiTokens.expiresAt, now)));
 }
 
@@ -38,14 +39,18 @@ export async function mintApiToken(
   };
 }
 
-export async function useApiToken({ db, clock }: Market, secret: string): Promise<Caller | undefined> {
-  const now = clock();
-  const [caller] = await db
+const callerByHash = prepared((db) =>
+  db
     .select({ token: apiTokens, user: users, org: organizations })
     .from(apiTokens)
     .innerJoin(users, eq(users.id, apiTokens.userId))
     .innerJoin(organizations, eq(organizations.id, users.orgId))
-    .where(and(eq(apiTokens.hash, digestOf(secret)), isUsable(now)));
+    .where(and(eq(apiTokens.hash, slot('hash')), isUsable(slot('now', apiTokens.expiresAt)))),
+);
+
+export async function useApiToken({ db, clock }: Market, secret: string): Promise<Caller | undefined> {
+  const now = clock();
+  const [caller] = await callerByHash(db, { hash: digestOf(secret), now });
   // To the minute, so that a busy token costs no write per request.
   if (caller && (caller.token.lastUsedAt ?? new Date(0)) < after(now, -MINUTE))
     await db.update(apiTokens).set({ lastUsedAt: now }).where(eq(apiTokens.id, caller.token.id));

@@ -3,6 +3,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { formatPrice } from '../../registry/phrases.ts';
 import { only, type Queries } from '../database/database.ts';
 import { type Wallet, wallets, walletTransactions } from '../database/money-schema.ts';
+import { prepared, preparedInsert, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 
 export type Movement = Omit<typeof walletTransactions.$inferInsert, 'id' | 'balanceAfterCents'>;
@@ -12,8 +13,15 @@ export const NO_CARD = { card: null, autoEnabled: false };
 /** An organization has no row until something in it changes. */
 const EMPTY = { balanceCents: 0, customerId: null, ...NO_CARD, autoThresholdCents: 500, autoAmountCents: 2000 };
 
+const stored = prepared((db) =>
+  db
+    .select()
+    .from(wallets)
+    .where(eq(wallets.orgId, slot('orgId'))),
+);
+
 export async function walletOf(db: Queries, orgId: string): Promise<Wallet> {
-  const [wallet] = await db.select().from(wallets).where(eq(wallets.orgId, orgId));
+  const [wallet] = await stored(db, { orgId });
   return wallet ?? { orgId, ...EMPTY };
 }
 
@@ -43,19 +51,20 @@ export function insufficientBalance(balanceCents: number, totalCents: number): P
   );
 }
 
+const addToBalance = preparedInsert(wallets, (insert) =>
+  insert
+    .onConflictDoUpdate({
+      target: wallets.orgId,
+      set: { balanceCents: sql`${wallets.balanceCents} + excluded.balance_cents` },
+    })
+    .returning({ balanceCents: wallets.balanceCents }),
+);
+const insertTransaction = preparedInsert(walletTransactions, (insert) => insert);
+
 /** For the books alone, inside their transaction. A purchase that would overdraw the wallet fails that transaction. */
 export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
   const { orgId, type, amountCents } = movement;
-  const { balanceCents } = only(
-    await tx
-      .insert(wallets)
-      .values({ orgId, ...EMPTY, balanceCents: amountCents })
-      .onConflictDoUpdate({
-        target: wallets.orgId,
-        set: { balanceCents: sql`${wallets.balanceCents} + ${amountCents}` },
-      })
-      .returning(),
-  );
+  const { balanceCents } = only(await addToBalance(tx, { orgId, ...EMPTY, balanceCents: amountCents }));
   if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
-  await tx.insert(walletTransactions).values({ ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
+  await insertTransaction(tx, { ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
 }

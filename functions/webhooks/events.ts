@@ -1,7 +1,8 @@
-import { and, arrayContains, eq, inArray, lt } from 'drizzle-orm';
+import { and, arrayContains, eq, lt, sql } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/market/words.ts';
 import type { Queries } from '../database/database.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import type { Purchase } from '../database/schema.ts';
 import { type Webhook, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
 import { newId } from '../ids.ts';
@@ -21,28 +22,36 @@ async function queue(tx: Queries, type: EventType, events: readonly [Webhook, ob
     await tx.insert(webhookDeliveries).values(rows.slice(start, start + ROWS_AT_ONCE));
 }
 
-/** Call it in the transaction of its cause, so that there is never one without the other. */
-export async function queueEvent(
-  tx: Queries,
-  type: EventType,
-  audience: readonly { orgId: string; data: object }[],
-  now: Date,
-): Promise<void> {
-  const orgIds = audience.map(({ orgId }) => orgId);
-  // The lock keeps a webhook that is being deleted from failing the cause.
-  const subscribed = await tx
+type Audience = readonly { orgId: string; data: object }[];
+
+/** The lock keeps a webhook that is being deleted from failing the cause. */
+const webhooksOf = prepared((db) =>
+  db
     .select()
     .from(webhooks)
-    .where(and(inArray(webhooks.orgId, orgIds), arrayContains(webhooks.events, [type])))
-    .for('key share');
-  const events = audience.flatMap(({ orgId, data }) =>
-    subscribed.filter((webhook) => webhook.orgId === orgId).map((webhook): [Webhook, object] => [webhook, data]),
-  );
-  await queue(tx, type, events, now);
+    .where(sql`${webhooks.orgId} = any(${slot('orgIds')})`)
+    .for('key share'),
+);
+
+/** Call it in the transaction of their cause, so that there is never one without the other. */
+export async function queueEvents(
+  tx: Queries,
+  types: readonly EventType[],
+  audience: Audience,
+  now: Date,
+): Promise<void> {
+  const all = await webhooksOf(tx, { orgIds: audience.map(({ orgId }) => orgId) });
+  for (const type of types) {
+    const subscribed = all.filter(({ events }) => events.includes(type));
+    const events = audience.flatMap(({ orgId, data }) =>
+      subscribed.filter((webhook) => webhook.orgId === orgId).map((webhook): [Webhook, object] => [webhook, data]),
+    );
+    await queue(tx, type, events, now);
+  }
 }
 
 /** The seller is not told who bought, or why. */
-function audienceOf(purchase: Purchase): Parameters<typeof queueEvent>[2] {
+function audienceOf(purchase: Purchase): Audience {
   const view = purchaseView(purchase);
   const { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at } = view;
   const sale = { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at };
@@ -64,7 +73,8 @@ export async function announcePurchase(
     ['purchase.completed', purchase.status === 'COMPLETED' && before?.status !== 'COMPLETED'],
     ['purchase.refunded', purchase.status === 'REFUNDED' && before?.status !== 'REFUNDED'],
   ];
-  for (const [type, hasHappened] of happened) if (hasHappened) await queueEvent(tx, type, audienceOf(purchase), now);
+  const types = happened.flatMap(([type, hasHappened]) => (hasHappened ? [type] : []));
+  if (types.length > 0) await queueEvents(tx, types, audienceOf(purchase), now);
 }
 
 function releasesSince({ listings, siteUrl }: Catalog, ledgerLength: number): object[] {

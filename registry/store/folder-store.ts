@@ -1,5 +1,6 @@
 import { createHmac, randomBytes, randomUUID, timingSafeEqual } from 'node:crypto';
-import { link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { statSync } from 'node:fs';
+import { link, mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type ByteRange, type ByteStream, streamFile } from '../bytes.ts';
 import { hexOf } from '../digest.ts';
@@ -24,7 +25,8 @@ export class FolderStore implements ObjectStore {
   }
 
   async size(key: string): Promise<number | undefined> {
-    return (await stat(this.#path(key)).catch(undefinedIfMissing))?.size;
+    // Each request asks for a ledger entry that is not there, and the thread pool and the error would cost twenty times this.
+    return statSync(this.#path(key), { throwIfNoEntry: false })?.size;
   }
 
   async read(key: string, range?: ByteRange): Promise<ByteStream | undefined> {
