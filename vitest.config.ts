@@ -12,7 +12,7 @@ const shared = {
 const LONG = [
   'test/github/*.test.ts',
   'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
-  'test/*/{wallet,books,webhooks,mcp-server,released-formats}.test.ts',
+  'test/*/{wallet,books,webhooks,mcp-server,released-formats,later-builds}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({

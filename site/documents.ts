@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Participation, Pricing, ScannerSignals, SigningKeys } from '../registry/api/meta-routes.ts';
 import type { AgentSurface } from '../registry/api/orientation-routes.ts';
+import type { RenderPlan } from '../registry/api/render-plan.ts';
 import type { SearchContract } from '../registry/api/search-contract.ts';
 import type { SellerStandards } from '../registry/api/seller-standards.ts';
 import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
@@ -10,12 +11,24 @@ import type { ReleaseDetail, ReleaseSummary } from '../registry/catalog/release-
 import type { Capabilities } from '../registry/contract/capabilities.ts';
 import type { ApiDocument } from './api-reference.ts';
 
-/** The pages' only source: the public JSON that this same build has just written, so it needs no parsing. */
+let known: (RenderPlan & { ids: Set<string> }) | undefined;
 
+function plan(): NonNullable<typeof known> {
+  if (known) return known;
+  const file = process.env.PACKETRY_RENDER_PLAN;
+  if (!file) throw new Error('The site is built by `packetry build` or `packetry dev`.');
+  const given: RenderPlan = JSON.parse(readFileSync(file, 'utf8'));
+  known = { ...given, ids: new Set(given.listings) };
+  return known;
+}
+
+/** The pages' only source: the public JSON of this same build, so it needs no parsing. */
 function pathOf(document: string): string {
-  const folder = process.env.PACKETRY_DOCUMENTS;
-  if (!folder) throw new Error('The site is built by `packetry build` or `packetry dev`.');
-  return join(folder, document);
+  return (
+    plan()
+      .folders.map((folder) => join(folder, document))
+      .find(existsSync) ?? document
+  );
 }
 
 function readData<Data>(path: string): Data {
@@ -51,20 +64,32 @@ let index: ListingSummary[] | undefined;
 
 /** The active listings, newest first. */
 export function summaries(): ListingSummary[] {
-  index ??= readdirSync(pathOf('v1/index')).flatMap(
-    (_, page) => readData<{ listings: ListingSummary[] }>(`v1/index/${page + 1}`).listings,
-  );
+  if (index) return index;
+  index = [];
+  for (let page = 1, hasMore = true; hasMore; page++) {
+    const { listings, next_url } = readData<{ listings: ListingSummary[]; next_url: string | null }>(
+      `v1/index/${page}`,
+    );
+    index.push(...listings);
+    hasMore = next_url !== null;
+  }
   return index;
 }
 
 export function hasListing(id: string): boolean {
-  return existsSync(pathOf(`v1/listings/${id}.json`));
+  return plan().ids.has(id);
 }
 
-/** Unlisted and withdrawn listings too, which keep their pages. */
 export function listingIds(): string[] {
-  const files = readdirSync(pathOf('v1')).includes('listings') ? readdirSync(pathOf('v1/listings')) : [];
-  return files.filter((name) => name.endsWith('.json')).map((name) => name.slice(0, -'.json'.length));
+  return plan().listings;
+}
+
+/**
+ * For a page whose path names a listing. It is kept from the last build unless the registry's settings have changed, or
+ * the documents of that listing, its lineage or its dependencies. If it shows more, `write-pages.ts` must be told.
+ */
+export function outdatedListingIds(): string[] {
+  return plan().outdated;
 }
 
 export function listing(id: string): ListingDetail {

@@ -48,6 +48,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       catalog,
       root,
       out,
+      memory: join(scratch, 'last-build.json'),
       signal: stopping.signal,
       onStep: (step) => terminal.progress(() => `Writing ${step}`),
     });

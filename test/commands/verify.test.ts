@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateKeyPem } from '../../registry/ledger/signing.ts';
-import { writeDocuments } from '../../scripts/pipeline/build/write-documents.ts';
 import { runCommand } from '../support/commands.ts';
+import { buildDocuments } from '../support/documents.ts';
 import { temporaryFolder, writeFiles } from '../support/folders.ts';
 import { staticHost } from '../support/static-host.ts';
 import { TestRegistry } from '../support/test-registry.ts';
@@ -15,7 +15,7 @@ async function liveRegistry() {
   registry.env = { PACKETRY_SIGNING_KEY: generateKeyPem() };
   const publish = async () => {
     await registry.release();
-    await writeDocuments(await registry.catalog(), site);
+    await buildDocuments(await registry.catalog(), site);
   };
   await publish();
   const verify = async (options) =>

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { validate as validateOpenApi } from '@readme/openapi-parser';
 import Ajv from 'ajv';
@@ -283,6 +283,8 @@ test("a build never empties a folder of someone's own files", async () => {
 
 test('a damaged store fails the build, and leaves the last site', async () => {
   registry.write({ [`.packetry/store/assets/${sha256(TABLE).slice(7)}`]: 'damaged' });
+  // A file that the site has already is not read from the store again.
+  rmSync(join(registry.root, '.packetry/last-build.json'));
   await expect(registry.run('build', { out })).rejects.toThrow('does not match its hash');
   expect(readFileSync(join(out, `files/${sha256(TABLE).slice(7)}.bin`), 'utf8')).toBe(TABLE);
 });

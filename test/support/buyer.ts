@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { loadCatalog } from '../../registry/catalog/catalog.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import { writeDocuments, writeOpenFiles } from '../../scripts/pipeline/build/write-documents.ts';
 import { BIN, runCommand, start } from './commands.ts';
+import { buildDocuments } from './documents.ts';
 import { readFiles, temporaryFolder, writeFiles } from './folders.ts';
 import { SKILL, SKILL_TEXT } from './packets.ts';
 import { staticHost } from './static-host.ts';
@@ -33,9 +33,7 @@ export class StaticShop extends TestRegistry {
       return this.intercept?.(request, ...rest);
     });
     const catalog = await loadCatalog(await Ledger.audit(this.store), this.store, { siteUrl: this.url });
-    rmSync(this.site, { recursive: true });
-    await writeDocuments(catalog, this.site);
-    await writeOpenFiles(catalog, this.store, this.site);
+    await buildDocuments(catalog, this.site, this.store);
     return this;
   }
 

@@ -3,12 +3,10 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { BUILD_MARKER } from '../../scripts/pipeline/build/output-folder.ts';
-import { writeDocuments } from '../../scripts/pipeline/build/write-documents.ts';
 import { runCommand } from './commands.ts';
+import { buildDocuments } from './documents.ts';
 import { atEnd, temporaryFolder, writeFiles } from './folders.ts';
 import { githubStandIn, TOKEN, tokenOf } from './github-stand-in.ts';
-import { SETTINGS } from './packets.ts';
 import { TestRegistry } from './test-registry.ts';
 
 export const ADMIN = { id: 1, login: 'admin' };
@@ -233,12 +231,8 @@ export class HostedRegistry {
     return (await this.run('release', { wait: String(wait) })).data;
   }
 
-  /** The JSON of a build, without the seconds that its pages take. */
   async buildDocuments() {
-    await writeDocuments(await this.catalog(), join(this.runner, 'dist'));
-    writeFiles(this.runner, {
-      [`dist/${BUILD_MARKER}`]: JSON.stringify({ site_url: SETTINGS.url, ledger_head: null }),
-    });
+    await buildDocuments(await this.catalog(), join(this.runner, 'dist'));
   }
 
   catalog() {

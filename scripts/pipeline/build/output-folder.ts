@@ -1,9 +1,11 @@
-import { mkdir, readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { parseJson } from '../../../registry/digest.ts';
 import { PacketryError, undefinedIfMissing } from '../../../registry/errors.ts';
 import { removeFolder } from '../../workspace/scratch-folder.ts';
+import { readTree } from './file-tree.ts';
+import { SiteDraft } from './site-draft.ts';
 
 /** Marks a folder as a build's, and so as safe to replace. */
 export const BUILD_MARKER = '.packetry-build.json';
@@ -31,13 +33,13 @@ export async function requireBuild(folder: string): Promise<BuildMark> {
 }
 
 /**
- * Builds inside the folder, and swaps the result in only once it is whole: a failed build leaves the last site, and a
+ * Builds inside the folder, and moves the changes in only once they are whole: a failed build leaves the last site, and a
  * server that runs in the folder keeps working. What the new site lacks is removed, apart from what is `KEPT`.
  */
 export async function replaceSite(
   folder: string,
-  mark: BuildMark,
-  build: (into: string) => Promise<void>,
+  { mark, memory }: { mark: BuildMark; memory: string },
+  build: (draft: SiteDraft) => Promise<void>,
 ): Promise<void> {
   await mkdir(folder, { recursive: true });
   const present = (await readdir(folder)).filter((name) => !KEPT.includes(name));
@@ -48,19 +50,20 @@ export async function replaceSite(
       'Empty it, or choose another folder with --out.',
     );
   }
-  const work = join(folder, WORK + process.pid);
-  const [next, old] = [join(work, 'next'), join(work, 'old')];
+  const changed = join(folder, WORK + process.pid);
+  const marker = (text: string): Promise<void> => writeFile(join(folder, BUILD_MARKER), `${text}\n`);
   try {
-    await removeFolder(work);
-    await Promise.all([next, old].map((path) => mkdir(path, { recursive: true })));
-    await build(next);
-    await writeFile(join(next, BUILD_MARKER), `${JSON.stringify(mark)}\n`);
-    const built = await readdir(next);
-    for (const name of new Set([BUILD_MARKER, ...built, ...present])) {
-      if (name !== BUILD_MARKER) await rename(join(folder, name), join(old, name)).catch(undefinedIfMissing);
-      if (built.includes(name)) await rename(join(next, name), join(folder, name));
-    }
+    await removeFolder(changed);
+    const leftOut = [...KEPT, BUILD_MARKER].map((name) => `/${name}`);
+    const draft = new SiteDraft({ site: folder, present: readTree(folder, leftOut), changed, memory });
+    await mkdir(changed);
+    await build(draft);
+    draft.remember();
+    // Meanwhile the folder is a build's, and yet no site to serve or deploy.
+    await marker('{}');
+    draft.apply();
+    await marker(JSON.stringify(mark));
   } finally {
-    await removeFolder(work);
+    await removeFolder(changed);
   }
 }

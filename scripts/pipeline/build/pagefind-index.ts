@@ -1,5 +1,3 @@
-import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
 import pMap from 'p-map';
 import * as pagefind from 'pagefind';
 import { activeListings, type Catalog, type Listing } from '../../../registry/catalog/catalog.ts';
@@ -8,6 +6,7 @@ import { listingSummary } from '../../../registry/catalog/listing-summary.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { shorten } from '../../../registry/phrases.ts';
 import { readmeTokens, textOf } from '../../../registry/readme-tokens.ts';
+import type { SiteDraft } from './site-draft.ts';
 
 /** A visitor downloads each result's text, so a long README is searched only this far. */
 const README_CHARACTERS = 20_000;
@@ -58,7 +57,7 @@ function succeeded<Answer extends { errors: string[] }>(answer: Answer): Answer 
 }
 
 /** Writes the index that the catalog page searches. Like the pages, it holds only what the public JSON does. */
-export async function writePagefindIndex(catalog: Catalog, folder: string): Promise<void> {
+export async function writePagefindIndex(catalog: Catalog, draft: SiteDraft): Promise<void> {
   const listings = activeListings(catalog);
   if (listings.length === 0) return;
   let files: pagefind.IndexFile[];
@@ -81,9 +80,5 @@ export async function writePagefindIndex(catalog: Catalog, folder: string): Prom
   } finally {
     await pagefind.close();
   }
-  for (const { path, content } of files.filter(({ path }) => !UNUSED.test(path))) {
-    const target = join(folder, 'pagefind', path);
-    await mkdir(dirname(target), { recursive: true });
-    await writeFile(target, content);
-  }
+  for (const { path, content } of files) if (!UNUSED.test(path)) draft.put(`/pagefind/${path}`, content);
 }

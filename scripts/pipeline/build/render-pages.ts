@@ -4,13 +4,15 @@ import { cp, mkdir, symlink, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import type { RenderPlan } from '../../../registry/api/render-plan.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { packagePath } from '../../package.ts';
 
 /** What `site/` and Astro's generated modules import by name. */
 const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
 
-function installed(name: string): string {
+/** The folder of a package that this one depends on. */
+export function installed(name: string): string {
   const folders = createRequire(import.meta.url).resolve.paths(name) ?? [];
   const found = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
   if (found) return found;
@@ -32,22 +34,23 @@ async function layOut(scratch: string): Promise<void> {
 }
 
 /**
- * Has Astro render the pages from the JSON documents in `documents`, and returns the folder that holds them.
+ * Has Astro render the pages from the JSON documents, and returns the folder that holds them.
  *
  * Astro writes into its root and its working folder, and this package's own may be read-only or shared. So it runs as
  * a process of its own in `scratch`, which also gives its memory back to a long-running `dev`.
  */
 export async function renderPages(
-  documents: string,
+  plan: RenderPlan,
   siteUrl: string,
   scratch: string,
   signal?: AbortSignal,
 ): Promise<string> {
   await layOut(scratch);
+  await writeFile(join(scratch, 'plan.json'), JSON.stringify(plan));
   const env = {
     ASTRO_TELEMETRY_DISABLED: '1',
     PACKETRY_SITE_URL: siteUrl,
-    PACKETRY_DOCUMENTS: documents,
+    PACKETRY_RENDER_PLAN: join(scratch, 'plan.json'),
     PATH: process.env.PATH,
   };
   try {

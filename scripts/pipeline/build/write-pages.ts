@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Catalog, type Listing, listingId } from '../../../registry/catalog/catalog.ts';
+import { packagePath } from '../../package.ts';
+import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
+import { readTree } from './file-tree.ts';
+import { installed, renderPages } from './render-pages.ts';
+import { type SiteDraft, sourceOf } from './site-draft.ts';
+import type { ListingSources } from './write-documents.ts';
+
+/** All the code that has a say in a page: ours, the packages that it names, and Node. */
+function codeSource(): string {
+  const own = ['site', 'registry'].flatMap((part) =>
+    readTree(packagePath(part)).files.map((path) => packagePath(part, path)),
+  );
+  const { dependencies } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+  const packages = Object.keys(dependencies).map((name) => join(installed(name), 'package.json'));
+  const files = [packagePath('astro.config.mjs'), ...own, ...packages];
+  return sourceOf(process.version, ...files.map((file) => readFileSync(file)));
+}
+
+/** The other listings that a listing's pages tell of. */
+function relativesOf({ offer: { lineage }, current }: Listing): string[] {
+  const needed = current.record.contents.extension?.dependencies.map(({ name }) => listingId(name)) ?? [];
+  return [lineage.superseded_by_listing_id, lineage.replaces_listing_id, ...needed].flatMap((id) => id ?? []);
+}
+
+/** By id, all that a listing's pages are made from. */
+function pageSources(catalog: Catalog, documents: ListingSources): Map<string, string> {
+  const hasListings = catalog.listings.some(({ offer }) => offer.status === 'ACTIVE');
+  const frame = sourceOf(codeSource(), JSON.stringify([catalog.settings, catalog.siteUrl, hasListings]));
+  return new Map(
+    catalog.listings.map((listing) => {
+      const read = [listing.id, ...relativesOf(listing)].map((id) => documents.get(id) ?? []);
+      return [listing.id, sourceOf(JSON.stringify([frame, read]))];
+    }),
+  );
+}
+
+interface PageParts {
+  catalog: Catalog;
+  draft: SiteDraft;
+  documents: ListingSources;
+  root: string;
+  signal: AbortSignal | undefined;
+}
+
+/** A page whose path names a listing is kept while its source stays the same. The others are few, and always rendered. */
+export async function writePages({ catalog, draft, documents, root, signal }: PageParts): Promise<void> {
+  const sources = pageSources(catalog, documents);
+  const listings = [...sources.keys()];
+  const sourceFor = (path: string): string | undefined =>
+    path
+      .split('/')
+      .map((step) => sources.get(step))
+      .find(Boolean);
+  async function render(outdated: string[]): Promise<Set<string>> {
+    const scratch = await scratchFolder(root);
+    try {
+      const plan = { folders: draft.layers, listings, outdated };
+      return new Set(draft.adopt(await renderPages(plan, catalog.siteUrl, scratch, signal), sourceFor));
+    } finally {
+      await removeFolder(scratch);
+    }
+  }
+  const outdated = [...sources].flatMap(([id, source]) => (draft.keep(source) ? [] : id));
+  const rendered = await render(outdated);
+  // A new version of a package that Astro uses can rename the scripts and styles that the kept pages link to.
+  if (outdated.length < listings.length && !draft.earlierFiles('/assets/').every((path) => rendered.has(path)))
+    await render(listings);
+}
