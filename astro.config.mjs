@@ -1,5 +1,18 @@
 const siteUrl = new URL(process.env.PACKETRY_SITE_URL ?? 'http://127.0.0.1:4321');
 
+/**
+ * The code that renders the pages is run once and thrown away, so making it smaller only costs time.
+ * @type {import('astro').AstroIntegration}
+ */
+const skipServerTreeShaking = {
+  name: 'skip-server-tree-shaking',
+  hooks: {
+    'astro:build:setup': ({ target, updateConfig }) => {
+      if (target === 'server') updateConfig({ build: { rollupOptions: { treeshake: false } } });
+    },
+  },
+};
+
 /** @type {import('astro').AstroUserConfig} */
 export default {
   site: siteUrl.origin,
@@ -9,6 +22,7 @@ export default {
   // Styles and scripts stay in files, so that the Content-Security-Policy can forbid inline ones.
   build: { assets: 'assets', inlineStylesheets: 'never' },
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
+  integrations: [skipServerTreeShaking],
   vite: {
     cacheDir: './.astro/vite',
     build: { assetsInlineLimit: 0 },

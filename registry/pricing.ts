@@ -1,21 +1,10 @@
-import * as z from 'zod';
 import { GB, MIB } from './limits.ts';
+import type { CommercialTerms } from './schemas/commercial-terms.ts';
 
 export const FEES = {
   processing: { rate_bps: 290, fixed_cents: 30 },
   delivery: { included_bytes: 100 * MIB, step_bytes: GB, cents_per_step: 15 },
 } as const;
-
-export const commercialTermsSchema = z.object({
-  currency: z.literal('USD'),
-  price_cents: z.int(),
-  processing_fee_cents: z.int(),
-  delivery_fee_cents: z.int(),
-  buyer_total_cents: z.int(),
-  commission_cents: z.int(),
-  seller_net_cents: z.int(),
-});
-export type CommercialTerms = z.infer<typeof commercialTermsSchema>;
 
 export function processingFee(cents: number): number {
   return Math.floor((cents * FEES.processing.rate_bps) / 10_000) + FEES.processing.fixed_cents;

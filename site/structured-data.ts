@@ -1,5 +1,5 @@
-import { licenseAddress } from '../registry/catalog/croissant.ts';
 import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
+import { licenseAddress } from '../registry/contract/licenses.ts';
 import { hexOf } from '../registry/digest.ts';
 import { mediaTypeOf } from '../registry/inspect/formats.ts';
 import { agentSurface } from './documents.ts';
@@ -24,7 +24,7 @@ export function structuredData(listing: ListingDetail): string {
     dateModified: listing.released_at,
     inLanguage: language,
     keywords: listing.tags,
-    license: licenseAddress(listing),
+    license: licenseAddress(listing.rights_block.license),
     isAccessibleForFree: listing.is_free,
     creator: organization(listing.seller_org_name),
     publisher: publisher_name && organization(publisher_name),

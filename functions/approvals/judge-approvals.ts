@@ -1,5 +1,5 @@
 import type { ApprovalRequest, Breach } from '../../registry/market/spending-views.ts';
-import type { CommercialTerms } from '../../registry/pricing.ts';
+import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
 import type { Approval } from '../database/approval-schema.ts';
 
 export interface Asking {

@@ -4,7 +4,7 @@ import { ASSET_CLASS } from '../../registry/catalog/listing-summary.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import type { PurchaseStatus } from '../../registry/market/words.ts';
-import type { CommercialTerms } from '../../registry/pricing.ts';
+import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
 import { type Caller, hasScope } from '../accounts/access.ts';
 import type { Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/schema.ts';

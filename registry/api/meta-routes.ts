@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { capabilitiesOf, capabilitiesSchema, STATIC_HOST } from '../contract/capabilities.ts';
 import { publicKeyPem, publicKeySchema } from '../ledger/signing.ts';
-import { commercialTerms, commercialTermsSchema, FEES } from '../pricing.ts';
+import { commercialTerms, FEES } from '../pricing.ts';
 import { MATCHING_SHARE, PERSONAL_DATA_KINDS, SAMPLED_VALUES } from '../scanners/personal-data.ts';
+import { commercialTermsSchema } from '../schemas/commercial-terms.ts';
 import { LEAST_PRICE_CENTS } from '../schemas/fields.ts';
 import { searchContractRoute } from './search-contract.ts';
 import { packetKindsRoute, sellerStandardsRoute } from './seller-standards.ts';

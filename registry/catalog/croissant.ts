@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isSpdxIdentifier } from '../contract/licenses.ts';
+import { licenseAddress } from '../contract/licenses.ts';
 import { hexOf } from '../digest.ts';
 import { mediaTypeOf } from '../inspect/formats.ts';
 import type { ColumnType } from '../schemas/vocabularies.ts';
@@ -63,16 +63,6 @@ function recordSet(file: ListedFile): object {
   };
 }
 
-/** Where the licence can be read, or failing that its family. */
-export function licenseAddress(listing: ListingDetail): string | undefined {
-  const { identifier = '', url, family } = listing.rights_block.license;
-  const spdxPage =
-    isSpdxIdentifier(identifier) && !identifier.startsWith('LicenseRef-')
-      ? `https://spdx.org/licenses/${identifier}.html`
-      : undefined;
-  return url ?? spdxPage ?? family;
-}
-
 export function croissant(listing: ListingDetail): z.infer<typeof croissantSchema> {
   const publisher = listing.publication_metadata.publisher_name;
   return {
@@ -84,7 +74,7 @@ export function croissant(listing: ListingDetail): z.infer<typeof croissantSchem
     description: listing.dataset_description,
     url: listing.page_url,
     version: listing.version,
-    license: licenseAddress(listing),
+    license: licenseAddress(listing.rights_block.license),
     keywords: listing.tags,
     datePublished: listing.released_at.slice(0, 10),
     citeAs: listing.provenance.citation,

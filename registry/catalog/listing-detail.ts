@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { receiptSchema } from '../ledger/entry.ts';
 import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../ledger/record.ts';
-import { commercialTermsSchema, isOpen } from '../pricing.ts';
+import { isOpen } from '../pricing.ts';
+import { commercialTermsSchema } from '../schemas/commercial-terms.ts';
 import { installFields } from '../schemas/install.ts';
 import { sourceSchema } from '../schemas/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type CommercialTerms, commercialTerms, isOpen } from '../pricing.ts';
+import { commercialTerms, isOpen } from '../pricing.ts';
+import type { CommercialTerms } from '../schemas/commercial-terms.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES, TARGETS } from '../schemas/vocabularies.ts';
 import type { Catalog, Listing, Release } from './catalog.ts';

@@ -87,3 +87,15 @@ export function identifierOf(typed: string): string | undefined {
     (Object.hasOwn(UNVERSIONED, name) ? UNVERSIONED[name] : undefined);
   return known ?? (identifiersIn(typed).every(isSpdxIdentifier) ? typed.trim() : undefined);
 }
+
+/** Where the licence can be read, or failing that its family. */
+export function licenseAddress(
+  license: Partial<Record<'identifier' | 'url' | 'family', string | undefined>>,
+): string | undefined {
+  const { identifier = '', url, family } = license;
+  const spdxPage =
+    isSpdxIdentifier(identifier) && !identifier.startsWith('LicenseRef-')
+      ? `https://spdx.org/licenses/${identifier}.html`
+      : undefined;
+  return url ?? spdxPage ?? family;
+}

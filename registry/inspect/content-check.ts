@@ -12,6 +12,7 @@ import {
   UnreadableContent,
 } from './inspection.ts';
 import type { ReadContext, Reader, Reading } from './reader.ts';
+import { READERS } from './readers.ts';
 
 function encodingFinding({ encoding, doubt }: TextVerdict, format: FileFormat): FileFinding[] {
   if (!doubt) return [];
@@ -51,7 +52,7 @@ export class ContentCheck {
   ) {
     this.#format = format;
     this.#path = context.path;
-    if (head.length === 0 && FORMATS[format].reader) {
+    if (head.length === 0 && READERS[format]) {
       this.#findings.push(contentError(null, 'The file is empty.', 'Export it again, or remove it.'));
       return;
     }
@@ -66,7 +67,7 @@ export class ContentCheck {
       this.#findings.push(contentNote(1, message, 'Remove csv.encoding, unless the preview shows that it is right.'));
     }
     if (FORMATS[format].isText) this.#text = new TextStream(head, declared);
-    this.#reader = FORMATS[format].reader?.(context);
+    this.#reader = READERS[format]?.(context);
   }
 
   write(chunk: Buffer): void {

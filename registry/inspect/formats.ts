@@ -1,45 +1,18 @@
 import { posix } from 'node:path';
 import { FILE_FORMATS, type FileFormat } from '../schemas/vocabularies.ts';
-import { CsvReader } from './csv/csv-reader.ts';
-import { JsonReader } from './json/json-reader.ts';
-import { ParquetReader } from './parquet/parquet-reader.ts';
-import { PdfReader } from './pdf-reader.ts';
-import type { ReadContext, Reader } from './reader.ts';
 
 interface Format {
   extensions: readonly string[];
   mediaType: string;
   isText: boolean;
-  /** Absent when the format has no structure to check. */
-  reader?: (context: ReadContext) => Reader;
 }
 
 export const FORMATS: Readonly<Record<FileFormat, Format>> = {
-  CSV: {
-    extensions: ['.csv', '.tsv'],
-    mediaType: 'text/csv',
-    isText: true,
-    reader: (context) => new CsvReader(context),
-  },
-  JSON: {
-    extensions: ['.json', '.geojson', '.jsonld'],
-    mediaType: 'application/json',
-    isText: true,
-    reader: (context) => new JsonReader('document', context),
-  },
-  JSONL: {
-    extensions: ['.jsonl', '.ndjson'],
-    mediaType: 'application/jsonl',
-    isText: true,
-    reader: (context) => new JsonReader('lines', context),
-  },
-  PARQUET: {
-    extensions: ['.parquet'],
-    mediaType: 'application/octet-stream',
-    isText: false,
-    reader: (context) => new ParquetReader(context),
-  },
-  PDF: { extensions: ['.pdf'], mediaType: 'application/pdf', isText: false, reader: () => new PdfReader() },
+  CSV: { extensions: ['.csv', '.tsv'], mediaType: 'text/csv', isText: true },
+  JSON: { extensions: ['.json', '.geojson', '.jsonld'], mediaType: 'application/json', isText: true },
+  JSONL: { extensions: ['.jsonl', '.ndjson'], mediaType: 'application/jsonl', isText: true },
+  PARQUET: { extensions: ['.parquet'], mediaType: 'application/octet-stream', isText: false },
+  PDF: { extensions: ['.pdf'], mediaType: 'application/pdf', isText: false },
   TEXT: { extensions: ['.txt', '.md', '.markdown', '.yaml', '.yml'], mediaType: 'text/plain', isText: true },
   BINARY: { extensions: [], mediaType: 'application/octet-stream', isText: false },
 };

@@ -3,7 +3,7 @@ import { paginationSchema } from '../api/envelope.ts';
 import { archiveLinksSchema } from '../catalog/archive-links.ts';
 import { ASSET_CLASS } from '../catalog/listing-summary.ts';
 import { inventoryItemSchema } from '../ledger/record.ts';
-import { commercialTermsSchema } from '../pricing.ts';
+import { commercialTermsSchema } from '../schemas/commercial-terms.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
 import { namedSchema } from './spending-views.ts';
 import { PAYMENT_METHODS, PURCHASE_STATUSES } from './words.ts';

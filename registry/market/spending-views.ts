@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commercialTermsSchema } from '../pricing.ts';
+import { commercialTermsSchema } from '../schemas/commercial-terms.ts';
 import { rightsBlockSchema } from '../schemas/rights.ts';
 import { LICENSE_FAMILIES, PACKET_TYPES } from '../schemas/vocabularies.ts';
 import { APPROVAL_STATUSES, PAYMENT_METHODS } from './words.ts';

@@ -1,7 +1,7 @@
 import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
 import type { WalletView } from '../../../registry/market/wallet-views.ts';
 import { formatPrice } from '../../../registry/phrases.ts';
-import type { CommercialTerms } from '../../../registry/pricing.ts';
+import type { CommercialTerms } from '../../../registry/schemas/commercial-terms.ts';
 import { approvalPath } from '../account/approval-rows.ts';
 import { api, hasCode } from '../api.ts';
 import { currentAccount, rememberErrand, requireAccount, show, showFailure, startApp } from '../app.ts';
