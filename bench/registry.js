@@ -107,7 +107,7 @@ export function changeOnePacket(root) {
   const packet = join(root, 'packets', packetName(4));
   const read = (name) => readFileSync(join(packet, name), 'utf8');
   write(packet, {
-    'manifest.yaml': read('manifest.yaml').replace(/^version: (\d+)/, (_, major) => `version: ${Number(major) + 1}`),
+    'manifest.yaml': read('manifest.yaml').replace(/^version: (\d+)/m, (_, major) => `version: ${Number(major) + 1}`),
     'data.csv': `${read('data.csv')}0,a,b,c,1,1.00\n`,
   });
 }

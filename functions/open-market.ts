@@ -3,7 +3,7 @@ import { badSetting } from '../registry/environment.ts';
 import { generatedKeys } from './database/account-schema.ts';
 import { type Database, only, type Queries } from './database/database.ts';
 import { topUps } from './database/money-schema.ts';
-import { purchases } from './database/schema.ts';
+import { purchases } from './database/purchase-schema.ts';
 import { newSecret } from './ids.ts';
 import type { Mailer } from './mail/mailer.ts';
 import { type Payments, PROCESSORS, type Processor } from './payments/payments.ts';

@@ -15,3 +15,6 @@ export function secondsBetween(start: Date, end: Date): number {
 export function nextLook(since: Date, now: Date): number {
   return Math.min(HOUR, Math.floor(secondsBetween(since, now) / 10));
 }
+
+/** Of a letter or a webhook. The waits double from a minute, so the last try comes after about a day and a half. */
+export const MOST_ATTEMPTS = 12;

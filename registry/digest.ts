@@ -8,15 +8,6 @@ export function canonicalJson(value: unknown): string {
   return canonicalize(value) ?? 'null';
 }
 
-/** `undefined` for text that is not JSON, which a schema then refuses like any other wrong value. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export function startDigest(): Hash {
   return createHash('sha256');
 }
@@ -28,6 +19,11 @@ export function endDigest(hash: Hash): string {
 
 export function digestOf(bytes: string | Uint8Array): string {
   return endDigest(startDigest().update(bytes));
+}
+
+/** What Git calls a file with these bytes. */
+export function blobId(bytes: Uint8Array): string {
+  return createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex');
 }
 
 export function hexOf(digest: string): string {

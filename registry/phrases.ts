@@ -10,7 +10,8 @@ export function count(amount: number, singular: string, plural = `${singular}s`)
 }
 
 export function formatBytes(bytes: number): string {
-  const unit = Math.min(3, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  const rounded = Number(bytes.toPrecision(3));
+  const unit = Math.min(3, Math.floor(Math.log10(Math.max(1, rounded)) / 3));
   if (unit === 0) return count(bytes, 'byte');
   return `${Number((bytes / 1000 ** unit).toPrecision(3))} ${['kB', 'MB', 'GB'][unit - 1]}`;
 }
@@ -28,9 +29,9 @@ export function shorten(text: string, length: number): string {
 }
 
 /** `a, b and 3 more`. */
-export function listSome(items: readonly string[], most = 5): string {
+export function listSome(items: readonly string[], most = 5, conjunction = 'and'): string {
   const shown = items.length > most ? [...items.slice(0, most), `${formatNumber(items.length - most)} more`] : items;
-  return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
+  return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} ${conjunction} ${shown.at(-1)}`;
 }
 
 /** The known word that a typed one most likely meant, if any is close. */

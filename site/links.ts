@@ -20,10 +20,6 @@ export function sellerPath(seller: string): string {
   return sitePath(`/catalog/by/${seller}/`);
 }
 
-export function sellerOf({ name }: { name: string }): string {
-  return name.slice(0, name.indexOf('/'));
-}
-
 export function absolute(path: string): string {
   return new URL(path, agentSurface().registry.url).href;
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { organizations, users } from '../../lib/functions/database/account-schema.js';
 import { wallets } from '../../lib/functions/database/money-schema.js';
 import { openPostgres } from '../../lib/functions/database/postgres.js';
-import { purchases } from '../../lib/functions/database/schema.js';
+import { purchases } from '../../lib/functions/database/purchase-schema.js';
 import { mintApiToken } from '../../lib/functions/tokens/api-tokens.js';
 import { inTurns, run } from '../measure.js';
 import { packetName, releasedRegistry } from '../registry.js';

@@ -79,3 +79,5 @@ export async function accountView(market: Market, account: Account): Promise<Acc
     stripe_connect_onboarded: onboarded,
   };
 }
+
+export const messageSchema = z.object({ message: z.string() });

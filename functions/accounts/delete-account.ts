@@ -5,16 +5,16 @@ import { formatPrice } from '../../registry/phrases.ts';
 import { organizations, policies, users } from '../database/account-schema.ts';
 import { approvals } from '../database/approval-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { webhooks } from '../database/webhook-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { lapseWaiting } from '../purchases/purchase.ts';
 import { changeWallet, NO_CARD } from '../wallet/wallet.ts';
 import { notActive } from './access.ts';
+import { messageSchema } from './account.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
-import { messageSchema } from './recovery-routes.ts';
 
-/** All that its people typed goes. The amounts stay, since the books name them. */
+/** All that its people typed goes, but what they submitted for publication. The amounts stay, since the books name them. */
 async function erase(tx: Queries, orgId: string, abandonsWallet: boolean, now: Date): Promise<void> {
   // Rows are locked in the order in which a payment locks them: purchases, wallet, webhooks, and the user for its mail.
   await tx
@@ -25,7 +25,7 @@ async function erase(tx: Queries, orgId: string, abandonsWallet: boolean, now: D
     .update(purchases)
     .set({ declaredUse: '', token: sql`${purchases.token} || '{"name": ""}'`, policies: [] })
     .where(eq(purchases.orgId, orgId));
-  await lapseWaiting(tx, eq(purchases.orgId, orgId), now);
+  await lapseWaiting(tx, orgId, now);
   const { balanceCents } = await changeWallet(tx, orgId, NO_CARD);
   if (balanceCents > 0 && !abandonsWallet)
     throw new PacketryError(

@@ -2,7 +2,7 @@ import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import { accountSchema } from '../../registry/market/account-views.ts';
-import { emailTokens, letters, organizations, users } from '../database/account-schema.ts';
+import { emailTokens, letters, users } from '../database/account-schema.ts';
 import { only } from '../database/database.ts';
 import { accountRoute, publicRoute } from '../http/api-route.ts';
 import { NO_INPUT } from '../http/input.ts';
@@ -10,7 +10,15 @@ import { RATE_LIMITS, spend } from '../http/rate-limits.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import type { Market } from '../services.ts';
 import { type Account, notActive } from './access.ts';
-import { accountView, emailInUse, emailSchema, findAccount, maskEmail } from './account.ts';
+import {
+  accountView,
+  emailInUse,
+  emailSchema,
+  findAccount,
+  maskEmail,
+  messageSchema,
+  organizationById,
+} from './account.ts';
 import { issueEmailToken, mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 
@@ -59,7 +67,7 @@ const verify = publicRoute({
       const { id, orgId } = await redeemEmailToken(tx, input.token, 'verify', now);
       return {
         user: only(await tx.update(users).set({ emailVerifiedAt: now }).where(eq(users.id, id)).returning()),
-        org: only(await tx.select().from(organizations).where(eq(organizations.id, orgId))),
+        org: await organizationById(tx, orgId),
       };
     });
     return accountView(market, account);
@@ -93,7 +101,7 @@ const resend = publicRoute({
   operationId: 'resendVerification',
   summary: 'The same without a login. The answer does not say whether the address has an account.',
   input: z.strictObject({ email: emailSchema }),
-  data: z.object({ message: z.string() }),
+  data: messageSchema,
   failures: ['RATE_LIMITED'],
   async handle({ market, input, address }) {
     await mailIfKnown(market, { ...input, address }, 'verify');

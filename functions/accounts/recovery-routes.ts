@@ -3,11 +3,9 @@ import * as z from 'zod';
 import { apiTokens, deviceCodes, users } from '../database/account-schema.ts';
 import { webhooks } from '../database/webhook-schema.ts';
 import { publicRoute } from '../http/api-route.ts';
-import { emailSchema } from './account.ts';
+import { emailSchema, messageSchema } from './account.ts';
 import { mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { forgetTries, hashPassword, newPasswordSchema } from './passwords.ts';
-
-export const messageSchema = z.object({ message: z.string() });
 
 const forgot = publicRoute({
   method: 'post',

@@ -1,9 +1,10 @@
 import { and, count, eq, gte, or, sql } from 'drizzle-orm';
-import { findListing, listingId } from '../../registry/catalog/catalog.ts';
+import { findListing } from '../../registry/catalog/catalog.ts';
 import { compareBytes } from '../../registry/digest.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { only, type Queries } from '../database/database.ts';
 import { bookEntries } from '../database/money-schema.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import type { Market } from '../services.ts';
 import { after, DAY } from '../time.ts';
 

@@ -1,7 +1,8 @@
 import { and, eq, gt, or } from 'drizzle-orm';
-import { type Catalog, type Listing, listingId } from '../../registry/catalog/catalog.ts';
+import type { Catalog, Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../registry/market/spending-views.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { type Approval, approvals } from '../database/approval-schema.ts';
 import { only, type Queries } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';

@@ -3,7 +3,7 @@ import type { PaymentMethod } from '../../registry/market/words.ts';
 import type { Queries } from '../database/database.ts';
 import { ASSET_ACCOUNTS, type BookAccount, bookEntries, type TopUp } from '../database/money-schema.ts';
 import { preparedInsert } from '../database/prepared.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { termsOf } from '../purchases/purchase.ts';
 import { type Movement, moveWallet } from '../wallet/wallet.ts';
 

@@ -1,5 +1,5 @@
 import { organizationById } from '../accounts/account.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { settlePurchase } from '../purchases/settle-purchase.ts';
 import { payoutSetup } from '../sellers/payout-accounts.ts';

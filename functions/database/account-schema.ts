@@ -1,4 +1,3 @@
-// After a change here, run `npm run migration -- --name what-changed`. A migration that was released is never edited.
 import { sql } from 'drizzle-orm';
 import { bigint, boolean, index, integer, jsonb, pgTable, text, timestamp, uniqueIndex } from 'drizzle-orm/pg-core';
 import type { Rules } from '../../registry/market/spending-views.ts';

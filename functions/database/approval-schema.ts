@@ -1,8 +1,7 @@
-// After a change here, run `npm run migration -- --name what-changed`. A migration that was released is never edited.
 import { bigint, index, json, pgTable, text, timestamp } from 'drizzle-orm/pg-core';
 import type { ApprovalRequest } from '../../registry/market/spending-views.ts';
 import { moment, organizations } from './account-schema.ts';
-import { purchases } from './schema.ts';
+import { purchases } from './purchase-schema.ts';
 
 export const approvals = pgTable(
   'approvals',

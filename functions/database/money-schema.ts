@@ -1,4 +1,3 @@
-// After a change here, run `npm run migration -- --name what-changed`. A migration that was released is never edited.
 import { sql } from 'drizzle-orm';
 import {
   bigint,
@@ -15,7 +14,7 @@ import {
 import { TOP_UP_STATUSES, WALLET_TRANSACTION_TYPES } from '../../registry/market/words.ts';
 import { type Card, PROCESSORS } from '../payments/payments.ts';
 import { moment, organizations } from './account-schema.ts';
-import { purchases } from './schema.ts';
+import { purchases } from './purchase-schema.ts';
 
 /** A transaction locks its row after those of the organization and of the purchase or top-up. */
 export const wallets = pgTable('wallets', {

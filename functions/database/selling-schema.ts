@@ -1,13 +1,52 @@
-// The note at the top of schema.ts holds here too.
 import { sql } from 'drizzle-orm';
-import { bigint, index, integer, json, pgTable, primaryKey, text, timestamp, uniqueIndex } from 'drizzle-orm/pg-core';
+import {
+  bigint,
+  boolean,
+  index,
+  integer,
+  json,
+  pgTable,
+  primaryKey,
+  text,
+  timestamp,
+  uniqueIndex,
+} from 'drizzle-orm/pg-core';
 import type { Finding } from '../../registry/contract/finding.ts';
 import type { Inspection } from '../../registry/inspect/inspection.ts';
 import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from '../../registry/market/words.ts';
 import type { AssetEntry } from '../../registry/schemas/manifest.ts';
 import { type AssetRole, PACKET_TYPES } from '../../registry/schemas/vocabularies.ts';
 import type { Proposed } from '../../registry/selling/desk.ts';
+import { PROCESSORS } from '../payments/payments.ts';
 import { moment, organizations } from './account-schema.ts';
+
+/** An organization's consent to be the `account_id` of a seller. */
+export const sellerLinks = pgTable(
+  'seller_links',
+  {
+    orgId: text()
+      .notNull()
+      .references(() => organizations.id),
+    seller: text().notNull(),
+    confirmedAt: timestamp(moment).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.orgId, table.seller] })],
+);
+
+export const payoutAccounts = pgTable(
+  'payout_accounts',
+  {
+    orgId: text()
+      .notNull()
+      .references(() => organizations.id),
+    processor: text({ enum: PROCESSORS }).notNull(),
+    accountId: text().notNull().unique(),
+    onboarded: boolean().notNull().default(false),
+    /** When a link to onboarding was last given out. */
+    invitedAt: timestamp(moment).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.orgId, table.processor] })],
+);
 
 export const uploadSessions = pgTable(
   'upload_sessions',

@@ -1,4 +1,3 @@
-// After a change here, run `npm run migration -- --name what-changed`. A migration that was released is never edited.
 import { sql } from 'drizzle-orm';
 import { bigint, index, integer, pgTable, text, timestamp } from 'drizzle-orm/pg-core';
 import { EVENT_TYPES } from '../../registry/market/words.ts';

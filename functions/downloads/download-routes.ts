@@ -7,9 +7,8 @@ import { FolderStore } from '../../registry/store/folder-store.ts';
 import { notFound } from '../http/failures.ts';
 import { type FunctionRoute, failureResponse } from '../http/function-route.ts';
 import { perCatalog, type Services } from '../services.ts';
-import { sendAsset } from './send-asset.ts';
-
-export const LINK_SECONDS = 900;
+import { after } from '../time.ts';
+import { LINK_SECONDS, sendAsset } from './send-asset.ts';
 
 const hashParameter = z.object({ sha256: z.string().describe("The file's SHA-256, in hexadecimal.") });
 const nameParameter = z.object({
@@ -73,7 +72,7 @@ const largeFileRoute: FunctionRoute = {
     const find = openFileFinder(services);
     return async (context) => {
       const { digest, filename } = await find(context.req.param('sha256'), context);
-      const expiresAt = new Date(services.clock().getTime() + LINK_SECONDS * 1000);
+      const expiresAt = after(services.clock(), LINK_SECONDS);
       const basePath = context.req.path.replace(/\/v1\/downloads\/\w+$/, '');
       context.header('Cache-Control', 'no-store');
       return context.redirect(await services.store.presignAsset(digest, { filename, expiresAt }, basePath));

@@ -5,6 +5,9 @@ import { PacketryError } from '../../registry/errors.ts';
 import { assetKey } from '../../registry/store/keys.ts';
 import { attachment, missingObject, type ObjectStore, readExisting } from '../../registry/store/object-store.ts';
 
+/** How long a link to an asset lasts. */
+export const LINK_SECONDS = 900;
+
 /** Sends an asset as a download, whole or in part. Whatever its bytes are, a browser saves them and renders nothing. */
 export async function sendAsset(
   context: Context,

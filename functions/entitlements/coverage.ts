@@ -2,7 +2,7 @@ import type { Listing, Release } from '../../registry/catalog/catalog.ts';
 import { needsConsent } from '../../registry/pricing.ts';
 import { BUYER_TIERS } from '../../registry/schemas/vocabularies.ts';
 import type { Organization } from '../database/account-schema.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 
 export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['offer']): boolean {
   return BUYER_TIERS.indexOf(tier) >= BUYER_TIERS.indexOf(min_buyer_tier);

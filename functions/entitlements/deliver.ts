@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import { eq, sql } from 'drizzle-orm';
 import type { NamedFile } from '../../registry/catalog/open-files.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
-import { LINK_SECONDS } from '../downloads/download-routes.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
+import { LINK_SECONDS } from '../downloads/send-asset.ts';
 import { spend } from '../http/rate-limits.ts';
 import type { Market } from '../services.ts';
 import { after } from '../time.ts';

@@ -1,11 +1,12 @@
 import { and, eq } from 'drizzle-orm';
-import { type Catalog, findListing, listingId } from '../../registry/catalog/catalog.ts';
+import { type Catalog, findListing } from '../../registry/catalog/catalog.ts';
 import type { EntitlementView } from '../../registry/market/buyer-views.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { PAGING } from '../../registry/search/query.ts';
 import type { Organization } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
-import { LINK_SECONDS } from '../downloads/download-routes.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
+import { LINK_SECONDS } from '../downloads/send-asset.ts';
 import { notYours } from '../http/failures.ts';
 import { waitFor } from '../http/rate-limits.ts';
 import type { Market } from '../services.ts';

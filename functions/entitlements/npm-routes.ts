@@ -7,7 +7,7 @@ import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../registry/ca
 import { archiveFiles } from '../../registry/catalog/open-files.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { pluginName } from '../../registry/extensions/claude-names.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { admittedCaller } from '../http/api-route.ts';
 import { notFound, statusOf } from '../http/failures.ts';
 import { type FunctionRoute, jsonResponse } from '../http/function-route.ts';

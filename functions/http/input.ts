@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
 import * as z from 'zod';
-import { parseJson } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { parseJson } from '../../registry/json.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { listSome, nearest, shorten } from '../../registry/phrases.ts';
 

@@ -1,8 +1,9 @@
-import { type Catalog, listingId } from '../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { ApprovalView } from '../../registry/market/spending-views.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { count, formatPrice } from '../../registry/phrases.ts';
 import type { TopUp } from '../database/money-schema.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { termsOf } from '../purchases/purchase.ts';
 
 /** No letter holds text that a stranger typed, so none can be used to send words in the registry's name. */

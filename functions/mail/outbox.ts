@@ -5,11 +5,9 @@ import { prepared, preparedInsert, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
+import { MOST_ATTEMPTS } from '../time.ts';
 import type { Letter } from './letters.ts';
 import { isUndeliverable } from './mailer.ts';
-
-/** The waits double from a minute, so the last try comes after about a day and a half. */
-const MOST_ATTEMPTS = 12;
 
 const insertLetter = preparedInsert(letters, (insert) => insert);
 const usersOf = prepared((db) =>

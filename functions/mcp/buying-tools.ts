@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import type { ListingDetail } from '../../registry/catalog/listing-detail.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { packetNameOf } from '../../registry/packet/packet-names.ts';
 import { FILES_TO_A_PAGE } from './reading-tools.ts';
 import type { RegistryAccess } from './registry-access.ts';
 import { packetField, pageField, pageOf, READ_ONLY, SELLER_DATA, sellerText, type Tool, tool } from './tool.ts';
@@ -92,7 +93,7 @@ const library = tool({
     return {
       total: pagination.total,
       packets: entitlements.map(({ listing_id, version, access_status, dataset_name }) => ({
-        packet: listing_id.replace('--', '/'),
+        packet: packetNameOf(listing_id),
         version,
         status: access_status,
         [SELLER_DATA]: { title: sellerText(dataset_name, 100) },

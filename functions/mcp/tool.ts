@@ -1,6 +1,6 @@
 import type { ToolAnnotations } from '@modelcontextprotocol/server';
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { shorten, singleLine } from '../../registry/phrases.ts';
 import type { RegistryAccess } from './registry-access.ts';
 

@@ -3,7 +3,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import { statusOf } from '../accounts/access.ts';
 import { type Organization, organizations, users } from '../database/account-schema.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { lapseWaiting, purchaseView } from '../purchases/purchase.ts';
 import { purchasePage } from '../purchases/purchase-pages.ts';
@@ -67,8 +67,7 @@ export async function changeOrganization(
   await market.db.transaction(async (tx) => {
     await tx.update(organizations).set(changes).where(eq(organizations.id, id));
     // Nobody should go on to pay for what it cannot then download, or to a seller who is not paid.
-    if (!changes.suspendedAt) return;
-    for (const side of [purchases.orgId, purchases.sellerOrgId]) await lapseWaiting(tx, eq(side, id), now);
+    if (changes.suspendedAt) await lapseWaiting(tx, id, now);
   });
   return { organization: await findOrganization(market, id) };
 }

@@ -3,8 +3,8 @@ import pMap from 'p-map';
 import { PacketryError } from '../../registry/errors.ts';
 import { payOut } from '../books/payouts.ts';
 import { deviceCodes, emailTokens, letters, rateWindows } from '../database/account-schema.ts';
-import { type Purchase, payoutAccounts, purchases } from '../database/schema.ts';
-import { logFault } from '../log.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
+import { payoutAccounts } from '../database/selling-schema.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { changePurchase } from '../purchases/change-purchase.ts';
 import { WAITING } from '../purchases/purchase.ts';
@@ -51,8 +51,7 @@ async function forEachDue(
     try {
       await work(withOneCatalog(market), purchase);
     } catch (error) {
-      report.failures++;
-      logFault(market.log, clock === 'payoutAt' ? 'payout_failed' : 'settling_failed', error, { id: purchase.id });
+      counted(market, report, clock === 'payoutAt' ? 'payout_failed' : 'settling_failed', purchase.id)(error);
       if (error instanceof PacketryError && error.details.is_refusal) await putOff(market, purchase, clock, HOUR);
     }
   };
@@ -143,7 +142,6 @@ const IN_TURN = [
   announceReleases,
   followOnboarding,
   payOutShares,
-  sendMail,
   clearExpired,
   followSubmissions,
 ];
@@ -165,6 +163,8 @@ export async function runJobs(market: Market): Promise<JobsReport> {
       for (const job of IN_TURN) await job(market, report);
       report.uploads_cleared = await clearUploads(withOneCatalog(market));
     });
+    // A silent mail server can take minutes, and must not hold up the next run's payments. Each letter is claimed.
+    await sendMail(market, report);
   } finally {
     // They need neither the store nor Stripe, so an outage of those does not hold them up.
     report.webhooks_sent = await deliverWebhooks(market);

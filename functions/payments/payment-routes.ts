@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { successSchema } from '../../registry/api/envelope.ts';
 import { MIB } from '../../registry/limits.ts';
 import { topUps } from '../database/money-schema.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { publicRoute } from '../http/api-route.ts';
 import { notFound } from '../http/failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../http/function-route.ts';

@@ -19,7 +19,6 @@ export interface PaymentOrder {
 
 /** A payment as its processor has it now. */
 export interface Payment {
-  id: string;
   status: 'waiting' | 'paid' | 'canceled';
   /** What lets a browser pay it. It is never stored. */
   clientSecret: string | null;

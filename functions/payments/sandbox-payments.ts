@@ -1,6 +1,6 @@
 import { and, eq } from 'drizzle-orm';
 import { only, type Queries } from '../database/database.ts';
-import { sandboxPayments } from '../database/schema.ts';
+import { sandboxPayments } from '../database/purchase-schema.ts';
 import type { Payment, PaymentOrder, Payments, Payout } from './payments.ts';
 
 type Status = (typeof sandboxPayments.$inferSelect)['status'];
@@ -40,7 +40,6 @@ export class SandboxPayments implements Payments {
   async readPayment(id: string): Promise<Payment> {
     const { status, cents } = only(await this.#db.select().from(sandboxPayments).where(eq(sandboxPayments.id, id)));
     return {
-      id,
       status: status === 'refunded' ? 'paid' : status,
       clientSecret: `${id}_secret`,
       currency: 'usd',

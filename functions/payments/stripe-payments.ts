@@ -78,7 +78,6 @@ export class StripePayments implements Payments {
       const disputes = charge?.disputed ? (await this.#stripe.disputes.list({ payment_intent: id })).data : [];
       const unpaid = intent.status === 'canceled' ? 'canceled' : 'waiting';
       return {
-        id,
         status: intent.status === 'succeeded' ? 'paid' : unpaid,
         clientSecret: intent.client_secret,
         currency: intent.currency,

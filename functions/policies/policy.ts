@@ -4,7 +4,7 @@ import type { Caller } from '../accounts/access.ts';
 import { type Policy, policies } from '../database/account-schema.ts';
 import { only, type Queries } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { notYours } from '../http/failures.ts';
 import { typedText } from '../http/input.ts';
 import { WAITING } from '../purchases/purchase.ts';

@@ -3,7 +3,7 @@ import type { Catalog } from '../../registry/catalog/catalog.ts';
 import { useApproval } from '../approvals/approval.ts';
 import { enterPurchase } from '../books/books.ts';
 import { only, type Queries } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { newId } from '../ids.ts';
 import { decisionLetter, type Letter, receiptLetter, refundLetter } from '../mail/letters.ts';
 import { queueForOrganization, sendLetters } from '../mail/outbox.ts';

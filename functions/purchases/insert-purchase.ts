@@ -2,7 +2,7 @@ import { useApproval } from '../approvals/approval.ts';
 import type { Approval } from '../database/approval-schema.ts';
 import { only } from '../database/database.ts';
 import { preparedInsert } from '../database/prepared.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
 import { accessRequestLetter } from '../mail/letters.ts';

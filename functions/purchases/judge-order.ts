@@ -5,7 +5,7 @@ import { formatPrice } from '../../registry/phrases.ts';
 import { isOpen, needsConsent } from '../../registry/pricing.ts';
 import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
 import type { ApiToken, Organization, Policy } from '../database/account-schema.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { covers, meetsTier } from '../entitlements/coverage.ts';
 import type { SellerStanding } from '../sellers/seller-links.ts';
 import { isUnder, WAITING } from './purchase.ts';

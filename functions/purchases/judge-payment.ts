@@ -1,4 +1,4 @@
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import type { Payment } from '../payments/payments.ts';
 import { after, HOUR } from '../time.ts';
 import { type Changes, completion } from './change-purchase.ts';

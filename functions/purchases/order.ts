@@ -1,14 +1,15 @@
 import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { type Catalog, findListing, type Listing, listingId } from '../../registry/catalog/catalog.ts';
+import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
 import { listingTerms } from '../../registry/catalog/listing-summary.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { PAYMENT_METHODS } from '../../registry/market/words.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { shorten } from '../../registry/phrases.ts';
 import { withoutProcessingFee } from '../../registry/pricing.ts';
 import type { Caller } from '../accounts/access.ts';
 import { prepared, slot } from '../database/prepared.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { idempotencyKeySchema } from '../http/idempotency.ts';
 import { typedText } from '../http/input.ts';
 import { bindingPolicies } from '../policies/policy.ts';

@@ -1,12 +1,12 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
-import type { Caller } from '../accounts/access.ts';
+import { type Caller, isTrading, notActive } from '../accounts/access.ts';
 import { lockOrganization } from '../accounts/account.ts';
 import { useApproval } from '../approvals/approval.ts';
 import type { Approval } from '../database/approval-schema.ts';
 import type { Queries } from '../database/database.ts';
 import { prepared, preparedInsert, slot } from '../database/prepared.ts';
-import { type Purchase, purchaseKeys } from '../database/schema.ts';
+import { type Purchase, purchaseKeys } from '../database/purchase-schema.ts';
 import { keyConflict, requestDigestOf } from '../http/idempotency.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { inTransaction, type Market } from '../services.ts';
@@ -85,7 +85,8 @@ async function judgeAndPlace(
   if (verdict.kind === 'outdated') {
     // A purchase is not given up for one that then could not be paid.
     const [{ balanceCents }, total] = [await walletOf(market.db, caller.org.id), facts.terms.buyer_total_cents];
-    if (facts.method === 'wallet' && balanceCents < total) throw insufficientBalance(balanceCents, total);
+    const isDue = facts.method === 'wallet' && verdict.purchase.status === 'PENDING';
+    if (isDue && balanceCents < total) throw insufficientBalance(balanceCents, total);
     return { ...verdict, letters: [] };
   }
   const placed = await (verdict.kind === 'new'
@@ -100,6 +101,8 @@ async function enterOrder(outside: Market, caller: Caller, order: Order, replace
   const [orgId, requestDigest] = [caller.org.id, requestDigestOf(request)];
   const outcome = await inTransaction(outside, async (market): Promise<Placed | Held> => {
     const org = await lockOrganization(market.db, orgId);
+    // It may have been suspended or deleted since the caller was admitted.
+    if (!isTrading(org)) throw notActive();
     const known = await purchaseByKey(market.db, orgId, key, requestDigest);
     if (known && known.id !== replacedId && !wouldPay(order, known))
       return { kind: 'existing', purchase: known, letters: [] };

@@ -1,9 +1,10 @@
 import { and, desc, eq, type SQL } from 'drizzle-orm';
 import type * as z from 'zod';
 import type { paginationSchema } from '../../registry/api/envelope.ts';
+import { packetNameOf } from '../../registry/packet/packet-names.ts';
 import { type Organization, organizations } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { offsetOf, pagingFields, readPage } from '../http/paging.ts';
 import { listingIdSchema } from './order.ts';
 
@@ -16,10 +17,7 @@ export async function purchasePage(
   query: z.infer<z.ZodObject<typeof purchasePageFields>>,
 ): Promise<{ rows: { purchase: Purchase; buyer: Organization }[]; pagination: z.infer<typeof paginationSchema> }> {
   const page = readPage(query);
-  const matches = and(
-    condition,
-    query.listing_id ? eq(purchases.packet, query.listing_id.replace('--', '/')) : undefined,
-  );
+  const matches = and(condition, query.listing_id ? eq(purchases.packet, packetNameOf(query.listing_id)) : undefined);
   const rows = await db
     .select({ purchase: purchases, buyer: organizations })
     .from(purchases)

@@ -2,7 +2,7 @@ import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
 import { purchaseSchema } from '../../registry/market/buyer-views.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { NO_INPUT } from '../http/input.ts';
 import { spend } from '../http/rate-limits.ts';

@@ -1,13 +1,13 @@
-import { and, eq, inArray, type SQL } from 'drizzle-orm';
-import { listingId } from '../../registry/catalog/catalog.ts';
+import { and, eq, inArray } from 'drizzle-orm';
 import { ASSET_CLASS } from '../../registry/catalog/listing-summary.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { PurchaseView } from '../../registry/market/buyer-views.ts';
 import type { PurchaseStatus } from '../../registry/market/words.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
 import { type Caller, hasScope } from '../accounts/access.ts';
 import type { Queries } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { notYours } from '../http/failures.ts';
 import { DAY, MINUTE } from '../time.ts';
 
@@ -89,12 +89,13 @@ export async function ownPurchase(db: Queries, orgId: string, id: string): Promi
   throw notYours('purchase', '/v1/purchases');
 }
 
-/** Ends the wait of the purchases that meet a condition. Whoever next looks at each cancels it. */
-export async function lapseWaiting(db: Queries, condition: SQL, now: Date): Promise<void> {
-  await db
-    .update(purchases)
-    .set({ expiresAt: now, checkAt: now })
-    .where(and(condition, inArray(purchases.status, WAITING)));
+/** Ends the wait of all that an organization is buying or selling. Whoever next looks at each cancels it. */
+export async function lapseWaiting(db: Queries, orgId: string, now: Date): Promise<void> {
+  for (const side of [purchases.orgId, purchases.sellerOrgId])
+    await db
+      .update(purchases)
+      .set({ expiresAt: now, checkAt: now })
+      .where(and(eq(side, orgId), inArray(purchases.status, WAITING)));
 }
 
 export function wrongState({ status, paymentMethod, paymentId }: Purchase, participle: string): PacketryError {

@@ -2,7 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
 import { organizationById } from '../accounts/account.ts';
 import { only } from '../database/database.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
 import { followTransfer } from '../x402/transfers.ts';

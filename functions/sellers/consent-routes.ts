@@ -1,16 +1,17 @@
 import { and, eq, inArray, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { type AccessRequestView, accessRequestSchema } from '../../registry/market/seller-views.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import type { Organization } from '../database/account-schema.ts';
-import { type Purchase, purchases } from '../database/schema.ts';
+import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { notYours } from '../http/failures.ts';
 import { NO_INPUT } from '../http/input.ts';
 import { type Changes, changePurchase, completion } from '../purchases/change-purchase.ts';
 import { PATIENCE, wrongState } from '../purchases/purchase.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
+import { cancelPurchase, hasLapsed } from '../purchases/settle-purchase.ts';
 import type { Market } from '../services.ts';
 import { after } from '../time.ts';
 import { SELLING, sellersNaming } from './seller-links.ts';
@@ -97,6 +98,7 @@ const decisions = DECISIONS.map(({ verb, participle, summary, changes, isMade })
         await purchasePage(market.db, and(await soldBy(market, caller.org.id), eq(purchases.id, id)), {})
       ).rows;
       if (!found) throw notYours('access request', PATH);
+      if (await hasLapsed(market, found.purchase)) await cancelPurchase(market, id);
       const purchase = await changePurchase(market, id, (latest, now) =>
         latest.status === 'PENDING_CONSENT' ? changes(latest, now) : undefined,
       );

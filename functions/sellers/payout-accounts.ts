@@ -1,7 +1,7 @@
 import { and, eq } from 'drizzle-orm';
 import { only } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';
-import { payoutAccounts } from '../database/schema.ts';
+import { payoutAccounts } from '../database/selling-schema.ts';
 import type { Connect } from '../payments/payments.ts';
 import type { Market } from '../services.ts';
 

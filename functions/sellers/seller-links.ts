@@ -4,7 +4,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { type Access, isTrading } from '../accounts/access.ts';
 import { organizations } from '../database/account-schema.ts';
 import { prepared, slot } from '../database/prepared.ts';
-import { sellerLinks } from '../database/schema.ts';
+import { sellerLinks } from '../database/selling-schema.ts';
 import type { Market } from '../services.ts';
 import { payoutSetup } from './payout-accounts.ts';
 

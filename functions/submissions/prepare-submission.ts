@@ -1,9 +1,9 @@
 import { and, desc, eq, inArray, isNotNull, like, ne } from 'drizzle-orm';
 import { memorySource } from '../../registry/bytes.ts';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { MANIFEST_FILE, packetFolder, sellerIn, sellerPath } from '../../registry/packet/packet.ts';
+import { MANIFEST_FILE, packetFolder, sellerPath } from '../../registry/packet/packet.ts';
+import { listingId, sellerIn } from '../../registry/packet/packet-names.ts';
 import { readSellerFile } from '../../registry/packet/read-config.ts';
 import { shorten, singleLine } from '../../registry/phrases.ts';
 import type { Seller } from '../../registry/schemas/seller.ts';
@@ -16,9 +16,9 @@ import type { Market } from '../services.ts';
 import { assetsOf, isSession, sessionIdOf } from '../uploads/upload-session.ts';
 import { type Bundle, draftSubmission } from './draft-submission.ts';
 import { type ListingRequest, manifestFieldsOf } from './listing-fields.ts';
-import { cancelFirst, IN_REVIEW, refresh, UNSETTLED } from './submission.ts';
+import { cancelFirst, IN_REVIEW, lastHandedIn, refresh, UNSETTLED } from './submission.ts';
 
-type Prepared = Pick<
+export type Prepared = Pick<
   Submission,
   | 'packet'
   | 'sessionId'
@@ -29,7 +29,7 @@ type Prepared = Pick<
   | 'baseSha256'
   | 'validationStatus'
   | 'findings'
->;
+> & { /** What `lastHandedIn` gave before anything else was read. */ follows: number | null };
 
 async function bundleOf({ db }: Market, orgId: string, sessionId: string): Promise<Bundle> {
   const [session] = await db.select().from(uploadSessions).where(isSession(orgId, sessionId));
@@ -128,6 +128,7 @@ export async function prepare(
       `That upload is for ${own}.`,
       `Open a session with the seller and slug of ${name}.`,
     );
+  const follows = await lastHandedIn(market.db, org.id, name);
   const { seller, text: sellerFile } = await sellerFor(market, desk, org, sellerIn(name));
   const merged = await desk.read(`${packetFolder(name)}/${MANIFEST_FILE}`);
   const { base, sessionId } = baseOf(await pendingOf(market, org.id, name), merged);
@@ -152,6 +153,7 @@ export async function prepare(
   });
   return {
     ...drafted,
+    follows,
     packet: name,
     sessionId: bundle?.session.id ?? null,
     manifest: manifest.toString(),

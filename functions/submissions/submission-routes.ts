@@ -4,6 +4,7 @@ import { paginationSchema } from '../../registry/api/envelope.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { submissionSchema } from '../../registry/market/selling-views.ts';
+import { packetNameOf } from '../../registry/packet/packet-names.ts';
 import { packetNameSchema } from '../../registry/schemas/fields.ts';
 import { type Submission, submissions } from '../database/selling-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
@@ -60,7 +61,7 @@ const change = accountRoute({
     'Submit a change to a listing, as a merge patch of its manifest. To withdraw it, send status WITHDRAWN and a status_reason.',
   input: changeSchema,
   async handle({ market, caller: { org }, id, input, setStatus }) {
-    const name = packetNameSchema.safeParse(id.replace('--', '/')).data;
+    const name = packetNameSchema.safeParse(packetNameOf(id)).data;
     if (!name) throw notFound();
     const { submission, isNew } = await (await loadSubmit())(market, org, input, name);
     if (isNew) setStatus(201);

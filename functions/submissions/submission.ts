@@ -1,9 +1,11 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq, inArray, isNotNull, max } from 'drizzle-orm';
 import pMap from 'p-map';
-import { findListing, listingId } from '../../registry/catalog/catalog.ts';
+import { findListing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { SubmissionView } from '../../registry/market/selling-views.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import type { Desk } from '../../registry/selling/desk.ts';
+import type { Queries } from '../database/database.ts';
 import { type Submission, submissions } from '../database/selling-schema.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
@@ -98,4 +100,13 @@ export function cancelFirst({ id }: Submission, message: string): PacketryError 
     `POST ${url}, and then send any change that you still want.`,
     { nextActions: [{ method: 'POST', url, description: 'Cancel it.' }] },
   );
+}
+
+/** It changes whenever a change to the listing reaches review. */
+export async function lastHandedIn(db: Queries, orgId: string, packet: string): Promise<number | null> {
+  const [last] = await db
+    .select({ sequence: max(submissions.sequence) })
+    .from(submissions)
+    .where(and(eq(submissions.orgId, orgId), eq(submissions.packet, packet), isNotNull(submissions.proposed)));
+  return last?.sequence ?? null;
 }

@@ -1,9 +1,10 @@
 import { and, eq, inArray, lte, ne } from 'drizzle-orm';
 import { memorySource } from '../../registry/bytes.ts';
-import { findListing, listingId } from '../../registry/catalog/catalog.ts';
+import { findListing } from '../../registry/catalog/catalog.ts';
 import { digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { MANIFEST_FILE, packetFolder, sellerIn, sellerPath } from '../../registry/packet/packet.ts';
+import { MANIFEST_FILE, packetFolder, sellerPath } from '../../registry/packet/packet.ts';
+import { listingId, sellerIn } from '../../registry/packet/packet-names.ts';
 import { signClaim } from '../../registry/selling/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../registry/selling/desk.ts';
 import { lockOrganization } from '../accounts/account.ts';
@@ -16,8 +17,8 @@ import { newId } from '../ids.ts';
 import type { Market } from '../services.ts';
 import { after, MINUTE } from '../time.ts';
 import type { ListingRequest } from './listing-fields.ts';
-import { prepare } from './prepare-submission.ts';
-import { cancelFirst, deskOf, IN_REVIEW } from './submission.ts';
+import { type Prepared, prepare } from './prepare-submission.ts';
+import { cancelFirst, deskOf, IN_REVIEW, lastHandedIn } from './submission.ts';
 
 const MOST_IN_REVIEW = 20;
 /** Longer than any request lasts. */
@@ -26,7 +27,7 @@ const SUBMITTING_SECONDS = 2 * MINUTE;
 /** Records a submission before anything is sent, so that a repeat finishes it and no two of one listing cross. */
 function record(
   { db, clock }: Market,
-  row: Omit<typeof submissions.$inferInsert, 'id' | 'createdAt' | 'checkAt'>,
+  { follows, ...row }: Prepared & Pick<Submission, 'orgId' | 'idempotencyKey' | 'requestDigest' | 'branch'>,
 ): Promise<Submission> {
   return db.transaction(async (tx) => {
     await lockOrganization(tx, row.orgId);
@@ -40,11 +41,9 @@ function record(
     );
     if (known) return known;
     const isRival = and(isOurs, eq(submissions.packet, row.packet), eq(submissions.status, 'SUBMITTING'));
-    await tx
-      .update(submissions)
-      .set({ status: 'SUPERSEDED' })
-      .where(and(isRival, lte(submissions.checkAt, now)));
-    if ((await tx.$count(submissions, isRival)) > 0)
+    // This one does not include the change of one that failed. So a repeat of that must begin again, and build on this.
+    await tx.delete(submissions).where(and(isRival, lte(submissions.checkAt, now)));
+    if ((await tx.$count(submissions, isRival)) > 0 || (await lastHandedIn(tx, row.orgId, row.packet)) !== follows)
       throw new PacketryError(
         'SUBMISSION_CONFLICT',
         'Another change to this listing is being submitted just now.',
@@ -135,25 +134,20 @@ export async function submit(
     idempotencyKey: request.idempotency_key,
     requestDigest: requestDigestOf({ ...request, changed }),
   };
-  const known = replayOf(
-    await market.db
-      .select()
-      .from(submissions)
-      .where(and(eq(submissions.orgId, org.id), eq(submissions.idempotencyKey, keyed.idempotencyKey))),
-    keyed.requestDigest,
-  );
+  const isOurs = and(eq(submissions.orgId, org.id), eq(submissions.idempotencyKey, keyed.idempotencyKey));
+  // A repeat stands in the way of other changes again.
+  await market.db
+    .update(submissions)
+    .set({ checkAt: after(market.clock(), SUBMITTING_SECONDS) })
+    .where(and(isOurs, eq(submissions.status, 'SUBMITTING'), eq(submissions.requestDigest, keyed.requestDigest)));
+  const known = replayOf(await market.db.select().from(submissions).where(isOurs), keyed.requestDigest);
   if (known && known.status !== 'SUBMITTING') return { submission: known, isNew: false };
   await spend(market, 'review_looks_per_org', org.id);
   const desk = await deskOf(market);
   const prepared = known ?? (await prepare(market, desk, org, request, changed));
   await spend(market, 'submissions_per_org', org.id);
-  const submission =
-    known ??
-    (await record(market, {
-      ...keyed,
-      ...prepared,
-      branch: `${BRANCH_PREFIX}${org.id}/${listingId(prepared.packet)}`,
-    }));
+  const branch = `${BRANCH_PREFIX}${org.id}/${listingId(prepared.packet)}`;
+  const submission = 'id' in prepared ? prepared : await record(market, { ...keyed, ...prepared, branch });
   return {
     submission: submission.status === 'SUBMITTING' ? await handIn(market, desk, submission) : submission,
     isNew: !known,

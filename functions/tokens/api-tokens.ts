@@ -1,6 +1,7 @@
 import { and, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { digestOf } from '../../registry/digest.ts';
+import { PacketryError } from '../../registry/errors.ts';
 import { SCOPES } from '../../registry/market/words.ts';
 import type { Caller } from '../accounts/access.ts';
 import { type ApiToken, apiTokens, organizations, users } from '../database/account-schema.ts';
@@ -19,6 +20,17 @@ export const scopesSchema = z.array(z.enum(SCOPES)).min(1, `Name at least one of
 
 export function isUsable(now: Date | SQL): SQL | undefined {
   return and(isNull(apiTokens.revokedAt), or(isNull(apiTokens.expiresAt), gt(apiTokens.expiresAt, now)));
+}
+
+export const MOST_TOKENS = 100;
+
+export async function requireRoomForToken({ db, clock }: Market, userId: string): Promise<void> {
+  if ((await db.$count(apiTokens, and(eq(apiTokens.userId, userId), isUsable(clock())))) < MOST_TOKENS) return;
+  throw new PacketryError(
+    'TOO_MANY_TOKENS',
+    `You have ${MOST_TOKENS} API tokens, which is the limit.`,
+    'Revoke one first.',
+  );
 }
 
 /** The secret is returned this once. Only its hash is kept. */

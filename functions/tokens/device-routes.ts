@@ -15,8 +15,7 @@ import { newSecret } from '../ids.ts';
 import { chosenPolicy, policyIdSchema } from '../policies/policy.ts';
 import type { Market } from '../services.ts';
 import { after, DAY, MINUTE } from '../time.ts';
-import { mintApiToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
-import { requireRoomForToken } from './token-routes.ts';
+import { mintApiToken, requireRoomForToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
 
 const CODE_SECONDS = 15 * MINUTE;
 const POLL_SECONDS = 5;

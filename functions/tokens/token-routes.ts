@@ -1,7 +1,6 @@
 import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
-import { PacketryError } from '../../registry/errors.ts';
 import { type TokenView, tokenSchema } from '../../registry/market/account-views.ts';
 import { whileLoggedIn } from '../accounts/authenticate.ts';
 import { type ApiToken, apiTokens, users } from '../database/account-schema.ts';
@@ -11,9 +10,14 @@ import { NO_INPUT } from '../http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../http/paging.ts';
 import { chosenPolicy, policyIdSchema } from '../policies/policy.ts';
 import type { Market } from '../services.ts';
-import { isUsable, mintApiToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
-
-const MOST_TOKENS = 100;
+import {
+  isUsable,
+  MOST_TOKENS,
+  mintApiToken,
+  requireRoomForToken,
+  scopesSchema,
+  tokenNameSchema,
+} from './api-tokens.ts';
 
 const revokedSchema = z.object({ revoked: z.literal(true) });
 
@@ -27,15 +31,6 @@ function tokenView({ id, name, scopes, policyId, createdAt, lastUsedAt, expiresA
     last_used_at: lastUsedAt?.toISOString() ?? null,
     expires_at: expiresAt?.toISOString() ?? null,
   };
-}
-
-export async function requireRoomForToken({ db, clock }: Market, userId: string): Promise<void> {
-  if ((await db.$count(apiTokens, and(eq(apiTokens.userId, userId), isUsable(clock())))) < MOST_TOKENS) return;
-  throw new PacketryError(
-    'TOO_MANY_TOKENS',
-    `You have ${MOST_TOKENS} API tokens, which is the limit.`,
-    'Revoke one first.',
-  );
 }
 
 async function revoke({ db, clock }: Market, userId: string, id: string): Promise<boolean> {

@@ -2,6 +2,7 @@ import { and, eq, inArray, lte, ne, or } from 'drizzle-orm';
 import pMap from 'p-map';
 import { findListing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import type { Queries } from '../database/database.ts';
 import {
   submissions,
   type UploadAsset,
@@ -9,6 +10,7 @@ import {
   uploadAssets,
   uploadSessions,
 } from '../database/selling-schema.ts';
+import { newId } from '../ids.ts';
 import type { Market } from '../services.ts';
 import { UNSETTLED } from '../submissions/submission.ts';
 import { after } from '../time.ts';
@@ -50,6 +52,17 @@ async function isAwaited({ db }: Market, { id }: UploadSession): Promise<boolean
 }
 
 /** Its row stays until its last links have expired, so that what is still sent to them is cleared too. */
+function discarded(now: Date): Pick<UploadSession, 'status' | 'idempotencyKey' | 'expiresAt'> {
+  return { status: 'DISCARDED', idempotencyKey: null, expiresAt: after(now, UPLOAD_LIMITS.link_seconds) };
+}
+
+/** A file that another has replaced still has its links, so it moves to a discarded session of its own. */
+export async function discardAsset(tx: Queries, session: UploadSession, asset: UploadAsset, now: Date): Promise<void> {
+  const sessionId = newId('ups');
+  await tx.insert(uploadSessions).values({ ...session, id: sessionId, ...discarded(now) });
+  await tx.insert(uploadAssets).values({ ...asset, sessionId });
+}
+
 export async function discard(market: Market, session: UploadSession): Promise<void> {
   if (await isAwaited(market, session))
     throw new PacketryError(
@@ -57,12 +70,7 @@ export async function discard(market: Market, session: UploadSession): Promise<v
       'A submission waits on these files.',
       'Cancel the submission first.',
     );
-  const ended = {
-    status: 'DISCARDED',
-    idempotencyKey: null,
-    expiresAt: after(market.clock(), UPLOAD_LIMITS.link_seconds),
-  } as const;
-  await market.db.update(uploadSessions).set(ended).where(eq(uploadSessions.id, session.id));
+  await market.db.update(uploadSessions).set(discarded(market.clock())).where(eq(uploadSessions.id, session.id));
   await forgetBytes(market, session, await assetsOf(market.db, session));
 }
 

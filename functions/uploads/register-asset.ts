@@ -17,7 +17,7 @@ import { requestDigestOf } from '../http/idempotency.ts';
 import { invalidInput } from '../http/input.ts';
 import type { Market } from '../services.ts';
 import { after } from '../time.ts';
-import { forgetBytes } from './clear-uploads.ts';
+import { discardAsset, forgetBytes } from './clear-uploads.ts';
 import { LIST_SESSIONS } from './open-session.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 import { found, isSession } from './upload-session.ts';
@@ -172,6 +172,7 @@ export async function registerAsset(
           set: { ...asset, inspection: null },
         });
     }
+    if (old && old.digest !== asset.digest) await discardAsset(tx, session, old, market.clock());
     if (session.status === 'OPEN')
       await tx
         .update(uploadSessions)

@@ -1,7 +1,6 @@
 import { and, desc, eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import {
   topUpSchema,
@@ -10,10 +9,11 @@ import {
   walletTransactionSchema,
 } from '../../registry/market/wallet-views.ts';
 import { TOP_UP_CENTS } from '../../registry/market/words.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { admit, hasScope } from '../accounts/access.ts';
 import { only } from '../database/database.ts';
 import { topUps, walletTransactions } from '../database/money-schema.ts';
-import { purchases } from '../database/schema.ts';
+import { purchases } from '../database/purchase-schema.ts';
 import { accountRoute } from '../http/api-route.ts';
 import { idempotencyKeySchema, keyConflict } from '../http/idempotency.ts';
 import { NO_INPUT } from '../http/input.ts';

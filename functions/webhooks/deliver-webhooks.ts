@@ -5,10 +5,8 @@ import { shorten, singleLine } from '../../registry/phrases.ts';
 import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
 import { describeFault } from '../log.ts';
 import type { Market } from '../services.ts';
-import { after, DAY, MINUTE } from '../time.ts';
+import { after, DAY, MINUTE, MOST_ATTEMPTS } from '../time.ts';
 
-/** The waits double from a minute, so the last try comes after about a day and a half. */
-const MOST_ATTEMPTS = 12;
 const KEPT_SECONDS = 30 * DAY;
 const TARGETS_AT_ONCE = 8;
 /** After this no delivery is begun, so that slow targets cannot put off the next run's payments. */

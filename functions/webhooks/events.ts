@@ -3,7 +3,7 @@ import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/market/words.ts';
 import type { Queries } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { type Webhook, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
 import { newId } from '../ids.ts';
 import { purchaseView } from '../purchases/purchase.ts';

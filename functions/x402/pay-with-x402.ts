@@ -2,7 +2,7 @@ import { and, eq, lte } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import { formatPrice, shorten } from '../../registry/phrases.ts';
 import { x402Transfers } from '../database/money-schema.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { logFault } from '../log.ts';
 import { changeInTransaction, lockPurchase } from '../purchases/change-purchase.ts';
 import { ownPurchase, termsOf } from '../purchases/purchase.ts';

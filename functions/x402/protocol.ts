@@ -7,7 +7,7 @@ import type { PaymentPayload, PaymentRequirements } from '@x402/core/types';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
 import type { X402Transfer } from '../database/money-schema.ts';
-import type { Purchase } from '../database/schema.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { Challenge } from '../http/failures.ts';
 import { termsOf } from '../purchases/purchase.ts';
 import { MINUTE } from '../time.ts';

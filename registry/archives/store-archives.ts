@@ -10,6 +10,7 @@ import {
 } from '../extensions/adapt.ts';
 import { suits } from '../extensions/tools.ts';
 import type { Archive, Archives } from '../ledger/record.ts';
+import { inventorySize } from '../ledger/record.ts';
 import { LIMITS } from '../limits.ts';
 import type { PacketDescription } from '../packet/describe-packet.ts';
 import { assetKey } from '../store/keys.ts';
@@ -33,11 +34,7 @@ export async function storeArchives(
   { public_manifest: manifest, contents }: PacketDescription,
 ): Promise<Archives> {
   const { assets, type } = manifest;
-  if (
-    assets.length === 0 ||
-    assets.reduce((total, asset) => total + asset.file_size_bytes, 0) > LIMITS.max_archive_bytes
-  )
-    return {};
+  if (assets.length === 0 || inventorySize(assets) > LIMITS.max_archive_bytes) return {};
   const entries: ArchiveEntry[] = [];
   for (const { original_filename: path, content_sha256: digest, executable } of assets) {
     const key = assetKey(digest);

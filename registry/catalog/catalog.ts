@@ -5,6 +5,7 @@ import type { Ledger } from '../ledger/ledger.ts';
 import type { LedgerState, ReleaseEntries } from '../ledger/ledger-state.ts';
 import { type PacketRecord, readRecord } from '../ledger/record.ts';
 import type { PublicKey } from '../ledger/signing.ts';
+import { listingId } from '../packet/packet-names.ts';
 import type { Seller } from '../schemas/seller.ts';
 import { normalizeSiteUrl, type Settings } from '../schemas/settings.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
@@ -40,10 +41,6 @@ export interface Catalog {
   /** The ledger's entries, as they are stored. */
   log: readonly string[];
   headDigest: string | null;
-}
-
-export function listingId(name: string): string {
-  return name.replace('/', '--');
 }
 
 const listingsById = new WeakMap<Catalog, Map<string, Listing>>();

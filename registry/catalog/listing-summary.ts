@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { inventorySize } from '../ledger/record.ts';
 import { commercialTerms, isOpen } from '../pricing.ts';
 import type { CommercialTerms } from '../schemas/commercial-terms.ts';
 import { digestSchema } from '../schemas/fields.ts';
@@ -40,7 +41,7 @@ export const listingSummarySchema = z.object({
 export type ListingSummary = z.infer<typeof listingSummarySchema>;
 
 export function totalSize({ record }: Release): number {
-  return record.public_manifest.assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+  return inventorySize(record.public_manifest.assets);
 }
 
 /** What the listing shows, and what checkout charges. */

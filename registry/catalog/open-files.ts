@@ -2,8 +2,9 @@ import { posix } from 'node:path';
 import { hexOf } from '../digest.ts';
 import { ARCHIVE_KINDS, type Archives, type InventoryItem, publicAssets } from '../ledger/record.ts';
 import { MIB } from '../limits.ts';
+import { listingId } from '../packet/packet-names.ts';
 import { isOpen } from '../pricing.ts';
-import { type Catalog, listingId, type Release } from './catalog.ts';
+import type { Catalog, Release } from './catalog.ts';
 
 /** The most that GitHub, and so GitHub Pages, takes in one file. Anything larger is served from the store. */
 export const LARGEST_STATIC_FILE = 100 * MIB;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { digestOf, hexOf } from '../digest.ts';
 import { LONGEST_SKILL_DESCRIPTION } from '../extensions/skill-file.ts';
-import { slugIn } from '../packet/packet.ts';
+import { slugIn } from '../packet/packet-names.ts';
 import { shorten } from '../phrases.ts';
 import { isOpen } from '../pricing.ts';
 import { openArchives } from './archive-links.ts';

@@ -1,14 +1,15 @@
 import { posix } from 'node:path';
 import { stringify } from 'yaml';
-import { parseJson } from '../digest.ts';
+import { isRecord, parseJson } from '../json.ts';
 import type { PublicManifest } from '../ledger/record.ts';
-import { normalizePath, sellerIn, slugIn } from '../packet/packet.ts';
+import { normalizePath } from '../packet/packet.ts';
+import { sellerIn, slugIn } from '../packet/packet-names.ts';
 import type { Target } from '../schemas/vocabularies.ts';
 import { decodeText } from '../text/encodings.ts';
 import { pluginName } from './claude-names.ts';
 import { ownDependency } from './dependencies.ts';
 import type { Dependency } from './extension-facts.ts';
-import { isRecord, isStrict, readFrontMatter } from './front-matter.ts';
+import { isStrict, readFrontMatter } from './front-matter.ts';
 import { isSkillFile, SKILL_FILE, skillFileOf } from './skill-file.ts';
 import { CLAUDE_MANIFEST, PLUGIN_HOSTS } from './survey/plugin-hosts.ts';
 

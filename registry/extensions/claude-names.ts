@@ -1,4 +1,5 @@
 import { digestOf, hexOf } from '../digest.ts';
+import { listingId } from '../packet/packet-names.ts';
 
 const OFFICIAL = /official[^a-z0-9]*(anthropic|claude)|(anthropic|claude)[^a-z0-9]*official/i;
 const RESERVED_PLUGIN = /^(claude|anthropics?)(-|$)|^cc-plugin-/i;
@@ -17,7 +18,7 @@ function unreserved(name: string, reserved: RegExp): string {
 
 /** A packet's name in Claude Code and npm: its listing id if that is allowed. No two packets get the same one. */
 export function pluginName(packetName: string): string {
-  return unreserved(packetName.replace('/', '--'), RESERVED_PLUGIN);
+  return unreserved(listingId(packetName), RESERVED_PLUGIN);
 }
 
 /** `part` is counted from 1. */

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Listing } from '../catalog/catalog.ts';
+import { packetNameOf } from '../packet/packet-names.ts';
 import { isOpen } from '../pricing.ts';
 import type { Dependency, ExtensionFacts } from './extension-facts.ts';
 import { suits } from './tools.ts';
@@ -23,7 +24,7 @@ export const statedDependencySchema = z.union([
 export function ownDependency(stated: unknown, seller: string): Dependency | undefined {
   const { name, version = '*', marketplace } = statedDependencySchema.safeParse(stated).data ?? {};
   if (name === undefined || marketplace !== undefined) return undefined;
-  return { name: name.includes('--') ? name.replace('--', '/') : `${seller}/${name}`, range: version };
+  return { name: name.includes('--') ? packetNameOf(name) : `${seller}/${name}`, range: version };
 }
 
 /** A packet that another depends on, as the working tree or the ledger has it. */
@@ -45,7 +46,8 @@ interface PeerTerms {
 
 function absenceOf({ type = '', status }: PeerTerms, facts: ExtensionFacts | null | undefined): string | undefined {
   if (status === 'DRAFT' || status === 'WITHDRAWN') return status === 'DRAFT' ? 'is a draft' : 'is withdrawn';
-  if (!['plugin', 'skill', 'bundle'].includes(type)) return 'is not a plugin, a skill or a bundle of skills';
+  const isOfSkills = type === 'bundle' && facts?.components.some(({ kind }) => kind === 'skill');
+  if (type !== 'plugin' && type !== 'skill' && !isOfSkills) return 'is not a plugin, a skill or a bundle of skills';
   return suits(type, facts?.works_in ?? [], 'claude-code') ? undefined : 'does not load in Claude Code';
 }
 

@@ -1,3 +1,4 @@
+import { isRecord } from '../json.ts';
 import { LIMITS } from '../limits.ts';
 import { formatNumber } from '../phrases.ts';
 import { withUnixLineEnds } from '../text/lines.ts';
@@ -17,10 +18,6 @@ export interface FrontMatter {
 }
 
 const KEY_AND_VALUE = /^([\w-]+):[ \t]+(\S.*)$/s;
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
 
 function parse(yaml: string): Pick<FrontMatter, 'fields' | 'broken'> {
   const parsed = parseBounded(yaml);

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import type { PublicManifest } from '../ledger/record.ts';
 import { pathFault } from '../packet/file-names.ts';
-import { leavesFolder, normalizePath, slugIn } from '../packet/packet.ts';
+import { leavesFolder, normalizePath } from '../packet/packet.ts';
+import { slugIn } from '../packet/packet-names.ts';
 import type { Target } from '../schemas/vocabularies.ts';
 import { GENERIC_FOLDER, TOOLS } from './tools.ts';
 

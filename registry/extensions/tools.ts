@@ -1,4 +1,4 @@
-import type { Target } from '../schemas/vocabularies.ts';
+import { TARGETS, type Target } from '../schemas/vocabularies.ts';
 import type { ComponentKind } from './extension-facts.ts';
 
 export const GENERIC_FOLDER = 'packets_modules';
@@ -30,7 +30,7 @@ export const TOOLS: Readonly<Record<Target, Tool>> = {
 };
 
 /** `generic` stands for any tool, except with a plugin, which each host loads in its own way. */
-export function suits(type: string | undefined, worksIn: readonly Target[], target: Target): boolean {
+export function suits(type: string | undefined, worksIn: readonly string[], target: Target): boolean {
   return worksIn.includes(target) || (type !== 'plugin' && worksIn.includes('generic'));
 }
 
@@ -48,3 +48,8 @@ export const COMPONENT_LABELS: Readonly<Record<ComponentKind, string>> = {
   option: 'Options',
   script: 'Scripts',
 };
+
+/** Every tool that `install` would take it for. */
+export function suitedTargets({ type, works_in }: { type: string; works_in: readonly string[] }): Target[] {
+  return TARGETS.filter((target) => suits(type, works_in, target));
+}

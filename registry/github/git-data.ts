@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
 import { type FileSource, readAll } from '../bytes.ts';
+import { blobId } from '../digest.ts';
 import { type GitHub, undefinedIfStatus } from './github.ts';
 
 /** GitHub limits how often content may be created, so past this many files, text goes inside the tree's own request. */
@@ -76,11 +76,7 @@ export class GitData {
       const [bytes, mode] = [await readAll(source.open()), executable ? ('100755' as const) : ('100644' as const)];
       const old =
         replaces !== undefined && path.startsWith(`${replaces}/`) ? present.get(path) : await this.#entryAt(tip, path);
-      if (
-        old?.mode !== mode ||
-        old.sha !== createHash('sha1').update(`blob ${bytes.length}\0`).update(bytes).digest('hex')
-      )
-        changed.push({ path, mode, bytes });
+      if (old?.mode !== mode || old.sha !== blobId(bytes)) changed.push({ path, mode, bytes });
     }
     const removed = [...present.keys()]
       .filter((path) => !files.has(path))

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf, parseJson } from '../digest.ts';
+import { canonicalJson, digestOf } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
+import { parseJson } from '../json.ts';
 import { type Change, type Entry, LEDGER_VERSION, signedEntrySchema } from './entry.ts';
 import { isSignedBy, type PublicKey, type SigningKey, signText } from './signing.ts';
 

@@ -175,3 +175,7 @@ export async function readRecord(store: ObjectStore, digest: string): Promise<Pa
   if (digestOf(bytes) !== digest) throw damagedObject(recordKey(digest));
   return recordSchema.parse(JSON.parse(bytes.toString()));
 }
+
+export function inventorySize(assets: readonly Pick<InventoryItem, 'file_size_bytes'>[]): number {
+  return assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+}

@@ -17,12 +17,12 @@ import { readDocument } from '../yaml/read-document.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
 import {
   type Asset,
-  assetSize,
   isExtension,
   isOpenPacket,
   MANIFEST_FILE,
   type Packet,
   type PacketFolder,
+  sizeOfAssets,
 } from './packet.ts';
 import type { SellerFile } from './read-config.ts';
 import { isReadme, selectAssets } from './select-assets.ts';
@@ -55,7 +55,9 @@ async function stagedSource(
   const account = sellerFile?.value?.account_id;
   const digest = asset.declared?.entry.content_sha256;
   if (!store || !digest) return undefined;
-  if (await hasReleased?.(digest)) return storedSource(store, assetKey(digest));
+  // A rehearsal has released what it has not stored.
+  const released = (await hasReleased?.(digest)) && (await storedSource(store, assetKey(digest)));
+  if (released) return released;
   return account ? storedSource(store, stagingKey(account, seller, digest)) : undefined;
 }
 
@@ -96,7 +98,7 @@ export async function gatherPacket(folder: PacketFolder, context: PacketContext)
       if (asset.declared?.entry.staged) asset.source ??= await stagedSource(asset, folder.seller, context);
     };
     await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
-    const isWithinTotal = assets.reduce((total, asset) => total + assetSize(asset), 0) <= LIMITS.max_packet_bytes;
+    const isWithinTotal = sizeOfAssets(assets) <= LIMITS.max_packet_bytes;
     for (const asset of isWithinTotal ? assets : []) {
       const known = context.inspections?.get(asset.path);
       if (known) asset.inspection = known;

@@ -104,6 +104,10 @@ export function assetSize(asset: Asset): number {
   return asset.source?.size ?? asset.declared?.entry.file_size_bytes ?? 0;
 }
 
+export function sizeOfAssets(assets: readonly Asset[]): number {
+  return assets.reduce((total, asset) => total + assetSize(asset), 0);
+}
+
 export function isOpenPacket({ price_cents, rights_passport }: PartialManifest): boolean {
   return isOpen({ price_cents, access_mode: rights_passport.access_mode });
 }
@@ -136,14 +140,6 @@ export function normalizePath(typed: string): string {
 
 export function leavesFolder(path: string): boolean {
   return /^([/~]|[a-z]:)/i.test(path) || path.split('/').includes('..');
-}
-
-export function sellerIn(packetName: string): string {
-  return packetName.slice(0, packetName.indexOf('/'));
-}
-
-export function slugIn(packetName: string): string {
-  return packetName.slice(packetName.indexOf('/') + 1);
 }
 
 /** From the registry's root. */

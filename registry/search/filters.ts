@@ -1,5 +1,6 @@
 import type { Listing } from '../catalog/catalog.ts';
 import { ASSET_CLASS, type ListingSummary } from '../catalog/listing-summary.ts';
+import { suitedTargets } from '../extensions/tools.ts';
 import {
   FILE_FORMATS,
   LICENSE_FAMILIES,
@@ -65,7 +66,7 @@ export const FILTERS: readonly Filter[] = [
     type: 'text',
     values: TARGETS,
     description: 'An agent tool that it works in.',
-    of: ({ summary }) => summary.works_in,
+    of: ({ summary }) => suitedTargets(summary),
   },
   {
     name: 'asset_class',

@@ -5,9 +5,8 @@ import { dirname, join } from 'node:path';
 import { type ByteRange, type ByteStream, streamFile } from '../bytes.ts';
 import { hexOf } from '../digest.ts';
 import { systemCode, undefinedIfMissing } from '../errors.ts';
+import { LINK_SECRET_KEY } from './keys.ts';
 import type { DownloadLink, ObjectStore, UploadLink, UploadTerms } from './object-store.ts';
-
-const LINK_SECRET_KEY = 'cache/link-secret';
 
 type Signed = { expires: string; signature: string };
 

@@ -29,8 +29,10 @@ export function uploadPrefix(account: string, seller: string, digest: string): s
 /** It signs the claims in the bot's pull requests. Without it, those that are not yet released must be submitted again. */
 export const CLAIM_SECRET_KEY = 'secrets/claim';
 
-/** What is under `cache/` only saves time, and can be deleted. */
+/** What is under `cache/` is made again if it is deleted. */
 export const LEDGER_PACK_KEY = 'cache/ledger.jsonl';
 export const RELEASE_PROGRESS_KEY = 'cache/release-progress.json';
 export const SEARCH_INDEX_KEY = 'cache/search-index';
 export const PROBE_KEY = 'cache/probe';
+/** A folder store signs its links with it. */
+export const LINK_SECRET_KEY = 'cache/link-secret';

@@ -34,7 +34,7 @@ function readChoice(typed: string, choices: readonly string[]): Spelling {
   const meant = choices.find((choice) => fold(choice) === fold(typed));
   if (meant) return { value: meant, isLabel: true };
   const guess = nearest(typed.replace(/[-_ ]\d\.\d$/, ''), choices);
-  const all = listSome(choices, choices.length).replace(/ and (\S+)$/, ' or $1');
+  const all = listSome(choices, choices.length, 'or');
   return {
     message: `is ${quote(typed)}, which is not one of its values.`,
     fix: `${guess ? `Did you mean ${guess}? ` : ''}Write ${all}.`,

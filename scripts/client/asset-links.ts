@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { downloadUrl } from '../../registry/catalog/open-files.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { InventoryItem } from '../../registry/ledger/record.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { formatPrice } from '../../registry/phrases.ts';
 import { type Acquisition, acquire, entitlementsTo, type Terms } from './purchase.ts';
 import type { SignedRelease } from './signed-release.ts';

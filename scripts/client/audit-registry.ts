@@ -1,12 +1,12 @@
 import { compactVerify, createLocalJWKSet } from 'jose';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { canonicalJson, digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
 import type { EntryOf } from '../../registry/ledger/entry.ts';
 import { LedgerState } from '../../registry/ledger/ledger-state.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { listSome } from '../../registry/phrases.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 

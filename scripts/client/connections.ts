@@ -60,7 +60,7 @@ export class Connections {
     if (only && known.length === 1) return this.to(only);
     throw new PacketryError(
       'USAGE_ERROR',
-      only ? `It could be ${listSome(known).replace(' and ', ' or ')}.` : 'No registry was named.',
+      only ? `It could be ${listSome(known, 5, 'or')}.` : 'No registry was named.',
       'Give --registry URL, or set PACKETRY_URL.',
     );
   }

@@ -1,9 +1,9 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { parseJson } from '../../registry/digest.ts';
 import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { parseJson } from '../../registry/json.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { decodeText } from '../../registry/text/encodings.ts';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { PaymentMethod } from '../../registry/market/words.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { formatPrice } from '../../registry/phrases.ts';
 import type { RegistryClient } from './registry-client.ts';
 

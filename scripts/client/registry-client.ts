@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { failureSchema, successSchema } from '../../registry/api/envelope.ts';
-import { parseJson } from '../../registry/digest.ts';
 import { isApiErrorCode, messageOf, PacketryError } from '../../registry/errors.ts';
+import { parseJson } from '../../registry/json.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
 import { MIB } from '../../registry/limits.ts';
 import { isLoopback, normalizeSiteUrl } from '../../registry/schemas/settings.ts';

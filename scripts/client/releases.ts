@@ -1,7 +1,7 @@
 import semver from 'semver';
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
+import { listingId, packetNameOf } from '../../registry/packet/packet-names.ts';
 import { listSome } from '../../registry/phrases.ts';
 import { packetNameSchema, versionSchema } from '../../registry/schemas/fields.ts';
 import { quote } from '../../registry/yaml/spellings.ts';
@@ -23,7 +23,7 @@ export type VersionEntry = z.infer<typeof versionEntrySchema>;
 /** `seller/slug` or a listing's id, with an optional `@range`. */
 export function parseRequest(typed: string): PacketRequest {
   const [, stated = '', range] = /^@?([^@]*)(?:@(.*))?$/s.exec(typed.trim()) ?? [];
-  const name = stated.toLowerCase().replace('--', '/').replace(/\/$/, '');
+  const name = packetNameOf(stated.toLowerCase()).replace(/\/$/, '');
   if (!packetNameSchema.safeParse(name).success)
     throw new PacketryError(
       'USAGE_ERROR',

@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { chmod, mkdir, rename, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { digestOfStream, streamFile } from '../../registry/bytes.ts';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import type { InventoryItem } from '../../registry/ledger/record.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { findLinks } from './asset-links.ts';
 import { downloadAll } from './downloads.ts';
 import type { SignedRelease } from './signed-release.ts';
@@ -35,7 +35,8 @@ export async function saveRelease(release: SignedRelease, root: string): Promise
   const { linkTo } = await findLinks(release, { isAutomatic: false });
   const unfinished = `${folder}.part`;
   const downloads = assets.map((asset) => ({ asset, path: join(unfinished, asset.original_filename) }));
-  for (const { path } of downloads) await mkdir(dirname(path), { recursive: true });
+  for (const needed of [unfinished, ...downloads.map(({ path }) => dirname(path))])
+    await mkdir(needed, { recursive: true });
   // What was paid for should not slip into the project's Git history.
   await writeFile(join(root, DOWNLOADS, '.gitignore'), '*\n');
   await downloadAll(downloads, linkTo, () => {});

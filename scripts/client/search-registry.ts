@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { paginationSchema } from '../../registry/api/envelope.ts';
+import { suitedTargets } from '../../registry/extensions/tools.ts';
 import { documentFinder } from '../../registry/search/find-documents.ts';
 import { buildPostings } from '../../registry/search/postings.ts';
 import { parseSearchQuery, type SearchQuery } from '../../registry/search/query.ts';
@@ -53,7 +54,7 @@ async function searchIndex(client: RegistryClient, search: Search): Promise<Resu
       filterTerm('type', summary.type),
       filterTerm('license_family', summary.license_family ?? ''),
       filterTerm('training_allowed', summary.training_allowed),
-      ...summary.works_in.map((target) => filterTerm('target', target)),
+      ...suitedTargets(summary).map((target) => filterTerm('target', target)),
     ],
   }));
   const query = parseSearchQuery(new URLSearchParams(queryString(search)));

@@ -1,11 +1,12 @@
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
-import { canonicalJson, digestOf, parseJson } from '../../registry/digest.ts';
+import { canonicalJson, digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { extensionSchema } from '../../registry/extensions/extension-facts.ts';
+import { parseJson } from '../../registry/json.ts';
 import { type PublicManifest, publicManifestSchema } from '../../registry/ledger/record.ts';
 import { isSignedBy, type PublicKey } from '../../registry/ledger/signing.ts';
 import { pathFault } from '../../registry/packet/file-names.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { TARGETS, type Target } from '../../registry/schemas/vocabularies.ts';
 import { quote } from '../../registry/yaml/spellings.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';

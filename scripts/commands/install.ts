@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/errors.ts';
+import { inventorySize } from '../../registry/ledger/record.ts';
 import { count, formatBytes, formatPrice } from '../../registry/phrases.ts';
 import { TARGETS } from '../../registry/schemas/vocabularies.ts';
 import { priceToPay } from '../client/asset-links.ts';
@@ -10,9 +11,9 @@ import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions, purchaseOptions } from '../options.ts';
 import { chooseTarget } from '../project/choose-target.ts';
 import { installedState, isComplete } from '../project/installed-state.ts';
-import { type Choice, Installer, type InstallerParts, lockedRelease } from '../project/installer.ts';
+import { type Choice, Installer, type InstallerParts } from '../project/installer.ts';
 import { CHANNELS, LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
-import { sourceOf } from '../project/locked-source.ts';
+import { lockedRelease, sourceOf } from '../project/locked-source.ts';
 import { oldState } from '../project/old-state.ts';
 import { editsInTheWay } from '../project/ownership.ts';
 import { planInstall } from '../project/plan-install.ts';
@@ -103,7 +104,7 @@ async function preflight(
   const plan = await planInstall(project, release, target, parts);
   const { name, version, type, assets } = release.manifest;
   const [install_path, files] = [plan.folder?.name ?? null, plan.folder ? assets : []];
-  const size_bytes = files.reduce((total, asset) => total + asset.file_size_bytes, 0);
+  const size_bytes = inventorySize(files);
   const amount_cents = await priceToPay(release);
   const needed = target === 'claude-code' ? (release.extension?.dependencies ?? []) : [];
   return {

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../../registry/contract/policy.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { packetFolder } from '../../registry/packet/packet.ts';
+import { packetFolder, sizeOfAssets } from '../../registry/packet/packet.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { dollarsSchema } from '../../registry/schemas/fields.ts';
 import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
 import { Connections } from '../client/connections.ts';
@@ -20,7 +20,7 @@ import { type PublishingPlan, planPublishing } from '../publishing/plan-publishi
 import { findStaging } from '../publishing/staging.ts';
 import { packetLines } from '../terminal/findings-report.ts';
 import { describeReading, plain } from '../terminal/layout.ts';
-import { planLines, proposedLine, totalSize } from '../terminal/publish-report.ts';
+import { planLines, proposedLine } from '../terminal/publish-report.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
 
@@ -64,7 +64,7 @@ function dataOf({ packet, verdict, change, staged, uploads, kept }: PublishingPl
     price_cents: packet.manifest.price_cents,
     staged: staged.map(({ path }) => path),
     kept,
-    upload_bytes: totalSize(uploads),
+    upload_bytes: sizeOfAssets(uploads),
   };
 }
 
@@ -118,7 +118,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     await staging?.stage(uploads, {
       onSent(bytes) {
         sent += bytes;
-        terminal.progress(() => describeReading('Uploading', sent, totalSize(uploads)));
+        terminal.progress(() => describeReading('Uploading', sent, sizeOfAssets(uploads)));
       },
       onChecking: () => terminal.progress(() => 'The registry is checking the upload'),
     });

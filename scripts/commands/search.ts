@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { PacketryError } from '../../registry/errors.ts';
 import { count, formatPrice, shorten } from '../../registry/phrases.ts';
 import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
 import { SEARCH_CONTROLS } from '../../registry/search/query.ts';
@@ -9,7 +10,6 @@ import { usualRegistry } from '../project/usual-registry.ts';
 import { columns, plain } from '../terminal/layout.ts';
 
 const OPTIONS = {
-  query: SEARCH_CONTROLS.q,
   type: z.enum(PACKET_TYPES).optional(),
   target: z.enum(TARGETS).optional(),
   sort: SEARCH_CONTROLS.sort.optional(),
@@ -18,14 +18,10 @@ const OPTIONS = {
 };
 
 export async function run(invocation: Invocation): Promise<Outcome> {
-  const {
-    query: q,
-    type,
-    target,
-    sort,
-    page = 1,
-    free,
-  } = parseOptions(OPTIONS, { ...invocation.options, query: invocation.args.join(' ').trim() });
+  const { type, target, sort, page = 1, free } = parseOptions(OPTIONS, invocation.options);
+  const q = invocation.args.join(' ').trim();
+  const issue = SEARCH_CONTROLS.q.safeParse(q).error?.issues[0];
+  if (issue) throw new PacketryError('USAGE_ERROR', 'The search is too long.', issue.message);
   const data = await searchRegistry(await usualRegistry(invocation), {
     q,
     type,

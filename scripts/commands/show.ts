@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
+import { inventorySize } from '../../registry/ledger/record.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { count, formatBytes, formatPrice, listSome } from '../../registry/phrases.ts';
 import { chooseVersion, listVersions, parseRequest } from '../client/releases.ts';
 import { summarySchema } from '../client/search-registry.ts';
@@ -33,7 +34,7 @@ function releaseFacts({ manifest, worksIn, extension }: SignedRelease): Fact[] {
     'passing on': rights.redistribution_allowed,
     'use by agents': rights_passport.agent_access_allowed,
   };
-  const size = assets.reduce((total, asset) => total + asset.file_size_bytes, 0);
+  const size = inventorySize(assets);
   return [
     [
       'Licence',

@@ -1,5 +1,5 @@
 import { PacketryError } from '../../registry/errors.ts';
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import { listSome } from '../../registry/phrases.ts';
 import { Connections } from '../client/connections.ts';
 import { parseName } from '../client/releases.ts';

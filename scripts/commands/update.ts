@@ -8,9 +8,9 @@ import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions } from '../options.ts';
 import { chooseTarget } from '../project/choose-target.ts';
 import { chooseUpdate } from '../project/choose-update.ts';
-import { type Choice, Installer, type InstallerParts, lockedRelease } from '../project/installer.ts';
+import { type Choice, type Installed, Installer, type InstallerParts } from '../project/installer.ts';
 import { CHANNELS, type Channel } from '../project/lock-file.ts';
-import { sourceOf } from '../project/locked-source.ts';
+import { lockedRelease, sourceOf } from '../project/locked-source.ts';
 import { planInstall } from '../project/plan-install.ts';
 import { changeProject, installedEntry, type Project, readProject, requireLock } from '../project/project.ts';
 import { plain } from '../terminal/layout.ts';
@@ -28,7 +28,8 @@ async function updateEach(
   only: string | undefined,
   channel: Channel | undefined,
   { connections, terminal }: InstallerParts,
-  take: (choice: Choice) => Promise<unknown>,
+  /** Gives all that it got ready, with dependencies. */
+  take: (choice: Choice) => Promise<Installed[]>,
 ): Promise<Report> {
   if (!only) requireLock(project);
   const report: Report = { updated: [], skipped: [], failures: [] };
@@ -46,8 +47,17 @@ async function updateEach(
       if (!to) continue;
       wanted = to;
       const release = await lockedRelease(project, client, name, to, registry);
-      await take({ release, registry, target: await chooseTarget(release, entry.target, project, () => {}) });
+      const taken = await take({
+        release,
+        registry,
+        target: await chooseTarget(release, entry.target, project, () => {}),
+      });
       report.updated.push({ name, from, to });
+      for (const { name: needed, replaced, entry: moved } of taken.slice(1)) {
+        if (!replaced) continue;
+        report.skipped = report.skipped.filter((other) => other.name !== needed || other.version !== moved.version);
+        report.updated.push({ name: needed, from: replaced.version, to: moved.version });
+      }
     } catch (error) {
       if (!(error instanceof PacketryError)) throw error;
       report.skipped = report.skipped.filter((other) => other.name !== name);
@@ -93,13 +103,14 @@ export async function run(invocation: Invocation): Promise<Outcome> {
         await planInstall(project, release, target, parts);
         const price = await priceToPay(release);
         if (price > 0) throw paymentRequired(release, price);
+        return [];
       }),
       true,
     );
   }
   return changeProject(invocation, async (project, work) => {
     const installer = new Installer(project, work, parts);
-    const report = await updateEach(project, only, channel, parts, (choice) => installer.add(choice));
+    const report = await updateEach(project, only, channel, parts, (choice) => installer.addWhole(choice));
     await installer.commit();
     return outcomeOf(report, false);
   });

@@ -6,9 +6,9 @@ import { verifyRegistry } from '../client/verify-registry.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions } from '../options.ts';
 import { installedState } from '../project/installed-state.ts';
-import { lockedRelease } from '../project/installer.ts';
 import type { Differences } from '../project/local-files.ts';
 import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
+import { lockedRelease } from '../project/locked-source.ts';
 import { type Project, readProject } from '../project/project.ts';
 import { plain } from '../terminal/layout.ts';
 

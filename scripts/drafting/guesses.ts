@@ -1,7 +1,8 @@
 import { EXTENSION_KIND, packetKinds } from '../../registry/contract/kinds.ts';
 import { readFrontMatter } from '../../registry/extensions/front-matter.ts';
 import { columnKey } from '../../registry/packet/dictionary.ts';
-import { isExtension, type Packet, primaryAssets, rowCount, slugIn, tablesOf } from '../../registry/packet/packet.ts';
+import { isExtension, type Packet, primaryAssets, rowCount, tablesOf } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import { count, listSome, shorten } from '../../registry/phrases.ts';
 import { readmeTokens, textOf } from '../../registry/readme-tokens.ts';
 import type { Draft } from './draft.ts';

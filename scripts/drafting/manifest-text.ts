@@ -1,4 +1,4 @@
-import { isRecord } from '../../registry/extensions/front-matter.ts';
+import { isRecord } from '../../registry/json.ts';
 import { singleLine } from '../../registry/phrases.ts';
 import { manifestSchema } from '../../registry/schemas/manifest.ts';
 import { yamlEntry } from '../../registry/yaml/edit-yaml.ts';

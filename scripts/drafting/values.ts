@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { memorySource } from '../../registry/bytes.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { isRecord } from '../../registry/extensions/front-matter.ts';
+import { isRecord } from '../../registry/json.ts';
 import { listSome, nearest, shorten } from '../../registry/phrases.ts';
 import { type FieldPath, formatPath, isFatal } from '../../registry/yaml/document.ts';
 import { readDocument, unwrap } from '../../registry/yaml/read-document.ts';

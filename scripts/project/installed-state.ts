@@ -1,4 +1,4 @@
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import { type Comparison, compareFolder, noDifferences } from './local-files.ts';
 import type { LockEntry } from './lock-file.ts';
 import { ownFolder } from './ownership.ts';

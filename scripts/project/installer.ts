@@ -2,18 +2,17 @@ import semver from 'semver';
 import { PacketryError } from '../../registry/errors.ts';
 import type { Dependency } from '../../registry/extensions/extension-facts.ts';
 import type { PublicManifest } from '../../registry/ledger/record.ts';
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
 import { findLinks } from '../client/asset-links.ts';
 import type { Connections } from '../client/connections.ts';
 import { type Acquisition, describeAcquisition, type Terms } from '../client/purchase.ts';
-import type { RegistryClient } from '../client/registry-client.ts';
 import { chooseVersion, listVersions } from '../client/releases.ts';
 import { type SignedRelease, signedRelease } from '../client/signed-release.ts';
 import { disclosureLines } from '../terminal/install-report.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { dependentsObjection } from './choose-update.ts';
-import { type Channel, LOCK_FILE, type Lock, type LockEntry } from './lock-file.ts';
+import type { Channel, Lock, LockEntry } from './lock-file.ts';
 import { confirmFolder } from './ownership.ts';
 import { type Forcing, planInstall } from './plan-install.ts';
 import type { Project } from './project.ts';
@@ -37,6 +36,12 @@ export interface Installed {
   acquisition?: Acquisition | undefined;
 }
 
+interface Need extends Dependency {
+  by: Choice;
+  /** Whether the version that is being replaced needed it too. */
+  isOld: boolean;
+}
+
 export interface InstallerParts extends Forcing {
   connections: Connections;
   terminal: Terminal;
@@ -50,7 +55,7 @@ export class Installer {
   readonly #work: WorkFolder;
   readonly #change: ProjectChange;
   readonly #parts: InstallerParts;
-  readonly #needs: (Dependency & { by: Choice })[] = [];
+  readonly #needs: Need[] = [];
 
   constructor(project: Project, work: WorkFolder, parts: InstallerParts) {
     this.#project = project;
@@ -115,26 +120,35 @@ export class Installer {
     lock.packets[manifest.name] = entry;
     lock.registries[registry] = { keys: release.keys };
     this.installed.push({ name: manifest.name, entry, replaced: locked, acquisition });
-    this.#needs.push(...dependencies.map((dependency) => ({ ...dependency, by: choice })));
+    for (const { name, range } of dependencies)
+      this.#needs.push({ name, range, by: choice, isOld: locked?.dependencies?.[name] !== undefined });
+  }
+
+  /** Adds a release with all that it depends on, or nothing. */
+  async addWhole(choice: Choice): Promise<Installed[]> {
+    const [takeBack, before] = [this.#change.mark(), this.installed.length];
+    try {
+      await this.add(choice);
+      await this.#meetNeeds();
+      return this.installed.slice(before);
+    } catch (error) {
+      takeBack();
+      this.installed.length = before;
+      this.#needs.length = 0;
+      throw error;
+    }
   }
 
   async commit(): Promise<void> {
+    await this.#meetNeeds();
+    await this.#change.commit();
+  }
+
+  async #meetNeeds(): Promise<void> {
     // Those of a dependency join the list as it is gone through.
-    for (const { name, range, by } of this.#needs) {
-      const locked = this.#project.lock.packets[name];
-      if (locked && locked.target !== by.target)
-        throw new PacketryError(
-          'INSTALL_CONFLICT',
-          `${by.release.manifest.name} needs ${name}, which this project has for ${locked.target}.`,
-          `Run \`packetry install ${name} --target ${by.target}\` first.`,
-        );
-      if (locked && (range === '*' || semver.satisfies(locked.version, range))) continue;
-      if (locked)
-        throw new PacketryError(
-          'INSTALL_CONFLICT',
-          `${by.release.manifest.name} needs ${name} ${range}, and this project has ${locked.version}.`,
-          `Run \`packetry install '${name}@${range}'\` first.`,
-        );
+    for (let need = this.#needs.shift(); need; need = this.#needs.shift()) {
+      if (this.#isMet(need)) continue;
+      const { name, range, by } = need;
       const { client, keys } = by.release;
       const { version } = chooseVersion(await listVersions(client, name), range === '*' ? { name } : { name, range });
       // A leave to buy one packet is none to buy another.
@@ -144,7 +158,28 @@ export class Installer {
         registry: by.registry,
       });
     }
-    await this.#change.commit();
+  }
+
+  /** What was there for a plugin moves with it. What the user installed for its own sake does not. */
+  #isMet({ name, range, by, isOld }: Need): boolean {
+    const locked = this.#project.lock.packets[name];
+    if (!locked) return false;
+    const { name: dependent, version } = by.release.manifest;
+    if (locked.target !== by.target)
+      throw new PacketryError(
+        'INSTALL_CONFLICT',
+        `${dependent} needs ${name}, which this project has for ${locked.target}.`,
+        `Run \`packetry install ${name} --target ${by.target}\` first.`,
+      );
+    if (range === '*' || semver.satisfies(locked.version, range)) return true;
+    if (isOld && !this.installed.some((other) => other.name === name)) return false;
+    throw new PacketryError(
+      'INSTALL_CONFLICT',
+      `${dependent} needs ${name} ${range}, and this project has ${locked.version}.`,
+      isOld
+        ? `Run \`packetry install ${dependent}@${version}\` by itself.`
+        : `Run \`packetry install '${name}@${range}'\` first.`,
+    );
   }
 }
 
@@ -164,23 +199,4 @@ function requireFit({ name, version }: PublicManifest, target: Target, lock: Loc
       objection,
       'Choose a version in that range, or uninstall the packet that needs it.',
     );
-}
-
-/** A release of an installed packet, held to the lock file's keys and, if it is the locked version, to its hash. */
-export async function lockedRelease(
-  { lock }: Project,
-  client: RegistryClient,
-  name: string,
-  version: string,
-  registry = client.url,
-): Promise<SignedRelease> {
-  const release = await signedRelease(client, name, version, lock.registries[registry]?.keys);
-  const locked = lock.packets[name];
-  if (locked?.registry !== registry || locked.version !== version || locked.public_manifest_sha256 === release.digest)
-    return release;
-  throw new PacketryError(
-    'HASH_MISMATCH',
-    `${name} ${version} is not what it was when ${LOCK_FILE} recorded it, and a release never changes.`,
-    "If the lock file was edited or merged, or it comes from your own `packetry dev`, uninstall it and install it again. Otherwise tell the registry's operator.",
-  );
 }

@@ -2,7 +2,7 @@ import { lstat } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import { installFolder } from '../../registry/extensions/install-folder.ts';
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import { listSome } from '../../registry/phrases.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
 import type { Connections } from '../client/connections.ts';

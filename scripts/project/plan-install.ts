@@ -1,7 +1,7 @@
 import { PacketryError } from '../../registry/errors.ts';
 import { folderFault, installFolder } from '../../registry/extensions/install-folder.ts';
 import type { McpServer } from '../../registry/extensions/mcp-variables.ts';
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
 import { quote } from '../../registry/yaml/spellings.ts';
 import { DISTRUST } from '../client/registry-client.ts';

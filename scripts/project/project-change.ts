@@ -31,6 +31,18 @@ export class ProjectChange {
     this.#servers.push({ target, name, entry });
   }
 
+  /** Gives a function that takes back all that is changed after this call. */
+  mark(): () => void {
+    const { lock } = this.#project;
+    const before = { packets: { ...lock.packets }, registries: { ...lock.registries } };
+    const [folders, servers] = [this.#folders.length, this.#servers.length];
+    return () => {
+      Object.assign(lock, before);
+      this.#folders.length = folders;
+      this.#servers.length = servers;
+    };
+  }
+
   async commit(): Promise<void> {
     const lock = lockText(this.#project.lock);
     if (this.#folders.length + this.#servers.length === 0 && lock === this.#lockBefore) return;

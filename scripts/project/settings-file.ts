@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { canonicalJson, digestOf } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
-import { isRecord } from '../../registry/extensions/front-matter.ts';
+import { isRecord } from '../../registry/json.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import type { Target } from '../../registry/schemas/vocabularies.ts';
 import { readSmallFile } from '../small-file.ts';

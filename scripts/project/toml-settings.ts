@@ -1,5 +1,5 @@
 import { parse, stringify, TomlError } from 'smol-toml';
-import { isRecord } from '../../registry/extensions/front-matter.ts';
+import { isRecord } from '../../registry/json.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { TOO_DEEP } from '../../registry/text/json-text.ts';
 import type { SettingsFormat } from './settings-file.ts';

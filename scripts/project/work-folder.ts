@@ -1,8 +1,9 @@
 import { copyFile, lstat, mkdir, readdir, readFile, rename, rm, rmdir, writeFile } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import * as z from 'zod';
-import { hexOf, parseJson } from '../../registry/digest.ts';
+import { hexOf } from '../../registry/digest.ts';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
+import { parseJson } from '../../registry/json.ts';
 import { claim } from '../workspace/claims.ts';
 import { removeFolder } from '../workspace/scratch-folder.ts';
 

@@ -1,12 +1,12 @@
-import { createHash } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { memorySource } from '../../registry/bytes.ts';
-import { listingId } from '../../registry/catalog/catalog.ts';
+import { blobId } from '../../registry/digest.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { CommitFile } from '../../registry/github/git-data.ts';
 import { GitHub, ownId } from '../../registry/github/github.ts';
 import { MANIFEST_FILE, type Packet, packetFolder, sellerPath } from '../../registry/packet/packet.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import { readSellerFile } from '../../registry/packet/read-config.ts';
 import { BRANCH_PREFIX, type Desk, type Proposed, proposalText } from '../../registry/selling/desk.ts';
 import { GitHubDesk } from '../../registry/selling/github-desk.ts';
@@ -53,7 +53,7 @@ async function openDesk(
 
 /** The pull request has the folder as it is here, so from a clone that is behind it would undo what was merged since. */
 async function requireSeen(root: string, path: string, onMain: Buffer | undefined): Promise<void> {
-  const id = onMain && createHash('sha1').update(`blob ${onMain.length}\0`).update(onMain).digest('hex');
+  const id = onMain && blobId(onMain);
   if (
     !id ||
     (await tryGit(root, ['cat-file', '-e', id])) !== undefined ||

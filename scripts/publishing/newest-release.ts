@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { listingId } from '../../registry/catalog/catalog.ts';
 import type { Described } from '../../registry/catalog/release-changes.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { contentsSchema, fileFactsSchema, publicManifestSchema, readRecord } from '../../registry/ledger/record.ts';
+import { listingId } from '../../registry/packet/packet-names.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
 import type { RegistryClient } from '../client/registry-client.ts';
 import { listVersions } from '../client/releases.ts';

@@ -7,15 +7,8 @@ import type { Inspection } from '../../registry/inspect/inspection.ts';
 import { LIMITS } from '../../registry/limits.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket } from '../../registry/packet/judge-packet.ts';
-import {
-  type Asset,
-  MANIFEST_FILE,
-  type Packet,
-  type PacketFile,
-  packetFolder,
-  sellerIn,
-  slugIn,
-} from '../../registry/packet/packet.ts';
+import { type Asset, MANIFEST_FILE, type Packet, type PacketFile, packetFolder } from '../../registry/packet/packet.ts';
+import { sellerIn, slugIn } from '../../registry/packet/packet-names.ts';
 import type { Settings } from '../../registry/schemas/settings.ts';
 import { releasedInspections } from '../../registry/selling/released-files.ts';
 import { isFatal } from '../../registry/yaml/document.ts';

@@ -1,7 +1,7 @@
 import { pluginName } from '../../registry/extensions/claude-names.ts';
 import { unexpandedByCodex, variablesOf } from '../../registry/extensions/mcp-variables.ts';
 import { TOOLS } from '../../registry/extensions/tools.ts';
-import { slugIn } from '../../registry/packet/packet.ts';
+import { slugIn } from '../../registry/packet/packet-names.ts';
 import { count, listSome } from '../../registry/phrases.ts';
 import { commandLine, shellWord } from '../../registry/text/shell-words.ts';
 import type { SignedRelease } from '../client/signed-release.ts';

@@ -1,13 +1,10 @@
-import { type Asset, assetSize } from '../../registry/packet/packet.ts';
+import { sizeOfAssets } from '../../registry/packet/packet.ts';
 import { count, formatBytes, formatPrice, listSome } from '../../registry/phrases.ts';
 import type { Proposed } from '../../registry/selling/desk.ts';
 import { CHECK_MARK } from '../drafting/manifest-text.ts';
 import { committedFiles } from '../publishing/hand-in.ts';
 import type { PublishingPlan } from '../publishing/plan-publishing.ts';
 import { columns, plain } from './layout.ts';
-
-export const totalSize = (assets: readonly Asset[]): number =>
-  assets.reduce((total, asset) => total + assetSize(asset), 0);
 
 /** What is about to be sent. `exposed` are the staged files that a commit has too. */
 export function planLines(
@@ -37,7 +34,7 @@ export function planLines(
       ? [
           [
             'Staged',
-            `${listSome(staged.map(({ path }) => path))} (${uploads.length > 0 ? formatBytes(totalSize(uploads)) : 'nothing'} to upload)`,
+            `${listSome(staged.map(({ path }) => path))} (${uploads.length > 0 ? formatBytes(sizeOfAssets(uploads)) : 'nothing'} to upload)`,
           ],
         ]
       : []),

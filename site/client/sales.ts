@@ -4,6 +4,7 @@ import { day, label } from '../labels.ts';
 import { api, messageFor, saveFile } from './api.ts';
 import { find, h, part, sitePath } from './dom.ts';
 import { actionButton } from './forms.ts';
+import { chip } from './rows.ts';
 
 const ANALYTICS = '/v1/seller/analytics';
 
@@ -59,7 +60,7 @@ function submissionRow({
       'p',
       { class: 'spread' },
       h('strong', {}, `${name} ${version}`),
-      h('span', { class: `chip ${status === 'CHANGES_REQUESTED' ? 'warning' : ''}` }, label(status)),
+      chip([label(status), status === 'CHANGES_REQUESTED' ? 'warning' : '']),
     ),
     h(
       'p',

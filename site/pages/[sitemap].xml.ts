@@ -1,7 +1,8 @@
 import type { APIContext, GetStaticPathsResult } from 'astro';
+import { sellerIn } from '../../registry/packet/packet-names.ts';
 import { summaries } from '../documents.ts';
 import { GUIDES } from '../guides.ts';
-import { absolute, listingPath, sellerOf, sellerPath, sitePath } from '../links.ts';
+import { absolute, listingPath, sellerPath, sitePath } from '../links.ts';
 import { xmlResponse, xmlText } from '../xml.ts';
 
 /** The most that the protocol allows in one file. Beyond it, sitemap.xml becomes an index of several. */
@@ -19,7 +20,7 @@ interface Props {
 
 export function getStaticPaths(): GetStaticPathsResult {
   const fixed = ['/', '/catalog/', ...GUIDES.map(({ path }) => path)].map(sitePath);
-  const sellers = [...new Set(summaries().map(sellerOf))].map(sellerPath);
+  const sellers = [...new Set(summaries().map(({ name }) => sellerIn(name)))].map(sellerPath);
   const places: Place[] = [
     ...[...fixed, ...sellers].map((path) => ({ path })),
     ...summaries().map(({ id, released_at }) => ({ path: listingPath(id), changed: released_at })),

@@ -156,6 +156,7 @@ describe('`packetry mcp`, on a static host', () => {
     withOddities(registry)
       .packet('codes')
       .packet('paid', PAID)
+      .extension('remote', { type: 'mcp', mcp: { type: 'http', url: 'https://mcp.example.com' } }, {})
       .extension('tool', {}, { 'SKILL.md': SKILL_TEXT, 'bin/run.sh': 'true\n' });
     chmodSync(join(registry.root, 'packets/acme/tool/bin/run.sh'), 0o755);
     await registry.publish();
@@ -170,6 +171,7 @@ describe('`packetry mcp`, on a static host', () => {
       'static files alone',
     );
 
+    expect(await use('download_packet', { packet: 'acme/remote' })).toMatchObject({ verified: true, file_count: 0 });
     const tool = { packet: 'acme/tool' };
     const folder = 'packetry-downloads/acme--tool/1.0.0';
     registry.intercept = ({ url }, response) => url.includes('run.sh') && response.end('evil\n');

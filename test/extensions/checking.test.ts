@@ -208,6 +208,11 @@ test('dependencies are judged alike on disk and at release, in whatever order th
   add('picky', [{ name: 'base', version: '^2' }]);
   add('vague', [{ name: 'base', version: 'newest' }]);
   add('wrong', ['codes']).packet('codes');
+  add('unruly', ['rules']).packet(
+    'rules',
+    { ...SKILL, type: 'bundle', install_map: { 'claude-code': '.claude/rules/brief/' } },
+    { 'data.csv': null, 'rules/a.md': 'Be brief.' },
+  );
   const { packets } = (await registry.run('validate')).data;
   const faults = Object.fromEntries(
     packets.flatMap(({ name, findings }) => findings.map(({ message }) => [name, message])),
@@ -217,6 +222,7 @@ test('dependencies are judged alike on disk and at release, in whatever order th
     'acme/hen': expect.stringContaining('circle'),
     'acme/lonely': expect.stringContaining('does not have'),
     'acme/picky': expect.stringContaining('is at 1.0.0'),
+    'acme/unruly': expect.stringContaining('bundle of skills'),
     'acme/vague': expect.stringContaining('not a range'),
     'acme/wrong': expect.stringContaining('is not a plugin'),
   });

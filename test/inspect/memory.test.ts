@@ -104,6 +104,13 @@ describe('with little memory', () => {
       () => repeatedText({ rows: 1, runLength: 2 ** 29 }),
       /more values than it says/,
     ],
+    [
+      'a page that unpacks to too much',
+      'a.parquet',
+      () => repeatedText({ rows: 1, statedBytes: 512 * MIB + 1 }),
+      /512 MiB/,
+    ],
+    ['a longer value', 'a.parquet', () => repeatedText({ length: RECORD + 1, rows: 1 }), /value is longer than 32 MiB/],
     ['endless row groups', 'a.parquet', () => repeatedText({ rows: 2 ** 24, groups: 100 }), /1,000 times its size/],
     [
       'a long text in every row',

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import * as accountTables from '../../functions/database/account-schema.ts';
 import * as approvalTables from '../../functions/database/approval-schema.ts';
 import * as moneyTables from '../../functions/database/money-schema.ts';
-import * as purchaseTables from '../../functions/database/schema.ts';
+import * as purchaseTables from '../../functions/database/purchase-schema.ts';
 import * as sellingTables from '../../functions/database/selling-schema.ts';
 import * as webhookTables from '../../functions/database/webhook-schema.ts';
 import { DAY, HOUR } from '../../functions/time.ts';

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { DAY, HOUR } from '../../functions/time.ts';
+import { PASSWORD } from '../support/api-client.ts';
 import { PAID } from '../support/packets.ts';
 import { FREE, PRICING, TestMarket } from '../support/test-market.ts';
 
@@ -229,6 +230,22 @@ describe("the seller's consent", () => {
     expect((await buyer.order('gated', { declared_use: 'Resale.' })).data.status).toBe('PENDING_CONSENT');
   });
 
+  test('needs no money in the wallet until it is given', async () => {
+    const buyer = await shop.signUp();
+    for (const declared_use of ['Resaerch.', 'Research.']) {
+      const { data } = await buyer.order('gated', { declared_use, payment_method: 'wallet' });
+      expect(data).toMatchObject({ status: 'PENDING_CONSENT', declared_use });
+    }
+  });
+
+  test('does not revive a request that has lapsed', async () => {
+    const buyer = await shop.signUp();
+    const { data } = await buyer.order('controlled');
+    for (const verb of ['suspend', 'reinstate']) await shop.admin(verb, buyer.id);
+    expect((await decide(seller, data, 'approve')).status).toBe(409);
+    expect((await buyer.must(`GET /v1/purchases/${data.id}`)).status).toBe('CANCELED');
+  });
+
   test('comes before payment, outlives a lapsed purchase, and can be refused', async () => {
     const buyer = await shop.signUp();
     const first = (await buyer.order('gated')).data;
@@ -257,4 +274,24 @@ test("a suspended seller's listings are not sold, and its share waits", async ()
   shop.pass(HOUR);
   await shop.jobs();
   expect((await shop.books()).owed_to_sellers).toBe(0);
+});
+
+test('an order that was admitted just before a suspension is refused', async () => {
+  const buyer = await shop.signUp();
+  const { db } = shop.market;
+  vi.spyOn(db, 'transaction').mockImplementationOnce(async (work) => {
+    await shop.admin('suspend', buyer.id);
+    return db.transaction(work);
+  });
+  expect((await buyer.order('free')).code).toBe('ORG_NOT_ACTIVE');
+});
+
+test('nobody is left waiting for a seller who deletes its account', async () => {
+  const buyer = await shop.signUp();
+  const { data } = await buyer.order('controlled');
+  await (await shop.loginAgain(seller)).must('POST /v1/auth/delete-account', { current_password: PASSWORD });
+  expect([data.status, (await buyer.must(`GET /v1/purchases/${data.id}`)).status]).toEqual([
+    'PENDING_CONSENT',
+    'CANCELED',
+  ]);
 });

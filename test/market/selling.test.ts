@@ -162,6 +162,21 @@ describe('uploads', () => {
     expect((await huge(15)).status).toBe(201);
   });
 
+  test('what is sent to the link of a file that was replaced is cleared too', async () => {
+    const seller = await newSeller();
+    const { session_id } = await seller.must(`POST ${SESSIONS}`, {
+      idempotency_key: randomUUID(),
+      seller: 'fickle',
+      name: 'Codes',
+    });
+    const register = (content) => seller.must(`POST ${SESSIONS}/${session_id}/assets`, declared('data.csv', content));
+    const [first] = [await register(RECIPE), await register(TABLE)];
+    expect((await seller.put(first, RECIPE)).status).toBe(200);
+    shop.pass(2 * HOUR);
+    await shop.jobs();
+    expect(await shop.market.store.list(uploadPrefix(seller.id, 'fickle', sha256(RECIPE)))).toEqual([]);
+  });
+
   test('jobs clears what was abandoned, and not what a review waits on', async () => {
     const seller = await newSeller();
     const { submission_id } = await seller.submit('slow/waiting');
@@ -305,6 +320,33 @@ describe('submissions', () => {
     await approve(await seller.must('PATCH /v1/seller/listings/shown--codes', accepted({ price_cents: 900 })));
     await shop.jobs();
     expect((await seller.must(`GET ${SESSIONS}/${session_id}`)).status).toBe('FINALIZED');
+  });
+
+  test('a change is lost neither to one that overtakes it, nor to one that follows its failure', async () => {
+    const seller = await newSeller();
+    await approve(await seller.submit('raced/codes'));
+    const patch = (body) => seller.call('PATCH /v1/seller/listings/raced--codes', body);
+    const [tags, title, description] = [{ tags: ['new'] }, { title: 'Raced' }, { description: 'Changed too.' }].map(
+      (fields) => accepted(fields),
+    );
+    const { db, openDesk } = shop.market;
+    vi.spyOn(db, 'transaction').mockImplementationOnce(async (work) => {
+      expect((await patch(tags)).status).toBe(201);
+      return db.transaction(work);
+    });
+    expect((await patch(title)).code).toBe('SUBMISSION_CONFLICT');
+
+    vi.spyOn(shop.market, 'openDesk').mockImplementationOnce(async (settings) =>
+      Object.assign(await openDesk(settings), { propose: () => Promise.reject(new Error('Lost.')) }),
+    );
+    expect([(await patch(title)).status, shop.faults.splice(0)]).toEqual([503, ['request_failed']]);
+    await patch(description);
+    await approve((await patch(title)).data);
+    expect(await shop.registry.listing('raced--codes')).toMatchObject({
+      tags: ['new'],
+      dataset_name: 'Raced',
+      dataset_description: 'Changed too.',
+    });
   });
 
   test('a request that fails halfway is finished by its repeat', async () => {

@@ -277,6 +277,12 @@ test("a staged asset is read from its own seller's staging, and checked", async 
   expect(await registry.release()).toEqual(held(/not the stated one/));
   await registry.store.write(stagingKey('org_1', 'acme', sha256(TABLE)), Buffer.from(TABLE));
   expect(await registry.release()).toEqual(released('1.0.0'));
+
+  await registry.store.write(stagingKey('org_1', 'acme', sha256(MORE)), Buffer.from(MORE));
+  Object.assign(assets[0], { content_sha256: sha256(MORE), file_size_bytes: MORE.length });
+  for (const version of ['1.1.0', '1.1.1'])
+    registry.packet('codes', { ...PAID, version, public_assets: false, assets }, { 'data.csv': null }).commit();
+  expect((await registry.run('release', { dryRun: true })).data).toEqual(released('1.1.0', '1.1.1'));
 });
 
 test.each([

@@ -7,6 +7,7 @@ import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { REQUIREMENTS } from '../../registry/contract/requirements.ts';
+import { LIMITS } from '../../registry/limits.ts';
 import { withAttacks } from '../support/attack.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
@@ -134,6 +135,11 @@ test("a seller's text stays text", () => {
 
 test('a withdrawn listing says so', () => {
   expect(files.get('catalog/acme--old/index.html').toString()).toMatch(/Withdrawn\.<\/strong> Replaced\./);
+});
+
+test('the contracts state the limits', () => {
+  const contract = (name) => JSON.parse(files.get(`v1/meta/${name}.json`)).data;
+  expect([contract('seller-standards').limits, contract('search-contract').max_query_length]).toEqual([LIMITS, 200]);
 });
 
 test('the standards page and its JSON have every requirement that the validator checks', () => {

@@ -2,19 +2,19 @@ import { ByteWriter } from 'hyparquet-writer';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import { serializeTCompactProtocol } from 'hyparquet-writer/src/thrift.js';
 
-function writePage(file, type, header, body) {
-  serializeTCompactProtocol(file, { field_1: type, field_2: body.offset, field_3: body.offset, ...header });
+function writePage(file, type, header, body, statedBytes = body.offset) {
+  serializeTCompactProtocol(file, { field_1: type, field_2: statedBytes, field_3: body.offset, ...header });
   file.appendBytes(new Uint8Array(body.getBuffer()));
 }
 
 /** A Parquet file with the same text in every row, as a dictionary and one run. Its counts may be made to disagree. */
-export function repeatedText({ length = 1, rows, statedRows = rows, runLength = rows, groups = 1 }) {
+export function repeatedText({ length = 1, rows, statedRows = rows, runLength = rows, groups = 1, statedBytes }) {
   const file = new ByteWriter();
   file.appendBytes(Buffer.from('PAR1'));
   const dictionary = new ByteWriter();
   dictionary.appendUint32(length);
   dictionary.appendBytes(Buffer.alloc(length, 'x'));
-  writePage(file, 2, { field_7: { field_1: 1, field_2: 0 } }, dictionary);
+  writePage(file, 2, { field_7: { field_1: 1, field_2: 0 } }, dictionary, statedBytes);
 
   const dataOffset = file.offset;
   const run = new ByteWriter();

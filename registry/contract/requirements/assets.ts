@@ -7,6 +7,7 @@ import {
   normalizePath,
   type Packet,
   primaryAssets,
+  sizeOfAssets,
 } from '../../packet/packet.ts';
 import { hasTooManyWildcards, isLitter, isReadme } from '../../packet/select-assets.ts';
 import { count, formatBytes, formatNumber, listSome, nearest } from '../../phrases.ts';
@@ -86,7 +87,7 @@ const sizeLimits: Requirement = {
           'Split it into several files.',
         );
     }
-    const total = assets.reduce((sum, asset) => sum + assetSize(asset), 0);
+    const total = sizeOfAssets(assets);
     if (total > LIMITS.max_packet_bytes) {
       yield blocked(
         ['assets'],

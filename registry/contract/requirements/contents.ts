@@ -83,7 +83,7 @@ const noSecrets: Requirement = {
   appliesTo: ['all_packets'],
   summary: 'Do not ship credentials. Placeholders are fine.',
   fields: [],
-  checked: `The manifest, text files and Parquet values have nothing that looks like ${listSome(SECRET_LABELS, 20).replace(' and ', ' or ')}. A match is never shown.`,
+  checked: `The manifest, text files and Parquet values have nothing that looks like ${listSome(SECRET_LABELS, 20, 'or')}. A match is never shown.`,
   notChecked: 'Passwords and keys without a recognisable form, and the inside of PDF and binary files.',
   *check(packet) {
     for (const { label, line } of findSecrets(packet.document?.text ?? '')) {

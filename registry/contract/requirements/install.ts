@@ -1,7 +1,7 @@
 import { folderFault, mappedFolder } from '../../extensions/install-folder.ts';
 import { TOOLS } from '../../extensions/tools.ts';
 import { LIMITS, MIB } from '../../limits.ts';
-import { assetAt, assetSize } from '../../packet/packet.ts';
+import { assetAt, sizeOfAssets } from '../../packet/packet.ts';
 import { formatNumber, listSome } from '../../phrases.ts';
 import { quote } from '../../yaml/spellings.ts';
 import { blocked, note, type Requirement, type Section } from '../requirement.ts';
@@ -110,7 +110,7 @@ const extensionLoads: Requirement = {
         `It would run more than ${formatNumber(LIMITS.max_commands)} commands, which nobody can review.`,
         'Split the packet.',
       );
-    if (assets.reduce((total, asset) => total + assetSize(asset), 0) > LIMITS.max_archive_bytes)
+    if (sizeOfAssets(assets) > LIMITS.max_archive_bytes)
       yield note(
         { file: '' },
         `It is larger than ${LIMITS.max_archive_bytes / MIB} MiB, so only \`packetry install\` can install it.`,

@@ -29,7 +29,7 @@ const metadataComplete: Requirement = {
     if (isFromPublishedWork(packet) && missing.length > 0) {
       yield note(
         ['publication_metadata'],
-        `The source is a published work, but publication_metadata has no ${listSome(missing).replace(' and ', ' or ')}.`,
+        `The source is a published work, but publication_metadata has no ${listSome(missing, 5, 'or')}.`,
         'Add what the source states about itself.',
       );
     }

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
+import { isRecord } from '../../json.ts';
 import { nearest } from '../../phrases.ts';
 import { quote } from '../../yaml/spellings.ts';
-import { isRecord } from '../front-matter.ts';
 import { TOOLS } from '../tools.ts';
 import { type JsonValue, readJsonFile } from './json-value.ts';
 import type { PluginHost } from './plugin-hosts.ts';

@@ -1,11 +1,11 @@
 import { findNodeAtLocation, type Node, parseTree } from 'jsonc-parser';
 import type * as z from 'zod';
 import type { Place } from '../../contract/requirement.ts';
+import { isRecord } from '../../json.ts';
 import { shorten } from '../../phrases.ts';
 import { findJsonFault } from '../../text/json-text.ts';
 import { countLineEnds } from '../../text/lines.ts';
 import { type FieldPath, formatPath } from '../../yaml/document.ts';
-import { isRecord } from '../front-matter.ts';
 import { TOOLS } from '../tools.ts';
 import type { Survey } from './survey.ts';
 

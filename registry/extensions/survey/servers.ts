@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isRecord } from '../front-matter.ts';
+import { isRecord } from '../../json.ts';
 import type { JsonValue } from './json-value.ts';
 import type { Survey } from './survey.ts';
 

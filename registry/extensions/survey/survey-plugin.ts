@@ -1,11 +1,10 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
-import { parseJson } from '../../digest.ts';
+import { isRecord, parseJson } from '../../json.ts';
 import { LIMITS } from '../../limits.ts';
 import { listSome } from '../../phrases.ts';
 import { statedDependencySchema } from '../dependencies.ts';
 import type { ComponentKind } from '../extension-facts.ts';
-import { isRecord } from '../front-matter.ts';
 import { isSkillFile, SKILL_FILE } from '../skill-file.ts';
 import { TOOLS } from '../tools.ts';
 import { componentPath, type PathRule } from './component-paths.ts';

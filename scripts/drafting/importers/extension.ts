@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
 import * as z from 'zod';
-import { isRecord, readFrontMatter } from '../../../registry/extensions/front-matter.ts';
+import { readFrontMatter } from '../../../registry/extensions/front-matter.ts';
 import { isSkillFile, skillFileOf, typeOfFiles } from '../../../registry/extensions/skill-file.ts';
 import { PLUGIN_HOSTS } from '../../../registry/extensions/survey/plugin-hosts.ts';
+import { isRecord } from '../../../registry/json.ts';
 import { normalizePath } from '../../../registry/packet/packet.ts';
 import type { Draft, Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';

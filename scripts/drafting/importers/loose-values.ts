@@ -1,7 +1,7 @@
 import { visit } from 'yaml';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/errors.ts';
-import { isRecord } from '../../../registry/extensions/front-matter.ts';
+import { isRecord } from '../../../registry/json.ts';
 import { LIMITS } from '../../../registry/limits.ts';
 import { versionSchema } from '../../../registry/schemas/fields.ts';
 import { findJsonFault } from '../../../registry/text/json-text.ts';

@@ -1,8 +1,8 @@
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { parseJson } from '../../../registry/digest.ts';
 import { PacketryError, undefinedIfMissing } from '../../../registry/errors.ts';
+import { parseJson } from '../../../registry/json.ts';
 import { removeFolder } from '../../workspace/scratch-folder.ts';
 import { readTree } from './file-tree.ts';
 import { SiteDraft } from './site-draft.ts';

@@ -1,7 +1,8 @@
 import { lstatSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import * as z from 'zod';
-import { digestOf, parseJson } from '../../../registry/digest.ts';
+import { digestOf } from '../../../registry/digest.ts';
+import { parseJson } from '../../../registry/json.ts';
 import { type FileTree, moveInto, readTree } from './file-tree.ts';
 
 /** For each source of the last build, the files that were made from it, with their stamps. */

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Catalog, type Listing, listingId } from '../../../registry/catalog/catalog.ts';
+import type { Catalog, Listing } from '../../../registry/catalog/catalog.ts';
+import { listingId } from '../../../registry/packet/packet-names.ts';
 import { packagePath } from '../../package.ts';
 import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
 import { readTree } from './file-tree.ts';

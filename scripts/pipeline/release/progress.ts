@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { parseJson } from '../../../registry/digest.ts';
+import { parseJson } from '../../../registry/json.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import { RELEASE_PROGRESS_KEY } from '../../../registry/store/keys.ts';
 import { type ObjectStore, readBytes } from '../../../registry/store/object-store.ts';
@@ -14,7 +14,7 @@ const progressSchema = z.object({
   ledger_length: z.int(),
 });
 
-/** A bookmark in Git's history. It only saves time: without it, a run walks the whole history and ends the same. */
+/** A bookmark in Git's history. Without it a run walks the whole history and ends the same, but takes any branch. */
 export type Progress = Pick<z.infer<typeof progressSchema>, 'seen' | 'branch' | 'held'>;
 
 export async function readProgress(store: ObjectStore, ledger: Ledger): Promise<Progress | undefined> {

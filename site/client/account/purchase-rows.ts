@@ -1,5 +1,6 @@
 import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
 import type { PurchaseStatus } from '../../../registry/market/words.ts';
+import { packetNameOf } from '../../../registry/packet/packet-names.ts';
 import { formatPrice, listSome } from '../../../registry/phrases.ts';
 import { day, priceLabel } from '../../labels.ts';
 import { api } from '../api.ts';
@@ -37,7 +38,7 @@ export function entitlementRow(entitlement: EntitlementView): HTMLElement {
     button.remove();
   });
   const title = h('strong', {}, h('a', { href: sitePath(`/catalog/${id}/`) }, name));
-  return h('li', {}, spread([title, muted(id.replace('--', '/'), `version ${version}`)], button), alert);
+  return h('li', {}, spread([title, muted(packetNameOf(id), `version ${version}`)], button), alert);
 }
 
 /** Which token ordered it, under which policies, and whether a person approved it. */

@@ -1,4 +1,5 @@
 import type { ApprovalView } from '../../../registry/market/spending-views.ts';
+import { packetNameOf } from '../../../registry/packet/packet-names.ts';
 import { day, licenseLabel, priceLabel } from '../../labels.ts';
 import { api, hasCode } from '../api.ts';
 import { requireAccount, show, startApp } from '../app.ts';
@@ -13,7 +14,7 @@ function describe(approval: ApprovalView): void {
   const allowed = (yes: boolean): string => (yes ? 'Allowed' : 'Not allowed');
   const texts: Record<string, string> = {
     title: approval.dataset_name,
-    packet: `${listing_id.replace('--', '/')}, version ${approval.version}`,
+    packet: `${packetNameOf(listing_id)}, version ${approval.version}`,
     licence: licenseLabel(rights.license.family),
     training: allowed(rights.training_allowed),
     passing: allowed(rights.redistribution_allowed),

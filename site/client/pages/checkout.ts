@@ -1,6 +1,7 @@
 import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
 import type { WalletView } from '../../../registry/market/wallet-views.ts';
 import { formatPrice } from '../../../registry/phrases.ts';
+import { withoutProcessingFee } from '../../../registry/pricing.ts';
 import type { CommercialTerms } from '../../../registry/schemas/commercial-terms.ts';
 import { approvalPath } from '../account/approval-rows.ts';
 import { api, hasCode } from '../api.ts';
@@ -89,8 +90,8 @@ async function order(declaredUse: string, isFromWallet: boolean): Promise<void> 
     }
     if (!hasCode(error, 'MAX_PRICE_EXCEEDED')) throw error;
     const terms: CommercialTerms = Object(error.details.commercial_terms);
-    if (shownWalletTotal > 0) shownWalletTotal = terms.price_cents + terms.delivery_fee_cents;
-    if (!isFromWallet) showTerms(terms);
+    if (shownWalletTotal > 0) shownWalletTotal = withoutProcessingFee(terms).buyer_total_cents;
+    (isFromWallet ? showFees : showTerms)(terms);
     offerWallet();
     tell(
       `The price has changed, and the total is now ${formatPrice(terms.buyer_total_cents)}. Continue if you accept that.`,

@@ -1,4 +1,5 @@
 import type { AccessRequestView, StandingView } from '../../../registry/market/seller-views.ts';
+import { packetNameOf } from '../../../registry/packet/packet-names.ts';
 import { formatPrice } from '../../../registry/phrases.ts';
 import { day, priceLabel } from '../../labels.ts';
 import { api } from '../api.ts';
@@ -6,6 +7,7 @@ import { requireAccount, show, startApp } from '../app.ts';
 import { h, part, sitePath } from '../dom.ts';
 import { actionButton, alertLine, onSubmit } from '../forms.ts';
 import { fillList } from '../paged-list.ts';
+import { chip, muted } from '../rows.ts';
 import { showSales } from '../sales.ts';
 
 const REQUESTS = '/v1/seller/access-requests';
@@ -19,7 +21,7 @@ function requestRow({ id, listing_id, declared_use, price_cents, buyer, created_
       alert,
       async () => {
         await api(`POST ${REQUESTS}/${id}/${text.toLowerCase()}`);
-        actions.replaceChildren(h('span', { class: 'chip' }, done));
+        actions.replaceChildren(chip([done, '']));
         actions.focus();
       },
       kind,
@@ -34,9 +36,9 @@ function requestRow({ id, listing_id, declared_use, price_cents, buyer, created_
       {},
       h('strong', {}, buyer.org_name),
       ' asks for ',
-      h('a', { href: sitePath(`/catalog/${listing_id}/`) }, listing_id.replace('--', '/')),
+      h('a', { href: sitePath(`/catalog/${listing_id}/`) }, packetNameOf(listing_id)),
     ),
-    h('p', { class: 'muted' }, [tier, priceLabel(price_cents), day(created_at)].join(' · ')),
+    muted(tier, priceLabel(price_cents), day(created_at)),
     h('blockquote', { class: 'lines' }, declared_use),
     alert,
     actions,

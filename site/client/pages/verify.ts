@@ -1,5 +1,6 @@
 import type { ListingDetail } from '../../../registry/catalog/listing-detail.ts';
 import type { ReleaseSummary } from '../../../registry/catalog/release-detail.ts';
+import { listingId, packetNameOf } from '../../../registry/packet/packet-names.ts';
 import { count, formatBytes } from '../../../registry/phrases.ts';
 import { api, hasCode, Refusal } from '../api.ts';
 import { find, h, parameter, part } from '../dom.ts';
@@ -99,7 +100,7 @@ function add(files: readonly File[]): void {
 const form = onSubmit('choose', async ({ text }) => {
   const typed = text('listing').trim().toLowerCase();
   const id = /[a-z0-9-]+--[a-z0-9-]+/.exec(
-    /^[\w-]+\/[\w-]+$/.test(typed) ? typed.replace('/', '--') : typed.replace(/^https?:\/\/[^/]+/, ''),
+    /^[\w-]+\/[\w-]+$/.test(typed) ? listingId(typed) : typed.replace(/^https?:\/\/[^/]+/, ''),
   )?.[0];
   const unknown = new Refusal(
     'No listing has that name. Write it as seller/slug. One that was taken down cannot be checked here.',
@@ -141,5 +142,5 @@ addEventListener('drop', (event) => {
     );
 });
 
-field.value = parameter('listing')?.replace('--', '/') ?? field.value;
+field.value = packetNameOf(parameter('listing') ?? field.value);
 if (field.value) form.requestSubmit();

@@ -1,4 +1,5 @@
 import type { TopUpView, WalletTransactionView, WalletView } from '../../../registry/market/wallet-views.ts';
+import { packetNameOf } from '../../../registry/packet/packet-names.ts';
 import { formatPrice } from '../../../registry/phrases.ts';
 import { day, label } from '../../labels.ts';
 import { api } from '../api.ts';
@@ -27,7 +28,7 @@ function transactionRow({
   listing_id,
   created_at,
 }: WalletTransactionView): HTMLElement {
-  const packet = listing_id && h('a', { href: sitePath(`/catalog/${listing_id}/`) }, listing_id.replace('--', '/'));
+  const packet = listing_id && h('a', { href: sitePath(`/catalog/${listing_id}/`) }, packetNameOf(listing_id));
   const amount = `${amount_cents > 0 ? '+' : '−'}${formatPrice(Math.abs(amount_cents))}`;
   const about = [
     h('strong', {}, TYPES[type], packet && ' of ', packet),

@@ -1,4 +1,3 @@
-// After a change here, run `npm run migration -- --name what-changed`. A migration that was released is never edited.
 import { sql } from 'drizzle-orm';
 import {
   bigint,
@@ -20,33 +19,6 @@ import type { ACCESS_MODES } from '../../registry/schemas/vocabularies.ts';
 import { PROCESSORS } from '../payments/payments.ts';
 
 import { moment, organizations } from './account-schema.ts';
-/** An organization's consent to be the `account_id` of a seller. */
-export const sellerLinks = pgTable(
-  'seller_links',
-  {
-    orgId: text()
-      .notNull()
-      .references(() => organizations.id),
-    seller: text().notNull(),
-    confirmedAt: timestamp(moment).notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.orgId, table.seller] })],
-);
-
-export const payoutAccounts = pgTable(
-  'payout_accounts',
-  {
-    orgId: text()
-      .notNull()
-      .references(() => organizations.id),
-    processor: text({ enum: PROCESSORS }).notNull(),
-    accountId: text().notNull().unique(),
-    onboarded: boolean().notNull().default(false),
-    /** When a link to onboarding was last given out. */
-    invitedAt: timestamp(moment).notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.orgId, table.processor] })],
-);
 
 /** What was on offer when a purchase was made. */
 export interface Offered extends Pick<PublicManifest, 'manifest_sha256' | 'rights_block' | 'rights_passport'> {
