@@ -13,6 +13,18 @@ export function jsonLog(write: (line: string) => void): Log {
   return (entry) => write(JSON.stringify({ time: new Date().toISOString(), ...entry }));
 }
 
+/** For a busy server: one write for all the lines of a turn of the event loop. */
+export function inBatches(write: (lines: string) => void): (line: string) => void {
+  const waiting: string[] = [];
+  const flush = (): void => {
+    if (waiting.length > 0) write(waiting.splice(0).join('\n'));
+  };
+  process.once('exit', flush);
+  return (line) => {
+    if (waiting.push(line) === 1) setImmediate(flush);
+  };
+}
+
 /** A failed query's own message lists its values, so only its cause is told. */
 export function describeFault(error: unknown): string {
   if (error instanceof PacketryError) return `${error.message} ${error.fix}`;

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Ledger } from '../ledger/ledger.ts';
 import { shared } from '../shared-call.ts';
 import type { ObjectStore } from '../store/object-store.ts';
@@ -8,6 +9,8 @@ export function liveCatalog(store: ObjectStore, siteUrl: string | undefined): ()
   let ledger: Ledger | undefined;
   let catalog: Catalog | undefined;
   return shared(async () => {
+    // The requests that have come in together then share one look at the store.
+    await setImmediate();
     ledger ??= await Ledger.open(store);
     if (await ledger.isBehind()) await ledger.catchUp();
     if (catalog?.headDigest !== ledger.chain.headDigest)

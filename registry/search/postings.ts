@@ -13,7 +13,9 @@ export interface SearchDocument {
 export interface Postings {
   /** In order. */
   terms: string[];
-  /** Term n's part of `documents` and `scores` runs from `starts[n]` up to `starts[n + 1]`. */
+  /** By term, the number of its list. A stem that only one word has shares that word's. */
+  lists: Uint32Array;
+  /** List n's part of `documents` and `scores` runs from `starts[n]` up to `starts[n + 1]`. */
   starts: Uint32Array;
   documents: Uint32Array;
   scores: Float32Array;
@@ -53,6 +55,29 @@ function scoreField(tally: Tally, texts: readonly string[], weight: number, stem
   }
 }
 
+/** `twins` gives, for some terms, one that has the same documents and scores. */
+function flatten(tally: Tally, twins: ReadonlyMap<string, string>): Omit<Postings, 'prices'> {
+  const terms = [...tally.keys()].sort();
+  const owners = terms.filter((term) => (twins.get(term) ?? term) === term);
+  const size = owners.reduce((sum, term) => sum + (tally.get(term)?.size ?? 0), 0);
+  const [starts, documents, scores] = [
+    new Uint32Array(owners.length + 1),
+    new Uint32Array(size),
+    new Float32Array(size),
+  ];
+  let at = 0;
+  for (const [list, term] of owners.entries()) {
+    for (const [document, score] of tally.get(term) ?? []) {
+      documents[at] = document;
+      scores[at++] = score;
+    }
+    starts[list + 1] = at;
+  }
+  const listOf = new Map(owners.map((term, list) => [term, list]));
+  const lists = Uint32Array.from(terms, (term) => listOf.get(twins.get(term) ?? term) ?? 0);
+  return { terms, lists, starts, documents, scores };
+}
+
 export function buildPostings(all: readonly SearchDocument[]): Postings {
   const [tally, stems]: [Tally, Map<string, string>] = [new Map(), new Map()];
   const isField = (name: string): name is Field => name in RANKING.field_weights;
@@ -66,20 +91,7 @@ export function buildPostings(all: readonly SearchDocument[]): Postings {
   for (const [document, { filterTerms }] of all.entries())
     for (const term of filterTerms) add(tally, term, document, 0);
 
-  const terms = [...tally.keys()].sort();
-  const size = [...tally.values()].reduce((sum, having) => sum + having.size, 0);
-  const [starts, documents, scores] = [
-    new Uint32Array(terms.length + 1),
-    new Uint32Array(size),
-    new Float32Array(size),
-  ];
-  let at = 0;
-  for (const [index, term] of terms.entries()) {
-    for (const [document, score] of tally.get(term) ?? []) {
-      documents[at] = document;
-      scores[at++] = score;
-    }
-    starts[index + 1] = at;
-  }
-  return { terms, starts, documents, scores, prices: Uint32Array.from(all, ({ priceCents }) => priceCents) };
+  const twins = new Map<string, string>();
+  for (const [word, stem] of stems) twins.set(stem, twins.has(stem) ? stem : word);
+  return { ...flatten(tally, twins), prices: Uint32Array.from(all, ({ priceCents }) => priceCents) };
 }

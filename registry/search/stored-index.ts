@@ -10,7 +10,7 @@ import { RANKING } from './ranking.ts';
 import type { SearchIndex } from './search-index.ts';
 
 /** Raise the number when what is indexed, or how, changes in a way that the rest does not show. */
-const FORMAT = JSON.stringify([1, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
+const FORMAT = JSON.stringify([2, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
 
 const numbers = z.instanceof(Uint32Array);
 const storedSchema = z.object({
@@ -22,6 +22,7 @@ const storedSchema = z.object({
     postings: z.object({
       // Checking each would take a tenth of a cold start, and the checksum has vouched for them.
       terms: z.custom<string[]>(Array.isArray),
+      lists: numbers,
       starts: numbers,
       documents: numbers,
       scores: z.instanceof(Float32Array),

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
-import { jsonLog } from '../../functions/log.ts';
+import { inBatches, jsonLog } from '../../functions/log.ts';
 import { LOOPBACK, listen } from '../../functions/node/server.ts';
 import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
@@ -48,7 +48,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       catalog,
       store,
       clock: () => new Date(),
-      log: jsonLog((line) => terminal.log(line)),
+      log: jsonLog(inBatches((lines) => terminal.log(lines))),
       ...servedDesk(workspace),
     };
     const hosted = await hostMarket({ root, name: 'database', basics, settings });
