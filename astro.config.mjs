@@ -20,7 +20,8 @@ export default {
   srcDir: './site',
   cacheDir: './.astro/cache',
   // Styles and scripts stay in files, so that the Content-Security-Policy can forbid inline ones.
-  build: { assets: 'assets', inlineStylesheets: 'never' },
+  // A few pages at once leave no time spent waiting for the disk.
+  build: { assets: 'assets', inlineStylesheets: 'never', concurrency: 8 },
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
   integrations: [skipServerTreeShaking],
   vite: {

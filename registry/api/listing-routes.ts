@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Catalog, Listing } from '../catalog/catalog.ts';
+import { marketplaceOffer } from '../catalog/claude-marketplace.ts';
 import { croissant, croissantSchema } from '../catalog/croissant.ts';
 import { datapackage, datapackageSchema } from '../catalog/datapackage.ts';
 import { listingDetail, listingDetailSchema } from '../catalog/listing-detail.ts';
@@ -13,14 +14,19 @@ import {
 import { canonicalJson } from '../digest.ts';
 import { publicManifestSchema } from '../ledger/record.ts';
 import { paginationSchema } from './envelope.ts';
-import { bareRoute, envelopeRoute, type StaticRoute, textRoute } from './static-route.ts';
+import { bareRoute, envelopeRoute, type Pages, type StaticRoute, textRoute } from './static-route.ts';
 
-function eachListing<Value>(
-  value: (listing: Listing, catalog: Catalog) => Value,
-): (catalog: Catalog) => Iterable<[{ id: string }, Value]> {
-  return function* (catalog) {
-    for (const listing of catalog.listings) yield [{ id: listing.id }, value(listing, catalog)];
+function eachListing<Value>(value: (listing: Listing, catalog: Catalog) => Value): Pages<Value> {
+  return function* (catalog, listings) {
+    for (const listing of listings) yield [{ id: listing.id }, value(listing, catalog)];
   };
+}
+
+/** All that a listing's documents are made from, besides the settings. A build keeps them while this stays the same. */
+export function listingInputs(listing: Listing, catalog: Catalog): unknown[] {
+  const { releases, seller, offer } = listing;
+  // An entry names its record by hash.
+  return [releases.map(({ record, ...entries }) => entries), seller, offer, marketplaceOffer(listing, catalog)];
 }
 
 export const LISTING_ROUTES: readonly StaticRoute[] = [
@@ -67,7 +73,7 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: "One version's files, signature and, if it is open, downloads.",
     },
     releaseDetailSchema,
-    function* ({ listings, siteUrl }) {
+    function* ({ siteUrl }, listings) {
       for (const listing of listings) {
         for (const release of listing.releases)
           yield [{ id: listing.id, version: release.last.version }, releaseDetail(listing, release, siteUrl)];

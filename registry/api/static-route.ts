@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Catalog } from '../catalog/catalog.ts';
+import type { Catalog, Listing } from '../catalog/catalog.ts';
 import { successSchema } from './envelope.ts';
 
 type Parameters = Record<string, string | number>;
@@ -12,11 +12,15 @@ export interface StaticRoute {
   summary: string;
   mediaType: string;
   schema: z.ZodType;
-  documents(catalog: Catalog): Iterable<{ parameters: Parameters; text: string }>;
+  /** A route that has documents for each listing gives only those of `listings`. */
+  documents(catalog: Catalog, listings?: readonly Listing[]): Iterable<{ parameters: Parameters; text: string }>;
 }
 
 type Naming = Pick<StaticRoute, 'path' | 'operationId' | 'summary'>;
-type Pages<Value> = (catalog: Catalog) => Iterable<[parameters: Parameters, value: Value]>;
+export type Pages<Value> = (
+  catalog: Catalog,
+  listings: readonly Listing[],
+) => Iterable<[parameters: Parameters, value: Value]>;
 
 export function textRoute(
   naming: Naming,
@@ -28,8 +32,8 @@ export function textRoute(
     ...naming,
     mediaType,
     schema,
-    *documents(catalog) {
-      for (const [parameters, text] of pages(catalog)) yield { parameters, text };
+    *documents(catalog, listings = catalog.listings) {
+      for (const [parameters, text] of pages(catalog, listings)) yield { parameters, text };
     },
   };
 }
@@ -40,8 +44,8 @@ export function bareRoute<Schema extends z.ZodType>(
   schema: Schema,
   pages: Pages<z.infer<Schema>>,
 ): StaticRoute {
-  function* texts(catalog: Catalog): ReturnType<Pages<string>> {
-    for (const [parameters, value] of pages(catalog)) yield [parameters, `${JSON.stringify(value)}\n`];
+  function* texts(catalog: Catalog, listings: readonly Listing[]): ReturnType<Pages<string>> {
+    for (const [parameters, value] of pages(catalog, listings)) yield [parameters, `${JSON.stringify(value)}\n`];
   }
   return textRoute(naming, 'application/json', texts, schema);
 }
@@ -52,8 +56,8 @@ export function envelopeRoute<Schema extends z.ZodType>(
   pages: Pages<z.infer<Schema>>,
 ): StaticRoute {
   const envelope: z.ZodType = successSchema(schema);
-  return bareRoute(naming, envelope, function* (catalog) {
-    for (const [parameters, data] of pages(catalog)) yield [parameters, { ok: true, data }];
+  return bareRoute(naming, envelope, function* (catalog, listings) {
+    for (const [parameters, data] of pages(catalog, listings)) yield [parameters, { ok: true, data }];
   });
 }
 

@@ -1,5 +1,6 @@
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import { together } from '../../../registry/together.ts';
 import { replaceSite } from './output-folder.ts';
 import { writePagefindIndex } from './pagefind-index.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
@@ -26,11 +27,11 @@ export async function buildSite({ catalog, root, out, memory, store, onStep, sig
     const documents = writeDocuments(catalog, draft, onStep);
     const pages = documents.then((sources) => {
       const ticker = setInterval(() => onStep?.('pages'), 500);
-      return writePages({ catalog, draft, documents: sources, root, signal }).finally(() => clearInterval(ticker));
+      return writePages({ catalog, draft, documents: sources, indexing: searchIndex, root, signal }).finally(() =>
+        clearInterval(ticker),
+      );
     });
     const files = documents.then(() => store && writeOpenFiles(catalog, store, draft, onStep));
-    // All must have stopped before a failure clears their folder away.
-    await Promise.allSettled([files, searchIndex, pages]);
-    await Promise.all([files, searchIndex, pages]);
+    await together([files, searchIndex, pages]);
   });
 }

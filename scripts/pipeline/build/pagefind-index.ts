@@ -67,7 +67,7 @@ export async function writePagefindIndex(catalog: Catalog, draft: SiteDraft): Pr
     await pMap(
       listings,
       async (listing) => succeeded(await index.addCustomRecord(recordOf(listing, catalog.siteUrl))),
-      { concurrency: 64 },
+      { concurrency: 256 },
     );
     ({ files } = succeeded(await index.getFiles()));
   } catch (error) {

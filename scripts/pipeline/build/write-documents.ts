@@ -1,6 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { OPENAPI_PATH, openApiDocument } from '../../../functions/openapi.ts';
+import { LISTING_ROUTES, listingInputs } from '../../../registry/api/listing-routes.ts';
 import { filePath } from '../../../registry/api/static-route.ts';
 import { STATIC_ROUTES } from '../../../registry/api/static-routes.ts';
 import { readAll } from '../../../registry/bytes.ts';
@@ -9,7 +11,8 @@ import { LARGEST_STATIC_FILE, openFiles, staticFilePath } from '../../../registr
 import { MIB } from '../../../registry/limits.ts';
 import { assetKey } from '../../../registry/store/keys.ts';
 import { damagedObject, type ObjectStore, readExisting, verified } from '../../../registry/store/object-store.ts';
-import type { SiteDraft } from './site-draft.ts';
+import { codeSource } from './code-source.ts';
+import { type SiteDraft, sourceOf } from './site-draft.ts';
 
 /** The sources of each listing's documents, by its id. */
 export type ListingSources = Map<string, string[]>;
@@ -20,18 +23,25 @@ export async function writeDocuments(
   draft: SiteDraft,
   onFile?: (path: string) => void,
 ): Promise<ListingSources> {
-  const sources: ListingSources = new Map(catalog.listings.map(({ id }) => [id, []]));
-  let written = 0;
+  const frame = sourceOf(codeSource(), JSON.stringify([catalog.settings, catalog.siteUrl]));
+  const sources: ListingSources = new Map();
+  for (const listing of catalog.listings) {
+    const source = sourceOf(frame, JSON.stringify(listingInputs(listing, catalog)));
+    sources.set(listing.id, [source]);
+    for (const route of draft.keep(source) ? [] : LISTING_ROUTES)
+      for (const { parameters, text } of route.documents(catalog, [listing]))
+        writeFileSync(draft.place(filePath(route.path, parameters), source), text);
+    onFile?.(listing.name);
+    // It keeps `dev` answering, and Pagefind fed.
+    if (sources.size % 10 === 0) await letOthersRun();
+  }
   draft.put(OPENAPI_PATH, `${JSON.stringify(openApiDocument(catalog))}\n`);
-  for (const route of STATIC_ROUTES) {
+  for (const route of STATIC_ROUTES.filter((other) => !LISTING_ROUTES.includes(other))) {
     for (const { parameters, text } of route.documents(catalog)) {
-      const path = filePath(route.path, parameters);
-      const source = draft.put(path, text);
+      const source = draft.put(filePath(route.path, parameters), text);
       sources.get(String(parameters.id))?.push(source);
-      onFile?.(path);
-      // It keeps `dev` answering, and Pagefind fed.
-      if (++written % 100 === 0) await letOthersRun();
     }
+    await letOthersRun();
   }
   return sources;
 }
@@ -48,6 +58,7 @@ export async function writeOpenFiles(
     const [path, key] = [staticFilePath(digest), assetKey(digest)];
     onFile?.(path);
     const bytes = verified(readExisting(store, key), digest, () => damagedObject(key));
-    await writeFile(draft.place(path, digest), size <= MIB ? await readAll(bytes) : bytes);
+    if (size <= MIB) writeFileSync(draft.place(path, digest), await readAll(bytes));
+    else await writeFile(draft.place(path, digest), bytes);
   }
 }

@@ -1,24 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Catalog, Listing } from '../../../registry/catalog/catalog.ts';
 import { listingId } from '../../../registry/packet/packet-names.ts';
-import { packagePath } from '../../package.ts';
+import { together } from '../../../registry/together.ts';
 import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
-import { readTree } from './file-tree.ts';
-import { installed, renderPages } from './render-pages.ts';
+import { renderPages } from './render-pages.ts';
 import { type SiteDraft, sourceOf } from './site-draft.ts';
 import type { ListingSources } from './write-documents.ts';
-
-/** All the code that has a say in a page: ours, the packages that it names, and Node. */
-function codeSource(): string {
-  const own = ['site', 'registry'].flatMap((part) =>
-    readTree(packagePath(part)).files.map((path) => packagePath(part, path)),
-  );
-  const { dependencies } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
-  const packages = Object.keys(dependencies).map((name) => join(installed(name), 'package.json'));
-  const files = [packagePath('astro.config.mjs'), ...own, ...packages];
-  return sourceOf(process.version, ...files.map((file) => readFileSync(file)));
-}
 
 /** The other listings that a listing's pages tell of. */
 function relativesOf({ offer: { lineage }, current }: Listing): string[] {
@@ -29,16 +15,20 @@ function relativesOf({ offer: { lineage }, current }: Listing): string[] {
 /** By id, all that a listing's pages are made from. */
 function pageSources(catalog: Catalog, documents: ListingSources): Map<string, string> {
   const hasListings = catalog.listings.some(({ offer }) => offer.status === 'ACTIVE');
-  const frame = sourceOf(codeSource(), JSON.stringify([catalog.settings, catalog.siteUrl, hasListings]));
   return new Map(
     catalog.listings.map((listing) => {
       const read = [listing.id, ...relativesOf(listing)].map((id) => documents.get(id) ?? []);
-      return [listing.id, sourceOf(JSON.stringify([frame, read]))];
+      return [listing.id, sourceOf(JSON.stringify([hasListings, read]))];
     }),
   );
 }
 
+/** From here on a second process saves more time than it takes to start. More would take too much memory. */
+const MANY_LISTINGS = 2000;
+
 interface PageParts {
+  /** Pagefind and many pages together would take twice the memory, and no less time. */
+  indexing: Promise<unknown>;
   catalog: Catalog;
   draft: SiteDraft;
   documents: ListingSources;
@@ -47,7 +37,7 @@ interface PageParts {
 }
 
 /** A page whose path names a listing is kept while its source stays the same. The others are few, and always rendered. */
-export async function writePages({ catalog, draft, documents, root, signal }: PageParts): Promise<void> {
+export async function writePages({ catalog, draft, documents, indexing, root, signal }: PageParts): Promise<void> {
   const sources = pageSources(catalog, documents);
   const listings = [...sources.keys()];
   const sourceFor = (path: string): string | undefined =>
@@ -55,7 +45,7 @@ export async function writePages({ catalog, draft, documents, root, signal }: Pa
       .split('/')
       .map((step) => sources.get(step))
       .find(Boolean);
-  async function render(outdated: string[]): Promise<Set<string>> {
+  async function renderShare(outdated: string[]): Promise<Set<string>> {
     const scratch = await scratchFolder(root);
     try {
       const plan = { folders: draft.layers, listings, outdated };
@@ -63,6 +53,12 @@ export async function writePages({ catalog, draft, documents, root, signal }: Pa
     } finally {
       await removeFolder(scratch);
     }
+  }
+  async function render(outdated: string[]): Promise<Set<string>> {
+    if (outdated.length < MANY_LISTINGS) return renderShare(outdated);
+    await indexing;
+    const half = outdated.length >> 1;
+    return (await together([renderShare(outdated.slice(0, half)), renderShare(outdated.slice(half))]))[0];
   }
   const outdated = [...sources].flatMap(([id, source]) => (draft.keep(source) ? [] : id));
   const rendered = await render(outdated);
