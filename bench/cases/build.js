@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ENV, PACKETRY, run } from '../measure.js';
@@ -48,17 +49,37 @@ export const getStaticPaths = () => texts.map((text, n) => ({ params: { n: Strin
   return seconds('astro/astro.js', 'build', '--silent') + seconds('pagefind/lib/runner/bin.cjs', '--site', 'dist');
 }
 
+function digestOfSite(root) {
+  const [hash, site] = [createHash('sha256'), join(root, 'dist')];
+  for (const path of readdirSync(site, { recursive: true }).sort())
+    hash.update(path).update(statSync(join(site, path)).isFile() ? readFileSync(join(site, path)) : '');
+  return hash.digest('hex');
+}
+
 export async function* measure(folder) {
   const [small, large] = [1000, 10_000].map((size) => releasedRegistry(folder, size));
-  const { seconds, megabytes } = await fullBuild(large);
-  const full = { work: '`build` of 10,000 listings', ours: seconds, unit: 's' };
-  yield { ...full, against: '1,000', baseline: (await fullBuild(small)).seconds, most: 12 };
-  yield { ...full, against: 'Astro and Pagefind', baseline: bareSeconds(join(folder, 'bare-site')), most: 4 };
-  yield { work: `${full.work}: memory`, ours: megabytes, against: 'limit', baseline: 2000, unit: 'MB', most: 1 };
-
+  const first = await fullBuild(large);
+  const bare = [bareSeconds(join(folder, 'bare-site'))];
   changeOnePacket(large);
   commit(large);
   run([...PACKETRY, 'release'], { cwd: large });
-  const { seconds: ours } = await build(large);
-  yield { work: '`build` after one change', ours, against: 'in full', baseline: seconds, unit: 's', most: 0.33 };
+  const [later, laterSite] = [await build(large), digestOfSite(large)];
+  const second = await fullBuild(large);
+  if (digestOfSite(large) !== laterSite) throw new Error('The build after one change differs from a full one.');
+  bare.push(bareSeconds(join(folder, 'bare-site')));
+
+  const seconds = (first.seconds + second.seconds) / 2;
+  const megabytes = Math.max(first.megabytes, second.megabytes);
+  const full = { work: '`build` of 10,000 listings', ours: seconds, unit: 's' };
+  yield { ...full, against: '1,000', baseline: (await fullBuild(small)).seconds, most: 12 };
+  yield { ...full, against: 'Astro and Pagefind', baseline: (bare[0] + bare[1]) / 2, most: 4 };
+  yield { work: `${full.work}: memory`, ours: megabytes, against: 'limit', baseline: 2000, unit: 'MB', most: 1 };
+  yield {
+    work: '`build` after one change',
+    ours: later.seconds,
+    against: 'in full',
+    baseline: seconds,
+    unit: 's',
+    most: 0.33,
+  };
 }

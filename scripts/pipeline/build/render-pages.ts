@@ -11,8 +11,8 @@ import { packagePath } from '../../package.ts';
 /** What `site/` and Astro's generated modules import by name. */
 const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
 
-/** A page's garbage then dies young, which saves a tenth of the time. */
-const YOUNG_HEAP = '--max-semi-space-size=48';
+/** A page's garbage then dies young, and the heap stays near what is in use. */
+const HEAP = ['--max-semi-space-size=32', '--heap-growing-percent=50'];
 
 /** The folder of a package that this one depends on. */
 export function installed(name: string): string {
@@ -57,15 +57,11 @@ export async function renderPages(
     PATH: process.env.PATH,
   };
   try {
-    await promisify(execFile)(
-      process.execPath,
-      [YOUNG_HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'],
-      {
-        cwd: scratch,
-        env,
-        signal,
-      },
-    );
+    await promisify(execFile)(process.execPath, [...HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'], {
+      cwd: scratch,
+      env,
+      signal,
+    });
   } catch (error) {
     throw new PacketryError(
       'BUILD_FAILED',
