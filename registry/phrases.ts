@@ -1,7 +1,8 @@
 import { distance } from 'fastest-levenshtein';
 
 export function formatNumber(value: number): string {
-  return value.toLocaleString('en-US');
+  // Loading the locale takes 40 ms, which is a tenth of a command.
+  return Number.isSafeInteger(value) ? String(value).replace(/\B(?=(\d{3})+$)/g, ',') : value.toLocaleString('en-US');
 }
 
 /** `1 row`, `1,319 rows`. */

@@ -18,6 +18,8 @@ const OTHER_NAMES = new Map(
   }),
 );
 
+const BRIEF_FETCHERS = ['search', 'show', 'buy', 'install', 'update'];
+
 async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
   const program = new Command('packetry')
@@ -32,6 +34,7 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
       else command.option(flag, description);
     command.option('--json', 'print the result as JSON').action(async () => {
       const { run } = await load();
+      if (BRIEF_FETCHERS.includes(command.name())) (await import('./client/brief-fetching.ts')).leaveParserUnoptimised();
       outcome = await run({
         args: command.args,
         options: command.opts(),

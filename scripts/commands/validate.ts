@@ -1,3 +1,4 @@
+import { together } from '../../registry/together.ts';
 import { appendFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import * as z from 'zod';
@@ -10,7 +11,6 @@ import { parseOptions, rootOption } from '../options.ts';
 import { tryGit } from '../pipeline/git/run-git.ts';
 import { annotationCommands, stepSummary } from '../pipeline/github/feedback.ts';
 import { misplacedReport, type PacketReport, packetReport } from '../pipeline/packet-report.ts';
-import { judgeOnDisk, sellerFindings } from '../pipeline/validate-tree.ts';
 import { validationReport } from '../terminal/findings-report.ts';
 import { describeReading } from '../terminal/layout.ts';
 import { selectSubjects } from '../workspace/select-subjects.ts';
@@ -24,8 +24,12 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     invocation,
     options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')),
   );
-  const settings = await readWorkingSettings(root);
-  const subjects = await selectSubjects(root, cwd, args, options.changed);
+  // The validator loads while Git looks through a large checkout.
+  const [settings, subjects, { judgeOnDisk, sellerFindings }] = await together([
+    readWorkingSettings(root),
+    selectSubjects(root, cwd, args, options.changed),
+    import('../pipeline/validate-tree.ts'),
+  ]);
   const tree = await WorkingTree.open(root, subjects);
 
   const packets: PacketReport[] = [];

@@ -1,3 +1,4 @@
+import { together } from '../../registry/together.ts';
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
@@ -30,8 +31,7 @@ async function pathFromRoot(root: string, cwd: string, typed: string): Promise<s
   );
 }
 
-/** What differs from where this branch left `ref`, committed or not. */
-async function changedPaths(root: string, ref: string): Promise<string[]> {
+async function listDiffering(root: string, ref: string): Promise<string> {
   const commit = await (await Repository.open(root)).commit(ref);
   if (!commit)
     throw new PacketryError(
@@ -40,18 +40,14 @@ async function changedPaths(root: string, ref: string): Promise<string[]> {
       'Name a branch or commit that has been fetched, such as origin/main.',
     );
   const base = (await tryGit(root, ['merge-base', commit, 'HEAD'])) ?? commit;
-  const lists = await Promise.all([
-    git(root, [
-      'diff',
-      '--name-only',
-      '--no-renames',
-      '--relative',
-      '--ignore-submodules=dirty',
-      '-z',
-      base,
-      '--',
-      PACKETS_FOLDER,
-    ]),
+  const flags = ['--name-only', '--no-renames', '--relative', '--ignore-submodules=dirty', '-z'];
+  return git(root, ['diff', ...flags, base, '--', PACKETS_FOLDER]);
+}
+
+/** What differs from where this branch left `ref`, committed or not. */
+async function changedPaths(root: string, ref: string): Promise<string[]> {
+  const lists = await together([
+    listDiffering(root, ref),
     git(root, ['ls-files', '--others', '--exclude-standard', '-z', '--', PACKETS_FOLDER]),
   ]);
   return lists
