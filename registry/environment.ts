@@ -1,5 +1,5 @@
 import { PacketryError } from './errors.ts';
-import { siteUrlSchema } from './schemas/settings.ts';
+import { siteUrlSchema } from './schemas/site-address.ts';
 import { parseS3Url, type S3Location } from './store/s3-location.ts';
 
 /** An empty variable counts as unset, since that is what a workflow makes of a missing secret. */

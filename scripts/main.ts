@@ -34,7 +34,8 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
       else command.option(flag, description);
     command.option('--json', 'print the result as JSON').action(async () => {
       const { run } = await load();
-      if (BRIEF_FETCHERS.includes(command.name())) (await import('./client/brief-fetching.ts')).leaveParserUnoptimised();
+      if (BRIEF_FETCHERS.includes(command.name()))
+        (await import('./client/brief-fetching.ts')).leaveParserUnoptimised();
       outcome = await run({
         args: command.args,
         options: command.opts(),

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { type APIGatewayProxyResult, handle, type LambdaContext, type LambdaEvent } from 'hono/aws-lambda';
-import { basePathOf } from '../../registry/schemas/settings.ts';
+import { basePathOf } from '../../registry/schemas/site-address.ts';
 import { appOf } from '../http/app-of.ts';
 import { searchRoute } from '../search/search-route.ts';
 import { lambdaServices } from './lambda-services.ts';

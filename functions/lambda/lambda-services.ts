@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { badSetting, readS3Location, readSiteUrl, variable } from '../../registry/environment.ts';
 import { readGitHubEnvironment } from '../../registry/github/environment.ts';
-import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
 import { storedSearch } from '../../registry/search/stored-search.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 import { networkOf } from '../http/caller-address.ts';

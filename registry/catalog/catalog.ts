@@ -7,7 +7,8 @@ import { type PacketRecord, readRecord } from '../ledger/record.ts';
 import type { PublicKey } from '../ledger/signing.ts';
 import { listingId } from '../packet/packet-names.ts';
 import type { Seller } from '../schemas/seller.ts';
-import { normalizeSiteUrl, type Settings } from '../schemas/settings.ts';
+import type { Settings } from '../schemas/settings.ts';
+import { normalizeSiteUrl } from '../schemas/site-address.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
 
 export interface Release extends ReleaseEntries {

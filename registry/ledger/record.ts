@@ -2,10 +2,10 @@ import * as z from 'zod';
 import { canonicalJson, digestOf } from '../digest.ts';
 import { extensionSchema } from '../extensions/extension-facts.ts';
 import { cellSchema, columnSchema, scannerSignalSchema } from '../inspect/inspection-schemas.ts';
+import { aiMetadataSchema } from '../schemas/ai-metadata.ts';
 import { tableSchemaSchema } from '../schemas/dictionary.ts';
 import { digestSchema } from '../schemas/fields.ts';
 import { installFields } from '../schemas/install.ts';
-import { aiMetadataSchema } from '../schemas/manifest.ts';
 import { lineageSchema, publicationMetadataSchema, sourceSchema } from '../schemas/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../schemas/rights.ts';
 import {

@@ -13,3 +13,11 @@ export function pathFault(path: string): string | undefined {
   if (steps.some((step) => RESERVED_ON_WINDOWS.test(step))) return 'is reserved for a device on Windows';
   return steps.some((step) => /^(\.git|git~1)$/i.test(step)) ? 'is reserved by Git' : undefined;
 }
+
+/** What operating systems and office programs leave in folders. */
+const LITTER =
+  /(^|\/)(\.DS_Store|Thumbs\.db|ehthumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*#|__MACOSX\/.*)$/i;
+
+export function isLitter(path: string): boolean {
+  return LITTER.test(path);
+}

@@ -5,6 +5,7 @@ import { formatOfName } from '../inspect/formats.ts';
 import { LIMITS } from '../limits.ts';
 import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
 import type { AssetRole } from '../schemas/vocabularies.ts';
+import { isLitter } from './file-names.ts';
 import {
   type Asset,
   isExtension,
@@ -16,16 +17,9 @@ import {
   type RegularFile,
 } from './packet.ts';
 
-/** What operating systems and office programs leave in folders. */
-const LITTER =
-  /(^|\/)(\.DS_Store|Thumbs\.db|ehthumbs\.db|desktop\.ini|\._[^/]*|~\$[^/]*|\.~lock\.[^/]*#|__MACOSX\/.*)$/i;
 const GIT_HOUSEKEEPING = /(^|\/)\.(gitattributes|gitignore|gitkeep)$/;
 
 const LONGEST_PATTERN = 1000;
-
-export function isLitter(path: string): boolean {
-  return LITTER.test(path);
-}
 
 export function isReadme(path: string): boolean {
   return /^readme\.md$/i.test(path);

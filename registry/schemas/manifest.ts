@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../limits.ts';
+import { aiMetadataSchema } from './ai-metadata.ts';
 import { csvSettingsSchema } from './csv-settings.ts';
 import { fieldSchema } from './dictionary.ts';
 import {
@@ -53,11 +54,6 @@ const packetManifestSchema = z.strictObject({
   delivery_format: z.enum(DELIVERY_FORMATS).optional().describe('Derived from the PRIMARY assets.'),
   update_semantics: z.enum(UPDATE_PATTERNS).optional().describe('Derived from rights_block.update_pattern.'),
   validation_status: z.enum(VALIDATION_STATUSES).optional().describe('Always computed. A stated one is ignored.'),
-});
-
-export const aiMetadataSchema = z.strictObject({
-  token_count: countSchema.optional().describe('Roughly how many tokens the text has.'),
-  includes_examples: z.boolean().optional().describe('Whether it has worked examples.'),
 });
 
 /**

@@ -1,33 +1,11 @@
 import * as z from 'zod';
 import { accentColorSchema, logoSchema } from './branding.ts';
-import {
-  countSchema,
-  packetNameSchema,
-  schemaVersionSchema,
-  slugSchema,
-  text,
-  versionSchema,
-  webAddressSchema,
-} from './fields.ts';
+import { countSchema, packetNameSchema, schemaVersionSchema, slugSchema, text, versionSchema } from './fields.ts';
 import { githubIdSchema } from './seller.ts';
+import { siteUrlSchema } from './site-address.ts';
 import { PACKET_FAMILIES } from './vocabularies.ts';
 
 export const DEFAULT_PORT = 4321;
-
-export const siteUrlSchema = webAddressSchema.regex(
-  /^https?:\/\/[^/?#@\s]+(\/[\w~-][\w.~-]*)*\/?$/,
-  'Write an address with no query or login, and only letters, digits, dots and hyphens in its path.',
-);
-
-/** A site's address in the form that paths are added to: without a slash at the end. */
-export function normalizeSiteUrl(url: string): string {
-  return new URL(url).href.replace(/\/$/, '');
-}
-
-/** The path that a site is served under: empty, or beginning with a slash. */
-export function basePathOf(siteUrl: string): string {
-  return new URL(siteUrl).pathname.replace(/\/$/, '');
-}
 
 export const repositoryNameSchema = z.string().regex(/^[\w-]+\/[\w.-]+$/, 'Write it as owner/repo.');
 
@@ -101,7 +79,3 @@ export const settingsSchema = z.strictObject({
   packet_kinds: z.array(packetKindSchema).default([]).describe("The operator's own kinds."),
 });
 export type Settings = z.infer<typeof settingsSchema>;
-
-export function isLoopback(host: string): boolean {
-  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
-}

@@ -1,7 +1,7 @@
 import { variable } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { listSome } from '../../registry/phrases.ts';
-import { normalizeSiteUrl, siteUrlSchema } from '../../registry/schemas/settings.ts';
+import { normalizeSiteUrl, siteUrlSchema } from '../../registry/schemas/site-address.ts';
 import type { Invocation } from '../command.ts';
 import { parseOptions } from '../options.ts';
 import { Credentials, tokenSchema } from './credentials.ts';

@@ -4,7 +4,7 @@ import { isApiErrorCode, messageOf, PacketryError } from '../../registry/errors.
 import { parseJson } from '../../registry/json.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
 import { MIB } from '../../registry/limits.ts';
-import { isLoopback, normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { isLoopback, normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
 import { shellWord } from '../../registry/text/shell-words.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;

@@ -13,7 +13,7 @@ import {
   uploadTicketSchema,
 } from '../../registry/market/selling-views.ts';
 import { type Asset, assetSize, type Packet } from '../../registry/packet/packet.ts';
-import { isLoopback } from '../../registry/schemas/settings.ts';
+import { isLoopback } from '../../registry/schemas/site-address.ts';
 import { networkCause, type RegistryClient } from './registry-client.ts';
 
 const SESSIONS = '/v1/packet-upload-sessions';

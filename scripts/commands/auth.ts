@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { readSiteUrl } from '../../registry/environment.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { SCOPES } from '../../registry/market/words.ts';
-import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
 import { Connections } from '../client/connections.ts';
 import { tokenSchema } from '../client/credentials.ts';
 import { RegistryClient } from '../client/registry-client.ts';

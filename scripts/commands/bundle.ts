@@ -8,7 +8,7 @@ import { BUNDLING } from '../bundling.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
 import { packagePath } from '../package.ts';
-import { removeFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
 import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
 
 const FUNCTIONS = ['api', 'jobs'];

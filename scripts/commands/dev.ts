@@ -20,7 +20,8 @@ import { buildSite } from '../pipeline/build/build-site.ts';
 import { Preview } from '../pipeline/preview.ts';
 import { packetLines } from '../terminal/findings-report.ts';
 import { describeReading } from '../terminal/layout.ts';
-import { removeFolder, scratchFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
+import { scratchFolder } from '../workspace/scratch-folder.ts';
 import { previewKey } from '../workspace/signing-key.ts';
 import { openWorkspace } from '../workspace/workspace.ts';
 

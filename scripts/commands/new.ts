@@ -7,7 +7,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { packetFolder, sellerPath } from '../../registry/packet/packet.ts';
 import { titleCase } from '../../registry/phrases.ts';
 import { sellerSchema } from '../../registry/schemas/seller.ts';
-import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
 import { yamlEntry } from '../../registry/yaml/edit-yaml.ts';
 import { quote } from '../../registry/yaml/spellings.ts';
 import type { Invocation, Outcome } from '../command.ts';
@@ -23,7 +23,7 @@ import { packetReport } from '../pipeline/packet-report.ts';
 import { PacketOnDisk } from '../publishing/packet-on-disk.ts';
 import { type DraftReport, draftLines } from '../terminal/draft-report.ts';
 import { describeReading } from '../terminal/layout.ts';
-import { removeFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
 import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
 
 const OPTIONS = { ...rootOption, from: z.string().optional(), yes: flagOption, set: z.array(z.string()).default([]) };

@@ -6,7 +6,7 @@ import { PacketryError } from '../../registry/errors.ts';
 import { packetFolder, sizeOfAssets } from '../../registry/packet/packet.ts';
 import { listingId } from '../../registry/packet/packet-names.ts';
 import { dollarsSchema } from '../../registry/schemas/fields.ts';
-import { normalizeSiteUrl } from '../../registry/schemas/settings.ts';
+import { normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
 import { Connections } from '../client/connections.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { flagOption, parseOptions, rootOption } from '../options.ts';

@@ -1,4 +1,3 @@
-import { together } from '../../registry/together.ts';
 import { appendFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import * as z from 'zod';
@@ -6,6 +5,7 @@ import type { Finding } from '../../registry/contract/finding.ts';
 import { STATUSES } from '../../registry/contract/statuses.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { listSome } from '../../registry/phrases.ts';
+import { together } from '../../registry/together.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { parseOptions, rootOption } from '../options.ts';
 import { tryGit } from '../pipeline/git/run-git.ts';

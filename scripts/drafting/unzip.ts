@@ -7,7 +7,7 @@ import yauzl from 'yauzl';
 import { readAll } from '../../registry/bytes.ts';
 import { messageOf, PacketryError, systemCode } from '../../registry/errors.ts';
 import { LIMITS } from '../../registry/limits.ts';
-import { isLitter } from '../../registry/packet/select-assets.ts';
+import { isLitter } from '../../registry/packet/file-names.ts';
 import { formatBytes, formatNumber } from '../../registry/phrases.ts';
 
 const { max_source_entries: MOST_ENTRIES, max_unpacked_zip_bytes: LARGEST_UNPACKED } = LIMITS;

@@ -2,7 +2,7 @@ import { chmod, constants, copyFile, mkdir, mkdtemp, readdir, rename, writeFile 
 import { dirname, join } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import { MANIFEST_FILE, packetFolder } from '../../registry/packet/packet.ts';
-import { removeFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
 import { stateFolder } from '../workspace/workspace.ts';
 import type { Draft } from './draft.ts';
 import type { SourceFile } from './source.ts';

@@ -10,7 +10,7 @@ import { describePacket } from '../../registry/packet/describe-packet.ts';
 import type { PacketContext } from '../../registry/packet/gather-packet.ts';
 import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { removeFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
 import { subjectsUnder, WorkingTree } from '../workspace/working-tree.ts';
 import { readWorkingSettings, type Workspace } from '../workspace/workspace.ts';
 import { misplacedReport, type PacketReport, packetReport } from './packet-report.ts';

@@ -2,8 +2,8 @@ import { isManifestLike } from '../../registry/contract/requirements/layout.ts';
 import { compareBytes } from '../../registry/digest.ts';
 import type { EntryOf } from '../../registry/ledger/entry.ts';
 import type { LedgerState } from '../../registry/ledger/ledger-state.ts';
+import { isLitter } from '../../registry/packet/file-names.ts';
 import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { isLitter } from '../../registry/packet/select-assets.ts';
 
 /** A thing that is reviewed and released as one. `path` is from the registry's root, and `name` is what people call it. */
 export type Subject = { path: string; name: string } & (

@@ -1,10 +1,10 @@
 import type { Finding } from '../../registry/contract/finding.ts';
 import { type Peer, peerOf } from '../../registry/extensions/dependencies.ts';
+import { isLitter } from '../../registry/packet/file-names.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
 import { isOpenPacket, MANIFEST_FILE, type Packet } from '../../registry/packet/packet.ts';
 import { sellerIn, slugIn } from '../../registry/packet/packet-names.ts';
-import { isLitter } from '../../registry/packet/select-assets.ts';
 import { packetNameSchema } from '../../registry/schemas/fields.ts';
 import { isFatal } from '../../registry/yaml/document.ts';
 import type { WorkingTree } from '../workspace/working-tree.ts';

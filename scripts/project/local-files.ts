@@ -3,8 +3,8 @@ import { join, posix } from 'node:path';
 import { digestOfStream, diskSource, streamFile } from '../../registry/bytes.ts';
 import { compareBytes } from '../../registry/digest.ts';
 import { undefinedIfMissing } from '../../registry/errors.ts';
+import { isLitter } from '../../registry/packet/file-names.ts';
 import { digestsWithOtherLineEnds } from '../../registry/packet/line-ends.ts';
-import { isLitter } from '../../registry/packet/select-assets.ts';
 import type { LockedFile } from './lock-file.ts';
 
 /** How a packet's folder differs from what was installed. */

@@ -8,7 +8,7 @@ import { LIMITS, MIB } from '../../registry/limits.ts';
 import { pathFault } from '../../registry/packet/file-names.ts';
 import { shorten } from '../../registry/phrases.ts';
 import { digestSchema, packetNameSchema, versionSchema } from '../../registry/schemas/fields.ts';
-import { siteUrlSchema } from '../../registry/schemas/settings.ts';
+import { siteUrlSchema } from '../../registry/schemas/site-address.ts';
 import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
 import { decodeText } from '../../registry/text/encodings.ts';
 import { findJsonFault } from '../../registry/text/json-text.ts';

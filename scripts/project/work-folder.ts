@@ -5,7 +5,7 @@ import { hexOf } from '../../registry/digest.ts';
 import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
 import { parseJson } from '../../registry/json.ts';
 import { claim } from '../workspace/claims.ts';
-import { removeFolder } from '../workspace/scratch-folder.ts';
+import { removeFolder } from '../workspace/remove-folder.ts';
 
 const WORK_FOLDER = '.packetry-work';
 const JOURNAL = 'journal.json';

@@ -2,7 +2,7 @@ import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { undefinedIfMissing } from '../../registry/errors.ts';
-import { isRunning } from './scratch-folder.ts';
+import { isRunning } from './processes.ts';
 
 /** A claim is a file named by its process. A server's says where it takes operations. */
 export interface Claim {

@@ -1,9 +1,9 @@
-import { together } from '../../registry/together.ts';
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { PacketryError } from '../../registry/errors.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { together } from '../../registry/together.ts';
 import { Repository } from '../pipeline/git/repository.ts';
 import { git, tryGit } from '../pipeline/git/run-git.ts';
 import { distinctSubjects, type Subject, subjectOf } from '../pipeline/subjects.ts';

@@ -1,4 +1,5 @@
 import { LIMITS } from '../../limits.ts';
+import { isLitter } from '../../packet/file-names.ts';
 import {
   assetSize,
   isExtension,
@@ -9,7 +10,7 @@ import {
   primaryAssets,
   sizeOfAssets,
 } from '../../packet/packet.ts';
-import { hasTooManyWildcards, isLitter, isReadme } from '../../packet/select-assets.ts';
+import { hasTooManyWildcards, isReadme } from '../../packet/select-assets.ts';
 import { count, formatBytes, formatNumber, listSome, nearest } from '../../phrases.ts';
 import { ASSET_ROLES } from '../../schemas/vocabularies.ts';
 import { quote } from '../../yaml/spellings.ts';

@@ -1,8 +1,7 @@
 import { posix } from 'node:path';
 import { LIMITS } from '../../limits.ts';
-import { pathFault, RESERVED_ON_WINDOWS } from '../../packet/file-names.ts';
+import { isLitter, pathFault, RESERVED_ON_WINDOWS } from '../../packet/file-names.ts';
 import { leavesFolder, MANIFEST_FILE, normalizePath, type Packet, SELLER_FILE } from '../../packet/packet.ts';
-import { isLitter } from '../../packet/select-assets.ts';
 import { LONGEST_SLUG, slugOf, slugSchema } from '../../schemas/fields.ts';
 import { isFatal } from '../../yaml/document.ts';
 import { quote } from '../../yaml/spellings.ts';

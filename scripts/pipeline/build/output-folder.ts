@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import * as z from 'zod';
 import { PacketryError, undefinedIfMissing } from '../../../registry/errors.ts';
 import { parseJson } from '../../../registry/json.ts';
-import { removeFolder } from '../../workspace/scratch-folder.ts';
+import { removeFolder } from '../../workspace/remove-folder.ts';
 import { readTree } from './file-tree.ts';
 import { SiteDraft } from './site-draft.ts';
 

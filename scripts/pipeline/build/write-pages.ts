@@ -1,7 +1,8 @@
 import type { Catalog, Listing } from '../../../registry/catalog/catalog.ts';
 import { listingId } from '../../../registry/packet/packet-names.ts';
 import { together } from '../../../registry/together.ts';
-import { removeFolder, scratchFolder } from '../../workspace/scratch-folder.ts';
+import { removeFolder } from '../../workspace/remove-folder.ts';
+import { scratchFolder } from '../../workspace/scratch-folder.ts';
 import { renderPages } from './render-pages.ts';
 import { type SiteDraft, sourceOf } from './site-draft.ts';
 import type { ListingSources } from './write-documents.ts';

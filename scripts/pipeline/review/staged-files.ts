@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { removeFolder } from '../../workspace/scratch-folder.ts';
+import { removeFolder } from '../../workspace/remove-folder.ts';
 import type { PullReview } from './examine-pull.ts';
 
 /**
