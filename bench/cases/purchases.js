@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { organizations, users } from '../../lib/functions/database/account-schema.js';
+import { letters, organizations, users } from '../../lib/functions/database/account-schema.js';
 import { wallets } from '../../lib/functions/database/money-schema.js';
 import { openPostgres } from '../../lib/functions/database/postgres.js';
 import { purchases } from '../../lib/functions/database/purchase-schema.js';
@@ -68,6 +68,8 @@ export async function* measure(folder) {
       // An order of what is owned already would be answered too, and sooner.
       if ((await db.$count(purchases)) - before < 0.98 * rate * SECONDS)
         throw new Error('Not every answer was a purchase.');
+      // The receipts are sent by `jobs`, which must not do so while pgbench runs.
+      await db.delete(letters);
       return rate;
     }
     const [ours, baseline] = await inTurns(3, ourRound, () =>

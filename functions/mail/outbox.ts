@@ -1,7 +1,7 @@
 import { and, eq, lte, sql } from 'drizzle-orm';
 import { letters, type User, users } from '../database/account-schema.ts';
 import type { Queries } from '../database/database.ts';
-import { prepared, preparedInsert, slot } from '../database/prepared.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
 import type { Market } from '../services.ts';
@@ -9,12 +9,14 @@ import { MOST_ATTEMPTS } from '../time.ts';
 import type { Letter } from './letters.ts';
 import { isUndeliverable } from './mailer.ts';
 
-const insertLetter = preparedInsert(letters, (insert) => insert);
-const usersOf = prepared((db) =>
+const insertForUsers = prepared((db) =>
   db
-    .select({ id: users.id, email: users.email })
-    .from(users)
-    .where(eq(users.orgId, slot('orgId'))),
+    .insert(letters)
+    .select(
+      sql`select 'msg_' || replace(gen_random_uuid()::text, '-', ''), ${users.id}, ${users.email}, ${slot('subject')},
+        ${slot('body')}, 0, ${slot('now', letters.sendAt)} from ${users} where ${users.orgId} = ${slot('orgId')}`,
+    )
+    .returning({ id: letters.id }),
 );
 const remove = prepared((db) => db.delete(letters).where(eq(letters.id, slot('id'))));
 
@@ -30,21 +32,14 @@ const claim = prepared((db) => {
 });
 
 /** Call it in the transaction of its cause, so that there is never one without the other. Returns the letter's id. */
-export async function queueLetter(
-  tx: Queries,
-  user: Pick<User, 'id' | 'email'>,
-  letter: Letter,
-  now: Date,
-): Promise<string> {
+export async function queueLetter(tx: Queries, user: User, letter: Letter, now: Date): Promise<string> {
   const id = newId('msg');
-  await insertLetter(tx, { ...letter, id, userId: user.id, recipient: user.email, sendAt: now });
+  await tx.insert(letters).values({ ...letter, id, userId: user.id, recipient: user.email, sendAt: now });
   return id;
 }
 
 export async function queueForOrganization(tx: Queries, orgId: string, letter: Letter, now: Date): Promise<string[]> {
-  const ids: string[] = [];
-  for (const user of await usersOf(tx, { orgId })) ids.push(await queueLetter(tx, user, letter, now));
-  return ids;
+  return (await insertForUsers(tx, { ...letter, orgId, now })).map(({ id }) => id);
 }
 
 /** False if another process has taken it. A letter is deleted once it is sent, since it may hold a token. */

@@ -111,7 +111,10 @@ async function enterOrder(outside: Market, caller: Caller, order: Order, replace
     await keepKey(market.db, { orgId, key, requestDigest, purchaseId: placed.purchase.id });
     return placed;
   });
-  await sendLetters(outside, outcome.letters);
+  // An agent should not wait for a mail server, so the receipt for what the wallet paid is left to `jobs`.
+  const isPrepaid =
+    'purchase' in outcome && outcome.purchase.paymentMethod === 'wallet' && outcome.purchase.completedAt;
+  if (!isPrepaid) await sendLetters(outside, outcome.letters);
   if ('refusal' in outcome) throw outcome.refusal;
   return outcome;
 }

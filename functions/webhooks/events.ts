@@ -22,14 +22,16 @@ async function queue(tx: Queries, type: EventType, events: readonly [Webhook, ob
     await tx.insert(webhookDeliveries).values(rows.slice(start, start + ROWS_AT_ONCE));
 }
 
-type Audience = readonly { orgId: string; data: object }[];
+type Told = { orgId: string; data: object };
+/** An organization, or a buyer and its seller. For a list of any length, PostgreSQL would plan the look-up anew each time. */
+type Audience = readonly [Told] | readonly [Told, Told];
 
 /** The lock keeps a webhook that is being deleted from failing the cause. */
 const webhooksOf = prepared((db) =>
   db
     .select()
     .from(webhooks)
-    .where(sql`${webhooks.orgId} = any(${slot('orgIds')})`)
+    .where(sql`${webhooks.orgId} in (${slot('first')}, ${slot('second')})`)
     .for('key share'),
 );
 
@@ -40,7 +42,7 @@ export async function queueEvents(
   audience: Audience,
   now: Date,
 ): Promise<void> {
-  const all = await webhooksOf(tx, { orgIds: audience.map(({ orgId }) => orgId) });
+  const all = await webhooksOf(tx, { first: audience[0].orgId, second: audience[1]?.orgId ?? null });
   for (const type of types) {
     const subscribed = all.filter(({ events }) => events.includes(type));
     const events = audience.flatMap(({ orgId, data }) =>
@@ -55,10 +57,10 @@ function audienceOf(purchase: Purchase): Audience {
   const view = purchaseView(purchase);
   const { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at } = view;
   const sale = { id, status, listing_id, version, commercial_terms, returned_cents, sandbox, created_at };
-  return [
-    { orgId: purchase.orgId, data: { role: 'buyer', purchase: view } },
-    ...(purchase.sellerOrgId ? [{ orgId: purchase.sellerOrgId, data: { role: 'seller', purchase: sale } }] : []),
-  ];
+  const buyer = { orgId: purchase.orgId, data: { role: 'buyer', purchase: view } };
+  return purchase.sellerOrgId
+    ? [buyer, { orgId: purchase.sellerOrgId, data: { role: 'seller', purchase: sale } }]
+    : [buyer];
 }
 
 /** `before` is unset for a new purchase. */

@@ -82,6 +82,16 @@ test.each([[499], [50_001], ['2000'], [20.5]])('a top-up of %j cents is refused'
   expect((await (await shop.buyer()).call('POST /v1/wallet/top-up', { amount_cents })).status).toBe(400);
 });
 
+test('an order does not wait for its receipt, which `jobs` sends once', async () => {
+  const buyer = await shop.buyer();
+  await shop.topUp(buyer, 500);
+  const { data } = await buyer.order('p0', WALLET);
+  const receipts = () => shop.mails.filter(({ to, text }) => to === buyer.email && text.includes(data.id)).length;
+  expect([data.status, receipts()]).toEqual(['COMPLETED', 0]);
+  for (const _ of [1, 2]) await shop.jobs();
+  expect(receipts()).toBe(1);
+});
+
 test('a top-up is made once for its key, is found without its event, and lapses after a day', async () => {
   const buyer = await shop.buyer();
   const begin = (more) => buyer.call('POST /v1/wallet/top-up', { amount_cents: 500, ...more });
