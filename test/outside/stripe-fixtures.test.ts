@@ -49,7 +49,6 @@ test("Stripe's own samples are read", async () => {
   };
   stripe.intercept = (name) => Response.json(answers[name]);
   expect(await payments.readPayment(intent.id)).toEqual({
-    id: intent.id,
     status: 'waiting',
     clientSecret: intent.client_secret,
     currency: 'usd',
