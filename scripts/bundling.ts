@@ -1,8 +1,7 @@
 import type { BuildOptions, Plugin } from 'esbuild';
 
 /** Packages that are CommonJS ask for Node's own modules by `require`, which an ES module lacks. */
-const REQUIRE =
-  "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
+const REQUIRE = "const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);";
 
 /** Zod's messages in sixty other languages would be half of what a start has to parse. */
 const englishOnly: Plugin = {
@@ -24,7 +23,10 @@ export const BUNDLING: BuildOptions = {
   platform: 'node',
   target: 'node20.19',
   format: 'esm',
+  // For a .js file, Node first looks for a package.json to say what kind it is.
+  outExtension: { '.js': '.mjs' },
   minifyWhitespace: true,
+  minifySyntax: true,
   banner: { js: REQUIRE },
   plugins: [englishOnly],
   logLevel: 'silent',

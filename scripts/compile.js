@@ -40,15 +40,32 @@ await build({
   target: 'node20.19',
 });
 
+/**
+ * These are half a megabyte of tables that a file in UTF-8 never needs, and their callers cannot wait for an import.
+ * @type {import('esbuild').Plugin}
+ */
+const codePagesOnFirstUse = {
+  name: 'code-pages-on-first-use',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(iconv-lite|chardet)$/ }, ({ path, namespace }) =>
+      namespace === 'on-first-use' ? { path, external: true } : { path, namespace: 'on-first-use' },
+    );
+    onLoad({ filter: /./, namespace: 'on-first-use' }, ({ path }) => ({
+      contents: `let loaded; export default new Proxy({}, { get: (_, name) => (loaded ??= require('${path}'))[name] });`,
+    }));
+  },
+};
+
 /** What nearly every command loads. The other packages are found where npm put them. */
 const INLINED =
-  /^(zod|@hono\/zod-openapi|commander|yaml|semver|pico.*|p-map|canonicalize|fastest-levenshtein|jsonc-parser|smol-toml|chardet|iconv-lite|content-disposition)$/;
+  /^(zod|@hono\/zod-openapi|commander|yaml|semver|pico.*|p-map|canonicalize|fastest-levenshtein|jsonc-parser|smol-toml|content-disposition)$/;
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const { BUNDLING } = await import(new URL('../lib/scripts/bundling.js', import.meta.url).href);
 await build({
   ...BUNDLING,
   entryPoints: ['scripts/main.ts'],
   outdir: 'lib/command',
+  plugins: [...BUNDLING.plugins, codePagesOnFirstUse],
   external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),
 });
 

@@ -1,9 +1,8 @@
 import { Command, CommanderError } from 'commander';
+import packageJson from 'packetry/package.json' with { type: 'json' };
 import { PacketryError } from '../registry/errors.ts';
 import type { Outcome } from './command.ts';
 import { COMMANDS } from './command-list.ts';
-import { explain } from './explain.ts';
-import { packageVersion } from './package.ts';
 import { Terminal } from './terminal/terminal.ts';
 
 /** What other tools call these. */
@@ -24,7 +23,7 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
   let outcome: Outcome | undefined;
   const program = new Command('packetry')
     .description('Turns a Git repository into a marketplace for agent-ready packets.')
-    .version(packageVersion())
+    .version(packageJson.version)
     .exitOverride()
     .configureOutput({ outputError: () => {} });
   for (const { usage, summary, flags, help = '', load } of COMMANDS) {
@@ -73,7 +72,7 @@ export async function main(argv: string[]): Promise<void> {
     // `packetry --json validate` means the same as `packetry validate --json`.
     outcome = await dispatch(argv[0] === '--json' && argv.length > 1 ? [...argv.slice(1), '--json'] : argv, terminal);
   } catch (error) {
-    const explained = explain(error);
+    const explained = (await import('./explain.ts')).explain(error);
     outcome = {
       data: explained.code === 'APPROVAL_REQUIRED' ? explained.details : undefined,
       text: '',

@@ -21,7 +21,6 @@ async function bundleFunction(name: string, folder: string): Promise<void> {
     entryPoints: [packagePath('lib', 'functions', 'lambda', `${name}.js`)],
     outdir: folder,
     entryNames: 'index',
-    outExtension: { '.js': '.mjs' },
     external: ['pg-native'],
   });
   await cp(MIGRATIONS.migrationsFolder, join(folder, 'migrations'), { recursive: true });

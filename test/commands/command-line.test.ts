@@ -26,6 +26,24 @@ test('success and failure each have their envelope and exit code', async () => {
   });
 });
 
+test("--version gives the package's version", async () => {
+  const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  expect(await packetry(['--version'], { cwd: temporaryFolder() })).toMatchObject({
+    status: 0,
+    stdout: `${version}\n`,
+  });
+});
+
+test.each([
+  ['windows-1252', 'latin1'],
+  ['utf-16', 'utf16le'],
+])('the bundled command finds its decoder for %s', async (encoding, saved) => {
+  const cwd = temporaryFolder();
+  writeFiles(cwd, { 'a.csv': Buffer.from('name,city\nJosé,München\n', saved) });
+  const { data } = JSON.parse((await packetry(['inspect', 'a.csv', '--json'], { cwd })).stdout);
+  expect(data).toMatchObject({ encoding, preview: [['José', 'München']] });
+});
+
 test.each([
   [['valdate'], /Did you mean validate/],
   [['inspect'], /Missing required argument/],
