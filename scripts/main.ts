@@ -3,6 +3,7 @@ import packageJson from 'packetry/package.json' with { type: 'json' };
 import { PacketryError } from '../registry/errors.ts';
 import type { Outcome } from './command.ts';
 import { COMMANDS } from './command-list.ts';
+import { explain } from './explain.ts';
 import { Terminal } from './terminal/terminal.ts';
 
 /** What other tools call these. */
@@ -72,7 +73,7 @@ export async function main(argv: string[]): Promise<void> {
     // `packetry --json validate` means the same as `packetry validate --json`.
     outcome = await dispatch(argv[0] === '--json' && argv.length > 1 ? [...argv.slice(1), '--json'] : argv, terminal);
   } catch (error) {
-    const explained = (await import('./explain.ts')).explain(error);
+    const explained = explain(error);
     outcome = {
       data: explained.code === 'APPROVAL_REQUIRED' ? explained.details : undefined,
       text: '',

@@ -78,6 +78,7 @@ function decodeMixed(bytes: Buffer): string | undefined {
 export function decodeText(bytes: Buffer): { text: string; guessed?: string } {
   const marked = markedEncoding(bytes);
   if (marked && marked !== 'utf-8') return { text: iconv.decode(bytes, marked) };
+  // Not iconv-lite, which the command loads only on first use.
   if (isUtf8(bytes)) return { text: new TextDecoder().decode(bytes) };
   const mixed = decodeMixed(bytes);
   if (mixed !== undefined) return { text: mixed, guessed: MIXED };
