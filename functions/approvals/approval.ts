@@ -1,11 +1,10 @@
-import { and, eq, gt, or } from 'drizzle-orm';
+import { and, eq, gt } from 'drizzle-orm';
 import type { Catalog, Listing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../registry/market/spending-views.ts';
 import { listingId } from '../../registry/packet/packet-names.ts';
 import { type Approval, approvals } from '../database/approval-schema.ts';
 import { only, type Queries } from '../database/database.ts';
-import { prepared, slot } from '../database/prepared.ts';
 import { spend } from '../http/rate-limits.ts';
 import { newId } from '../ids.ts';
 import { approvalLetter } from '../mail/letters.ts';
@@ -37,26 +36,6 @@ export function approvalView(catalog: Catalog, approval: Approval, now: Date): A
     decided_at: decidedAt?.toISOString() ?? null,
     expires_at: expiresAt.toISOString(),
   };
-}
-
-const live = prepared((db) => {
-  const { orgId, packet, expiresAt, purchaseId } = approvals;
-  const holds = or(gt(expiresAt, slot('now', expiresAt)), eq(purchaseId, slot('waitingId')));
-  return db
-    .select()
-    .from(approvals)
-    .where(and(eq(orgId, slot('orgId')), eq(packet, slot('packet')), holds));
-});
-
-/** Those that have not expired, and any that a purchase which still waits has used. */
-export function liveApprovals(
-  db: Queries,
-  orgId: string,
-  packet: string,
-  now: Date,
-  waitingId = '',
-): Promise<Approval[]> {
-  return live(db, { orgId, packet, now, waitingId });
 }
 
 /** Null frees it for another purchase. */

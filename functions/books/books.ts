@@ -1,8 +1,9 @@
 import { and, eq, isNotNull, sql } from 'drizzle-orm';
 import type { PaymentMethod } from '../../registry/market/words.ts';
+import { together } from '../../registry/together.ts';
+import { type Batch, batchedInsert } from '../database/batch.ts';
 import type { Queries } from '../database/database.ts';
 import { ASSET_ACCOUNTS, type BookAccount, bookEntries, type TopUp } from '../database/money-schema.ts';
-import { preparedInsert } from '../database/prepared.ts';
 import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { termsOf } from '../purchases/purchase.ts';
 import { type Movement, moveWallet } from '../wallet/wallet.ts';
@@ -48,21 +49,23 @@ function move(
     : { kind: kindOut, debit: account, credit: back, cents: -cents };
 }
 
-const insertEntries = preparedInsert(bookEntries, (insert) => insert);
+const insertEntries = batchedInsert('entries', bookEntries);
 
 /** A wallet's balance moves only here, by what the entries say, so the two cannot differ. */
-async function enter(tx: Queries, entries: readonly Entry[], movement: Omit<Movement, 'amountCents'>): Promise<void> {
+async function enter(batch: Batch, entries: readonly Entry[], movement: Omit<Movement, 'amountCents'>): Promise<void> {
   const { purchaseId, topUpId, createdAt } = movement;
   const rows = entries.filter(({ cents }) => cents > 0).map((entry) => ({ ...entry, purchaseId, topUpId, createdAt }));
-  if (rows.length > 0) await insertEntries(tx, ...rows);
   const sum = (side: 'debit' | 'credit'): number =>
     rows.reduce((total, row) => total + (row[side] === 'wallets' ? row.cents : 0), 0);
   const amountCents = sum('credit') - sum('debit');
-  if (amountCents !== 0) await moveWallet(tx, { ...movement, amountCents });
+  await together([
+    rows.length > 0 && insertEntries(batch, ...rows),
+    amountCents !== 0 && moveWallet(batch, { ...movement, amountCents }),
+  ]);
 }
 
 /** Takes the books from one state of a purchase to the next. Call it in that transaction, with the row locked. */
-export function enterPurchase(tx: Queries, before: Purchase, now: Purchase, createdAt: Date): Promise<void> {
+export function enterPurchase(batch: Batch, before: Purchase, now: Purchase, createdAt: Date): Promise<void> {
   const [was, is] = [sharesOf(before), sharesOf(now)];
   const kind = before.completedAt ? 'reinstatement' : 'sale';
   const entries = [
@@ -70,7 +73,7 @@ export function enterPurchase(tx: Queries, before: Purchase, now: Purchase, crea
     move('owed_to_sellers', before.paidOutCents - now.paidOutCents, ['payout_reversal', 'payout']),
   ];
   const type = before.completedAt ? 'refund' : 'purchase';
-  return enter(tx, entries, { orgId: now.orgId, purchaseId: now.id, type, createdAt });
+  return enter(batch, entries, { orgId: now.orgId, purchaseId: now.id, type, createdAt });
 }
 
 /** What goes back comes out of the wallet first, so that an unspent balance can be refunded to the cent. */
@@ -81,7 +84,7 @@ function topUpShares({ status, amountCents, processingFeeCents, returnedCents }:
 }
 
 /** The same for a top-up. */
-export function enterTopUp(tx: Queries, before: TopUp, now: TopUp, createdAt: Date): Promise<void> {
+export function enterTopUp(batch: Batch, before: TopUp, now: TopUp, createdAt: Date): Promise<void> {
   const [[walletWas, feeWas], [wallet, fee]] = [topUpShares(before), topUpShares(now)];
   const isNew = before.status !== 'COMPLETED';
   const kind = isNew ? 'top_up' : 'reinstatement';
@@ -90,7 +93,7 @@ export function enterTopUp(tx: Queries, before: TopUp, now: TopUp, createdAt: Da
     move('processing_fees', fee - feeWas, [kind, 'return']),
   ];
   const arrival = now.kind === 'automatic' ? 'auto_top_up' : 'top_up';
-  return enter(tx, entries, {
+  return enter(batch, entries, {
     orgId: now.orgId,
     topUpId: now.id,
     type: isNew ? arrival : 'top_up_adjustment',

@@ -1,11 +1,10 @@
 // For the statements of a purchase. Drizzle takes longer to write one than PostgreSQL does to run it, and PostgreSQL
 // longer to plan it, so each is written and planned once for a connection.
-import { type Column, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import type { PgInsertBase, PgQueryResultHKT, PgTable } from 'drizzle-orm/pg-core';
+import { type Column, type SQL, sql } from 'drizzle-orm';
 import { digestOf } from '../../registry/digest.ts';
 import type { Queries } from './database.ts';
 
-type Values = Record<string, unknown>;
+export type Values = Record<string, unknown>;
 
 interface Statement<Result> {
   execute(values: Values): Promise<Result>;
@@ -16,10 +15,12 @@ interface Preparable<Result> {
   prepare(name: string): Statement<Result>;
 }
 
-/** The place of a value that comes later. With a column, it is written as that column's values are. */
-export function slot(name: string, column?: Column): SQL {
-  const mapToDriverValue = (value: unknown): unknown =>
-    value === null || !column ? value : column.mapToDriverValue(value);
+/** The place of a value that comes later, or of what `pick` takes from it. With a column, it is written as that column's values are. */
+export function slot(name: string, column?: Column, pick = (given: unknown): unknown => given): SQL {
+  const mapToDriverValue = (given: unknown): unknown => {
+    const value = pick(given) ?? null;
+    return value === null || !column ? value : column.mapToDriverValue(value);
+  };
   return sql`${sql.param(sql.placeholder(name), { mapToDriverValue })}`;
 }
 
@@ -37,30 +38,5 @@ export function prepared<Result>(
       statements.set(db._.session, statement);
     }
     return statement.execute(values);
-  };
-}
-
-/** Inserts a few rows. There is a statement for each set of columns that they fill; `finish` adds to it. */
-export function preparedInsert<Table extends PgTable, Result>(
-  table: Table,
-  finish: (insert: PgInsertBase<Table, PgQueryResultHKT>) => Preparable<Result>,
-): (db: Queries, ...rows: Table['$inferInsert'][]) => Promise<Result> {
-  const columns: Record<string, Column> = getTableColumns(table);
-  const byShape = new Map<string, ReturnType<typeof prepared<Result>>>();
-  return (db, ...rows) => {
-    const filled = rows.map((row) => Object.entries(row).filter(([, value]) => value !== undefined));
-    const values: Values = {};
-    for (const [index, row] of filled.entries()) for (const [key, value] of row) values[key + index] = value;
-    const shape = Object.keys(values).join();
-    let insert = byShape.get(shape);
-    if (!insert) {
-      const slots = filled.map((row, index) =>
-        Object.fromEntries(row.map(([key]) => [key, slot(key + index, columns[key])])),
-      );
-      // They have the keys of the rows, which the compiler has checked.
-      insert = prepared((own) => finish(own.insert(table).values(slots as Table['$inferInsert'][])));
-      byShape.set(shape, insert);
-    }
-    return insert(db, values);
   };
 }

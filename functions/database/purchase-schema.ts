@@ -104,7 +104,8 @@ export const purchases = pgTable(
     check('purchases_completed_is_entitled', sql`status <> 'COMPLETED' or entitlement_id is not null`),
   ],
 );
-export type Purchase = typeof purchases.$inferSelect;
+/** Its sequence only orders the rows. */
+export type Purchase = Omit<typeof purchases.$inferSelect, 'sequence'>;
 
 export const purchaseKeys = pgTable(
   'purchase_keys',

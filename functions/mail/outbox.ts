@@ -1,5 +1,6 @@
 import { and, eq, lte, sql } from 'drizzle-orm';
 import { letters, type User, users } from '../database/account-schema.ts';
+import { type Batch, inOneStatement, type Part } from '../database/batch.ts';
 import type { Queries } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
@@ -9,15 +10,18 @@ import { MOST_ATTEMPTS } from '../time.ts';
 import type { Letter } from './letters.ts';
 import { isUndeliverable } from './mailer.ts';
 
-const insertForUsers = prepared((db) =>
-  db
-    .insert(letters)
-    .select(
-      sql`select 'msg_' || replace(gen_random_uuid()::text, '-', ''), ${users.id}, ${users.email}, ${slot('subject')},
-        ${slot('body')}, 0, ${slot('now', letters.sendAt)} from ${users} where ${users.orgId} = ${slot('orgId')}`,
-    )
-    .returning({ id: letters.id }),
-);
+const insertForUsers: Part = {
+  name: 'queued_letters',
+  returns: true,
+  write: (db, own) =>
+    db
+      .insert(letters)
+      .select(
+        sql`select 'msg_' || replace(gen_random_uuid()::text, '-', ''), ${users.id}, ${users.email}, ${own('subject')},
+        ${own('body')}, 0, ${own('now', letters.sendAt)} from ${users} where ${users.orgId} = ${own('orgId')}`,
+      )
+      .returning({ id: letters.id }),
+};
 const remove = prepared((db) => db.delete(letters).where(eq(letters.id, slot('id'))));
 
 /** Putting it off both claims it and arranges the next try. */
@@ -38,8 +42,12 @@ export async function queueLetter(tx: Queries, user: User, letter: Letter, now: 
   return id;
 }
 
+export async function queueInBatch(batch: Batch, orgId: string, letter: Letter, now: Date): Promise<string[]> {
+  return (await batch.add(insertForUsers, { ...letter, orgId, now })).map(String);
+}
+
 export async function queueForOrganization(tx: Queries, orgId: string, letter: Letter, now: Date): Promise<string[]> {
-  return (await insertForUsers(tx, { ...letter, orgId, now })).map(({ id }) => id);
+  return (await inOneStatement(tx, (batch) => [queueInBatch(batch, orgId, letter, now)]))[0];
 }
 
 /** False if another process has taken it. A letter is deleted once it is sent, since it may hold a token. */

@@ -57,7 +57,7 @@ async function forEachDue(
   };
   const isDue = lte(purchases[clock], market.clock());
   for (let last: number | undefined = 0; last !== undefined; ) {
-    const batch: Purchase[] = await market.db
+    const batch: (typeof purchases.$inferSelect)[] = await market.db
       .select()
       .from(purchases)
       .where(and(isDue, gt(purchases.sequence, last)))

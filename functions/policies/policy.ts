@@ -30,17 +30,17 @@ export async function chosenPolicy(db: Queries, orgId: string, id: string | null
   return id ? (await ownPolicy(db, orgId, id)).id : null;
 }
 
-const ownAndDefault = prepared((db) =>
-  db
+/** The token's own, and the organization's default. Both hold, and are listed by `isDefault`. */
+export function isBinding(orgId: string | SQL, ownId: string | SQL): SQL | undefined {
+  return and(eq(policies.orgId, orgId), or(eq(policies.id, ownId), eq(policies.isDefault, true)));
+}
+
+export function bindingPolicies(db: Queries, { org, token }: Caller): Promise<Policy[]> {
+  return db
     .select()
     .from(policies)
-    .where(and(eq(policies.orgId, slot('orgId')), or(eq(policies.id, slot('ownId')), eq(policies.isDefault, true))))
-    .orderBy(policies.isDefault),
-);
-
-/** The token's own, and the organization's default. Both hold. */
-export function bindingPolicies(db: Queries, { org, token }: Caller): Promise<Policy[]> {
-  return ownAndDefault(db, { orgId: org.id, ownId: token?.policyId ?? null });
+    .where(isBinding(org.id, token?.policyId ?? ''))
+    .orderBy(policies.isDefault);
 }
 
 /** When the day and the month in UTC began or, with a step of 1, when they end. */

@@ -1,5 +1,5 @@
 import type { PacketryError } from '../../registry/errors.ts';
-import { approvalDeclined, approvalRequired, askForApproval, liveApprovals } from '../approvals/approval.ts';
+import { approvalDeclined, approvalRequired, askForApproval } from '../approvals/approval.ts';
 import { judgeApprovals } from '../approvals/judge-approvals.ts';
 import type { Approval } from '../database/approval-schema.ts';
 import { type Allowance, judgeSpending } from '../policies/judge-spending.ts';
@@ -16,7 +16,7 @@ export interface Held {
 /** Holds an order against its policies and what a person has decided. Call it under the organization's lock. */
 export async function authorizeOrder(
   market: Market,
-  { buyer, token, policies, listing, method, terms, declaredUse, now }: OrderFacts,
+  { buyer, token, policies, listing, method, terms, approvals, declaredUse, now }: OrderFacts,
   replacedId: string | undefined,
 ): Promise<{ approval: Approval | undefined } | Held> {
   const { type, version, rights_block } = listing.current.record.public_manifest;
@@ -25,11 +25,10 @@ export async function authorizeOrder(
     allowances.push({ policy, spent: await spentUnder(market.db, policy, now, replacedId) });
   const wanted = { seller: listing.sellerName, type, rights_block, totalCents: terms.buyer_total_cents };
   const breaches = judgeSpending(allowances, wanted);
-  const approvals = await liveApprovals(market.db, buyer.id, listing.name, now, replacedId);
   const paidBy = terms.price_cents === 0 ? null : method;
   const { kind, approval } = judgeApprovals({
     breaches,
-    approvals,
+    approvals: approvals.filter(({ expiresAt, purchaseId }) => expiresAt > now || purchaseId === replacedId),
     tokenId: token?.id,
     version,
     terms,

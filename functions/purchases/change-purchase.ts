@@ -1,16 +1,18 @@
 import { eq } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
+import { together } from '../../registry/together.ts';
 import { useApproval } from '../approvals/approval.ts';
 import { enterPurchase } from '../books/books.ts';
+import { type Batch, inOneStatement } from '../database/batch.ts';
 import { only, type Queries } from '../database/database.ts';
 import { type Purchase, purchases } from '../database/purchase-schema.ts';
 import { newId } from '../ids.ts';
 import { decisionLetter, type Letter, receiptLetter, refundLetter } from '../mail/letters.ts';
-import { queueForOrganization, sendLetters } from '../mail/outbox.ts';
+import { queueInBatch, sendLetters } from '../mail/outbox.ts';
 import { inTransaction, type Market } from '../services.ts';
 import { announcePurchase } from '../webhooks/events.ts';
 
-export type Changes = Partial<Omit<Purchase, 'id' | 'sequence'>>;
+export type Changes = Partial<Omit<Purchase, 'id'>>;
 
 export function completion(now: Date): Changes & { status: 'COMPLETED' } {
   return { status: 'COMPLETED', completedAt: now, entitlementId: newId('ent') };
@@ -36,22 +38,25 @@ export async function lockPurchase(tx: Queries, id: string): Promise<Purchase> {
 
 /** What must be committed with a change: its entries in the books, its webhooks and its mail. A new purchase has no `before`. */
 export async function recordChange(
-  market: Market,
+  batch: Batch,
+  catalog: Catalog,
   before: Purchase | undefined,
   purchase: Purchase,
   now: Date,
 ): Promise<Changed> {
-  const { db } = market;
   // One that is paid as it is made enters the books, and gets its receipt, like one that had waited.
   const from: Purchase =
     before ??
     (purchase.priceCents > 0 && purchase.completedAt
       ? { ...purchase, status: 'PENDING', completedAt: null }
       : purchase);
-  await enterPurchase(db, from, purchase, now);
-  await announcePurchase(db, before, purchase, now);
-  const letter = letterFor(await market.catalog(), from, purchase);
-  return { purchase, letters: letter ? await queueForOrganization(db, purchase.orgId, letter, now) : [] };
+  const letter = letterFor(catalog, from, purchase);
+  const [letters = []] = await together([
+    letter && queueInBatch(batch, purchase.orgId, letter, now),
+    enterPurchase(batch, from, purchase, now),
+    announcePurchase(batch, before, purchase, now),
+  ]);
+  return { purchase, letters };
 }
 
 type Decide = (purchase: Purchase, now: Date) => Changes | undefined;
@@ -72,7 +77,8 @@ export async function changeInTransaction(market: Market, id: string, decide: De
     purchase.approvalId
   )
     await useApproval(db, purchase.approvalId, null);
-  return recordChange(market, before, purchase, now);
+  const catalog = await market.catalog();
+  return (await inOneStatement(db, (batch) => [recordChange(batch, catalog, before, purchase, now)]))[0];
 }
 
 /** The same in a transaction of its own. */

@@ -5,6 +5,7 @@ import { formatPrice } from '../../registry/phrases.ts';
 import { isOpen, needsConsent } from '../../registry/pricing.ts';
 import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
 import type { ApiToken, Organization, Policy } from '../database/account-schema.ts';
+import type { Approval } from '../database/approval-schema.ts';
 import type { Purchase } from '../database/purchase-schema.ts';
 import { covers, meetsTier } from '../entitlements/coverage.ts';
 import type { SellerStanding } from '../sellers/seller-links.ts';
@@ -23,6 +24,7 @@ export interface OrderFacts {
   seller: SellerStanding;
   /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
   earlier: readonly Purchase[];
+  approvals: readonly Approval[];
   declaredUse: string;
   now: Date;
 }

@@ -1,4 +1,3 @@
-import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { type Catalog, findListing, type Listing } from '../../registry/catalog/catalog.ts';
 import { listingTerms } from '../../registry/catalog/listing-summary.ts';
@@ -8,13 +7,11 @@ import { listingId } from '../../registry/packet/packet-names.ts';
 import { shorten } from '../../registry/phrases.ts';
 import { withoutProcessingFee } from '../../registry/pricing.ts';
 import type { Caller } from '../accounts/access.ts';
-import { prepared, slot } from '../database/prepared.ts';
-import { purchases } from '../database/purchase-schema.ts';
 import { idempotencyKeySchema } from '../http/idempotency.ts';
 import { typedText } from '../http/input.ts';
-import { bindingPolicies } from '../policies/policy.ts';
 import { sellerStanding } from '../sellers/seller-links.ts';
 import type { Market } from '../services.ts';
+import type { BuyerHistory } from './buyer-history.ts';
 import type { OrderFacts } from './judge-order.ts';
 
 export const listingIdSchema = typedText(200).overwrite(listingId).describe('seller--slug, or seller/slug.');
@@ -49,15 +46,12 @@ export function requireListing(catalog: Catalog, id: string): Listing {
   );
 }
 
-const earlierPurchases = prepared((db) =>
-  db
-    .select()
-    .from(purchases)
-    .where(and(eq(purchases.orgId, slot('orgId')), eq(purchases.packet, slot('packet'))))
-    .orderBy(purchases.sequence),
-);
-
-export async function gatherFacts(market: Market, caller: Caller, order: Order): Promise<OrderFacts> {
+export async function gatherFacts(
+  market: Market,
+  caller: Caller,
+  order: Order,
+  { policies, earlier, approvals }: BuyerHistory,
+): Promise<OrderFacts> {
   const catalog = await market.catalog();
   const listing = requireListing(catalog, order.listing_id);
   const byCard = listingTerms(listing, catalog);
@@ -65,14 +59,15 @@ export async function gatherFacts(market: Market, caller: Caller, order: Order):
   return {
     buyer: caller.org,
     token: caller.token,
-    policies: await bindingPolicies(market.db, caller),
+    policies,
     listing,
     method,
     hasX402: market.x402 !== undefined,
     terms: method === 'card' ? byCard : withoutProcessingFee(byCard),
     maxPriceCents: order.max_price_cents ?? undefined,
     seller: await sellerStanding(market, listing),
-    earlier: await earlierPurchases(market.db, { orgId: caller.org.id, packet: listing.name }),
+    earlier,
+    approvals,
     declaredUse: order.declared_use,
     now: market.clock(),
   };

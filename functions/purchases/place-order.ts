@@ -1,23 +1,24 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { findListing } from '../../registry/catalog/catalog.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { type Caller, isTrading, notActive } from '../accounts/access.ts';
 import { lockOrganization } from '../accounts/account.ts';
 import { useApproval } from '../approvals/approval.ts';
 import type { Approval } from '../database/approval-schema.ts';
-import type { Queries } from '../database/database.ts';
-import { prepared, preparedInsert, slot } from '../database/prepared.ts';
-import { type Purchase, purchaseKeys } from '../database/purchase-schema.ts';
+import { inOneStatement } from '../database/batch.ts';
+import type { Purchase } from '../database/purchase-schema.ts';
 import { keyConflict, requestDigestOf } from '../http/idempotency.ts';
 import { sendLetters } from '../mail/outbox.ts';
 import { inTransaction, type Market } from '../services.ts';
 import { topUpIfLow } from '../wallet/auto-top-up.ts';
 import { insufficientBalance, walletOf } from '../wallet/wallet.ts';
 import { authorizeOrder, type Held } from './authorize-order.ts';
+import { type BuyerHistory, buyerHistory } from './buyer-history.ts';
 import { type Changed, changeInTransaction } from './change-purchase.ts';
 import { insertPurchase } from './insert-purchase.ts';
-import { judgeOrder, type OrderVerdict } from './judge-order.ts';
+import { judgeOrder, type OrderFacts, type OrderVerdict } from './judge-order.ts';
 import { judgePrepaid } from './judge-payment.ts';
 import { gatherFacts, type Order } from './order.ts';
+import { keepKey, type OrderKey } from './order-key.ts';
 import { ownPurchase } from './purchase.ts';
 import { cancelPurchase } from './settle-purchase.ts';
 
@@ -25,29 +26,7 @@ interface Placed extends Changed {
   kind: OrderVerdict['kind'];
 }
 
-const usedKey = prepared((db) =>
-  db
-    .select()
-    .from(purchaseKeys)
-    .where(and(eq(purchaseKeys.orgId, slot('orgId')), eq(purchaseKeys.key, slot('key')))),
-);
-const keepKey = preparedInsert(purchaseKeys, (insert) =>
-  insert.onConflictDoUpdate({
-    target: [purchaseKeys.orgId, purchaseKeys.key],
-    set: { purchaseId: sql`excluded.purchase_id` },
-  }),
-);
-
-async function purchaseByKey(
-  tx: Queries,
-  orgId: string,
-  key: string,
-  requestDigest: string,
-): Promise<Purchase | undefined> {
-  const [used] = await usedKey(tx, { orgId, key });
-  if (used && used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
-  return used && ownPurchase(tx, orgId, used.purchaseId);
-}
+type Entered = Placed & Pick<BuyerHistory, 'topsUpAutomatically'>;
 
 /** Whether this order would have money move for a purchase that is already there, with no person to see it. */
 function wouldPay({ payment_method }: Order, { status, paymentMethod, paymentId }: Purchase): boolean {
@@ -73,43 +52,52 @@ async function resume(market: Market, purchase: Purchase, approval: Approval | u
 /** An order that pays is judged by the policies and terms of this moment, even if its purchase was made before. */
 async function judgeAndPlace(
   market: Market,
-  caller: Caller,
   order: Order,
+  facts: OrderFacts,
+  key: OrderKey,
   replacedId?: string,
 ): Promise<Placed | Held> {
-  const facts = await gatherFacts(market, caller, order);
   const verdict = judgeOrder(facts);
   if (verdict.kind === 'existing' && !wouldPay(order, verdict.purchase)) return { ...verdict, letters: [] };
   const authority = await authorizeOrder(market, facts, verdict.kind === 'new' ? replacedId : verdict.purchase.id);
   if ('refusal' in authority) return authority;
   if (verdict.kind === 'outdated') {
     // A purchase is not given up for one that then could not be paid.
-    const [{ balanceCents }, total] = [await walletOf(market.db, caller.org.id), facts.terms.buyer_total_cents];
+    const [{ balanceCents }, total] = [await walletOf(market.db, facts.buyer.id), facts.terms.buyer_total_cents];
     const isDue = facts.method === 'wallet' && verdict.purchase.status === 'PENDING';
     if (isDue && balanceCents < total) throw insufficientBalance(balanceCents, total);
     return { ...verdict, letters: [] };
   }
   const placed = await (verdict.kind === 'new'
-    ? insertPurchase(market, facts, verdict, authority.approval)
+    ? insertPurchase(market, facts, verdict, authority.approval, key)
     : resume(market, verdict.purchase, authority.approval));
   return { kind: verdict.kind, ...(await payFromWallet(market, placed)) };
 }
 
 /** The buyer's row is locked throughout, so its orders are judged one at a time. A thrown refusal leaves nothing behind. */
-async function enterOrder(outside: Market, caller: Caller, order: Order, replacedId?: string): Promise<Placed> {
+async function enterOrder(outside: Market, caller: Caller, order: Order, replacedId?: string): Promise<Entered> {
   const { idempotency_key: key, ...request } = order;
   const [orgId, requestDigest] = [caller.org.id, requestDigestOf(request)];
-  const outcome = await inTransaction(outside, async (market): Promise<Placed | Held> => {
+  const outcome = await inTransaction(outside, async (market): Promise<Entered | Held> => {
     const org = await lockOrganization(market.db, orgId);
     // It may have been suspended or deleted since the caller was admitted.
     if (!isTrading(org)) throw notActive();
-    const known = await purchaseByKey(market.db, orgId, key, requestDigest);
+    const packet = findListing(await market.catalog(), order.listing_id)?.name ?? null;
+    const history = await buyerHistory(market.db, caller, { key, packet, now: market.clock() });
+    const {
+      usedKeys: [used],
+      topsUpAutomatically,
+    } = history;
+    if (used && used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
+    const known = used && (await ownPurchase(market.db, orgId, used.purchaseId));
     if (known && known.id !== replacedId && !wouldPay(order, known))
-      return { kind: 'existing', purchase: known, letters: [] };
-    const placed = await judgeAndPlace(market, { ...caller, org }, order, replacedId);
-    if ('refusal' in placed || placed.kind === 'outdated') return placed;
-    await keepKey(market.db, { orgId, key, requestDigest, purchaseId: placed.purchase.id });
-    return placed;
+      return { kind: 'existing', purchase: known, letters: [], topsUpAutomatically };
+    const facts = await gatherFacts(market, { ...caller, org }, order, history);
+    const placed = await judgeAndPlace(market, order, facts, { key, requestDigest }, replacedId);
+    if ('refusal' in placed) return placed;
+    if (placed.kind === 'existing')
+      await inOneStatement(market.db, (batch) => [keepKey(batch, { key, requestDigest }, placed.purchase)]);
+    return { ...placed, topsUpAutomatically };
   });
   // An agent should not wait for a mail server, so the receipt for what the wallet paid is left to `jobs`.
   const isPrepaid =
@@ -119,7 +107,7 @@ async function enterOrder(outside: Market, caller: Caller, order: Order, replace
   return outcome;
 }
 
-async function enterOrReplace(market: Market, caller: Caller, order: Order): Promise<Placed> {
+async function enterOrReplace(market: Market, caller: Caller, order: Order): Promise<Entered> {
   const first = await enterOrder(market, caller, order);
   if (first.kind !== 'outdated') return first;
   const { purchase } = await cancelPurchase(market, first.purchase.id);
@@ -143,12 +131,14 @@ export async function placeOrder(
   caller: Caller,
   order: Order,
 ): Promise<{ purchase: Purchase; isNew: boolean }> {
-  const { kind, purchase } = await enterOrReplace(market, caller, order).catch(async (error: unknown) => {
-    const isShort = error instanceof PacketryError && error.code === 'INSUFFICIENT_BALANCE';
-    if (!isShort || !(await walletOf(market.db, caller.org.id)).autoEnabled) throw error;
-    await topUpIfLow(market, caller.org.id, Number(error.details.required_cents));
-    return enterOrReplace(market, caller, order);
-  });
-  if (purchase.paymentMethod === 'wallet') await topUpIfLow(market, caller.org.id);
+  const { kind, purchase, topsUpAutomatically } = await enterOrReplace(market, caller, order).catch(
+    async (error: unknown) => {
+      const isShort = error instanceof PacketryError && error.code === 'INSUFFICIENT_BALANCE';
+      if (!isShort || !(await walletOf(market.db, caller.org.id)).autoEnabled) throw error;
+      await topUpIfLow(market, caller.org.id, Number(error.details.required_cents));
+      return enterOrReplace(market, caller, order);
+    },
+  );
+  if (purchase.paymentMethod === 'wallet' && topsUpAutomatically) await topUpIfLow(market, caller.org.id);
   return { purchase, isNew: kind === 'new' };
 }

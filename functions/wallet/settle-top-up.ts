@@ -4,6 +4,7 @@ import { isTrading } from '../accounts/access.ts';
 import { organizationById } from '../accounts/account.ts';
 import { enterTopUp } from '../books/books.ts';
 import type { Organization } from '../database/account-schema.ts';
+import { inOneStatement } from '../database/batch.ts';
 import { only } from '../database/database.ts';
 import { type TopUp, topUps, wallets } from '../database/money-schema.ts';
 import { autoTopUpOffLetter, topUpLetter } from '../mail/letters.ts';
@@ -53,7 +54,7 @@ async function record(
     readingApplied: reading,
   };
   const topUp = only(await db.update(topUps).set(changes).where(eq(topUps.id, id)).returning());
-  await enterTopUp(db, before, topUp, now);
+  await inOneStatement(db, (batch) => [enterTopUp(batch, before, topUp, now)]);
   const letters = topUp.returnedCents > before.returnedCents ? await stopAutomatic(market, topUp.orgId) : [];
   if (before.status === 'COMPLETED' || topUp.status !== 'COMPLETED') return { topUp, letters };
   if (topUp.kind === 'saving' && payment.card) await changeWallet(db, topUp.orgId, { card: payment.card });

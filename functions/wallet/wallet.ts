@@ -1,9 +1,11 @@
 import { eq, sql } from 'drizzle-orm';
 import { PacketryError } from '../../registry/errors.ts';
 import { formatPrice } from '../../registry/phrases.ts';
+import { together } from '../../registry/together.ts';
+import type { Batch, Part } from '../database/batch.ts';
 import { only, type Queries } from '../database/database.ts';
 import { type Wallet, wallets, walletTransactions } from '../database/money-schema.ts';
-import { prepared, preparedInsert, slot } from '../database/prepared.ts';
+import { prepared, slot } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 
 export type Movement = Omit<typeof walletTransactions.$inferInsert, 'id' | 'balanceAfterCents'>;
@@ -51,20 +53,36 @@ export function insufficientBalance(balanceCents: number, totalCents: number): P
   );
 }
 
-const addToBalance = preparedInsert(wallets, (insert) =>
-  insert
-    .onConflictDoUpdate({
-      target: wallets.orgId,
-      set: { balanceCents: sql`${wallets.balanceCents} + excluded.balance_cents` },
-    })
-    .returning({ balanceCents: wallets.balanceCents }),
-);
-const insertTransaction = preparedInsert(walletTransactions, (insert) => insert);
+const addToBalance: Part = {
+  name: 'moved',
+  returns: true,
+  write: (db, own) =>
+    db
+      .insert(wallets)
+      .values({ ...EMPTY, orgId: own('orgId'), balanceCents: own('amountCents') })
+      .onConflictDoUpdate({
+        target: wallets.orgId,
+        set: { balanceCents: sql`${wallets.balanceCents} + excluded.balance_cents` },
+      })
+      .returning({ balanceCents: wallets.balanceCents }),
+};
+
+/** It selects from the balance, so its sequence is drawn only once the wallet is locked, and follows the balances. */
+const insertTransaction: Part = {
+  name: 'wallet_transaction',
+  write: (_, own) => sql`insert into ${walletTransactions}
+    (id, org_id, type, amount_cents, balance_after_cents, purchase_id, top_up_id, created_at)
+    select ${own('id')}, ${own('orgId')}, ${own('type')}, ${own('amountCents')}, balance_cents,
+      ${own('purchaseId')}, ${own('topUpId')}, ${own('createdAt', walletTransactions.createdAt)} from moved`,
+};
 
 /** For the books alone, inside their transaction. A purchase that would overdraw the wallet fails that transaction. */
-export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
-  const { orgId, type, amountCents } = movement;
-  const { balanceCents } = only(await addToBalance(tx, { orgId, ...EMPTY, balanceCents: amountCents }));
+export async function moveWallet(batch: Batch, movement: Movement): Promise<void> {
+  const { orgId, type, amountCents, purchaseId = null, topUpId = null } = movement;
+  const [balances] = await together([
+    batch.add(addToBalance, { orgId, amountCents }),
+    batch.add(insertTransaction, { ...movement, id: newId('txn'), purchaseId, topUpId }),
+  ]);
+  const balanceCents = Number(only(balances));
   if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
-  await insertTransaction(tx, { ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
 }

@@ -1,8 +1,8 @@
-import { and, arrayContains, eq, lt, sql } from 'drizzle-orm';
+import { and, arrayContains, eq, inArray, lt, sql } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/market/words.ts';
+import type { Batch, Part } from '../database/batch.ts';
 import type { Queries } from '../database/database.ts';
-import { prepared, slot } from '../database/prepared.ts';
 import type { Purchase } from '../database/purchase-schema.ts';
 import { type Webhook, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
 import { newId } from '../ids.ts';
@@ -22,18 +22,7 @@ async function queue(tx: Queries, type: EventType, events: readonly [Webhook, ob
     await tx.insert(webhookDeliveries).values(rows.slice(start, start + ROWS_AT_ONCE));
 }
 
-type Told = { orgId: string; data: object };
-/** An organization, or a buyer and its seller. For a list of any length, PostgreSQL would plan the look-up anew each time. */
-type Audience = readonly [Told] | readonly [Told, Told];
-
-/** The lock keeps a webhook that is being deleted from failing the cause. */
-const webhooksOf = prepared((db) =>
-  db
-    .select()
-    .from(webhooks)
-    .where(sql`${webhooks.orgId} in (${slot('first')}, ${slot('second')})`)
-    .for('key share'),
-);
+type Audience = readonly { orgId: string; data: object }[];
 
 /** Call it in the transaction of their cause, so that there is never one without the other. */
 export async function queueEvents(
@@ -42,7 +31,9 @@ export async function queueEvents(
   audience: Audience,
   now: Date,
 ): Promise<void> {
-  const all = await webhooksOf(tx, { first: audience[0].orgId, second: audience[1]?.orgId ?? null });
+  const orgIds = audience.map(({ orgId }) => orgId);
+  // The lock keeps a webhook that is being deleted from failing the cause.
+  const all = await tx.select().from(webhooks).where(inArray(webhooks.orgId, orgIds)).for('key share');
   for (const type of types) {
     const subscribed = all.filter(({ events }) => events.includes(type));
     const events = audience.flatMap(({ orgId, data }) =>
@@ -63,9 +54,16 @@ function audienceOf(purchase: Purchase): Audience {
     : [buyer];
 }
 
+const anyWebhook: Part = {
+  name: 'any_webhook',
+  returns: true,
+  write: (_, own) =>
+    sql`select 1 from ${webhooks} where ${webhooks.orgId} in (${own('orgId')}, ${own('sellerOrgId')}) limit 1`,
+};
+
 /** `before` is unset for a new purchase. */
 export async function announcePurchase(
-  tx: Queries,
+  batch: Batch,
   before: Purchase | undefined,
   purchase: Purchase,
   now: Date,
@@ -76,7 +74,9 @@ export async function announcePurchase(
     ['purchase.refunded', purchase.status === 'REFUNDED' && before?.status !== 'REFUNDED'],
   ];
   const types = happened.flatMap(([type, hasHappened]) => (hasHappened ? [type] : []));
-  if (types.length > 0) await queueEvents(tx, types, audienceOf(purchase), now);
+  const { orgId, sellerOrgId } = purchase;
+  if (types.length > 0 && (await batch.add(anyWebhook, { orgId, sellerOrgId })).length > 0)
+    await queueEvents(batch.db, types, audienceOf(purchase), now);
 }
 
 function releasesSince({ listings, siteUrl }: Catalog, ledgerLength: number): object[] {
