@@ -95,20 +95,24 @@ export async function loadListing(
   return { id: listingId(name), name, sellerName, seller, releases, current, offer };
 }
 
+/** The part of the catalog that needs no record. */
+export function siteOf(ledger: Ledger, siteUrl: string | undefined): Pick<Catalog, 'settings' | 'siteUrl'> {
+  const settings = ledger.state.registry?.settings;
+  if (settings) return { settings, siteUrl: normalizeSiteUrl(siteUrl ?? settings.url) };
+  throw new PacketryError(
+    'LEDGER_EMPTY',
+    'Nothing has been released yet.',
+    'Commit your work and run `packetry release`, or preview it with `packetry dev`.',
+  );
+}
+
 /** Reads the catalog from a ledger. Records that `previous` holds are not read again. */
 export async function loadCatalog(
   ledger: Ledger,
   store: ObjectStore,
   options: { siteUrl?: string | undefined; previous?: Catalog | undefined } = {},
 ): Promise<Catalog> {
-  const settings = ledger.state.registry?.settings;
-  if (!settings)
-    throw new PacketryError(
-      'LEDGER_EMPTY',
-      'Nothing has been released yet.',
-      'Commit your work and run `packetry release`, or preview it with `packetry dev`.',
-    );
-
+  const site = siteOf(ledger, options.siteUrl);
   const known = new Map(
     options.previous?.listings.flatMap(({ releases }) =>
       releases.map(({ last, record }) => [last.record_sha256, record]),
@@ -120,8 +124,7 @@ export async function loadCatalog(
   });
   const listings = loaded.filter((listing) => listing !== undefined);
   return {
-    settings,
-    siteUrl: normalizeSiteUrl(options.siteUrl ?? settings.url),
+    ...site,
     listings: listings.sort((a, b) => compareBytes(a.id, b.id)),
     sellers: new Map([...ledger.state.sellers.values()].flat().map(({ name, seller }) => [name, seller])),
     keys: [...ledger.chain.keys],

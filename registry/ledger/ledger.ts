@@ -1,4 +1,5 @@
 import pMap from 'p-map';
+import { digestOf } from '../digest.ts';
 import { PacketryError } from '../errors.ts';
 import { LEDGER_PACK_KEY, LEDGER_PREFIX, ledgerKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, readBytes } from '../store/object-store.ts';
@@ -13,6 +14,16 @@ const PACK_AFTER = 100;
 
 const BEGINNING =
   'This ledger is new, and continues no other. Changes from before this time are entered now, from Git and the records of their reviews.';
+
+/** Names the first entries of a ledger, with their signatures, which the chain's own hashes leave out. */
+export interface Audit {
+  length: number;
+  sha256: string;
+}
+
+export function auditOf(texts: readonly string[]): Audit {
+  return { length: texts.length, sha256: digestOf(texts.join('\0')) };
+}
 
 /** The signed, append-only record of what was approved and released. Every entry is verified as it is read. */
 export class Ledger {
@@ -32,25 +43,33 @@ export class Ledger {
     return ledger;
   }
 
-  /** Opens the ledger from its entries alone, checking every signature. */
-  static async audit(store: ObjectStore): Promise<Ledger> {
-    const ledger = new Ledger(store);
-    await ledger.catchUp();
+  /** Opens the ledger from its entries alone, checking every signature, apart from those of an earlier audit if no byte has changed. */
+  static async audit(store: ObjectStore, earlier?: Audit): Promise<Ledger> {
+    const fresh = new Ledger(store);
+    const texts = await fresh.#unread();
+    const known = texts.slice(0, earlier?.length ?? 0).map((text) => text ?? '');
+    const ledger = (auditOf(known).sha256 === earlier?.sha256 && Ledger.#vouchedByLast(store, known)) || fresh;
+    ledger.#acceptAll(texts.slice(ledger.length));
     return ledger;
   }
 
   static async #fromPack(store: ObjectStore): Promise<Ledger | undefined> {
     const texts = (await readBytes(store, LEDGER_PACK_KEY))?.toString().split('\n');
     if (!texts || (await readBytes(store, ledgerKey(texts.length)))?.toString() !== texts.at(-1)) return undefined;
+    const ledger = Ledger.#vouchedByLast(store, texts);
+    if (ledger) ledger.#packed = texts.length;
+    return ledger;
+  }
+
+  /** It is only a short cut, so texts that fail it are passed over. */
+  static #vouchedByLast(store: ObjectStore, texts: readonly string[]): Ledger | undefined {
     const ledger = new Ledger(store);
     try {
       for (const [index, text] of texts.entries()) ledger.#accept(text, { vouched: index < texts.length - 1 });
     } catch (error) {
-      // The pack is only a copy, so a bad one is passed over.
       if (error instanceof PacketryError) return undefined;
       throw error;
     }
-    ledger.#packed = texts.length;
     return ledger;
   }
 
@@ -63,17 +82,9 @@ export class Ledger {
     return (await this.#store.size(ledgerKey(this.length + 1))) !== undefined;
   }
 
-  /** Reads the entries that others have written. Listing them shows a gap, which reading until one is missing would not. */
+  /** Reads the entries that others have written. */
   async catchUp(): Promise<void> {
-    const listed = await this.#store.list(LEDGER_PREFIX, ledgerKey(this.length));
-    const last = Number(listed.findLast((key) => /\/\d{12}\.json$/.test(key))?.replace(/\D/g, '') ?? 0);
-    const keys = Array.from({ length: Math.max(0, last - this.length) }, (_, index) =>
-      ledgerKey(this.length + index + 1),
-    );
-    for (const bytes of await pMap(keys, (key) => readBytes(this.#store, key), { concurrency: REQUESTS_AT_ONCE })) {
-      if (!bytes) throw brokenChain(this.length + 1, 'is missing');
-      this.#accept(bytes.toString());
-    }
+    this.#acceptAll(await this.#unread());
   }
 
   /** Fails unless entries signed with this key would be accepted. */
@@ -132,6 +143,25 @@ export class Ledger {
       );
     }
     this.#accept(text);
+  }
+
+  /** Listing them shows a gap, which reading until one is missing would not. */
+  async #unread(): Promise<(string | undefined)[]> {
+    const listed = await this.#store.list(LEDGER_PREFIX, ledgerKey(this.length));
+    const last = Number(listed.findLast((key) => /\/\d{12}\.json$/.test(key))?.replace(/\D/g, '') ?? 0);
+    const keys = Array.from({ length: Math.max(0, last - this.length) }, (_, index) =>
+      ledgerKey(this.length + index + 1),
+    );
+    return pMap(keys, async (key) => (await readBytes(this.#store, key))?.toString(), {
+      concurrency: REQUESTS_AT_ONCE,
+    });
+  }
+
+  #acceptAll(texts: readonly (string | undefined)[]): void {
+    for (const text of texts) {
+      if (text === undefined) throw brokenChain(this.length + 1, 'is missing');
+      this.#accept(text);
+    }
   }
 
   #accept(text: string, options?: { vouched: boolean }): void {

@@ -1,13 +1,11 @@
-import { join, relative } from 'node:path';
-import { loadCatalog } from '../../registry/catalog/catalog.ts';
+import { relative } from 'node:path';
 import { messageOf } from '../../registry/errors.ts';
-import { Ledger } from '../../registry/ledger/ledger.ts';
 import { count } from '../../registry/phrases.ts';
 import { storeSearchIndex } from '../../registry/search/stored-index.ts';
 import type { Invocation, Outcome } from '../command.ts';
 import { outOption, parseOptions, rootOption } from '../options.ts';
-import { buildSite } from '../pipeline/build/build-site.ts';
-import { openWorkspace, siteFolder, stateFolder } from '../workspace/workspace.ts';
+import { buildLedger } from '../pipeline/build/build-ledger.ts';
+import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { cwd, terminal } = invocation;
@@ -15,9 +13,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const { root, store, environment } = await openWorkspace(invocation, options.root);
   const out = siteFolder(root, cwd, options.out);
 
-  const catalog = await loadCatalog(await Ledger.audit(store), store, { siteUrl: environment.siteUrl });
-  const memory = join(await stateFolder(root), 'last-build.json');
-  await buildSite({ catalog, root, out, memory, store, onStep: (step) => terminal.progress(() => `Writing ${step}`) });
+  const catalog = await buildLedger({
+    root,
+    store,
+    siteUrl: environment.siteUrl,
+    out,
+    onStep: (step) => terminal.progress(() => `Writing ${step}`),
+  });
   // Only functions on Lambda read it, and they have their store in S3. Without it they are slower, and no less right.
   if (typeof environment.store === 'object')
     await storeSearchIndex(store, catalog).catch((error: unknown) =>

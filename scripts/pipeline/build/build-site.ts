@@ -1,8 +1,10 @@
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import { auditOf } from '../../../registry/ledger/ledger.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { together } from '../../../registry/together.ts';
 import { replaceSite } from './output-folder.ts';
-import { writePagefindIndex } from './pagefind-index.ts';
+import { startPagefindIndex } from './pagefind-index.ts';
+import type { Renderer } from './render-pages.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 import { writePages } from './write-pages.ts';
 
@@ -15,23 +17,38 @@ interface BuildParts {
   memory: string;
   /** Without it no open file is copied, which suits a site whose functions will answer for them. */
   store?: ObjectStore;
+  /** A renderer that was started ahead of time. */
+  started?: Renderer | undefined;
   onStep?(step: string): void;
   signal?: AbortSignal;
 }
 
 /** The pages are rendered from the public JSON, so they can show nothing that it does not. */
-export async function buildSite({ catalog, root, out, memory, store, onStep, signal }: BuildParts): Promise<void> {
-  const mark = { site_url: catalog.siteUrl, ledger_head: catalog.headDigest };
-  await replaceSite(out, { mark, memory }, async (draft) => {
-    const searchIndex = writePagefindIndex(catalog, draft);
+export async function buildSite({
+  catalog,
+  root,
+  out,
+  memory,
+  store,
+  started,
+  onStep,
+  signal,
+}: BuildParts): Promise<void> {
+  const mark = { site_url: catalog.siteUrl, ledger_head: catalog.headDigest, audit: auditOf(catalog.log) };
+  const index = await startPagefindIndex(catalog);
+  const site = replaceSite(out, { mark, memory }, async (draft) => {
+    const searchIndex = index.files.then((files) => {
+      for (const { path, content } of files) draft.put(`/pagefind/${path}`, content);
+    });
     const documents = writeDocuments(catalog, draft, onStep);
     const pages = documents.then((sources) => {
       const ticker = setInterval(() => onStep?.('pages'), 500);
-      return writePages({ catalog, draft, documents: sources, indexing: searchIndex, root, signal }).finally(() =>
-        clearInterval(ticker),
+      return writePages({ catalog, draft, documents: sources, indexing: searchIndex, root, started, signal }).finally(
+        () => clearInterval(ticker),
       );
     });
     const files = documents.then(() => store && writeOpenFiles(catalog, store, draft, onStep));
     await together([files, searchIndex, pages]);
   });
+  await together([site, index.files]);
 }

@@ -13,7 +13,11 @@ export const BUILD_MARKER = '.packetry-build.json';
 const KEPT = ['.git', 'CNAME'];
 const WORK = '.packetry-build-';
 
-const buildMarkSchema = z.object({ site_url: z.string(), ledger_head: z.string().nullable() });
+const buildMarkSchema = z.object({
+  site_url: z.string(),
+  ledger_head: z.string().nullable(),
+  audit: z.object({ length: z.int().min(0), sha256: z.string() }).optional(),
+});
 type BuildMark = z.infer<typeof buildMarkSchema>;
 
 export function parseBuildMark(text: string): BuildMark | undefined {
@@ -21,9 +25,12 @@ export function parseBuildMark(text: string): BuildMark | undefined {
 }
 
 /** What the site in a folder was built from. */
+export async function readBuildMark(folder: string): Promise<BuildMark | undefined> {
+  return parseBuildMark((await readFile(join(folder, BUILD_MARKER), 'utf8').catch(undefinedIfMissing)) ?? '');
+}
+
 export async function requireBuild(folder: string): Promise<BuildMark> {
-  const text = await readFile(join(folder, BUILD_MARKER), 'utf8').catch(undefinedIfMissing);
-  const mark = text && parseBuildMark(text);
+  const mark = await readBuildMark(folder);
   if (mark) return mark;
   throw new PacketryError(
     'BUILD_FAILED',

@@ -6,7 +6,6 @@ import { listingSummary } from '../../../registry/catalog/listing-summary.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { shorten } from '../../../registry/phrases.ts';
 import { readmeTokens, textOf } from '../../../registry/readme-tokens.ts';
-import type { SiteDraft } from './site-draft.ts';
 
 /** A visitor downloads each result's text, so a long README is searched only this far. */
 const README_CHARACTERS = 20_000;
@@ -56,11 +55,9 @@ function succeeded<Answer extends { errors: string[] }>(answer: Answer): Answer 
   return answer;
 }
 
-/** Writes the index that the catalog page searches. Like the pages, it holds only what the public JSON does. */
-export async function writePagefindIndex(catalog: Catalog, draft: SiteDraft): Promise<void> {
+async function indexFiles(catalog: Catalog, onFed: () => void): Promise<pagefind.IndexFile[]> {
   const listings = activeListings(catalog);
-  if (listings.length === 0) return;
-  let files: pagefind.IndexFile[];
+  if (listings.length === 0) return [];
   try {
     const { index } = succeeded(await pagefind.createIndex({ forceLanguage: 'en' }));
     if (!index) throw new Error('It made no index.');
@@ -69,7 +66,9 @@ export async function writePagefindIndex(catalog: Catalog, draft: SiteDraft): Pr
       async (listing) => succeeded(await index.addCustomRecord(recordOf(listing, catalog.siteUrl))),
       { concurrency: 256 },
     );
-    ({ files } = succeeded(await index.getFiles()));
+    const answer = index.getFiles();
+    onFed();
+    return succeeded(await answer).files.filter(({ path }) => !UNUSED.test(path));
   } catch (error) {
     throw new PacketryError(
       'BUILD_FAILED',
@@ -80,5 +79,16 @@ export async function writePagefindIndex(catalog: Catalog, draft: SiteDraft): Pr
   } finally {
     await pagefind.close();
   }
-  for (const { path, content } of files) if (!UNUSED.test(path)) draft.put(`/pagefind/${path}`, content);
+}
+
+/**
+ * Begins the index that the catalog page searches. Like the pages, it holds only what the public JSON does.
+ * It is the longest step of a later build, so this waits until Pagefind has every listing and can go on alone.
+ */
+export function startPagefindIndex(catalog: Catalog): Promise<{ files: Promise<pagefind.IndexFile[]> }> {
+  return new Promise((resolve, reject) => {
+    const goOn = (): void => resolve({ files });
+    const files = indexFiles(catalog, goOn);
+    files.then(goOn, reject);
+  });
 }

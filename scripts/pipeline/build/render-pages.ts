@@ -1,12 +1,14 @@
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { cp, mkdir, symlink, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
+import type { Writable } from 'node:stream';
 import type { RenderPlan } from '../../../registry/api/render-plan.ts';
 import { messageOf, PacketryError } from '../../../registry/errors.ts';
 import { packagePath } from '../../package.ts';
+import { removeFolder } from '../../workspace/remove-folder.ts';
+import { scratchFolder } from '../../workspace/scratch-folder.ts';
 
 /** What `site/` and Astro's generated modules import by name. */
 const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
@@ -36,39 +38,53 @@ async function layOut(scratch: string): Promise<void> {
   }
 }
 
+export interface Renderer {
+  /** Renders the pages from the JSON documents, once, and returns the folder that holds them. */
+  render(plan: RenderPlan): Promise<string>;
+  /** Ends its process, and removes that folder. */
+  close(): Promise<void>;
+}
+
 /**
- * Has Astro render the pages from the JSON documents, and returns the folder that holds them.
+ * Starts Astro, which bundles the site's code and then waits for its plan.
  *
  * Astro writes into its root and its working folder, and this package's own may be read-only or shared. So it runs as
- * a process of its own in `scratch`, which also gives its memory back to a long-running `dev`.
+ * a process of its own in a scratch folder, which also gives its memory back to a long-running `dev`.
  */
-export async function renderPages(
-  plan: RenderPlan,
-  siteUrl: string,
-  scratch: string,
-  signal?: AbortSignal,
-): Promise<string> {
+export async function startRenderer(root: string, siteUrl: string, signal?: AbortSignal): Promise<Renderer> {
+  const scratch = await scratchFolder(root);
   await layOut(scratch);
-  await writeFile(join(scratch, 'plan.json'), JSON.stringify(plan));
-  const env = {
-    ASTRO_TELEMETRY_DISABLED: '1',
-    PACKETRY_SITE_URL: siteUrl,
-    PACKETRY_RENDER_PLAN: join(scratch, 'plan.json'),
-    PATH: process.env.PATH,
+  const astro = spawn(process.execPath, [...HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'], {
+    cwd: scratch,
+    env: {
+      ASTRO_TELEMETRY_DISABLED: '1',
+      PACKETRY_SITE_URL: siteUrl,
+      PACKETRY_RENDER_PLAN: '3',
+      PATH: process.env.PATH,
+    },
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+    signal,
+  });
+  let said = '';
+  astro.stderr?.setEncoding('utf8').on('data', (text) => (said += text));
+  astro.on('error', (error) => (said += messageOf(error)));
+  const ended = new Promise((resolve) => astro.on('close', resolve));
+  // If it has failed already, that is what is told.
+  const planPipe = (astro.stdio[3] as Writable).on('error', () => {});
+  return {
+    async render(plan) {
+      planPipe.end(JSON.stringify(plan));
+      if ((await ended) === 0) return join(scratch, 'dist');
+      throw new PacketryError(
+        'BUILD_FAILED',
+        `Astro could not render the pages.\n${said.split('\n').slice(0, 5).join('\n')}`,
+        'Install Packetry again. If that does not help, please report it.',
+      );
+    },
+    async close() {
+      astro.kill();
+      await ended;
+      await removeFolder(scratch);
+    },
   };
-  try {
-    await promisify(execFile)(process.execPath, [...HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'], {
-      cwd: scratch,
-      env,
-      signal,
-    });
-  } catch (error) {
-    throw new PacketryError(
-      'BUILD_FAILED',
-      `Astro could not render the pages.\n${messageOf(error).split('\n').slice(1, 6).join('\n')}`,
-      'Install Packetry again. If that does not help, please report it.',
-      { cause: error },
-    );
-  }
-  return join(scratch, 'dist');
 }

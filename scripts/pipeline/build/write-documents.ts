@@ -32,7 +32,7 @@ export async function writeDocuments(
       for (const { parameters, text } of route.documents(catalog, [listing]))
         writeFileSync(draft.place(filePath(route.path, parameters), source), text);
     onFile?.(listing.name);
-    // It keeps `dev` answering, and Pagefind fed.
+    // It keeps `dev` answering.
     if (sources.size % 10 === 0) await letOthersRun();
   }
   draft.put(OPENAPI_PATH, `${JSON.stringify(openApiDocument(catalog))}\n`);

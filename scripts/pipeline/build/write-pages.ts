@@ -1,9 +1,7 @@
 import type { Catalog, Listing } from '../../../registry/catalog/catalog.ts';
 import { listingId } from '../../../registry/packet/packet-names.ts';
 import { together } from '../../../registry/together.ts';
-import { removeFolder } from '../../workspace/remove-folder.ts';
-import { scratchFolder } from '../../workspace/scratch-folder.ts';
-import { renderPages } from './render-pages.ts';
+import { type Renderer, startRenderer } from './render-pages.ts';
 import { type SiteDraft, sourceOf } from './site-draft.ts';
 import type { ListingSources } from './write-documents.ts';
 
@@ -25,7 +23,7 @@ function pageSources(catalog: Catalog, documents: ListingSources): Map<string, s
 }
 
 /** From here on a second process saves more time than it takes to start. More would take too much memory. */
-const MANY_LISTINGS = 2000;
+export const MANY_LISTINGS = 2000;
 
 interface PageParts {
   /** Pagefind and many pages together would take twice the memory, and no less time. */
@@ -34,11 +32,20 @@ interface PageParts {
   draft: SiteDraft;
   documents: ListingSources;
   root: string;
+  started: Renderer | undefined;
   signal: AbortSignal | undefined;
 }
 
 /** A page whose path names a listing is kept while its source stays the same. The others are few, and always rendered. */
-export async function writePages({ catalog, draft, documents, indexing, root, signal }: PageParts): Promise<void> {
+export async function writePages({
+  catalog,
+  draft,
+  documents,
+  indexing,
+  root,
+  started,
+  signal,
+}: PageParts): Promise<void> {
   const sources = pageSources(catalog, documents);
   const listings = [...sources.keys()];
   const sourceFor = (path: string): string | undefined =>
@@ -46,13 +53,14 @@ export async function writePages({ catalog, draft, documents, indexing, root, si
       .split('/')
       .map((step) => sources.get(step))
       .find(Boolean);
+  const unused = started ? [started] : [];
   async function renderShare(outdated: string[]): Promise<Set<string>> {
-    const scratch = await scratchFolder(root);
+    const renderer = unused.pop() ?? (await startRenderer(root, catalog.siteUrl, signal));
     try {
       const plan = { folders: draft.layers, listings, outdated };
-      return new Set(draft.adopt(await renderPages(plan, catalog.siteUrl, scratch, signal), sourceFor));
+      return new Set(draft.adopt(await renderer.render(plan), sourceFor));
     } finally {
-      await removeFolder(scratch);
+      await renderer.close();
     }
   }
   async function render(outdated: string[]): Promise<Set<string>> {
