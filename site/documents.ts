@@ -90,7 +90,17 @@ export function listingIds(): string[] {
  * the documents of that listing, its lineage or its dependencies. If it shows more, `write-pages.ts` must be told.
  */
 export function outdatedListingIds(): string[] {
-  return plan().outdated;
+  return plan().outdated.filter(hasListing);
+}
+
+/** The same for a page under a seller's name, which may show the documents of all its listings. */
+export function outdatedSellers(): Set<string> {
+  return new Set(plan().outdated.filter((name) => !hasListing(name)));
+}
+
+export function lastReleased(amount: number): ListingSummary[] {
+  const ids = new Set(plan().lastReleased.slice(0, amount));
+  return summaries().filter(({ id }) => ids.has(id));
 }
 
 export function listing(id: string): ListingDetail {

@@ -4,6 +4,8 @@ export interface RenderPlan {
   folders: string[];
   /** Every listing's id. Unlisted and withdrawn ones keep their pages. */
   listings: string[];
-  /** Those whose pages must be rendered. The others' are kept from the last build. */
+  /** The active listings, those with the newest release of any version first. */
+  lastReleased: string[];
+  /** The listings' ids and sellers' names whose pages must be rendered. The others' are kept from the last build. */
   outdated: string[];
 }

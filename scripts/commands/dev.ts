@@ -17,6 +17,7 @@ import { hostMarket } from '../market/host-market.ts';
 import { terminalLog } from '../market/terminal-log.ts';
 import { parseOptions, portOption, rootOption } from '../options.ts';
 import { buildSite } from '../pipeline/build/build-site.ts';
+import { Renderers } from '../pipeline/build/renderers.ts';
 import { Preview } from '../pipeline/preview.ts';
 import { packetLines } from '../terminal/findings-report.ts';
 import { describeReading } from '../terminal/layout.ts';
@@ -47,10 +48,9 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     );
     await buildSite({
       catalog,
-      root,
+      renderers: new Renderers(root, catalog.siteUrl, stopping.signal),
       out,
       memory: join(scratch, 'last-build.json'),
-      signal: stopping.signal,
       onStep: (step) => terminal.progress(() => `Writing ${step}`),
     });
     const absent = reports.filter(({ validation_status }) => !STATUSES[validation_status].releasable);

@@ -1,5 +1,5 @@
 import { changeSentences } from '../changes.ts';
-import { agentSurface, releases, summaries } from '../documents.ts';
+import { agentSurface, lastReleased, releases } from '../documents.ts';
 import { xmlResponse, xmlText } from '../xml.ts';
 
 const NEWEST = 50;
@@ -7,7 +7,7 @@ const NEWEST = 50;
 /** An Atom feed of the active listings' releases. Its text is all of type "text", which no reader renders. */
 export function GET(): Response {
   const { title, url } = agentSurface().registry;
-  const newest = summaries()
+  const newest = lastReleased(NEWEST)
     .flatMap((listing) => releases(listing.id).map((release) => ({ listing, release })))
     .sort((a, b) => b.release.ledger_sequence - a.release.ledger_sequence)
     .slice(0, NEWEST);

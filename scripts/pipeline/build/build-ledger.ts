@@ -5,7 +5,7 @@ import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { stateFolder } from '../../workspace/workspace.ts';
 import { buildSite } from './build-site.ts';
 import { readBuildMark } from './output-folder.ts';
-import { startRenderer } from './render-pages.ts';
+import { Renderers } from './renderers.ts';
 import { MANY_LISTINGS } from './write-pages.ts';
 
 interface LedgerParts {
@@ -21,15 +21,18 @@ interface LedgerParts {
 export async function buildLedger({ root, store, siteUrl, out, onStep }: LedgerParts): Promise<Catalog> {
   const earlier = (await readBuildMark(out))?.audit;
   const ledger = await Ledger.audit(store, earlier);
-  // Astro bundles while the catalog is read. Before many pages it would then wait for Pagefind, and hold its memory.
-  const isLittle = ledger.length - (earlier?.length ?? 0) < MANY_LISTINGS;
-  const started = isLittle ? await startRenderer(root, siteOf(ledger, siteUrl).siteUrl) : undefined;
+  const isLarge = ledger.length - (earlier?.length ?? 0) >= MANY_LISTINGS;
+  const renderers = new Renderers(root, siteOf(ledger, siteUrl).siteUrl);
   try {
+    // Astro bundles while the catalog is read. In a large build it would then hold its memory beside Pagefind's.
+    const [ahead] = await renderers.startAhead(isLarge ? 0 : 1);
+    // With many listings and few changes, it is Pagefind that the build waits for.
+    if (ledger.length >= MANY_LISTINGS) ahead?.giveWay();
     const catalog = await loadCatalog(ledger, store, { siteUrl });
     const memory = join(await stateFolder(root), 'last-build.json');
-    await buildSite({ catalog, root, out, memory, store, started, onStep });
+    await buildSite({ catalog, renderers, out, memory, store, isLarge, onStep });
     return catalog;
   } finally {
-    await started?.close();
+    await renderers.close();
   }
 }

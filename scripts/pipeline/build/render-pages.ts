@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { cp, mkdir, symlink, writeFile } from 'node:fs/promises';
+import { cpSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { constants, getPriority, setPriority } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import type { RenderPlan } from '../../../registry/api/render-plan.ts';
@@ -14,7 +14,7 @@ import { scratchFolder } from '../../workspace/scratch-folder.ts';
 const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
 
 /** A page's garbage then dies young, and the heap stays near what is in use. */
-const HEAP = ['--max-semi-space-size=32', '--heap-growing-percent=50'];
+const HEAP = ['--max-semi-space-size=64', '--heap-growing-percent=50'];
 
 /** The folder of a package that this one depends on. */
 export function installed(name: string): string {
@@ -25,22 +25,23 @@ export function installed(name: string): string {
 }
 
 /** Makes `scratch` an Astro project. The pages are copied, since Astro loses the scripts of any that lie outside its root. */
-async function layOut(scratch: string): Promise<void> {
-  for (const name of ['site', 'astro.config.mjs'])
-    await cp(packagePath(name), join(scratch, name), { recursive: true });
-  await symlink(packagePath('registry'), join(scratch, 'registry'), 'junction');
+function layOut(scratch: string): void {
+  for (const name of ['site', 'astro.config.mjs']) cpSync(packagePath(name), join(scratch, name), { recursive: true });
+  symlinkSync(packagePath('registry'), join(scratch, 'registry'), 'junction');
   // The registry's folder may belong to another project, whose set-up is not ours.
-  await writeFile(join(scratch, 'tsconfig.json'), '{}');
+  writeFileSync(join(scratch, 'tsconfig.json'), '{}');
   for (const name of SITE_PACKAGES) {
     const link = join(scratch, 'node_modules', name);
-    await mkdir(dirname(link), { recursive: true });
-    await symlink(installed(name), link, 'junction');
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(installed(name), link, 'junction');
   }
 }
 
 export interface Renderer {
   /** Renders the pages from the JSON documents, once, and returns the folder that holds them. */
   render(plan: RenderPlan): Promise<string>;
+  /** Lets the rest of the build have the processors first. */
+  giveWay(): void;
   /** Ends its process, and removes that folder. */
   close(): Promise<void>;
 }
@@ -53,7 +54,7 @@ export interface Renderer {
  */
 export async function startRenderer(root: string, siteUrl: string, signal?: AbortSignal): Promise<Renderer> {
   const scratch = await scratchFolder(root);
-  await layOut(scratch);
+  layOut(scratch);
   const astro = spawn(process.execPath, [...HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'], {
     cwd: scratch,
     env: {
@@ -80,6 +81,9 @@ export async function startRenderer(root: string, siteUrl: string, signal?: Abor
         `Astro could not render the pages.\n${said.split('\n').slice(0, 5).join('\n')}`,
         'Install Packetry again. If that does not help, please report it.',
       );
+    },
+    giveWay() {
+      if (astro.pid) setPriority(astro.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
     },
     async close() {
       astro.kill();

@@ -53,7 +53,10 @@ export async function writeOpenFiles(
   draft: SiteDraft,
   onFile?: (path: string) => void,
 ): Promise<void> {
+  let seen = 0;
   for (const { digest, size } of openFiles(catalog).values()) {
+    // A folder's small files are read with no pause, and Astro would wait for its plan until the last.
+    if (seen++ % 100 === 0) await letOthersRun();
     if (size > LARGEST_STATIC_FILE || draft.keep(digest)) continue;
     const [path, key] = [staticFilePath(digest), assetKey(digest)];
     onFile?.(path);
