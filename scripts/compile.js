@@ -1,4 +1,4 @@
-// Compiles the source into lib/, module by module, and bundles the command into lib/command/. Each gets the
+// Compiles the source into lib/, module by module, and bundles the command into lib/command/. Both get the
 // migrations, which are read from beside their module.
 // Types are only stripped: `npm run typecheck` checks them.
 import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
@@ -41,17 +41,21 @@ await build({
 });
 
 /**
- * These are half a megabyte of tables that a file in UTF-8 never needs, and their callers cannot wait for an import.
+ * Callers of these cannot wait for an import. Two are half a megabyte of tables that a file in UTF-8 never needs, and
+ * Commander asks for child processes, and so for Node's networking, for a feature that is not used.
  * @type {import('esbuild').Plugin}
  */
-const codePagesOnFirstUse = {
-  name: 'code-pages-on-first-use',
+const onFirstUse = {
+  name: 'on-first-use',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(iconv-lite|chardet)$/ }, ({ path, namespace }) =>
-      namespace === 'on-first-use' ? { path, external: true } : { path, namespace: 'on-first-use' },
-    );
+    onResolve({ filter: /^(iconv-lite|chardet|node:child_process)$/ }, ({ path, namespace, importer }) => {
+      if (namespace === 'on-first-use') return { path, external: true };
+      const isWanted = path === 'node:child_process' && !/node_modules[\\/]commander[\\/]/.test(importer);
+      return isWanted ? undefined : { path, namespace: 'on-first-use' };
+    });
     onLoad({ filter: /./, namespace: 'on-first-use' }, ({ path }) => ({
-      contents: `let loaded; export default new Proxy({}, { get: (_, name) => (loaded ??= require('${path}'))[name] });`,
+      contents: `let loaded; ${path.startsWith('node:') ? 'module.exports =' : 'export default'}
+        new Proxy({}, { get: (_, name) => (loaded ??= require('${path}'))[name] });`,
     }));
   },
 };
@@ -61,12 +65,31 @@ const INLINED =
   /^(zod|@hono\/zod-openapi|commander|yaml|semver|pico.*|p-map|canonicalize|fastest-levenshtein|jsonc-parser|smol-toml|content-disposition)$/;
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const { BUNDLING } = await import(new URL('../lib/scripts/bundling.js', import.meta.url).href);
-await build({
-  ...BUNDLING,
-  entryPoints: ['scripts/main.ts'],
-  outdir: 'lib/command',
-  plugins: [...BUNDLING.plugins, codePagesOnFirstUse],
-  external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),
+
+/**
+ * Leaves out the other commands, which scripts/packetry.js never asks this bundle for.
+ * @param {string} [command]
+ * @returns {import('esbuild').Plugin}
+ */
+const onlyCommand = (command) => ({
+  name: 'only-command',
+  setup({ onResolve }) {
+    onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
+      path === `./commands/${command}.ts` ? undefined : { path, external: true },
+    );
+  },
 });
+
+// Sharing code among all commands cuts it into some sixty files for each. These two are too brief to spend time on that.
+const bundles = { command: [], 'command/help': [onlyCommand()], 'command/install': [onlyCommand('install')] };
+for (const [folder, plugins] of Object.entries(bundles)) {
+  await build({
+    ...BUNDLING,
+    entryPoints: ['scripts/main.ts'],
+    outdir: `lib/${folder}`,
+    plugins: [...BUNDLING.plugins, onFirstUse, ...plugins],
+    external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),
+  });
+}
 
 for (const folder of [`lib/${migrations}`, 'lib/command/migrations']) cpSync(migrations, folder, { recursive: true });

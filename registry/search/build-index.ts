@@ -10,7 +10,9 @@ export function buildSearchIndex(catalog: Catalog): SearchIndex {
     summary: listingSummary(listing, catalog.siteUrl),
   }));
   const parts = candidates.map(({ summary }) => Buffer.from(`${JSON.stringify(summary)},`));
-  const summaryStarts = new Uint32Array(parts.length + 1);
-  for (const [index, { length }] of parts.entries()) summaryStarts[index + 1] = (summaryStarts[index] ?? 0) + length;
-  return { postings: buildPostings(candidates.map(searchDocument)), summaries: Buffer.concat(parts), summaryStarts };
+  return {
+    postings: buildPostings(candidates.map(searchDocument)),
+    summaryOf: (document) => parts[document] ?? new Uint8Array(),
+    length: parts.length,
+  };
 }

@@ -6,11 +6,12 @@ import { listingSummarySchema } from '../catalog/listing-summary.ts';
 import { ledgerKey, SEARCH_INDEX_KEY } from '../store/keys.ts';
 import { type ObjectStore, readBytes } from '../store/object-store.ts';
 import { FILTERS } from './filters.ts';
+import { packedSummariesSchema, packSummaries, unpackSummaries } from './packed-summaries.ts';
 import { RANKING } from './ranking.ts';
 import type { SearchIndex } from './search-index.ts';
 
 /** Raise the number when what is indexed, or how, changes in a way that the rest does not show. */
-const FORMAT = JSON.stringify([2, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
+const FORMAT = JSON.stringify([3, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
 
 const numbers = z.instanceof(Uint32Array);
 const storedSchema = z.object({
@@ -18,19 +19,16 @@ const storedSchema = z.object({
   siteUrl: z.string(),
   ledgerLength: z.int(),
   lastEntry: z.string(),
-  index: z.object({
-    postings: z.object({
-      // Checking each would take a tenth of a cold start, and the checksum has vouched for them.
-      terms: z.custom<string[]>(Array.isArray),
-      lists: numbers,
-      starts: numbers,
-      documents: numbers,
-      scores: z.instanceof(Float32Array),
-      prices: numbers,
-    }),
-    summaries: z.instanceof(Uint8Array),
-    summaryStarts: numbers,
+  postings: z.object({
+    // Checking each would take a tenth of a cold start, and the checksum has vouched for them.
+    terms: z.custom<string[]>(Array.isArray),
+    lists: numbers,
+    starts: numbers,
+    documents: numbers,
+    scores: z.instanceof(Float32Array),
+    prices: numbers,
   }),
+  summaries: packedSummariesSchema,
 });
 
 const CHECKSUM_BYTES = 4;
@@ -38,12 +36,14 @@ const CHECKSUM_BYTES = 4;
 /** So that a function's first search reads one object, and not the ledger and every record. */
 export async function storeSearchIndex(store: ObjectStore, catalog: Catalog): Promise<void> {
   const [{ siteUrl, log }, { buildSearchIndex }] = [catalog, await import('./build-index.ts')];
+  const index = buildSearchIndex(catalog);
   const body = serialize({
     format: FORMAT,
     siteUrl,
     ledgerLength: log.length,
     lastEntry: log.at(-1),
-    index: buildSearchIndex(catalog),
+    postings: index.postings,
+    summaries: packSummaries(index),
   });
   const checksum = Buffer.alloc(CHECKSUM_BYTES);
   checksum.writeUInt32BE(crc32(body));
@@ -68,5 +68,7 @@ export async function readSearchIndex(
   const bytes = await readBytes(store, SEARCH_INDEX_KEY);
   const stored = bytes && unpack(bytes);
   if (stored?.siteUrl !== siteUrl) return undefined;
-  return (await readBytes(store, ledgerKey(stored.ledgerLength)))?.toString() === stored.lastEntry ? stored : undefined;
+  const { ledgerLength, lastEntry, postings, summaries } = stored;
+  if ((await readBytes(store, ledgerKey(ledgerLength)))?.toString() !== lastEntry) return undefined;
+  return { index: { postings, ...unpackSummaries(summaries) }, ledgerLength };
 }

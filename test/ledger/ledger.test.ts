@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { canonicalJson } from '../../registry/digest.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
 import { unreviewedReceipt } from '../../registry/ledger/entry.ts';
-import { Ledger } from '../../registry/ledger/ledger.ts';
+import { auditOf, Ledger } from '../../registry/ledger/ledger.ts';
 import { generateKeyPem, readSigningKey } from '../../registry/ledger/signing.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { LEDGER_PACK_KEY, ledgerKey } from '../../registry/store/keys.ts';
@@ -24,6 +24,7 @@ const seller = (name) => ({
   git_object: null,
   receipt,
 });
+const rehash = (entry, signed) => ({ ...signed, entry, entry_sha256: sha256(canonicalJson(entry)) });
 
 async function ledgerOf(sellers) {
   const folder = temporaryFolder();
@@ -51,7 +52,6 @@ test('the test vector in the docs is what the code writes, and standard tools ac
 });
 
 describe('tampering is noticed', () => {
-  const rehash = (entry, signed) => ({ ...signed, entry, entry_sha256: sha256(canonicalJson(entry)) });
   test.each([
     [
       'an edit',
@@ -92,6 +92,30 @@ test('of two writers, one wins and the chain stays whole', async () => {
   const results = await Promise.allSettled(writers.map((ledger, n) => ledger.append(seller(`racer${n}`), key, time)));
   expect(results.map((result) => result.reason?.code ?? 'won').sort()).toEqual(['LEDGER_CONFLICT', 'won']);
   expect((await Ledger.audit(store)).length).toBe(3);
+});
+
+test('an earlier audit covers only the bytes that it saw', async () => {
+  const { store, ledger } = await ledgerOf(4);
+  const earlier = auditOf(ledger.chain.texts);
+  await ledger.append(seller('late'), key, time);
+  const { texts } = ledger.chain;
+  expect((await Ledger.audit(store, earlier)).chain.texts).toEqual(texts);
+
+  const withSignature = (place) =>
+    texts[place].replace(/"signature":"[^"]+"/, `"signature":"${JSON.parse(texts[0]).signature}"`);
+  for (const place of [2, texts.length - 1]) {
+    await store.write(ledgerKey(place + 1), Buffer.from(withSignature(place)));
+    await expect(Ledger.audit(store, earlier)).rejects.toThrow(`Entry ${place + 1} of the ledger is not signed`);
+    await store.write(ledgerKey(place + 1), Buffer.from(texts[place]));
+  }
+
+  // Whoever can write the site's marker still cannot bring in an entry.
+  const forged = texts.with(
+    2,
+    JSON.stringify(rehash({ ...JSON.parse(texts[2]).entry, name: 'x' }, JSON.parse(texts[2]))),
+  );
+  await store.write(ledgerKey(3), Buffer.from(forged[2]));
+  await expect(Ledger.audit(store, auditOf(forged))).rejects.toThrow('Entry 3 of the ledger is not signed');
 });
 
 test('the pack spares reading old entries, and a forged one is passed over', async () => {

@@ -27,6 +27,8 @@ beforeAll(async () => {
     .packet('old', { lineage: { superseded_by_listing_id: 'acme--new' } })
     .packet('early', { lineage: { superseded_by_listing_id: 'acme--late' } })
     .packet('paid', PAID)
+    .write({ 'packets/calm/seller.yaml': 'display_name: Calm\n' })
+    .packet('calm/one')
     .packet('doomed', {}, { 'data.csv': SECRET })
     .extension('helper')
     .extension('tool', PLUGIN, pluginFiles({ dependencies: ['helper'] }));
@@ -35,7 +37,12 @@ beforeAll(async () => {
 });
 
 test('a later build writes only what changed, and leaves what a full one would', async () => {
-  const kept = [UNTOUCHED, 'v1/listings/acme--still.json', `files/${sha256(SECRET).slice(7)}.bin`];
+  const kept = [
+    UNTOUCHED,
+    'catalog/by/calm/index.html',
+    'v1/listings/acme--still.json',
+    `files/${sha256(SECRET).slice(7)}.bin`,
+  ];
   const before = kept.map(writtenAt);
   shop
     .packet('new', { title: 'A better title' })
@@ -58,6 +65,7 @@ test('a later build writes only what changed, and leaves what a full one would',
 
   expect(kept.map(writtenAt)).toEqual(before);
   expect(textOf('catalog/acme--old/index.html')).toContain('A better title');
+  expect(textOf('catalog/by/acme/index.html')).toContain('A better title');
   expect(textOf('catalog/acme--early/index.html')).toContain('The late one');
   expect(textOf('catalog/acme--tool/index.html')).toContain('no longer on offer');
   expect([...readFiles(elsewhere).keys()]).toEqual(['mine.txt']);
