@@ -100,6 +100,23 @@ describe('100 racing purchases of different packets', () => {
     expect([await race([person]), await balanceOf(person)]).toEqual([{ COMPLETED: 20, INSUFFICIENT_BALANCE: 80 }, 499]);
   });
 
+  test('and top-ups beside them are listed in the order of their balances', async () => {
+    const person = await funded(50_000);
+    const events = [];
+    while (events.length < 20) {
+      stripe.pay((await person.must('POST /v1/wallet/top-up', { amount_cents: 1000 })).client_secret);
+      events.push(stripe.events.at(-1));
+    }
+    await Promise.all([race([person]), times(20, (client, n) => post(client, events[n]))]);
+    const pages = await Promise.all(
+      [1, 2].map((page) => person.must(`GET /v1/wallet/transactions?limit=100&page=${page}`)),
+    );
+    const rows = pages.flatMap(({ transactions }) => transactions).reverse();
+    let balance = 0;
+    expect(rows.map((row) => row.balance_after_cents)).toEqual(rows.map((row) => (balance += row.amount_cents)));
+    expect([rows.length, balance]).toEqual([121, 20_000]);
+  });
+
   test("never pass a token's limit, whichever way each is paid", async () => {
     const person = await funded(50_000);
     const agent = await servers[0].client.agentFor(person, { total_budget_cents: 5499 });
