@@ -8,7 +8,7 @@ import { identify } from './identify.ts';
 import type { Column, Inspection } from './inspection.ts';
 
 /** Few enough to stay in the processor's cache while each check passes over them. */
-const SLICE_BYTES = 64 * 1024;
+const SLICE_BYTES = 256 * 1024;
 
 interface InspectOptions {
   csv?: CsvSettings | undefined;

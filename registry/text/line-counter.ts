@@ -1,26 +1,28 @@
-import { fourTimes } from './byte-window.ts';
+import { fourTimes, viewOf } from './byte-window.ts';
 
 const LF = 0x0a;
 const CR = 0x0d;
 
-/** Counts a byte four at a time, with no branch that depends on the text. */
-function countInWords(words: Int32Array, wanted: number): number {
-  let count = 0;
-  for (let at = 0; at < words.length; at++) {
-    const difference = (words[at] ?? 0) ^ wanted;
-    const equal = ~(((difference & 0x7f7f7f7f) + 0x7f7f7f7f) | difference) & 0x80808080;
-    count = (count + (Math.imul(equal >>> 7, 0x01010101) >>> 24)) | 0;
-  }
-  return count;
+/** 1 in each of a word's bytes that is zero, and 0 in the others. */
+function zeroBytes(word: number): number {
+  return (~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) >>> 7) & 0x01010101;
 }
 
+/** Counts a byte sixteen at a time, with no branch that depends on the text. */
 function countByte(bytes: Buffer, byte: number): number {
-  const first = -bytes.byteOffset & 3;
-  const words = Math.max(0, bytes.length - first) >> 2;
-  const edges = [...bytes.subarray(0, first), ...bytes.subarray(first + words * 4)];
-  const atEdges = edges.filter((other) => other === byte).length;
-  if (words === 0) return atEdges;
-  return atEdges + countInWords(new Int32Array(bytes.buffer, bytes.byteOffset + first, words), fourTimes(byte));
+  const { words } = viewOf(bytes);
+  const wanted = fourTimes(byte);
+  const whole = bytes.length & ~15;
+  let count = 0;
+  for (let at = 0; at < whole; at = (at + 16) | 0) {
+    const found =
+      zeroBytes(words.getInt32(at, true) ^ wanted) +
+      zeroBytes(words.getInt32((at + 4) | 0, true) ^ wanted) +
+      zeroBytes(words.getInt32((at + 8) | 0, true) ^ wanted) +
+      zeroBytes(words.getInt32((at + 12) | 0, true) ^ wanted);
+    count = (count + (Math.imul(found, 0x01010101) >>> 24)) | 0;
+  }
+  return count + bytes.subarray(whole).filter((other) => other === byte).length;
 }
 
 /** Follows the line number through a stream. Until an LF comes, lines are taken to end with CR. */
