@@ -12,7 +12,8 @@ import { flagOption, parseOptions } from '../options.ts';
 import { usualRegistry } from '../project/usual-registry.ts';
 import { plain } from '../terminal/layout.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import { nearestRegistry, readWorkingSettings } from '../workspace/workspace.ts';
+import { nearestRegistry } from '../workspace/registry-root.ts';
+import { readWorkingSettings } from '../workspace/workspace.ts';
 
 const startSchema = z.object({
   device_code: z.string(),

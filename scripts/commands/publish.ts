@@ -22,7 +22,8 @@ import { packetLines } from '../terminal/findings-report.ts';
 import { describeReading, plain } from '../terminal/layout.ts';
 import { planLines, proposedLine } from '../terminal/publish-report.ts';
 import type { Terminal } from '../terminal/terminal.ts';
-import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
+import { nearestRegistry } from '../workspace/registry-root.ts';
+import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
 
 const OPTIONS = {
   ...rootOption,

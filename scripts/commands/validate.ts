@@ -1,74 +1,21 @@
-import { appendFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import * as z from 'zod';
-import type { Finding } from '../../registry/contract/finding.ts';
-import { STATUSES } from '../../registry/contract/statuses.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { listSome } from '../../registry/phrases.ts';
 import { together } from '../../registry/together.ts';
 import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions, rootOption } from '../options.ts';
-import { tryGit } from '../pipeline/git/run-git.ts';
-import { annotationCommands, stepSummary } from '../pipeline/github/feedback.ts';
-import { misplacedReport, type PacketReport, packetReport } from '../pipeline/packet-report.ts';
-import { validationReport } from '../terminal/findings-report.ts';
-import { describeReading } from '../terminal/layout.ts';
-import { selectSubjects } from '../workspace/select-subjects.ts';
-import { WorkingTree } from '../workspace/working-tree.ts';
-import { nearestRegistry, openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
+import { changedPaths } from '../workspace/changed-paths.ts';
+import { nearestRegistry, registryRoot } from '../workspace/registry-root.ts';
 
+function textOf(flag: unknown): string | undefined {
+  return typeof flag === 'string' ? flag.trim() : undefined;
+}
+
+/** Git takes about as long to look through a large checkout as the schemas take to load, so it is asked before they do. */
 export async function run(invocation: Invocation): Promise<Outcome> {
-  const { args, cwd, terminal } = invocation;
-  const options = parseOptions({ ...rootOption, changed: z.string().optional() }, invocation.options);
-  const { root, store, environment } = await openWorkspace(
-    invocation,
-    options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')),
-  );
-  // The validator loads while Git looks through a large checkout.
-  const [settings, subjects, { judgeOnDisk, sellerFindings }] = await together([
-    readWorkingSettings(root),
-    selectSubjects(root, cwd, args, options.changed),
-    import('../pipeline/validate-tree.ts'),
+  const { args, cwd, options } = invocation;
+  const root = await registryRoot(cwd, textOf(options.root) ?? nearestRegistry(resolve(cwd, args[0] ?? '')));
+  const since = textOf(options.changed);
+  const [changed, { validateWorkspace }] = await together([
+    since === undefined ? undefined : changedPaths(root, since),
+    import('../workspace/validate-workspace.ts'),
   ]);
-  const tree = await WorkingTree.open(root, subjects);
-
-  const packets: PacketReport[] = [];
-  const findings: Finding[] = [];
-  const sellersWithPackets = new Set(
-    subjects.flatMap((subject) => (subject.kind === 'packet' ? [subject.seller] : [])),
-  );
-  for (const [index, subject] of subjects.entries()) {
-    if (subject.kind === 'misplaced') packets.push(misplacedReport(subject));
-    if (subject.kind === 'seller' && !sellersWithPackets.has(subject.seller))
-      findings.push(...(await sellerFindings(tree, subject)));
-    if (subject.kind !== 'packet') continue;
-    const onProgress = (file: string, bytesRead: number, size: number): void =>
-      terminal.progress(
-        () => `[${index + 1}/${subjects.length}] ${describeReading(`${subject.name}/${file}`, bytesRead, size)}`,
-      );
-    const judged = await judgeOnDisk(tree, subject, { settings, store, onProgress });
-    if (judged) packets.push(packetReport(judged.packet, judged.verdict));
-  }
-
-  const { actions } = environment.github;
-  const prefix = actions && (await tryGit(root, ['rev-parse', '--show-prefix']));
-  const annotations = actions
-    ? annotationCommands([...packets.flatMap((packet) => packet.findings), ...findings], prefix ?? '')
-    : [];
-  if (actions?.summaryPath) await appendFile(actions.summaryPath, stepSummary(packets, findings));
-
-  const failed = [
-    ...packets.filter(({ validation_status }) => STATUSES[validation_status].blocking).map(({ name }) => name),
-    ...new Set(findings.filter(({ severity }) => severity === 'error').map(({ file }) => file)),
-  ];
-  const error = new PacketryError(
-    'VALIDATION_ERROR',
-    `${listSome(failed)} did not pass.`,
-    'Apply the fix of each finding whose severity is error.',
-  );
-  return {
-    data: { packets, findings },
-    text: [...annotations, validationReport(packets, findings, terminal)].join('\n'),
-    ...(failed.length > 0 && { error }),
-  };
+  return validateWorkspace(invocation, root, changed);
 }

@@ -4,18 +4,19 @@ import { PacketryError } from '../../registry/errors.ts';
 import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
 import { listSome } from '../../registry/phrases.ts';
 import { isInside } from '../drafting/source.ts';
+import { changedPaths } from '../workspace/changed-paths.ts';
 import { selectSubjects } from '../workspace/select-subjects.ts';
 
 /** The packet that is named, or that the command is run in, or else the only one, or the only one with uncommitted changes. */
 export async function choosePacket(root: string, cwd: string, typed: string | undefined): Promise<string> {
   const here = await realpath(cwd);
   const isInPackets = isInside(here, join(root, PACKETS_FOLDER));
-  const namesOf = async (changedSince?: string): Promise<string[]> =>
-    (
-      await selectSubjects(root, cwd, typed === undefined ? (isInPackets ? [here] : []) : [typed], changedSince)
-    ).flatMap(({ kind, name }) => (kind === 'packet' ? [name] : []));
+  const namesOf = async (among?: readonly string[]): Promise<string[]> =>
+    (await selectSubjects(root, cwd, typed === undefined ? (isInPackets ? [here] : []) : [typed], among)).flatMap(
+      ({ kind, name }) => (kind === 'packet' ? [name] : []),
+    );
   const all = await namesOf();
-  const changed = all.length > 1 ? await namesOf('HEAD') : all;
+  const changed = all.length > 1 ? await namesOf(await changedPaths(root, 'HEAD')) : all;
   const [only] = changed;
   if (only && changed.length === 1) return only;
   if (all.length === 0)

@@ -3,9 +3,6 @@ import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { PacketryError } from '../../registry/errors.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { together } from '../../registry/together.ts';
-import { Repository } from '../pipeline/git/repository.ts';
-import { git, tryGit } from '../pipeline/git/run-git.ts';
 import { distinctSubjects, type Subject, subjectOf } from '../pipeline/subjects.ts';
 import { subjectsUnder } from './working-tree.ts';
 
@@ -31,31 +28,6 @@ async function pathFromRoot(root: string, cwd: string, typed: string): Promise<s
   );
 }
 
-async function listDiffering(root: string, ref: string): Promise<string> {
-  const commit = await (await Repository.open(root)).commit(ref);
-  if (!commit)
-    throw new PacketryError(
-      'USAGE_ERROR',
-      `Git knows no commit "${ref}".`,
-      'Name a branch or commit that has been fetched, such as origin/main.',
-    );
-  const base = (await tryGit(root, ['merge-base', commit, 'HEAD'])) ?? commit;
-  const flags = ['--name-only', '--no-renames', '--relative', '--ignore-submodules=dirty', '-z'];
-  return git(root, ['diff', ...flags, base, '--', PACKETS_FOLDER]);
-}
-
-/** What differs from where this branch left `ref`, committed or not. */
-async function changedPaths(root: string, ref: string): Promise<string[]> {
-  const lists = await together([
-    listDiffering(root, ref),
-    git(root, ['ls-files', '--others', '--exclude-standard', '-z', '--', PACKETS_FOLDER]),
-  ]);
-  return lists
-    .flatMap((list) => list.split('\0'))
-    .filter(Boolean)
-    .map((path) => path.replace(/\/$/, ''));
-}
-
 async function subjectsAt(root: string, paths: readonly string[]): Promise<Subject[]> {
   const found: Subject[] = [];
   // A deleted file still means that its packet has changed.
@@ -69,12 +41,12 @@ export async function selectSubjects(
   root: string,
   cwd: string,
   typed: readonly string[],
-  changedSince: string | undefined,
+  changedPaths?: readonly string[],
 ): Promise<Subject[]> {
   const paths =
     typed.length > 0 ? await Promise.all(typed.map((path) => pathFromRoot(root, cwd, path))) : [PACKETS_FOLDER];
-  if (changedSince === undefined) return subjectsAt(root, paths);
-  const changed = await subjectsAt(root, await changedPaths(root, changedSince));
+  if (!changedPaths) return subjectsAt(root, paths);
+  const changed = await subjectsAt(root, changedPaths);
   return changed.filter((subject) =>
     paths.some((path) => `${subject.path}/`.startsWith(`${path}/`) || path.startsWith(`${subject.path}/`)),
   );

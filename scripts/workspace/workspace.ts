@@ -1,6 +1,5 @@
-import { existsSync } from 'node:fs';
-import { mkdir, realpath, stat, writeFile } from 'node:fs/promises';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { mkdir, stat, writeFile } from 'node:fs/promises';
+import { join, relative, resolve, sep } from 'node:path';
 import { diskSource } from '../../registry/bytes.ts';
 import { PacketryError } from '../../registry/errors.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
@@ -10,6 +9,7 @@ import { FolderStore } from '../../registry/store/folder-store.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
 import type { Invocation } from '../command.ts';
 import { type Environment, readEnvironment } from '../environment.ts';
+import { registryRoot } from './registry-root.ts';
 
 export const STATE_FOLDER = '.packetry';
 
@@ -18,11 +18,6 @@ export interface Workspace {
   root: string;
   environment: Environment;
   store: ObjectStore;
-}
-
-export function nearestRegistry(from: string): string | undefined {
-  if (existsSync(join(from, SETTINGS_FILE))) return from;
-  return dirname(from) === from ? undefined : nearestRegistry(dirname(from));
 }
 
 async function openStore({ store }: Environment, root: string, cwd: string): Promise<ObjectStore> {
@@ -36,19 +31,7 @@ export async function openWorkspace(
   { cwd, env }: Pick<Invocation, 'cwd' | 'env'>,
   given: string | undefined,
 ): Promise<Workspace> {
-  const folder = resolve(cwd, given ?? '');
-  const found = given === undefined ? nearestRegistry(folder) : folder;
-  if (!found || !existsSync(join(found, SETTINGS_FILE))) {
-    const fix = existsSync(join(folder, 'packetry.yml'))
-      ? `Rename packetry.yml to ${SETTINGS_FILE}.`
-      : 'Name a registry with --root, or make one with `packetry init`.';
-    throw new PacketryError(
-      'REGISTRY_NOT_FOUND',
-      `There is no ${SETTINGS_FILE} in ${folder}${given === undefined ? ' or above it' : ''}.`,
-      fix,
-    );
-  }
-  const root = await realpath(found);
+  const root = await registryRoot(cwd, given);
   const environment = readEnvironment(env);
   return { root, environment, store: await openStore(environment, root, cwd) };
 }
