@@ -9,7 +9,7 @@ const migrations = 'functions/database/migrations';
 
 const sources = ['registry', 'functions', 'scripts'].flatMap((part) =>
   readdirSync(part, { recursive: true, encoding: 'utf8' })
-    .filter((path) => /(?<!\.d)\.ts$/.test(path))
+    .filter((path) => /(?<!\.d|\.as)\.ts$/.test(path))
     .map((path) => join(part, path)),
 );
 

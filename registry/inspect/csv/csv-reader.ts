@@ -1,12 +1,14 @@
 import { MIB } from '../../limits.ts';
 import { count, formatNumber, listSome } from '../../phrases.ts';
-import { isBlank } from '../cell-text.ts';
+import type { ByteWindow } from '../../text/byte-window.ts';
 import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
 import { spellingNotes } from '../spelling-notes.ts';
 import { Table } from '../table.ts';
 import { type CsvDialect, settleDialect } from './csv-dialect.ts';
 import { type CsvRow, CsvScanner } from './csv-scanner.ts';
+import { isEmptyRow, opensFooter, repeats } from './odd-rows.ts';
+import { PlainRows, type Run } from './plain-rows.ts';
 import { RowBatch } from './row-batch.ts';
 
 const HEAD_BYTES = MIB / 2;
@@ -27,42 +29,6 @@ class FlawedLines {
   }
 }
 
-function isEmptyRow({ bytes, starts, ends, width }: CsvRow): boolean {
-  for (let index = 0; index < width; index++) if (!isBlank(bytes, starts[index] ?? 0, ends[index] ?? 0)) return false;
-  return true;
-}
-
-function isFooterRow({ bytes, starts, ends }: CsvRow): boolean {
-  const start = starts[0] ?? 0;
-  const end = ends[0] ?? 0;
-  const initial = (bytes[start] ?? 0) | 0x20;
-  const mayBe = initial === 0x74 || initial === 0x73 || initial === 0x67 || initial === 0x6e;
-  return (
-    mayBe &&
-    /^((grand )?totals?|sum):?$|^(sources?|notes?):/i.test(bytes.toString('latin1', start, Math.min(end, start + 13)))
-  );
-}
-
-function repeats(row: CsvRow, names: readonly Buffer[]): boolean {
-  const first = names[0];
-  if (!first || row.width !== names.length) return false;
-  const start = row.starts[0] ?? 0;
-  // Files that were joined end to end bring their byte-order marks, and behind one a quote is only text.
-  const isMarked =
-    row.bytes[start] === 0xef &&
-    row
-      .cell(0)
-      .toString()
-      .replace(/^\ufeff("?)(.*)\1$/s, '$2') === first.toString();
-  const mayBe = first.length === 0 || first[0] === row.bytes[start];
-  return (isMarked || mayBe) && names.every((name, index) => (isMarked && index === 0) || isCell(name, row, index));
-}
-
-function isCell(text: Buffer, row: CsvRow, index: number): boolean {
-  const length = (row.ends[index] ?? 0) - (row.starts[index] ?? 0);
-  return (row.escaped[index] === 1 || length === text.length) && text.equals(row.cell(index));
-}
-
 /** Reads delimited text into a table. Rows without any content are not counted. */
 export class CsvReader implements Reader {
   readonly #context: ReadContext;
@@ -72,6 +38,7 @@ export class CsvReader implements Reader {
   readonly #strayQuotes = new FlawedLines();
   readonly #repeatedHeaders = new FlawedLines();
   #batch: RowBatch | undefined;
+  #plainRows: PlainRows | undefined;
   #names: Buffer[] = [];
   /** Set while the latest row looks like a total or a footnote. */
   #footerLine: number | undefined;
@@ -143,11 +110,13 @@ export class CsvReader implements Reader {
 
   #start(isWholeFile: boolean): { dialect: CsvDialect; scanner: CsvScanner } {
     const dialect = settleDialect(this.#context.path, this.#head, isWholeFile, this.#context.csv);
-    const scanner = new CsvScanner(
-      dialect.delimiter,
-      (row) => this.#onRow(row, dialect),
-      () => this.#batch?.flush(),
-    );
+    const scanner = new CsvScanner(dialect.delimiter, (row) => this.#onRow(row, dialect), {
+      takeRows: (window, from, line) => this.#takePlainRows(window, from, line),
+      beforeMove: () => {
+        this.#batch?.flush();
+        this.#plainRows?.forget();
+      },
+    });
     this.#scan = { dialect, scanner };
     scanner.write(this.#head);
     return this.#scan;
@@ -168,6 +137,8 @@ export class CsvReader implements Reader {
       this.#table.addColumn(names[index] ?? Buffer.alloc(0), row.line);
     }
     this.#names = names.map((name) => Buffer.from(name));
+    const firstName = this.#names[0] ?? Buffer.alloc(0);
+    this.#plainRows = new PlainRows({ delimiter: dialect.delimiter, width: this.#table.columns.length, firstName });
     if (hasHeader) this.#checkNames(names, row.line);
     else this.#addRow(row);
   }
@@ -197,15 +168,35 @@ export class CsvReader implements Reader {
     const { columns } = this.#table;
     if (row.width !== columns.length) this.#ragged.add(row.line);
     if (repeats(row, this.#names)) this.#repeatedHeaders.add(row.line);
-    this.#footerLine = isFooterRow(row) ? row.line : undefined;
+    this.#footerLine = opensFooter(row.bytes, row.starts[0], row.ends[0]) ? row.line : undefined;
     const table = this.#table;
-    // Spreadsheets that write decimal commas separate cells with something else.
-    this.#batch ??= new RowBatch(table, this.#scan?.dialect.delimiter !== ',');
+    this.#batch ??= new RowBatch(table, this.#hasDecimalCommas);
     this.#batch.add(row);
     const position = table.rowCount++;
     if (!table.preview.shows(position)) return;
     for (let index = 0; index < Math.min(row.width, columns.length); index++)
       table.preview.set(position, index, row.cell(index));
+  }
+
+  #takePlainRows(window: ByteWindow, from: number, line: number): Run | undefined {
+    const table = this.#table;
+    if (!this.#plainRows?.isDue() || table.preview.shows(table.rowCount)) return undefined;
+    this.#batch?.flush();
+    const run = this.#plainRows.take(window, from, table.rowsInAnyOrder);
+    if (!run) return undefined;
+    for (const [index, cells] of run.columns.entries())
+      table.columns[index]?.addTexts(run.text, cells, this.#hasDecimalCommas);
+    table.rowCount += run.count;
+    const isFooter = opensFooter(run.text.bytes, run.columns[0]?.at(-2), run.columns[0]?.at(-1));
+    this.#footerLine = isFooter ? line + run.linesBeforeLast : undefined;
+    // The batch sizes itself anew, by what is left of the tallies' budget.
+    this.#batch?.flush();
+    return run;
+  }
+
+  /** Spreadsheets that write decimal commas separate cells with something else. */
+  get #hasDecimalCommas(): boolean {
+    return this.#scan?.dialect.delimiter !== ',';
   }
 
   #noTable(nextRowLine?: number): UnreadableContent {

@@ -1,6 +1,6 @@
 import { LIMITS, MIB } from '../../limits.ts';
 import { formatNumber } from '../../phrases.ts';
-import { type ByteView, findByte, fourTimes } from '../../text/byte-window.ts';
+import { type ByteView, type ByteWindow, findByte, fourTimes } from '../../text/byte-window.ts';
 import { isBlank } from '../cell-text.ts';
 import { UnreadableContent } from '../inspection.ts';
 import { UnscannedBytes } from '../unscanned-bytes.ts';
@@ -49,6 +49,14 @@ export class CsvRow implements ByteView {
   }
 }
 
+/** For a listener that keeps rows' bytes for a while, and has a quicker way with ordinary rows. */
+export interface BulkListener {
+  /** Is offered the bytes from the start of each row, and may deal with any number of whole rows itself. */
+  takeRows(window: ByteWindow, from: number, line: number): { end: number; lines: number } | undefined;
+  /** A row's bytes stay where they are until this has returned. */
+  beforeMove(): void;
+}
+
 /**
  * Splits bytes into RFC 4180 records. Lines may end in LF, CRLF, CR or CRCRLF, in any mix.
  * A record that a chunk leaves unfinished is scanned again with the next, so no state crosses a chunk's edge.
@@ -56,7 +64,7 @@ export class CsvRow implements ByteView {
 export class CsvScanner {
   readonly #delimiter: number;
   readonly #onRow: (row: CsvRow) => void;
-  readonly #beforeMove: (() => void) | undefined;
+  readonly #bulk: BulkListener | undefined;
   readonly #row = new CsvRow();
   readonly #rest = new UnscannedBytes();
   #line = 1;
@@ -64,9 +72,8 @@ export class CsvScanner {
   #linesInRow = 0;
   #openQuoteLine: number | undefined;
 
-  /** A row's bytes stay where they are until `beforeMove` has returned. */
-  constructor(delimiter: string, onRow: (row: CsvRow) => void, beforeMove?: () => void) {
-    this.#beforeMove = beforeMove;
+  constructor(delimiter: string, onRow: (row: CsvRow) => void, bulk?: BulkListener) {
+    this.#bulk = bulk;
     this.#delimiter = delimiter.charCodeAt(0);
     this.#onRow = onRow;
   }
@@ -86,6 +93,12 @@ export class CsvScanner {
     this.#row.bytes = bytes;
     this.#row.words = words;
     while (position < length) {
+      const taken = this.#bulk?.takeRows(this.#rest.window, position, this.#line);
+      if (taken) {
+        this.#line += taken.lines;
+        position = taken.end;
+        continue;
+      }
       const next = this.#scanRow(position, isLast);
       if (next === INCOMPLETE) break;
       if (next - position > LIMITS.max_record_bytes) throw this.#tooLong();
@@ -94,7 +107,7 @@ export class CsvScanner {
       this.#line += this.#linesInRow;
       position = next;
     }
-    this.#beforeMove?.();
+    this.#bulk?.beforeMove();
     this.#rest.keepFrom(position);
   }
 
