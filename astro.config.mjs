@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+
 const siteUrl = new URL(process.env.PACKETRY_SITE_URL ?? 'http://127.0.0.1:4321');
 
 /**
@@ -13,6 +15,20 @@ const skipServerTreeShaking = {
   },
 };
 
+/**
+ * `packetry build` starts Node without its optimiser, whose work on the bundler never pays. On many pages it does.
+ * @type {import('astro').AstroIntegration}
+ */
+const optimiseRendering = {
+  name: 'optimise-rendering',
+  hooks: {
+    // The client's scripts are bundled last.
+    'astro:build:setup': ({ target }) => {
+      if (target === 'client') setFlagsFromString('--opt');
+    },
+  },
+};
+
 /** @type {import('astro').AstroUserConfig} */
 export default {
   site: siteUrl.origin,
@@ -23,13 +39,14 @@ export default {
   // A few pages at once leave no time spent waiting for the disk.
   build: { assets: 'assets', inlineStylesheets: 'never', concurrency: 8 },
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
-  integrations: [skipServerTreeShaking],
+  integrations: [skipServerTreeShaking, optimiseRendering],
   vite: {
     cacheDir: './.astro/vite',
     build: { assetsInlineLimit: 0 },
     // The registry's folder may belong to another project, whose set-up is not ours.
     css: { postcss: {} },
     // `packetry build` runs Astro in a scratch folder, where few packages could be found at run time.
-    ssr: { noExternal: true },
+    // These two are linked into it, and are quicker to load than to bundle.
+    ssr: { noExternal: true, external: ['markdown-it', 'semver'] },
   },
 };

@@ -11,10 +11,13 @@ import { removeFolder } from '../../workspace/remove-folder.ts';
 import { scratchFolder } from '../../workspace/scratch-folder.ts';
 
 /** What `site/` and Astro's generated modules import by name. */
-const SITE_PACKAGES = ['astro', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
+const SITE_PACKAGES = ['astro', 'markdown-it', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];
 
-/** A page's garbage then dies young, and the heap stays near what is in use. */
-const HEAP = ['--max-semi-space-size=64', '--heap-growing-percent=50'];
+/** Bundling then needs no full collection, a page's garbage dies young, and the heap stays near what is in use. */
+const HEAP = ['--initial-old-space-size=300', '--max-semi-space-size=64', '--heap-growing-percent=50'];
+
+/** Optimising code that runs once takes a quarter of the processor time. astro.config.mjs turns it on again for the pages. */
+const UNOPTIMISED = ['--no-opt', '--liftoff-only'];
 
 /** The folder of a package that this one depends on. */
 export function installed(name: string): string {
@@ -55,17 +58,21 @@ export interface Renderer {
 export async function startRenderer(root: string, siteUrl: string, signal?: AbortSignal): Promise<Renderer> {
   const scratch = await scratchFolder(root);
   layOut(scratch);
-  const astro = spawn(process.execPath, [...HEAP, join(installed('astro'), 'astro.js'), 'build', '--silent'], {
-    cwd: scratch,
-    env: {
-      ASTRO_TELEMETRY_DISABLED: '1',
-      PACKETRY_SITE_URL: siteUrl,
-      PACKETRY_RENDER_PLAN: '3',
-      PATH: process.env.PATH,
+  const astro = spawn(
+    process.execPath,
+    [...HEAP, ...UNOPTIMISED, join(installed('astro'), 'astro.js'), 'build', '--silent'],
+    {
+      cwd: scratch,
+      env: {
+        ASTRO_TELEMETRY_DISABLED: '1',
+        PACKETRY_SITE_URL: siteUrl,
+        PACKETRY_RENDER_PLAN: '3',
+        PATH: process.env.PATH,
+      },
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      signal,
     },
-    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-    signal,
-  });
+  );
   let said = '';
   astro.stderr?.setEncoding('utf8').on('data', (text) => (said += text));
   astro.on('error', (error) => (said += messageOf(error)));
