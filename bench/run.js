@@ -16,7 +16,7 @@ const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en-US');
 /** `most` or `least` is the ratio to reach. With neither, the comparison is only reported. */
 function line({ work, ours, against, baseline, unit, most, least }) {
   const ratio = ours / baseline;
-  const goal = most ? `at most ${most}` : least && `at least ${least}`;
+  const goal = most ? `at most ${figure(most)}` : least && `at least ${least}`;
   const verdict = goal ? `${goal}: ${ratio <= (most ?? ratio) && ratio >= (least ?? ratio) ? 'met' : 'missed'}` : '';
   return `| ${work} | ${figure(ours)} ${unit} | ${against}: ${figure(baseline)} ${unit} | ${ratio.toFixed(2)} | ${verdict} |`;
 }

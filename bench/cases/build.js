@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ENV, PACKETRY, run } from '../measure.js';
+import { ENV, inTurns, PACKETRY, run } from '../measure.js';
 import { changeOnePacket, commit, releasedRegistry, write } from '../registry.js';
 import { wordSource } from '../words.js';
 
@@ -60,10 +60,13 @@ export async function* measure(folder) {
   const [small, large] = [1000, 10_000].map((size) => releasedRegistry(folder, size));
   const first = await fullBuild(large);
   const bare = [bareSeconds(join(folder, 'bare-site'))];
-  changeOnePacket(large);
-  commit(large);
-  run([...PACKETRY, 'release'], { cwd: large });
-  const [later, laterSite] = [await build(large), digestOfSite(large)];
+  const [later] = await inTurns(3, async () => {
+    changeOnePacket(large);
+    commit(large);
+    run([...PACKETRY, 'release'], { cwd: large });
+    return (await build(large)).seconds;
+  });
+  const laterSite = digestOfSite(large);
   const second = await fullBuild(large);
   if (digestOfSite(large) !== laterSite) throw new Error('The build after one change differs from a full one.');
   bare.push(bareSeconds(join(folder, 'bare-site')));
@@ -76,10 +79,10 @@ export async function* measure(folder) {
   yield { work: `${full.work}: memory`, ours: megabytes, against: 'limit', baseline: 2000, unit: 'MB', most: 1 };
   yield {
     work: '`build` after one change',
-    ours: later.seconds,
+    ours: later,
     against: 'in full',
     baseline: seconds,
     unit: 's',
-    most: 0.33,
+    most: 1 / 3,
   };
 }

@@ -9,8 +9,16 @@ export async function* measure(folder) {
   for (const [extension, name] of Object.entries(FORMATS)) {
     const small = ordersFile(folder, extension, 200);
     const large = ordersFile(folder, extension, 2000);
-    const [baseline] = await inTurns(3, () => inspect(small).seconds);
-    const { seconds, megabytes } = inspect(large);
+    let megabytes = 0;
+    const [baseline, seconds] = await inTurns(
+      3,
+      () => inspect(small).seconds,
+      () => {
+        const result = inspect(large);
+        megabytes = Math.max(megabytes, result.megabytes);
+        return result.seconds;
+      },
+    );
     rmSync(large);
     const work = `\`inspect\`, 2 GB of ${name}`;
     yield { work, ours: seconds, against: '200 MB', baseline, unit: 's', most: 10 };
