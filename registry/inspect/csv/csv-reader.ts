@@ -189,8 +189,6 @@ export class CsvReader implements Reader {
     table.rowCount += run.count;
     const isFooter = opensFooter(run.text.bytes, run.columns[0]?.at(-2), run.columns[0]?.at(-1));
     this.#footerLine = isFooter ? line + run.linesBeforeLast : undefined;
-    // The batch sizes itself anew, by what is left of the tallies' budget.
-    this.#batch?.flush();
     return run;
   }
 

@@ -13,7 +13,8 @@ export class RowBatch {
   readonly #bounds: Int32Array;
   /** For each column, its next free place. */
   readonly #free: Int32Array;
-  #rowsLeft = 1;
+  #rowsLeft = 0;
+  /** Set while any row waits. */
   #latest: CsvRow | undefined;
 
   constructor(table: Table, hasDecimalCommas: boolean) {
@@ -25,6 +26,7 @@ export class RowBatch {
   }
 
   add(row: CsvRow): void {
+    if (!this.#latest) this.#rowsLeft = Math.min(BATCH_ROWS, this.#table.rowsInAnyOrder);
     const { bytes, starts, ends, escaped } = row;
     const bounds = this.#bounds;
     const free = this.#free;
@@ -50,6 +52,6 @@ export class RowBatch {
       column.addTexts(this.#latest, this.#bounds.subarray(first, this.#free[index]), this.#hasDecimalCommas);
       this.#free[index] = first;
     }
-    this.#rowsLeft = Math.min(BATCH_ROWS, this.#table.rowsInAnyOrder);
+    this.#latest = undefined;
   }
 }

@@ -43,7 +43,7 @@ export interface SplitRows {
 }
 
 /** Splits ordinary rows sixteen bytes at a time, with split-rows.as.ts, in its own copy of the text. */
-export class RowSplitter {
+class RowSplitter {
   readonly text: ByteView;
   readonly #numbers: Int32Array;
   readonly #exports: Exports;

@@ -1,5 +1,5 @@
 // AssemblyScript, which scripts/compile-splitter.js turns into WebAssembly. row-splitter.ts fills its memory and calls it.
-// It takes only rows about which there is nothing to say, and stops at any other, which is left to csv-scanner.ts.
+// It stops at a row that is ragged or oddly quoted, or may be empty or the header, and leaves that to csv-scanner.ts.
 
 const QUOTE: u8 = 0x22;
 const LF: u8 = 0x0a;
