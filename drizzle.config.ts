@@ -4,6 +4,6 @@ import { defineConfig } from 'drizzle-kit';
 export default defineConfig({
   dialect: 'postgresql',
   casing: 'snake_case',
-  schema: './functions/database/*schema.ts',
-  out: './functions/database/migrations',
+  schema: './functions/platform/database/*schema.ts',
+  out: './functions/platform/database/migrations',
 });

@@ -10,9 +10,9 @@ const shared = {
 
 /** They need no more than the main suite does, but would take it past two minutes. */
 const LONG = [
-  'test/github/*.test.ts',
-  'test/*/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
-  'test/*/{wallet,books,webhooks,mcp-server,released-formats,later-builds}.test.ts',
+  'test/scripts/operator/github/*.test.ts',
+  'test/{registry,functions,scripts,site}/**/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
+  'test/{functions,site,releases}/**/{wallet,books,webhooks,mcp-server,released-formats,later-builds}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({
@@ -34,7 +34,11 @@ export default defineConfig({
       suite('outside'),
       suite('s3'),
       suite('postgres', {
-        include: ['test/{market,postgres}/*.test.ts'],
+        include: [
+          'test/functions/{identity,money,buying,selling,webhooks}/**/*.test.ts',
+          'test/functions/entries/every-route.test.ts',
+          'test/postgres/*.test.ts',
+        ],
         env: { ...shared.env, TEST_BACKEND: 'postgres' },
         testTimeout: 300_000,
       }),

@@ -5,7 +5,7 @@ import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
-const migrations = 'functions/database/migrations';
+const migrations = 'functions/platform/database/migrations';
 
 const sources = ['registry', 'functions', 'scripts'].flatMap((part) =>
   readdirSync(part, { recursive: true, encoding: 'utf8' })
@@ -64,7 +64,7 @@ const onFirstUse = {
 const INLINED =
   /^(zod|@hono\/zod-openapi|commander|yaml|semver|pico.*|p-map|canonicalize|fastest-levenshtein|jsonc-parser|smol-toml|content-disposition)$/;
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const { BUNDLING } = await import(new URL('../lib/scripts/bundling.js', import.meta.url).href);
+const { BUNDLING } = await import(new URL('../lib/scripts/operator/bundling.js', import.meta.url).href);
 
 /**
  * Leaves out the other commands, which scripts/packetry.js never asks this bundle for.
@@ -74,8 +74,10 @@ const { BUNDLING } = await import(new URL('../lib/scripts/bundling.js', import.m
 const onlyCommand = (command) => ({
   name: 'only-command',
   setup({ onResolve }) {
-    onResolve({ filter: /^\.\/commands\// }, ({ path }) =>
-      path === `./commands/${command}.ts` ? undefined : { path, external: true },
+    onResolve({ filter: /^\.\// }, ({ path, importer, kind }) =>
+      kind === 'dynamic-import' && importer.endsWith('command-list.ts') && path !== `./${command}.ts`
+        ? { path, external: true }
+        : undefined,
     );
   },
 });
@@ -85,7 +87,7 @@ const bundles = { command: [], 'command/help': [onlyCommand()], 'command/install
 for (const [folder, plugins] of Object.entries(bundles)) {
   await build({
     ...BUNDLING,
-    entryPoints: ['scripts/main.ts'],
+    entryPoints: ['scripts/commands/main.ts'],
     outdir: `lib/${folder}`,
     plugins: [...BUNDLING.plugins, onFirstUse, ...plugins],
     external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),

@@ -1,5 +1,5 @@
+import { count, shorten } from '../registry/base/phrases.ts';
 import type { Card } from '../registry/catalog/facets.ts';
-import { count, shorten } from '../registry/phrases.ts';
 import { day, formatLabel, label, licenseLabel, priceLabel } from './labels.ts';
 
 export type CardText = Record<

@@ -1,6 +1,6 @@
-import type { Differences } from '../registry/catalog/release-changes.ts';
-import type { ReleaseSummary } from '../registry/catalog/release-detail.ts';
-import { formatNumber, listSome } from '../registry/phrases.ts';
+import { formatNumber, listSome } from '../registry/base/phrases.ts';
+import type { ReleaseSummary } from '../registry/documents/release-detail.ts';
+import type { Differences } from '../registry/packet/versions/release-changes.ts';
 
 function told({ added, removed, changed }: Differences, changedVerb: string): string {
   const parts = [

@@ -1,14 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Participation, Pricing, ScannerSignals, SigningKeys } from '../registry/api/meta-routes.ts';
-import type { AgentSurface } from '../registry/api/orientation-routes.ts';
-import type { RenderPlan } from '../registry/api/render-plan.ts';
-import type { SearchContract } from '../registry/api/search-contract.ts';
-import type { SellerStandards } from '../registry/api/seller-standards.ts';
-import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
 import type { ListingSummary } from '../registry/catalog/listing-summary.ts';
-import type { ReleaseDetail, ReleaseSummary } from '../registry/catalog/release-detail.ts';
-import type { Capabilities } from '../registry/contract/capabilities.ts';
+import type { ListingDetail } from '../registry/documents/listing-detail.ts';
+import type { Participation, Pricing, ScannerSignals, SigningKeys } from '../registry/documents/meta-routes.ts';
+import type { AgentSurface } from '../registry/documents/orientation-routes.ts';
+import type { ReleaseDetail, ReleaseSummary } from '../registry/documents/release-detail.ts';
+import type { RenderPlan } from '../registry/documents/render-plan.ts';
+import type { SearchContract } from '../registry/documents/search-contract.ts';
+import type { SellerStandards } from '../registry/documents/seller-standards.ts';
+import type { Capabilities } from '../registry/packet/contract/capabilities.ts';
 import type { ApiDocument } from './api-reference.ts';
 
 let known: (RenderPlan & { ids: Set<string> }) | undefined;

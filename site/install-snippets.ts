@@ -1,5 +1,5 @@
-import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
-import { shellWord } from '../registry/text/shell-words.ts';
+import { shellWord } from '../registry/base/text/shell-words.ts';
+import type { ListingDetail } from '../registry/documents/listing-detail.ts';
 import type { Snippet } from './snippets.ts';
 
 function withPacketry({ name, public_free_access, is_free }: ListingDetail, siteUrl: string): string[] {

@@ -1,7 +1,7 @@
+import { formatPrice } from '../registry/base/phrases.ts';
 import type { Facet } from '../registry/catalog/facets.ts';
-import { FAMILIES } from '../registry/contract/kinds.ts';
-import { formatPrice } from '../registry/phrases.ts';
-import { PACKET_FAMILIES } from '../registry/schemas/vocabularies.ts';
+import { PACKET_FAMILIES } from '../registry/formats/vocabularies.ts';
+import { FAMILIES } from '../registry/packet/contract/kinds.ts';
 
 const OWN_WORDS: Readonly<Record<string, string>> = {
   dataset: 'Data set',

@@ -1,5 +1,5 @@
+import { compareBytes } from '../registry/base/digest.ts';
 import { FACETS, type Facet } from '../registry/catalog/facets.ts';
-import { compareBytes } from '../registry/digest.ts';
 import { summaries } from './documents.ts';
 
 const PRICE_ORDER = ['free', 'under-10', '10-or-more'];

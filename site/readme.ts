@@ -1,4 +1,4 @@
-import { markdown, readmeTokens, type Token, textOf } from '../registry/readme-tokens.ts';
+import { markdown, readmeTokens, type Token, textOf } from '../registry/base/readme-tokens.ts';
 import { SELLER_LINK } from './links.ts';
 
 const { escapeHtml } = markdown.utils;

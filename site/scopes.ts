@@ -1,4 +1,4 @@
-import type { Scope } from '../registry/market/words.ts';
+import type { Scope } from '../registry/formats/api/words.ts';
 
 export const SCOPE_MEANINGS: Readonly<Record<Scope, string>> = {
   read: 'See your purchases and library',

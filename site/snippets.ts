@@ -1,6 +1,6 @@
-import type { ListedFile, ListingDetail } from '../registry/catalog/listing-detail.ts';
-import { hexOf } from '../registry/digest.ts';
-import { shellWord } from '../registry/text/shell-words.ts';
+import { hexOf } from '../registry/base/digest.ts';
+import { shellWord } from '../registry/base/text/shell-words.ts';
+import type { ListedFile, ListingDetail } from '../registry/documents/listing-detail.ts';
 import { installSnippets } from './install-snippets.ts';
 
 export interface Snippet {

@@ -1,7 +1,7 @@
-import type { ListingDetail } from '../registry/catalog/listing-detail.ts';
-import { licenseAddress } from '../registry/contract/licenses.ts';
-import { hexOf } from '../registry/digest.ts';
+import { hexOf } from '../registry/base/digest.ts';
+import type { ListingDetail } from '../registry/documents/listing-detail.ts';
 import { mediaTypeOf } from '../registry/inspect/formats.ts';
+import { licenseAddress } from '../registry/packet/contract/licenses.ts';
 import { agentSurface } from './documents.ts';
 
 const MOST_NAMED = 100;

@@ -29,8 +29,8 @@ test.each(Object.keys(MAY_IMPORT))('%s imports only what it may', (part) => {
 
 test.each([
   ['registry/a/b.ts', "import type { X } from '../../functions/app.ts';"],
-  ['functions/a.ts', "await import('../scripts/main.ts');"],
-  ['site/a.astro', "---\nimport { x } from '../functions/app.ts';\n---\n<p>text</p>"],
+  ['functions/a.ts', "await import('../scripts/commands/main.ts');"],
+  ['site/a.astro', "---\nimport { x } from '../functions/entries/app.ts';\n---\n<p>text</p>"],
   ['scripts/a.ts', "export { x } from '../site/links.ts';"],
 ])('a breach in %s is caught', (path, source) => {
   expect(breaches(path, source)).toHaveLength(1);

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { letters, organizations, users } from '../../lib/functions/database/account-schema.js';
-import { wallets } from '../../lib/functions/database/money-schema.js';
-import { openPostgres } from '../../lib/functions/database/postgres.js';
-import { purchases } from '../../lib/functions/database/purchase-schema.js';
-import { mintApiToken } from '../../lib/functions/tokens/api-tokens.js';
+import { mintApiToken } from '../../lib/functions/identity/tokens/api-tokens.js';
+import { letters, organizations, users } from '../../lib/functions/platform/database/account-schema.js';
+import { wallets } from '../../lib/functions/platform/database/money-schema.js';
+import { openPostgres } from '../../lib/functions/platform/database/postgres.js';
+import { purchases } from '../../lib/functions/platform/database/purchase-schema.js';
 import { inTurns, run } from '../measure.js';
 import { packetName, releasedRegistry } from '../registry.js';
 import { answersPerSecond, serveFunctions } from '../servers.js';

@@ -1,11 +1,16 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { and, eq, getTableColumns, lte, max, sql } from 'drizzle-orm';
 import pMap from 'p-map';
-import { shorten, singleLine } from '../../registry/phrases.ts';
-import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
-import { describeFault } from '../log.ts';
-import type { Market } from '../services.ts';
-import { after, DAY, MINUTE, MOST_ATTEMPTS } from '../time.ts';
+import { shorten, singleLine } from '../../registry/base/phrases.ts';
+import {
+  type Webhook,
+  type WebhookDelivery,
+  webhookDeliveries,
+  webhooks,
+} from '../platform/database/webhook-schema.ts';
+import { describeFault } from '../platform/log.ts';
+import type { Market } from '../platform/services.ts';
+import { after, DAY, MINUTE, MOST_ATTEMPTS } from '../platform/time.ts';
 
 const KEPT_SECONDS = 30 * DAY;
 const TARGETS_AT_ONCE = 8;

@@ -1,13 +1,13 @@
 import { and, arrayContains, eq, inArray, lt, sql } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
-import type { EventType } from '../../registry/market/words.ts';
-import type { Batch, Part } from '../database/batch.ts';
-import type { Queries } from '../database/database.ts';
-import type { Purchase } from '../database/purchase-schema.ts';
-import { type Webhook, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
-import { newId } from '../ids.ts';
-import { purchaseView } from '../purchases/purchase.ts';
-import type { Market } from '../services.ts';
+import type { EventType } from '../../registry/formats/api/words.ts';
+import { purchaseView } from '../buying/purchases/purchase.ts';
+import type { Batch, Part } from '../platform/database/batch.ts';
+import type { Queries } from '../platform/database/database.ts';
+import type { Purchase } from '../platform/database/purchase-schema.ts';
+import { type Webhook, webhookDeliveries, webhooks } from '../platform/database/webhook-schema.ts';
+import { newId } from '../platform/ids.ts';
+import type { Market } from '../platform/services.ts';
 
 /** PostgreSQL takes only so many values in one statement. */
 const ROWS_AT_ONCE = 1000;

@@ -1,16 +1,21 @@
 import { and, eq, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
-import { paginationSchema } from '../../registry/api/envelope.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { EVENT_TYPES } from '../../registry/market/words.ts';
-import { whileLoggedIn } from '../accounts/authenticate.ts';
-import { only } from '../database/database.ts';
-import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from '../database/webhook-schema.ts';
-import { accountRoute } from '../http/api-route.ts';
-import { notYours } from '../http/failures.ts';
-import { NO_INPUT, typedText } from '../http/input.ts';
-import { newestFirst, pagingFields, readPage } from '../http/paging.ts';
-import { newId } from '../ids.ts';
+import { paginationSchema } from '../../registry/base/envelope.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { EVENT_TYPES } from '../../registry/formats/api/words.ts';
+import { whileLoggedIn } from '../identity/accounts/authenticate.ts';
+import { only } from '../platform/database/database.ts';
+import {
+  type Webhook,
+  type WebhookDelivery,
+  webhookDeliveries,
+  webhooks,
+} from '../platform/database/webhook-schema.ts';
+import { accountRoute } from '../platform/http/api-route.ts';
+import { notYours } from '../platform/http/failures.ts';
+import { NO_INPUT, typedText } from '../platform/http/input.ts';
+import { newestFirst, pagingFields, readPage } from '../platform/http/paging.ts';
+import { newId } from '../platform/ids.ts';
 import { newWebhookSecret } from './deliver-webhooks.ts';
 import { targetFault } from './public-target.ts';
 

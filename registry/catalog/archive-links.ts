@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { ARCHIVE_KINDS, archiveSchema } from '../ledger/record.ts';
-import { isOpen } from '../pricing.ts';
+import { isOpen } from '../formats/pricing.ts';
+import { ARCHIVE_KINDS, archiveSchema } from '../formats/stored/record.ts';
 import type { Release } from './catalog.ts';
 import { archiveFiles, downloadUrl } from './open-files.ts';
 

@@ -1,14 +1,14 @@
 import pMap from 'p-map';
-import { compareBytes } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
+import { compareBytes } from '../base/digest.ts';
+import { PacketryError } from '../base/errors.ts';
+import { listingId } from '../formats/packet-names.ts';
+import { normalizeSiteUrl } from '../formats/site-address.ts';
+import { type PacketRecord, readRecord } from '../formats/stored/record.ts';
+import type { Seller } from '../formats/written/seller.ts';
+import type { Settings } from '../formats/written/settings.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import type { LedgerState, ReleaseEntries } from '../ledger/ledger-state.ts';
-import { type PacketRecord, readRecord } from '../ledger/record.ts';
 import type { PublicKey } from '../ledger/signing.ts';
-import { listingId } from '../packet/packet-names.ts';
-import type { Seller } from '../schemas/seller.ts';
-import type { Settings } from '../schemas/settings.ts';
-import { normalizeSiteUrl } from '../schemas/site-address.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
 
 export interface Release extends ReleaseEntries {

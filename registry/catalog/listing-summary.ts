@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { inventorySize } from '../ledger/record.ts';
-import { commercialTerms, isOpen } from '../pricing.ts';
-import type { CommercialTerms } from '../schemas/commercial-terms.ts';
-import { digestSchema } from '../schemas/fields.ts';
-import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES, TARGETS } from '../schemas/vocabularies.ts';
+import type { CommercialTerms } from '../formats/commercial-terms.ts';
+import { digestSchema } from '../formats/fields.ts';
+import { commercialTerms, isOpen } from '../formats/pricing.ts';
+import { inventorySize } from '../formats/stored/record.ts';
+import { FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, PACKET_TYPES, TARGETS } from '../formats/vocabularies.ts';
 import type { Catalog, Listing, Release } from './catalog.ts';
 
 export const ASSET_CLASS = 'PACKET_BUNDLE';

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
+import { shared } from '../base/shared-call.ts';
 import { Ledger } from '../ledger/ledger.ts';
-import { shared } from '../shared-call.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Catalog, loadCatalog } from './catalog.ts';
 

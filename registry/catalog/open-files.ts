@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
-import { hexOf } from '../digest.ts';
-import { ARCHIVE_KINDS, type Archives, type InventoryItem, publicAssets } from '../ledger/record.ts';
-import { MIB } from '../limits.ts';
-import { listingId } from '../packet/packet-names.ts';
-import { isOpen } from '../pricing.ts';
+import { hexOf } from '../base/digest.ts';
+import { MIB } from '../base/limits.ts';
+import { listingId } from '../formats/packet-names.ts';
+import { isOpen } from '../formats/pricing.ts';
+import { ARCHIVE_KINDS, type Archives, type InventoryItem, publicAssets } from '../formats/stored/record.ts';
 import type { Catalog, Release } from './catalog.ts';
 
 /** The most that GitHub, and so GitHub Pages, takes in one file. Anything larger is served from the store. */

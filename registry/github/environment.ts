@@ -1,4 +1,4 @@
-import { variable } from '../environment.ts';
+import { variable } from '../base/environment.ts';
 
 export interface GitHubEnvironment {
   token: string | undefined;

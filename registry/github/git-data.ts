@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { type FileSource, readAll } from '../bytes.ts';
-import { blobId } from '../digest.ts';
+import { type FileSource, readAll } from '../base/bytes.ts';
+import { blobId } from '../base/digest.ts';
 import { type GitHub, undefinedIfStatus } from './github.ts';
 
 /** GitHub limits how often content may be created, so past this many files, text goes inside the tree's own request. */

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Octokit } from '@octokit/rest';
 import * as z from 'zod';
-import { messageOf, PacketryError } from '../errors.ts';
-import { shorten } from '../phrases.ts';
-import { repositoryNameSchema, type Settings } from '../schemas/settings.ts';
+import { messageOf, PacketryError } from '../base/errors.ts';
+import { shorten } from '../base/phrases.ts';
+import { repositoryNameSchema, type Settings } from '../formats/written/settings.ts';
 import type { GitHubEnvironment } from './environment.ts';
 
 /** Later versions drop `merge_commit_sha`. */

@@ -1,10 +1,10 @@
-import { shorten } from '../phrases.ts';
-import { SAMPLED_VALUES } from '../scanners/personal-data.ts';
-import type { ColumnType } from '../schemas/vocabularies.ts';
-import type { ByteView } from '../text/byte-window.ts';
+import { shorten } from '../base/phrases.ts';
+import type { ByteView } from '../base/text/byte-window.ts';
+import type { ColumnType } from '../formats/vocabularies.ts';
 import { CELL, type CellType, classified, classifyText } from './cell-text.ts';
 import { Histogram } from './histogram.ts';
 import type { Column } from './inspection.ts';
+import { SAMPLED_VALUES } from './personal-data.ts';
 import { type TallyBudget, ValueTally } from './value-tally.ts';
 
 const COMMA_NUMBERS = CELL.commaNumber | CELL.commaOrThousands;

@@ -1,7 +1,7 @@
-import { SecretScanner } from '../scanners/secrets.ts';
-import type { FileFormat } from '../schemas/vocabularies.ts';
-import { encodingName, markedEncoding } from '../text/encodings.ts';
-import { TextStream, type TextVerdict } from '../text/text-stream.ts';
+import { SecretScanner } from '../base/secrets/secrets.ts';
+import { encodingName, markedEncoding } from '../base/text/encodings.ts';
+import { TextStream, type TextVerdict } from '../base/text/text-stream.ts';
+import type { FileFormat } from '../formats/vocabularies.ts';
 import { FORMATS } from './formats.ts';
 import {
   contentError,

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { FILE_FORMATS, type FileFormat } from '../schemas/vocabularies.ts';
+import { FILE_FORMATS, type FileFormat } from '../formats/vocabularies.ts';
 
 interface Format {
   extensions: readonly string[];

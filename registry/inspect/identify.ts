@@ -1,5 +1,5 @@
-import type { FileFormat } from '../schemas/vocabularies.ts';
-import { decodeText, markedEncoding } from '../text/encodings.ts';
+import { decodeText, markedEncoding } from '../base/text/encodings.ts';
+import type { FileFormat } from '../formats/vocabularies.ts';
 import { FORMATS, formatOfName } from './formats.ts';
 import type { FileFinding } from './inspection.ts';
 

@@ -1,8 +1,8 @@
-import { borrowChunks, type FileSource } from '../bytes.ts';
-import { endDigest, startDigest } from '../digest.ts';
-import { DEFAULT_PREVIEW_ROWS } from '../limits.ts';
-import { redactSecrets } from '../scanners/secrets.ts';
-import type { CsvSettings } from '../schemas/csv-settings.ts';
+import { borrowChunks, type FileSource } from '../base/bytes.ts';
+import { endDigest, startDigest } from '../base/digest.ts';
+import { DEFAULT_PREVIEW_ROWS } from '../base/limits.ts';
+import { redactSecrets } from '../base/secrets/secrets.ts';
+import type { CsvSettings } from '../formats/written/csv-settings.ts';
 import { ContentCheck } from './content-check.ts';
 import { identify } from './identify.ts';
 import type { Column, Inspection } from './inspection.ts';

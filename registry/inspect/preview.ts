@@ -1,5 +1,5 @@
-import { LIMITS } from '../limits.ts';
-import { shorten } from '../phrases.ts';
+import { LIMITS } from '../base/limits.ts';
+import { shorten } from '../base/phrases.ts';
 import type { Cell } from './inspection.ts';
 
 const LONGEST_SHOWN = 1000;

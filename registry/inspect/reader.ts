@@ -1,5 +1,5 @@
-import type { FileSource } from '../bytes.ts';
-import type { CsvSettings } from '../schemas/csv-settings.ts';
+import type { FileSource } from '../base/bytes.ts';
+import type { CsvSettings } from '../formats/written/csv-settings.ts';
 import type { FileFinding } from './inspection.ts';
 import type { Table } from './table.ts';
 

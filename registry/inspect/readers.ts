@@ -1,4 +1,4 @@
-import type { FileFormat } from '../schemas/vocabularies.ts';
+import type { FileFormat } from '../formats/vocabularies.ts';
 import { CsvReader } from './csv/csv-reader.ts';
 import { JsonReader } from './json/json-reader.ts';
 import { ParquetReader } from './parquet/parquet-reader.ts';

@@ -1,4 +1,4 @@
-import { listSome } from '../phrases.ts';
+import { listSome } from '../base/phrases.ts';
 import type { ColumnProfile } from './column-profile.ts';
 import { contentNote, type FileFinding } from './inspection.ts';
 

@@ -1,10 +1,10 @@
-import { LIMITS } from '../limits.ts';
-import { formatNumber } from '../phrases.ts';
-import { personalDataSignals } from '../scanners/personal-data.ts';
-import type { ColumnType } from '../schemas/vocabularies.ts';
+import { LIMITS } from '../base/limits.ts';
+import { formatNumber } from '../base/phrases.ts';
+import type { ScannerSignal } from '../formats/stored/inspection-schemas.ts';
+import type { ColumnType } from '../formats/vocabularies.ts';
 import { ColumnProfile } from './column-profile.ts';
 import { type Cell, type Column, UnreadableContent } from './inspection.ts';
-import type { ScannerSignal } from './inspection-schemas.ts';
+import { personalDataSignals } from './personal-data.ts';
 import { keepText, Preview, showText } from './preview.ts';
 
 const TALLIED_VALUES = 100_000;

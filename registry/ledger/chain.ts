@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
-import { parseJson } from '../json.ts';
-import { type Change, type Entry, LEDGER_VERSION, signedEntrySchema } from './entry.ts';
+import { canonicalJson, digestOf } from '../base/digest.ts';
+import { PacketryError } from '../base/errors.ts';
+import { parseJson } from '../base/json.ts';
+import { type Change, type Entry, LEDGER_VERSION, signedEntrySchema } from '../formats/stored/entry.ts';
 import { isSignedBy, type PublicKey, type SigningKey, signText } from './signing.ts';
 
 /** The entry is hashed as it was stored: parsing may fill in defaults that a later version has added. */

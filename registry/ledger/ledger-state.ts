@@ -1,5 +1,5 @@
-import type { Takedown } from '../schemas/settings.ts';
-import type { Entry, EntryOf } from './entry.ts';
+import type { Entry, EntryOf } from '../formats/stored/entry.ts';
+import type { Takedown } from '../formats/written/settings.ts';
 
 /** One version of a packet. Its listing text, price and status may have changed between its first entry and its last. */
 export interface ReleaseEntries {

@@ -1,13 +1,13 @@
 import pMap from 'p-map';
-import { canonicalJson, digestOf } from '../digest.ts';
+import { canonicalJson, digestOf } from '../base/digest.ts';
+import type { Change, Receipt } from '../formats/stored/entry.ts';
+import { type Archives, putRecord, readRecord } from '../formats/stored/record.ts';
+import type { Seller } from '../formats/written/seller.ts';
+import type { Settings } from '../formats/written/settings.ts';
 import type { PacketDescription } from '../packet/describe-packet.ts';
 import type { Packet } from '../packet/packet.ts';
-import type { Seller } from '../schemas/seller.ts';
-import type { Settings } from '../schemas/settings.ts';
 import { type ObjectStore, putAsset } from '../store/object-store.ts';
-import type { Change, Receipt } from './entry.ts';
 import type { LedgerState } from './ledger-state.ts';
-import { type Archives, putRecord, readRecord } from './record.ts';
 import { type SigningKey, signDetached } from './signing.ts';
 
 /** Each large upload holds several parts in memory. */
@@ -93,7 +93,7 @@ export class LedgerWriter {
     if (this.#isRehearsal) return {};
     if (latest?.version === version) return (await readRecord(this.#store, latest.record_sha256)).archives;
     // The functions load this file too, and have no use for the compressors.
-    const { storeArchives } = await import('../archives/store-archives.ts');
+    const { storeArchives } = await import('../packet/archives/store-archives.ts');
     return storeArchives(this.#store, description);
   }
 }

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
-import { digestOf } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
+import { digestOf } from '../base/digest.ts';
+import { PacketryError } from '../base/errors.ts';
+import type { Change } from '../formats/stored/entry.ts';
 import { LEDGER_PACK_KEY, LEDGER_PREFIX, ledgerKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, readBytes } from '../store/object-store.ts';
 import { brokenChain, Chain } from './chain.ts';
-import type { Change } from './entry.ts';
 import { LedgerState } from './ledger-state.ts';
 import { LedgerWriter } from './ledger-writer.ts';
 import type { SigningKey } from './signing.ts';

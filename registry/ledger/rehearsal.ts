@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
-import type { ByteRange, ByteStream } from '../bytes.ts';
+import type { ByteRange, ByteStream } from '../base/bytes.ts';
+import { LEDGER_VERSION } from '../formats/stored/entry.ts';
 import type { DownloadLink, ObjectStore, UploadLink } from '../store/object-store.ts';
-import { LEDGER_VERSION } from './entry.ts';
 import type { Ledger } from './ledger.ts';
 import { LedgerWriter } from './ledger-writer.ts';
 import { generateKeyPem, readSigningKey } from './signing.ts';

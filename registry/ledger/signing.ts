@@ -8,8 +8,8 @@ import {
   verify,
 } from 'node:crypto';
 import * as z from 'zod';
-import { canonicalJson } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
+import { canonicalJson } from '../base/digest.ts';
+import { PacketryError } from '../base/errors.ts';
 
 /** An Ed25519 key as a JWK. Its `kid` is its RFC 7638 thumbprint. */
 export const publicKeySchema = z.object({

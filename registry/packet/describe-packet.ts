@@ -1,5 +1,5 @@
+import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../formats/stored/record.ts';
 import { withoutValues } from '../inspect/inspect-file.ts';
-import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../ledger/record.ts';
 import { deliveryFormats } from './delivery-format.ts';
 import { readDictionary } from './dictionary.ts';
 import { evidenceOf } from './evidence.ts';

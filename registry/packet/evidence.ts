@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
-import type { Finding } from '../contract/finding.ts';
-import { limitationsPlace } from '../contract/requirements/freshness.ts';
-import { transformationLogs } from '../contract/requirements/provenance.ts';
-import { dictionaryReference } from '../contract/requirements/structure.ts';
-import { REQUIREMENTS } from '../contract/requirements.ts';
-import type { PacketRecord } from '../ledger/record.ts';
-import { count, listSome } from '../phrases.ts';
-import type { EvidenceBucket } from '../schemas/vocabularies.ts';
+import { count, listSome } from '../base/phrases.ts';
+import type { Finding } from '../formats/finding.ts';
+import type { PacketRecord } from '../formats/stored/record.ts';
+import type { EvidenceBucket } from '../formats/vocabularies.ts';
+import { limitationsPlace } from './contract/requirements/freshness.ts';
+import { transformationLogs } from './contract/requirements/provenance.ts';
+import { dictionaryReference } from './contract/requirements/structure.ts';
+import { REQUIREMENTS } from './contract/requirements.ts';
 import { PACKETS_FOLDER, type Packet, primaryAssets, rowCount, tablesOf } from './packet.ts';
 
 type Checks = PacketRecord['contents']['packet_checks'];

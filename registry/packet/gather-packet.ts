@@ -1,19 +1,19 @@
 import pMap from 'p-map';
-import { type FileSource, readAll } from '../bytes.ts';
-import { EXTENSION_KIND, packetKinds } from '../contract/kinds.ts';
-import { type FindPeer, gatherPeers } from '../extensions/dependencies.ts';
-import { readExtension } from '../extensions/read-extension.ts';
+import { type FileSource, readAll } from '../base/bytes.ts';
+import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../base/limits.ts';
+import { decodeText } from '../base/text/encodings.ts';
+import { withUnixLineEnds } from '../base/text/lines.ts';
+import { readDocument } from '../base/yaml/read-document.ts';
+import { manifestSchema, type PartialManifest, partialManifestSchema } from '../formats/written/manifest.ts';
+import type { Settings } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
 import { inspectFile } from '../inspect/inspect-file.ts';
 import type { Inspection } from '../inspect/inspection.ts';
-import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../limits.ts';
-import { manifestSchema, type PartialManifest, partialManifestSchema } from '../schemas/manifest.ts';
-import type { Settings } from '../schemas/settings.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
-import { decodeText } from '../text/encodings.ts';
-import { withUnixLineEnds } from '../text/lines.ts';
-import { readDocument } from '../yaml/read-document.ts';
+import { EXTENSION_KIND, packetKinds } from './contract/kinds.ts';
+import { type FindPeer, gatherPeers } from './extensions/dependencies.ts';
+import { readExtension } from './extensions/read-extension.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
 import {
   type Asset,

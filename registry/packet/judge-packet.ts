@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
-import type { Finding, RequirementId } from '../contract/finding.ts';
-import type { Problem, Requirement } from '../contract/requirement.ts';
-import { REQUIREMENTS } from '../contract/requirements.ts';
-import { compareBytes } from '../digest.ts';
-import { redactSecrets } from '../scanners/secrets.ts';
-import type { ValidationStatus } from '../schemas/vocabularies.ts';
-import { type DocumentProblem, type FieldPath, formatPath } from '../yaml/document.ts';
+import { compareBytes } from '../base/digest.ts';
+import { redactSecrets } from '../base/secrets/secrets.ts';
+import { type DocumentProblem, type FieldPath, formatPath } from '../base/yaml/document.ts';
+import type { Finding, RequirementId } from '../formats/finding.ts';
+import type { ValidationStatus } from '../formats/vocabularies.ts';
+import type { Problem, Requirement } from './contract/requirement.ts';
+import { REQUIREMENTS } from './contract/requirements.ts';
 import { MANIFEST_FILE, PACKETS_FOLDER, type Packet } from './packet.ts';
 
 export interface Verdict {

@@ -1,5 +1,5 @@
-import type { FileSource } from '../bytes.ts';
-import { endDigest, startDigest } from '../digest.ts';
+import type { FileSource } from '../base/bytes.ts';
+import { endDigest, startDigest } from '../base/digest.ts';
 
 /** The hashes that a file would have with all its lines ending in LF, and in CRLF: what Git's conversion gives. */
 export async function digestsWithOtherLineEnds(source: FileSource): Promise<string[]> {

@@ -1,12 +1,12 @@
-import type { FileSource } from '../bytes.ts';
-import type { Peer } from '../extensions/dependencies.ts';
-import type { Extension } from '../extensions/read-extension.ts';
+import type { FileSource } from '../base/bytes.ts';
+import type { YamlDocument } from '../base/yaml/document.ts';
+import { isOpen } from '../formats/pricing.ts';
+import type { AssetRole } from '../formats/vocabularies.ts';
+import type { AssetEntry, PartialManifest } from '../formats/written/manifest.ts';
+import type { PacketKind, Settings } from '../formats/written/settings.ts';
 import type { Inspection } from '../inspect/inspection.ts';
-import { isOpen } from '../pricing.ts';
-import type { AssetEntry, PartialManifest } from '../schemas/manifest.ts';
-import type { PacketKind, Settings } from '../schemas/settings.ts';
-import type { AssetRole } from '../schemas/vocabularies.ts';
-import type { YamlDocument } from '../yaml/document.ts';
+import type { Peer } from './extensions/dependencies.ts';
+import type { Extension } from './extensions/read-extension.ts';
 import type { SellerFile } from './read-config.ts';
 
 export const MANIFEST_FILE = 'manifest.yaml';

@@ -1,12 +1,12 @@
 import type * as z from 'zod';
-import type { FileSource } from '../bytes.ts';
-import { formatPlace } from '../contract/finding.ts';
-import { packetKinds } from '../contract/kinds.ts';
-import { findSecrets, redactSecrets } from '../scanners/secrets.ts';
-import { type Seller, sellerSchema } from '../schemas/seller.ts';
-import { type Settings, settingsSchema } from '../schemas/settings.ts';
-import { type DocumentProblem, type FieldPath, isFatal } from '../yaml/document.ts';
-import { readDocument } from '../yaml/read-document.ts';
+import type { FileSource } from '../base/bytes.ts';
+import { findSecrets, redactSecrets } from '../base/secrets/secrets.ts';
+import { type DocumentProblem, type FieldPath, isFatal } from '../base/yaml/document.ts';
+import { readDocument } from '../base/yaml/read-document.ts';
+import { formatPlace } from '../formats/finding.ts';
+import { type Seller, sellerSchema } from '../formats/written/seller.ts';
+import { type Settings, settingsSchema } from '../formats/written/settings.ts';
+import { packetKinds } from './contract/kinds.ts';
 
 /** A file that is either wholly usable or not at all. */
 export interface ConfigFile<T> {

@@ -1,6 +1,5 @@
 import type { Listing } from '../catalog/catalog.ts';
 import { ASSET_CLASS, type ListingSummary } from '../catalog/listing-summary.ts';
-import { suitedTargets } from '../extensions/tools.ts';
 import {
   FILE_FORMATS,
   LICENSE_FAMILIES,
@@ -8,7 +7,8 @@ import {
   PACKET_TYPES,
   PUBLISHER_ROLES,
   TARGETS,
-} from '../schemas/vocabularies.ts';
+} from '../formats/vocabularies.ts';
+import { suitedTargets } from '../packet/extensions/tools.ts';
 
 export interface Candidate {
   listing: Listing;

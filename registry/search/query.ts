@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { PacketryError } from '../errors.ts';
-import { nearest } from '../phrases.ts';
-import { quote, readSpelling } from '../yaml/spellings.ts';
+import { PacketryError } from '../base/errors.ts';
+import { nearest } from '../base/phrases.ts';
+import { quote, readSpelling } from '../base/yaml/spellings.ts';
 import { FILTERS, type Filter, UNSUPPORTED_FILTERS } from './filters.ts';
 import { filterTerm } from './terms.ts';
 

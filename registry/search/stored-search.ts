@@ -1,4 +1,4 @@
-import { shared } from '../shared-call.ts';
+import { shared } from '../base/shared-call.ts';
 import { ledgerKey } from '../store/keys.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { type Searcher, searcherOf } from './search-index.ts';

@@ -2,9 +2,9 @@ import { createHmac, randomBytes, randomUUID, timingSafeEqual } from 'node:crypt
 import { statSync } from 'node:fs';
 import { link, mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { type ByteRange, type ByteStream, streamFile } from '../bytes.ts';
-import { hexOf } from '../digest.ts';
-import { systemCode, undefinedIfMissing } from '../errors.ts';
+import { type ByteRange, type ByteStream, streamFile } from '../base/bytes.ts';
+import { hexOf } from '../base/digest.ts';
+import { systemCode, undefinedIfMissing } from '../base/errors.ts';
 import { LINK_SECRET_KEY } from './keys.ts';
 import type { DownloadLink, ObjectStore, UploadLink, UploadTerms } from './object-store.ts';
 

@@ -1,4 +1,4 @@
-import { hexOf } from '../digest.ts';
+import { hexOf } from '../base/digest.ts';
 
 /** Every key in the object store. Released data lives under these for good. */
 

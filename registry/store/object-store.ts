@@ -1,7 +1,7 @@
 import contentDisposition from 'content-disposition';
-import { type ByteRange, type ByteStream, type FileSource, readAll } from '../bytes.ts';
-import { endDigest, startDigest } from '../digest.ts';
-import { PacketryError } from '../errors.ts';
+import { type ByteRange, type ByteStream, type FileSource, readAll } from '../base/bytes.ts';
+import { endDigest, startDigest } from '../base/digest.ts';
+import { PacketryError } from '../base/errors.ts';
 import { assetKey } from './keys.ts';
 
 /** How many small requests may be open to a store at once. */

@@ -1,5 +1,5 @@
 import { ListObjectsV2Command, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
-import { messageOf, PacketryError } from '../errors.ts';
+import { messageOf, PacketryError } from '../base/errors.ts';
 import type { S3Location } from './s3-location.ts';
 
 export interface ListedObject {

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DeleteObjectCommand, GetObjectCommand, HeadObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
-import type { ByteRange, ByteStream } from '../bytes.ts';
-import { MIB } from '../limits.ts';
+import type { ByteRange, ByteStream } from '../base/bytes.ts';
+import { MIB } from '../base/limits.ts';
 import { assetKey } from './keys.ts';
 import {
   attachment,

@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { formatPrice } from '../../registry/base/phrases.ts';
 import { downloadUrl } from '../../registry/catalog/open-files.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import type { InventoryItem } from '../../registry/ledger/record.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
-import { formatPrice } from '../../registry/phrases.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
+import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 import { type Acquisition, acquire, entitlementsTo, type Terms } from './purchase.ts';
 import type { SignedRelease } from './signed-release.ts';
 

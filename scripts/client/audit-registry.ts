@@ -1,13 +1,13 @@
 import { compactVerify, createLocalJWKSet } from 'jose';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../../registry/digest.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { canonicalJson, digestOf } from '../../registry/base/digest.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome } from '../../registry/base/phrases.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
+import type { EntryOf } from '../../registry/formats/stored/entry.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
-import type { EntryOf } from '../../registry/ledger/entry.ts';
 import { LedgerState } from '../../registry/ledger/ledger-state.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
-import { listSome } from '../../registry/phrases.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 
 const REQUESTS_AT_ONCE = 8;

@@ -1,9 +1,9 @@
-import { variable } from '../../registry/environment.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { listSome } from '../../registry/phrases.ts';
-import { normalizeSiteUrl, siteUrlSchema } from '../../registry/schemas/site-address.ts';
-import type { Invocation } from '../command.ts';
-import { parseOptions } from '../options.ts';
+import { variable } from '../../registry/base/environment.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome } from '../../registry/base/phrases.ts';
+import { normalizeSiteUrl, siteUrlSchema } from '../../registry/formats/site-address.ts';
+import type { Invocation } from '../terminal/command.ts';
+import { parseOptions } from '../terminal/options.ts';
 import { Credentials, tokenSchema } from './credentials.ts';
 import { RegistryClient } from './registry-client.ts';
 

@@ -1,13 +1,13 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { variable } from '../../registry/environment.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { parseJson } from '../../registry/json.ts';
-import { LIMITS } from '../../registry/limits.ts';
+import { variable } from '../../registry/base/environment.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { parseJson } from '../../registry/base/json.ts';
+import { LIMITS } from '../../registry/base/limits.ts';
+import { decodeText } from '../../registry/base/text/encodings.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { decodeText } from '../../registry/text/encodings.ts';
-import { readSmallFile } from '../small-file.ts';
+import { readSmallFile } from '../system/small-file.ts';
 
 const FILE = 'credentials.json';
 

@@ -1,9 +1,9 @@
 import { open, rm, stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
-import { digestOfStream, streamFile } from '../../registry/bytes.ts';
-import { PacketryError, systemCode, undefinedIfMissing } from '../../registry/errors.ts';
-import type { InventoryItem } from '../../registry/ledger/record.ts';
+import { digestOfStream, streamFile } from '../../registry/base/bytes.ts';
+import { PacketryError, systemCode, undefinedIfMissing } from '../../registry/base/errors.ts';
+import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 import type { LinkFinder } from './asset-links.ts';
 import { DISTRUST, networkCause } from './registry-client.ts';
 

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
-import type { PaymentMethod } from '../../registry/market/words.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
-import { formatPrice } from '../../registry/phrases.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { formatPrice } from '../../registry/base/phrases.ts';
+import type { PaymentMethod } from '../../registry/formats/api/words.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
 import type { RegistryClient } from './registry-client.ts';
 
 const USUAL_USE = 'Installing it with the packetry command.';

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { failureSchema, successSchema } from '../../registry/api/envelope.ts';
-import { isApiErrorCode, messageOf, PacketryError } from '../../registry/errors.ts';
-import { parseJson } from '../../registry/json.ts';
+import { failureSchema, successSchema } from '../../registry/base/envelope.ts';
+import { isApiErrorCode, messageOf, PacketryError } from '../../registry/base/errors.ts';
+import { parseJson } from '../../registry/base/json.ts';
+import { MIB } from '../../registry/base/limits.ts';
+import { shellWord } from '../../registry/base/text/shell-words.ts';
+import { isLoopback, normalizeSiteUrl } from '../../registry/formats/site-address.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
-import { MIB } from '../../registry/limits.ts';
-import { isLoopback, normalizeSiteUrl } from '../../registry/schemas/site-address.ts';
-import { shellWord } from '../../registry/text/shell-words.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;
 const TIMEOUT_MS = 60_000;

@@ -1,10 +1,10 @@
 import semver from 'semver';
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
-import { listingId, packetNameOf } from '../../registry/packet/packet-names.ts';
-import { listSome } from '../../registry/phrases.ts';
-import { packetNameSchema, versionSchema } from '../../registry/schemas/fields.ts';
-import { quote } from '../../registry/yaml/spellings.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome } from '../../registry/base/phrases.ts';
+import { quote } from '../../registry/base/yaml/spellings.ts';
+import { packetNameSchema, versionSchema } from '../../registry/formats/fields.ts';
+import { listingId, packetNameOf } from '../../registry/formats/packet-names.ts';
 import type { RegistryClient } from './registry-client.ts';
 
 export interface PacketRequest {

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { chmod, mkdir, rename, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { digestOfStream, streamFile } from '../../registry/bytes.ts';
-import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
-import type { InventoryItem } from '../../registry/ledger/record.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
+import { digestOfStream, streamFile } from '../../registry/base/bytes.ts';
+import { PacketryError, undefinedIfMissing } from '../../registry/base/errors.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
+import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 import { findLinks } from './asset-links.ts';
 import { downloadAll } from './downloads.ts';
 import type { SignedRelease } from './signed-release.ts';

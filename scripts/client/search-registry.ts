@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { paginationSchema } from '../../registry/api/envelope.ts';
-import { suitedTargets } from '../../registry/extensions/tools.ts';
+import { paginationSchema } from '../../registry/base/envelope.ts';
+import { suitedTargets } from '../../registry/packet/extensions/tools.ts';
 import { documentFinder } from '../../registry/search/find-documents.ts';
 import { buildPostings } from '../../registry/search/postings.ts';
 import { parseSearchQuery, type SearchQuery } from '../../registry/search/query.ts';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import * as z from 'zod';
-import { digestOf, hexOf } from '../../registry/digest.ts';
-import { variable } from '../../registry/environment.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { digestOf, hexOf } from '../../registry/base/digest.ts';
+import { variable } from '../../registry/base/environment.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { homeFolder } from './credentials.ts';

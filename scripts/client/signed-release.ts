@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../../registry/digest.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { extensionSchema } from '../../registry/extensions/extension-facts.ts';
-import { parseJson } from '../../registry/json.ts';
-import { type PublicManifest, publicManifestSchema } from '../../registry/ledger/record.ts';
+import { canonicalJson, digestOf } from '../../registry/base/digest.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { parseJson } from '../../registry/base/json.ts';
+import { quote } from '../../registry/base/yaml/spellings.ts';
+import { pathFault } from '../../registry/formats/file-names.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
+import { extensionSchema } from '../../registry/formats/stored/extension-facts.ts';
+import { type PublicManifest, publicManifestSchema } from '../../registry/formats/stored/record.ts';
+import { TARGETS, type Target } from '../../registry/formats/vocabularies.ts';
 import { isSignedBy, type PublicKey } from '../../registry/ledger/signing.ts';
-import { pathFault } from '../../registry/packet/file-names.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
-import { TARGETS, type Target } from '../../registry/schemas/vocabularies.ts';
-import { quote } from '../../registry/yaml/spellings.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 import { noSuchPacket } from './releases.ts';
 

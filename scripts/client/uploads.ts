@@ -3,17 +3,17 @@ import { request as httpsRequest } from 'node:https';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
-import { streamFile } from '../../registry/bytes.ts';
-import { formatPlace } from '../../registry/contract/finding.ts';
-import { canonicalJson, digestOf } from '../../registry/digest.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { streamFile } from '../../registry/base/bytes.ts';
+import { canonicalJson, digestOf } from '../../registry/base/digest.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import {
   type UploadSessionView,
   uploadSessionSchema,
   uploadTicketSchema,
-} from '../../registry/market/selling-views.ts';
+} from '../../registry/formats/api/selling-views.ts';
+import { formatPlace } from '../../registry/formats/finding.ts';
+import { isLoopback } from '../../registry/formats/site-address.ts';
 import { type Asset, assetSize, type Packet } from '../../registry/packet/packet.ts';
-import { isLoopback } from '../../registry/schemas/site-address.ts';
 import { networkCause, type RegistryClient } from './registry-client.ts';
 
 const SESSIONS = '/v1/packet-upload-sessions';

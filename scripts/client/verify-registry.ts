@@ -1,5 +1,5 @@
-import { PacketryError } from '../../registry/errors.ts';
-import { count, formatNumber } from '../../registry/phrases.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, formatNumber } from '../../registry/base/phrases.ts';
 import { plain } from '../terminal/layout.ts';
 import { auditLedger, auditReleases } from './audit-registry.ts';
 import type { RegistryClient } from './registry-client.ts';

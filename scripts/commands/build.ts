@@ -1,10 +1,10 @@
 import { relative } from 'node:path';
-import { messageOf } from '../../registry/errors.ts';
-import { count } from '../../registry/phrases.ts';
+import { messageOf } from '../../registry/base/errors.ts';
+import { count } from '../../registry/base/phrases.ts';
 import { storeSearchIndex } from '../../registry/search/stored-index.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { outOption, parseOptions, rootOption } from '../options.ts';
-import { buildLedger } from '../pipeline/build/build-ledger.ts';
+import { buildLedger } from '../operator/build/build-ledger.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {

@@ -2,13 +2,13 @@ import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { parse, stringify } from 'yaml';
-import { MIGRATIONS } from '../../functions/database/database.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { BUNDLING } from '../bundling.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { outOption, parseOptions, rootOption } from '../options.ts';
-import { packagePath } from '../package.ts';
-import { removeFolder } from '../workspace/remove-folder.ts';
+import { MIGRATIONS } from '../../functions/platform/database/database.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { BUNDLING } from '../operator/bundling.ts';
+import { packagePath } from '../system/package.ts';
+import { removeFolder } from '../system/remove-folder.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
 import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
 
 const FUNCTIONS = ['api', 'jobs'];
@@ -18,7 +18,7 @@ async function bundleFunction(name: string, folder: string): Promise<void> {
   await removeFolder(folder);
   await build({
     ...BUNDLING,
-    entryPoints: [packagePath('lib', 'functions', 'lambda', `${name}.js`)],
+    entryPoints: [packagePath('lib', 'functions', 'entries', 'lambda', `${name}.js`)],
     outdir: folder,
     entryNames: 'index',
     external: ['pg-native'],
@@ -45,7 +45,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     );
   }
   // CloudFormation takes no YAML aliases, so they are written out.
-  const source = await readFile(packagePath('functions', 'lambda', TEMPLATE), 'utf8');
+  const source = await readFile(packagePath('functions', 'entries', 'lambda', TEMPLATE), 'utf8');
   const template = join(out, TEMPLATE);
   await writeFile(
     template,

@@ -1,8 +1,8 @@
+import { usualRegistry } from '../buyer/usual-registry.ts';
 import { acquire, describeAcquisition } from '../client/purchase.ts';
 import { parseName } from '../client/releases.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions, purchaseOptions } from '../options.ts';
-import { usualRegistry } from '../project/usual-registry.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { flagOption, parseOptions, purchaseOptions } from '../terminal/options.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { auto, ...terms } = parseOptions({ auto: flagOption, ...purchaseOptions }, invocation.options);

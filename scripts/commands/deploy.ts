@@ -1,16 +1,16 @@
 import * as z from 'zod';
-import { readS3Location } from '../../registry/environment.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { readS3Location } from '../../registry/base/environment.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, formatNumber } from '../../registry/base/phrases.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import { count, formatNumber } from '../../registry/phrases.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { S3Bucket } from '../../registry/store/s3-bucket.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { outOption, parseOptions, rootOption } from '../options.ts';
-import { BUILD_MARKER, parseBuildMark, requireBuild } from '../pipeline/build/output-folder.ts';
-import { planDeploy } from '../pipeline/deploy/deploy-plan.ts';
-import { applyDeploy, siteFiles } from '../pipeline/deploy/deploy-site.ts';
+import { BUILD_MARKER, parseBuildMark, requireBuild } from '../operator/build/output-folder.ts';
+import { planDeploy } from '../operator/deploy/deploy-plan.ts';
+import { applyDeploy, siteFiles } from '../operator/deploy/deploy-site.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
 function refuse(message: string, fix: string): PacketryError {

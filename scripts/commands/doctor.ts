@@ -1,14 +1,14 @@
-import { PacketryError } from '../../registry/errors.ts';
-import { count, listSome } from '../../registry/phrases.ts';
-import type { Settings } from '../../registry/schemas/settings.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions, rootOption } from '../options.ts';
-import { type Diagnosis, diagnose } from '../pipeline/doctor/diagnosis.ts';
-import { functionChecks } from '../pipeline/doctor/function-checks.ts';
-import { githubChecks } from '../pipeline/doctor/github-checks.ts';
-import { settingsChecks } from '../pipeline/doctor/settings-checks.ts';
-import { deployChecks, ledgerChecks, storeChecks } from '../pipeline/doctor/store-checks.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, listSome } from '../../registry/base/phrases.ts';
+import type { Settings } from '../../registry/formats/written/settings.ts';
+import { type Diagnosis, diagnose } from '../operator/doctor/diagnosis.ts';
+import { functionChecks } from '../operator/doctor/function-checks.ts';
+import { githubChecks } from '../operator/doctor/github-checks.ts';
+import { settingsChecks } from '../operator/doctor/settings-checks.ts';
+import { deployChecks, ledgerChecks, storeChecks } from '../operator/doctor/store-checks.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { wrap } from '../terminal/layout.ts';
+import { parseOptions, rootOption } from '../terminal/options.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
 

@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome, titleCase } from '../../registry/base/phrases.ts';
+import { slugOf } from '../../registry/formats/fields.ts';
+import { repositoryNameSchema } from '../../registry/formats/written/settings.ts';
 import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { listSome, titleCase } from '../../registry/phrases.ts';
-import { slugOf } from '../../registry/schemas/fields.ts';
-import { repositoryNameSchema } from '../../registry/schemas/settings.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions, rootOption } from '../options.ts';
-import { git, identityFlags, tryGit } from '../pipeline/git/run-git.ts';
+import { git, identityFlags, tryGit } from '../git/run-git.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
+import { parseOptions, rootOption } from '../terminal/options.ts';
 import { starterFiles } from '../workspace/starter-files.ts';
 
 /** Makes a repository with a first commit, so that `release` works at once. One that is already there is left alone. */

@@ -1,18 +1,18 @@
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { diskSource } from '../../registry/bytes.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { diskSource } from '../../registry/base/bytes.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import type { CsvSettings } from '../../registry/formats/written/csv-settings.ts';
 import { inspectFile } from '../../registry/inspect/inspect-file.ts';
-import type { CsvSettings } from '../../registry/schemas/csv-settings.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { inspectionReport } from '../terminal/inspection-report.ts';
+import { inspectionReport } from '../seller/inspection-report.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { describeReading } from '../terminal/layout.ts';
 
 /** The schemas take longer to load than most files do to read, so they wait for a flag that needs them. */
 async function readCsvFlags(options: Invocation['options']): Promise<CsvSettings> {
   if (Object.keys(options).every((flag) => flag === 'json')) return {};
-  const { csvSettingsSchema } = await import('../../registry/schemas/csv-settings.ts');
-  const { parseOptions } = await import('../options.ts');
+  const { csvSettingsSchema } = await import('../../registry/formats/written/csv-settings.ts');
+  const { parseOptions } = await import('../terminal/options.ts');
   const { header_line, ...shape } = csvSettingsSchema.shape;
   const { headerLine, ...csv } = parseOptions({ ...shape, headerLine: header_line }, options);
   return { ...csv, header_line: headerLine };

@@ -1,25 +1,25 @@
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
-import { inventorySize } from '../../registry/ledger/record.ts';
-import { count, formatBytes, formatPrice } from '../../registry/phrases.ts';
-import { TARGETS } from '../../registry/schemas/vocabularies.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, formatBytes, formatPrice } from '../../registry/base/phrases.ts';
+import { inventorySize } from '../../registry/formats/stored/record.ts';
+import { TARGETS } from '../../registry/formats/vocabularies.ts';
+import { chooseTarget } from '../buyer/choose-target.ts';
+import { disclosureLines, entryView, installedLines, placesOf } from '../buyer/install-report.ts';
+import { installedState, isComplete } from '../buyer/installed-state.ts';
+import { type Choice, Installer, type InstallerParts } from '../buyer/installer.ts';
+import { CHANNELS, LOCK_FILE, type LockEntry } from '../buyer/lock-file.ts';
+import { lockedRelease, sourceOf } from '../buyer/locked-source.ts';
+import { oldState } from '../buyer/old-state.ts';
+import { editsInTheWay } from '../buyer/ownership.ts';
+import { planInstall } from '../buyer/plan-install.ts';
+import { changeProject, type Project, readProject, requireLock } from '../buyer/project.ts';
 import { priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
 import { chooseVersion, listVersions, type PacketRequest, parseRequest } from '../client/releases.ts';
 import type { SignedRelease } from '../client/signed-release.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions, purchaseOptions } from '../options.ts';
-import { chooseTarget } from '../project/choose-target.ts';
-import { installedState, isComplete } from '../project/installed-state.ts';
-import { type Choice, Installer, type InstallerParts } from '../project/installer.ts';
-import { CHANNELS, LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
-import { lockedRelease, sourceOf } from '../project/locked-source.ts';
-import { oldState } from '../project/old-state.ts';
-import { editsInTheWay } from '../project/ownership.ts';
-import { planInstall } from '../project/plan-install.ts';
-import { changeProject, type Project, readProject, requireLock } from '../project/project.ts';
-import { disclosureLines, entryView, installedLines, placesOf } from '../terminal/install-report.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
+import { flagOption, parseOptions, purchaseOptions } from '../terminal/options.ts';
 
 const OPTIONS = {
   target: z.enum(TARGETS).optional(),

@@ -1,5 +1,5 @@
-import type { Invocation, Outcome } from '../command.ts';
-import { operate } from '../market/operate.ts';
+import { operate } from '../operator/hosting/operate.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 
 export function run(invocation: Invocation): Promise<Outcome> {
   return operate('jobs', invocation);

@@ -1,6 +1,6 @@
-import type { Invocation, Outcome } from '../command.ts';
-import { readProject } from '../project/project.ts';
-import { entryView, placesOf } from '../terminal/install-report.ts';
+import { entryView, placesOf } from '../buyer/install-report.ts';
+import { readProject } from '../buyer/project.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { columns } from '../terminal/layout.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {

@@ -1,19 +1,19 @@
 import { once } from 'node:events';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
-import type { Save } from '../../functions/mcp/buying-tools.ts';
-import { mcpServer } from '../../functions/mcp/mcp-server.ts';
-import type { RegistryAccess } from '../../functions/mcp/registry-access.ts';
-import { listingDetailSchema } from '../../registry/catalog/listing-detail.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import type { Save } from '../../functions/entries/mcp/buying-tools.ts';
+import { mcpServer } from '../../functions/entries/mcp/mcp-server.ts';
+import type { RegistryAccess } from '../../functions/entries/mcp/registry-access.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listingDetailSchema } from '../../registry/documents/listing-detail.ts';
+import { readLock } from '../buyer/lock-file.ts';
+import { rootOf } from '../buyer/project.ts';
+import { usualRegistry } from '../buyer/usual-registry.ts';
 import type { RegistryClient } from '../client/registry-client.ts';
 import { saveRelease } from '../client/save-release.ts';
 import { searchRegistry } from '../client/search-registry.ts';
 import { signedRelease } from '../client/signed-release.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { explain } from '../explain.ts';
-import { readLock } from '../project/lock-file.ts';
-import { rootOf } from '../project/project.ts';
-import { usualRegistry } from '../project/usual-registry.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { explain } from '../terminal/explain.ts';
 
 function accessBy(client: RegistryClient): RegistryAccess {
   return {

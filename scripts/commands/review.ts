@@ -1,20 +1,20 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import { GitHub, undefinedIfStatus } from '../../registry/github/github.ts';
 import { getPull, openPullsFrom, type Pull, targetsDefaultBranch } from '../../registry/github/pull-requests.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { parseOptions, rootOption } from '../options.ts';
-import { Repository } from '../pipeline/git/repository.ts';
-import { git } from '../pipeline/git/run-git.ts';
-import { examinePull, passes } from '../pipeline/review/examine-pull.ts';
-import { postReview } from '../pipeline/review/post-review.ts';
-import { findingsOf, reviewLines, reviewTitle } from '../pipeline/review/review-report.ts';
-import { saveStagedFiles } from '../pipeline/review/staged-files.ts';
+import { Repository } from '../git/repository.ts';
+import { git } from '../git/run-git.ts';
+import { examinePull, passes } from '../operator/review/examine-pull.ts';
+import { postReview } from '../operator/review/post-review.ts';
+import { findingsOf, reviewLines, reviewTitle } from '../operator/review/review-report.ts';
+import { saveStagedFiles } from '../operator/review/staged-files.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
 import { markdownForTerminal } from '../terminal/markdown.ts';
+import { parseOptions, rootOption } from '../terminal/options.ts';
 import { openWorkspace, readWorkingSettings, stateFolder } from '../workspace/workspace.ts';
 
 const eventSchema = z.object({

@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
-import { count, formatPrice, shorten } from '../../registry/phrases.ts';
-import { PACKET_TYPES, TARGETS } from '../../registry/schemas/vocabularies.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, formatPrice, shorten } from '../../registry/base/phrases.ts';
+import { PACKET_TYPES, TARGETS } from '../../registry/formats/vocabularies.ts';
 import { SEARCH_CONTROLS } from '../../registry/search/query.ts';
+import { usualRegistry } from '../buyer/usual-registry.ts';
 import { searchRegistry } from '../client/search-registry.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions } from '../options.ts';
-import { usualRegistry } from '../project/usual-registry.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { columns, plain } from '../terminal/layout.ts';
+import { flagOption, parseOptions } from '../terminal/options.ts';
 
 const OPTIONS = {
   type: z.enum(PACKET_TYPES).optional(),

@@ -1,16 +1,16 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
-import { inBatches, jsonLog } from '../../functions/log.ts';
-import { LOOPBACK, listen } from '../../functions/node/server.ts';
-import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/settings.ts';
+import { LOOPBACK, listen } from '../../functions/entries/node/server.ts';
+import { inBatches, jsonLog } from '../../functions/platform/log.ts';
+import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/platform/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
-import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
-import { basePathOf, isLoopback } from '../../registry/schemas/site-address.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { hostMarket } from '../market/host-market.ts';
-import { servedDesk } from '../market/served-desk.ts';
-import { outOption, parseOptions, portOption, rootOption } from '../options.ts';
-import { requireBuild } from '../pipeline/build/output-folder.ts';
+import { basePathOf, isLoopback } from '../../registry/formats/site-address.ts';
+import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
+import { requireBuild } from '../operator/build/output-folder.ts';
+import { hostMarket } from '../operator/hosting/host-market.ts';
+import { servedDesk } from '../operator/hosting/served-desk.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { outOption, parseOptions, portOption, rootOption } from '../terminal/options.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
 const hostOption = {

@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import { inventorySize } from '../../registry/ledger/record.ts';
-import { listingId } from '../../registry/packet/packet-names.ts';
-import { count, formatBytes, formatPrice, listSome } from '../../registry/phrases.ts';
+import { count, formatBytes, formatPrice, listSome } from '../../registry/base/phrases.ts';
+import { listingId } from '../../registry/formats/packet-names.ts';
+import { inventorySize } from '../../registry/formats/stored/record.ts';
+import { shownCommand } from '../buyer/install-report.ts';
+import { usualRegistry } from '../buyer/usual-registry.ts';
 import { chooseVersion, listVersions, parseRequest } from '../client/releases.ts';
 import { summarySchema } from '../client/search-registry.ts';
 import { type SignedRelease, signedRelease } from '../client/signed-release.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { usualRegistry } from '../project/usual-registry.ts';
-import { shownCommand } from '../terminal/install-report.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { columns, plain, wrap } from '../terminal/layout.ts';
 
 const listingSchema = summarySchema.extend({

@@ -1,15 +1,15 @@
-import { PacketryError } from '../../registry/errors.ts';
-import { slugIn } from '../../registry/packet/packet-names.ts';
-import { listSome } from '../../registry/phrases.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome } from '../../registry/base/phrases.ts';
+import { slugIn } from '../../registry/formats/packet-names.ts';
+import { placesOf } from '../buyer/install-report.ts';
+import { editsOf, installedState } from '../buyer/installed-state.ts';
+import { confirmFolder, editsInTheWay, requireNoOtherPacket } from '../buyer/ownership.ts';
+import { changeProject, installedEntry } from '../buyer/project.ts';
+import { ProjectChange } from '../buyer/project-change.ts';
 import { Connections } from '../client/connections.ts';
 import { parseName } from '../client/releases.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions } from '../options.ts';
-import { editsOf, installedState } from '../project/installed-state.ts';
-import { confirmFolder, editsInTheWay, requireNoOtherPacket } from '../project/ownership.ts';
-import { changeProject, installedEntry } from '../project/project.ts';
-import { ProjectChange } from '../project/project-change.ts';
-import { placesOf } from '../terminal/install-report.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
+import { flagOption, parseOptions } from '../terminal/options.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { force } = parseOptions({ force: flagOption }, invocation.options);

@@ -1,19 +1,19 @@
 import * as z from 'zod';
-import { PacketryError } from '../../registry/errors.ts';
-import { listSome } from '../../registry/phrases.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { listSome } from '../../registry/base/phrases.ts';
+import { chooseTarget } from '../buyer/choose-target.ts';
+import { chooseUpdate } from '../buyer/choose-update.ts';
+import { type Choice, type Installed, Installer, type InstallerParts } from '../buyer/installer.ts';
+import { CHANNELS, type Channel } from '../buyer/lock-file.ts';
+import { lockedRelease, sourceOf } from '../buyer/locked-source.ts';
+import { planInstall } from '../buyer/plan-install.ts';
+import { changeProject, installedEntry, type Project, readProject, requireLock } from '../buyer/project.ts';
 import { paymentRequired, priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
 import { listVersions, parseName } from '../client/releases.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions } from '../options.ts';
-import { chooseTarget } from '../project/choose-target.ts';
-import { chooseUpdate } from '../project/choose-update.ts';
-import { type Choice, type Installed, Installer, type InstallerParts } from '../project/installer.ts';
-import { CHANNELS, type Channel } from '../project/lock-file.ts';
-import { lockedRelease, sourceOf } from '../project/locked-source.ts';
-import { planInstall } from '../project/plan-install.ts';
-import { changeProject, installedEntry, type Project, readProject, requireLock } from '../project/project.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
+import { flagOption, parseOptions } from '../terminal/options.ts';
 
 interface Report {
   updated: { name: string; from: string; to: string }[];

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { together } from '../../registry/together.ts';
-import type { Invocation, Outcome } from '../command.ts';
+import { together } from '../../registry/base/together.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { changedPaths } from '../workspace/changed-paths.ts';
 import { nearestRegistry, registryRoot } from '../workspace/registry-root.ts';
 
@@ -15,7 +15,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const since = textOf(options.changed);
   const [changed, { validateWorkspace }] = await together([
     since === undefined ? undefined : changedPaths(root, since),
-    import('../workspace/validate-workspace.ts'),
+    import('../checking/validate-workspace.ts'),
   ]);
   return validateWorkspace(invocation, root, changed);
 }

@@ -1,16 +1,16 @@
-import { PacketryError } from '../../registry/errors.ts';
-import { count, listSome } from '../../registry/phrases.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { count, listSome } from '../../registry/base/phrases.ts';
+import { installedState } from '../buyer/installed-state.ts';
+import type { Differences } from '../buyer/local-files.ts';
+import { LOCK_FILE, type LockEntry } from '../buyer/lock-file.ts';
+import { lockedRelease } from '../buyer/locked-source.ts';
+import { type Project, readProject } from '../buyer/project.ts';
 import { Connections } from '../client/connections.ts';
 import { RegistryClient } from '../client/registry-client.ts';
 import { verifyRegistry } from '../client/verify-registry.ts';
-import type { Invocation, Outcome } from '../command.ts';
-import { flagOption, parseOptions } from '../options.ts';
-import { installedState } from '../project/installed-state.ts';
-import type { Differences } from '../project/local-files.ts';
-import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
-import { lockedRelease } from '../project/locked-source.ts';
-import { type Project, readProject } from '../project/project.ts';
+import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
+import { flagOption, parseOptions } from '../terminal/options.ts';
 
 /** Its paths are from the project's root. */
 type PacketCheck = { name: string; version: string; intact: boolean } & Differences;

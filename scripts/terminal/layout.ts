@@ -1,4 +1,4 @@
-import { formatBytes, singleLine } from '../../registry/phrases.ts';
+import { formatBytes, singleLine } from '../../registry/base/phrases.ts';
 
 /** Breaks text between words, and makes it safe to print. */
 export function wrap(text: string, width: number): string[] {

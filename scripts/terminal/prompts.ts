@@ -1,5 +1,5 @@
 import * as clack from '@clack/prompts';
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import { plain } from './layout.ts';
 
 /** Questions to a person. An empty answer means that they passed. */

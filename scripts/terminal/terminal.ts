@@ -1,7 +1,7 @@
 import picocolors from 'picocolors';
-import type { PacketryError } from '../../registry/errors.ts';
-import { singleLine } from '../../registry/phrases.ts';
-import type { Outcome } from '../command.ts';
+import type { PacketryError } from '../../registry/base/errors.ts';
+import { singleLine } from '../../registry/base/phrases.ts';
+import type { Outcome } from './command.ts';
 import type { Prompts } from './prompts.ts';
 
 /** Work that ends sooner than this shows no progress at all. */

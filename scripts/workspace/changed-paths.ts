@@ -1,8 +1,8 @@
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { together } from '../../registry/base/together.ts';
 import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
-import { together } from '../../registry/together.ts';
-import { Repository } from '../pipeline/git/repository.ts';
-import { git, tryGit } from '../pipeline/git/run-git.ts';
+import { Repository } from '../git/repository.ts';
+import { git, tryGit } from '../git/run-git.ts';
 
 async function listDiffering(root: string, ref: string): Promise<string> {
   const commit = await (await Repository.open(root)).commit(ref);

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { join } from 'node:path';
 import { generate } from 'selfsigned';
-import { LOOPBACK } from '../../functions/node/server.ts';
+import { LOOPBACK } from '../../functions/entries/node/server.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { stateFolder } from './workspace.ts';

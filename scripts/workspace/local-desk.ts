@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readAll } from '../../registry/bytes.ts';
-import { PacketryError } from '../../registry/errors.ts';
-import { BRANCH_PREFIX, type Desk, type Proposal, type Proposed, type Standing } from '../../registry/selling/desk.ts';
-import { entryType, Repository } from '../pipeline/git/repository.ts';
-import { git, identityFlags, streamGit, tryGit } from '../pipeline/git/run-git.ts';
+import { readAll } from '../../registry/base/bytes.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { BRANCH_PREFIX, type Desk, type Proposal, type Proposed, type Standing } from '../../registry/desk/desk.ts';
+import { entryType, Repository } from '../git/repository.ts';
+import { git, identityFlags, streamGit, tryGit } from '../git/run-git.ts';
 
 /** With the local gate, a change is handed in as a branch for the operator to merge. The checkout is never touched. */
 export class LocalDesk implements Desk {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
 
 export function nearestRegistry(from: string): string | undefined {

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { PacketryError } from '../../registry/errors.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
-import { distinctSubjects, type Subject, subjectOf } from '../pipeline/subjects.ts';
+import { distinctSubjects, type Subject, subjectOf } from '../git/subjects.ts';
 import { subjectsUnder } from './working-tree.ts';
 
 /** A path may be from here or from the registry's root, or be a packet's name. */

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { PacketryError, undefinedIfMissing } from '../../registry/errors.ts';
+import { PacketryError, undefinedIfMissing } from '../../registry/base/errors.ts';
 import { generateKeyPem, readSigningKey, type SigningKey } from '../../registry/ledger/signing.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { STATE_FOLDER, stateFolder, type Workspace } from './workspace.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { stringify } from 'yaml';
-import { DEFAULT_PORT } from '../../registry/schemas/settings.ts';
-import { packagePath } from '../package.ts';
+import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
+import { packagePath } from '../system/package.ts';
 
 /** A registry gets the same ones as this repository has. */
 export const GITHUB_FILES = [

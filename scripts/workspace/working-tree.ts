@@ -1,8 +1,8 @@
 import type { Dirent } from 'node:fs';
 import { lstat, readdir } from 'node:fs/promises';
 import { join, posix } from 'node:path';
-import { diskSource } from '../../registry/bytes.ts';
-import { undefinedIfMissing } from '../../registry/errors.ts';
+import { diskSource } from '../../registry/base/bytes.ts';
+import { undefinedIfMissing } from '../../registry/base/errors.ts';
 import {
   PACKETS_FOLDER,
   type PacketFile,
@@ -11,8 +11,8 @@ import {
   SETTINGS_FILE,
 } from '../../registry/packet/packet.ts';
 import { readSellerFile, type SellerFile } from '../../registry/packet/read-config.ts';
-import { tryGit } from '../pipeline/git/run-git.ts';
-import { type Subject, subjectOf } from '../pipeline/subjects.ts';
+import { tryGit } from '../git/run-git.ts';
+import { type Subject, subjectOf } from '../git/subjects.ts';
 
 /** Past this many paths, asking Git about the whole folder is cheaper than naming each. */
 const MOST_PATHSPECS = 200;

@@ -1,14 +1,14 @@
 import { mkdir, stat, writeFile } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
-import { diskSource } from '../../registry/bytes.ts';
-import { PacketryError } from '../../registry/errors.ts';
+import { diskSource } from '../../registry/base/bytes.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import type { Settings } from '../../registry/formats/written/settings.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
 import { describeProblems, readSettingsFile } from '../../registry/packet/read-config.ts';
-import type { Settings } from '../../registry/schemas/settings.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
-import type { Invocation } from '../command.ts';
-import { type Environment, readEnvironment } from '../environment.ts';
+import { type Environment, readEnvironment } from '../system/environment.ts';
+import type { Invocation } from '../terminal/command.ts';
 import { registryRoot } from './registry-root.ts';
 
 export const STATE_FOLDER = '.packetry';

@@ -1,4 +1,4 @@
-import type { ErrorBody } from '../../registry/api/envelope.ts';
+import type { ErrorBody } from '../../registry/base/envelope.ts';
 import { h, sitePath } from './dom.ts';
 import { login } from './memory.ts';
 

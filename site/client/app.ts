@@ -1,4 +1,4 @@
-import type { AccountView } from '../../registry/market/account-views.ts';
+import type { AccountView } from '../../registry/formats/api/account-views.ts';
 import { api, hasCode, LOGIN_ENDED, messageFor, Refusal } from './api.ts';
 import { conditions } from './deployment.ts';
 import { all, part, sitePath } from './dom.ts';

@@ -1,5 +1,5 @@
-import type { Capabilities } from '../../registry/contract/capabilities.ts';
-import { conditionsOf } from '../../registry/contract/conditions.ts';
+import type { Capabilities } from '../../registry/packet/contract/capabilities.ts';
+import { conditionsOf } from '../../registry/packet/contract/conditions.ts';
 import { api } from './api.ts';
 import { all } from './dom.ts';
 import { knownConditions, login } from './memory.ts';

@@ -1,6 +1,6 @@
-import type { BundleView, EntitlementView } from '../../registry/market/buyer-views.ts';
-import { formatBytes } from '../../registry/phrases.ts';
-import { ASSET_ROLES } from '../../registry/schemas/vocabularies.ts';
+import { formatBytes } from '../../registry/base/phrases.ts';
+import type { BundleView, EntitlementView } from '../../registry/formats/api/buyer-views.ts';
+import { ASSET_ROLES } from '../../registry/formats/vocabularies.ts';
 import { api, messageFor } from './api.ts';
 import { h, sitePath } from './dom.ts';
 import { alertLine } from './forms.ts';

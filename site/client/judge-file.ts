@@ -1,5 +1,5 @@
-import type { InventoryItem } from '../../registry/ledger/record.ts';
-import { count } from '../../registry/phrases.ts';
+import { count } from '../../registry/base/phrases.ts';
+import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 
 export interface Inventory {
   version: string;

@@ -1,6 +1,6 @@
-import type { PurchaseView } from '../../registry/market/buyer-views.ts';
-import { formatPrice } from '../../registry/phrases.ts';
-import type { CommercialTerms } from '../../registry/schemas/commercial-terms.ts';
+import { formatPrice } from '../../registry/base/phrases.ts';
+import type { PurchaseView } from '../../registry/formats/api/buyer-views.ts';
+import type { CommercialTerms } from '../../registry/formats/commercial-terms.ts';
 import { api, hasCode } from './api.ts';
 import { all } from './dom.ts';
 

@@ -1,4 +1,4 @@
-import { formatPrice } from '../../registry/phrases.ts';
+import { formatPrice } from '../../registry/base/phrases.ts';
 import { Refusal } from './api.ts';
 import { show } from './app.ts';
 import { all } from './dom.ts';

@@ -1,5 +1,5 @@
-import type { AnalyticsView, SubmissionView } from '../../registry/market/selling-views.ts';
-import { count, formatNumber, formatPrice } from '../../registry/phrases.ts';
+import { count, formatNumber, formatPrice } from '../../registry/base/phrases.ts';
+import type { AnalyticsView, SubmissionView } from '../../registry/formats/api/selling-views.ts';
 import { day, label } from '../labels.ts';
 import { api, messageFor, saveFile } from './api.ts';
 import { find, h, part, sitePath } from './dom.ts';

@@ -1,5 +1,5 @@
 import type { APIContext, GetStaticPathsResult } from 'astro';
-import { sellerIn } from '../../registry/packet/packet-names.ts';
+import { sellerIn } from '../../registry/formats/packet-names.ts';
 import { summaries } from '../documents.ts';
 import { GUIDES } from '../guides.ts';
 import { absolute, listingPath, sellerPath, sitePath } from '../links.ts';

@@ -1,7 +1,7 @@
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test, vi } from 'vitest';
-import { pluginFiles } from '../extensions/plugin-cases.ts';
+import { pluginFiles } from '../registry/packet/extensions/plugin-cases.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { StaticShop } from '../support/buyer.ts';
 import { BIN, startServer } from '../support/commands.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { CLAUDE_CASES } from '../extensions/plugin-cases.ts';
+import { CLAUDE_CASES } from '../registry/packet/extensions/plugin-cases.ts';
 import { writeFiles } from '../support/folders.ts';
 import { ClientUser } from './claude-code.ts';
 

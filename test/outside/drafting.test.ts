@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import frictionless from 'datapackage';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { datapackage } from '../../registry/catalog/datapackage.ts';
+import { datapackage } from '../../registry/documents/datapackage.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 import { SHARED } from './shared.ts';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { explain } from '../../scripts/explain.ts';
+import { explain } from '../../scripts/terminal/explain.ts';
 import { servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';

@@ -2,7 +2,7 @@ import { readFileSync, rmSync, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { GB } from '../../registry/limits.ts';
+import { GB } from '../../registry/base/limits.ts';
 import { servedClient } from '../support/api-client.ts';
 import { newDatabaseUrl } from '../support/backend.ts';
 import { StaticShop } from '../support/buyer.ts';

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PGlite } from '@electric-sql/pglite';
 import { describe, expect, test } from 'vitest';
-import { openEmbedded } from '../../functions/database/embedded.ts';
+import { openEmbedded } from '../../functions/platform/database/embedded.ts';
 import { PASSWORD, servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { Buyer, StaticShop } from '../support/buyer.ts';

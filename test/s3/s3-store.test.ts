@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { generateKeyPem } from '../../registry/ledger/signing.ts';
-import { storeConformance } from '../store/conformance.ts';
+import { storeConformance } from '../registry/store/conformance.ts';
 import { packetry } from '../support/commands.ts';
 import { TestRegistry } from '../support/test-registry.ts';
 import { AWS_ENV, newBucket, s3Store } from './gateway.ts';

@@ -1,7 +1,7 @@
 import { readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { pluginFiles } from '../extensions/plugin-cases.ts';
+import { pluginFiles } from '../registry/packet/extensions/plugin-cases.ts';
 import { StaticShop } from '../support/buyer.ts';
 import { readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 import { PAID, PLUGIN, sha256 } from '../support/packets.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect } from 'vitest';
 import { parse } from 'yaml';
-import { POLICY_SHA256 } from '../../registry/contract/policy.ts';
+import { POLICY_SHA256 } from '../../registry/packet/contract/policy.ts';
 import { manifest, sha256, TABLE } from './packets.ts';
 
 export const SESSIONS = '/v1/packet-upload-sessions';

@@ -5,7 +5,7 @@ import { inject } from 'vitest';
 import { generateKeyPem } from '../../registry/ledger/signing.ts';
 import { temporaryFolder } from './folders.ts';
 
-/** `test/market` runs twice: on PGlite and a folder, and on PostgreSQL and S3, which `.ci/run` starts. */
+/** Most of `test/functions` runs twice: on PGlite and a folder, and on PostgreSQL and S3, which `.ci/run` starts. */
 export const ON_POSTGRES = process.env.TEST_BACKEND === 'postgres';
 
 const SERVER = 'postgres://packetry@127.0.0.1:54329';
@@ -29,8 +29,8 @@ export function copyDatabase(folder) {
 }
 
 export async function newDatabase(url) {
-  if (url) return (await import('../../functions/database/postgres.ts')).openPostgres(url);
-  return (await import('../../functions/database/embedded.ts')).openEmbedded(
+  if (url) return (await import('../../functions/platform/database/postgres.ts')).openPostgres(url);
+  return (await import('../../functions/platform/database/embedded.ts')).openEmbedded(
     copyDatabase(join(temporaryFolder(), 'db')),
   );
 }

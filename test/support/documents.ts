@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { replaceSite } from '../../scripts/pipeline/build/output-folder.ts';
-import { writeDocuments, writeOpenFiles } from '../../scripts/pipeline/build/write-documents.ts';
+import { replaceSite } from '../../scripts/operator/build/output-folder.ts';
+import { writeDocuments, writeOpenFiles } from '../../scripts/operator/build/write-documents.ts';
 import { temporaryFolder } from './folders.ts';
 
 /** The JSON of a build, and with a store its open files, without the seconds that its pages take. */

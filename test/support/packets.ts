@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { stringify } from 'yaml';
+import { settingsSchema } from '../../registry/formats/written/settings.ts';
 import { gatherPacket } from '../../registry/packet/gather-packet.ts';
 import { judgePacket } from '../../registry/packet/judge-packet.ts';
-import { settingsSchema } from '../../registry/schemas/settings.ts';
 
 export const TABLE = 'code,name\n004,Afghanistan\nNA,Namibia\n';
 export const SETTINGS = {

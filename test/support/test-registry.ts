@@ -1,13 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { createApp } from '../../functions/app.ts';
+import { createApp } from '../../functions/entries/app.ts';
 import { loadCatalog } from '../../registry/catalog/catalog.ts';
-import { listingDetail } from '../../registry/catalog/listing-detail.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { listingDetail } from '../../registry/documents/listing-detail.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { BUILD_MARKER } from '../../scripts/pipeline/build/output-folder.ts';
+import { BUILD_MARKER } from '../../scripts/operator/build/output-folder.ts';
 import { runCommand } from './commands.ts';
 import { temporaryFolder, writeFiles } from './folders.ts';
 import { manifest, SETTINGS, TABLE } from './packets.ts';

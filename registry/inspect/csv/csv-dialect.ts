@@ -1,4 +1,4 @@
-import type { CsvSettings } from '../../schemas/csv-settings.ts';
+import type { CsvSettings } from '../../formats/written/csv-settings.ts';
 import { contentNote, type FileFinding } from '../inspection.ts';
 import { mode, sampleRows } from './csv-sample.ts';
 import { detectDelimiter } from './detect-delimiter.ts';

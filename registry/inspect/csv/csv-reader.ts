@@ -1,6 +1,6 @@
-import { MIB } from '../../limits.ts';
-import { count, formatNumber, listSome } from '../../phrases.ts';
-import type { ByteWindow } from '../../text/byte-window.ts';
+import { MIB } from '../../base/limits.ts';
+import { count, formatNumber, listSome } from '../../base/phrases.ts';
+import type { ByteWindow } from '../../base/text/byte-window.ts';
 import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
 import { spellingNotes } from '../spelling-notes.ts';

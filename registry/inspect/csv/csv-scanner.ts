@@ -1,6 +1,6 @@
-import { LIMITS, MIB } from '../../limits.ts';
-import { formatNumber } from '../../phrases.ts';
-import { type ByteView, type ByteWindow, findByte, fourTimes } from '../../text/byte-window.ts';
+import { LIMITS, MIB } from '../../base/limits.ts';
+import { formatNumber } from '../../base/phrases.ts';
+import { type ByteView, type ByteWindow, findByte, fourTimes } from '../../base/text/byte-window.ts';
 import { isBlank } from '../cell-text.ts';
 import { UnreadableContent } from '../inspection.ts';
 import { UnscannedBytes } from '../unscanned-bytes.ts';

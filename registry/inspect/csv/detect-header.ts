@@ -1,4 +1,4 @@
-import { count } from '../../phrases.ts';
+import { count } from '../../base/phrases.ts';
 import { CELL, classifyText } from '../cell-text.ts';
 import { contentNote, type FileFinding } from '../inspection.ts';
 import { mode, type SampleRow } from './csv-sample.ts';

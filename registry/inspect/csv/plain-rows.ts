@@ -1,4 +1,4 @@
-import type { ByteView, ByteWindow } from '../../text/byte-window.ts';
+import type { ByteView, ByteWindow } from '../../base/text/byte-window.ts';
 import { LONGEST_NAME, type RowShape, type SplitRows, sharedSplitter } from './row-splitter.ts';
 
 /** The scanner reads this many rows first, so that a small file never starts the splitter. */

@@ -1,5 +1,5 @@
-import { LIMITS, MIB } from '../../limits.ts';
-import { type ByteView, viewOf } from '../../text/byte-window.ts';
+import { LIMITS, MIB } from '../../base/limits.ts';
+import { type ByteView, viewOf } from '../../base/text/byte-window.ts';
 import { BINARY } from './split-rows.wasm.ts';
 
 /** The memory holds text, with room to read sixteen bytes past its zero, then a name, the cursors and the cells. */

@@ -1,5 +1,5 @@
-import { digestOf } from '../../digest.ts';
-import { type ByteView, viewOf } from '../../text/byte-window.ts';
+import { digestOf } from '../../base/digest.ts';
+import { type ByteView, viewOf } from '../../base/text/byte-window.ts';
 import { CELL, classified, classifyDay, classifyNumber } from '../cell-text.ts';
 import type { ColumnProfile } from '../column-profile.ts';
 import type { Table } from '../table.ts';

@@ -1,4 +1,4 @@
-import type { ByteView } from '../../text/byte-window.ts';
+import type { ByteView } from '../../base/text/byte-window.ts';
 import { contentError, contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';
 import { spellingNotes } from '../spelling-notes.ts';

@@ -1,5 +1,5 @@
-import { LIMITS, MIB } from '../../limits.ts';
-import type { ByteView } from '../../text/byte-window.ts';
+import { LIMITS, MIB } from '../../base/limits.ts';
+import type { ByteView } from '../../base/text/byte-window.ts';
 import { UnreadableContent } from '../inspection.ts';
 import { tooManyColumns } from '../table.ts';
 import { UnscannedBytes } from '../unscanned-bytes.ts';

@@ -1,4 +1,4 @@
-import type { ByteWindow } from '../../text/byte-window.ts';
+import type { ByteWindow } from '../../base/text/byte-window.ts';
 
 /** The bytes end before the token does. */
 export const INCOMPLETE = -1;

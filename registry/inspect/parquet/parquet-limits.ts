@@ -1,6 +1,6 @@
 import { type AsyncBuffer, type FileMetaData, parquetSchema } from 'hyparquet';
-import { LIMITS, MIB } from '../../limits.ts';
-import { formatNumber } from '../../phrases.ts';
+import { LIMITS, MIB } from '../../base/limits.ts';
+import { formatNumber } from '../../base/phrases.ts';
 import { UnreadableContent } from '../inspection.ts';
 import { checkPage, chunksOf, readPages } from './parquet-pages.ts';
 

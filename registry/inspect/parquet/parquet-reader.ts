@@ -1,10 +1,10 @@
 import type { AsyncBuffer } from 'hyparquet';
-import { messageOf, PacketryError, systemCode } from '../../errors.ts';
-import { MIB } from '../../limits.ts';
-import { shorten } from '../../phrases.ts';
-import { SecretScanner } from '../../scanners/secrets.ts';
-import type { ColumnType } from '../../schemas/vocabularies.ts';
-import { viewOf } from '../../text/byte-window.ts';
+import { messageOf, PacketryError, systemCode } from '../../base/errors.ts';
+import { MIB } from '../../base/limits.ts';
+import { shorten } from '../../base/phrases.ts';
+import { SecretScanner } from '../../base/secrets/secrets.ts';
+import { viewOf } from '../../base/text/byte-window.ts';
+import type { ColumnType } from '../../formats/vocabularies.ts';
 import { CELL, classified, classifyDay } from '../cell-text.ts';
 import { secretFinding, UnreadableContent } from '../inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reader.ts';

@@ -1,6 +1,6 @@
 import type { SchemaTree } from 'hyparquet';
-import { LIMITS, MIB } from '../../limits.ts';
-import type { ColumnType } from '../../schemas/vocabularies.ts';
+import { LIMITS, MIB } from '../../base/limits.ts';
+import type { ColumnType } from '../../formats/vocabularies.ts';
 import { UnreadableContent } from '../inspection.ts';
 
 /** A column's type, from the file's own schema. */

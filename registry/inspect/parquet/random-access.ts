@@ -2,8 +2,8 @@ import { mkdtemp, open, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AsyncBuffer } from 'hyparquet';
-import { type FileSource, readAll } from '../../bytes.ts';
-import { MIB } from '../../limits.ts';
+import { type FileSource, readAll } from '../../base/bytes.ts';
+import { MIB } from '../../base/limits.ts';
 
 const HELD_IN_MEMORY = 16 * MIB;
 

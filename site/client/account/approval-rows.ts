@@ -1,4 +1,4 @@
-import type { ApprovalView } from '../../../registry/market/spending-views.ts';
+import type { ApprovalView } from '../../../registry/formats/api/spending-views.ts';
 import { day, priceLabel } from '../../labels.ts';
 import { h, sitePath } from '../dom.ts';
 import { type Chip, chip, muted, spread } from '../rows.ts';

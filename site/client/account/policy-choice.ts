@@ -1,4 +1,4 @@
-import type { PolicyView } from '../../../registry/market/spending-views.ts';
+import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
 import { api } from '../api.ts';
 import { find, h, part } from '../dom.ts';
 import { describePolicy } from './policy-words.ts';

@@ -1,5 +1,5 @@
-import type { PolicyView } from '../../../registry/market/spending-views.ts';
-import { formatPrice, listSome } from '../../../registry/phrases.ts';
+import { formatPrice, listSome } from '../../../registry/base/phrases.ts';
+import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
 import { label, licenseLabel } from '../../labels.ts';
 
 export function describePolicy(policy: PolicyView): string {

@@ -1,7 +1,7 @@
-import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
-import type { PurchaseStatus } from '../../../registry/market/words.ts';
-import { packetNameOf } from '../../../registry/packet/packet-names.ts';
-import { formatPrice, listSome } from '../../../registry/phrases.ts';
+import { formatPrice, listSome } from '../../../registry/base/phrases.ts';
+import type { EntitlementView, PurchaseView } from '../../../registry/formats/api/buyer-views.ts';
+import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
+import { packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { day, priceLabel } from '../../labels.ts';
 import { api } from '../api.ts';
 import { h, sitePath } from '../dom.ts';

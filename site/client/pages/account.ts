@@ -1,6 +1,6 @@
-import type { AccountView, TokenView } from '../../../registry/market/account-views.ts';
-import type { PolicyView } from '../../../registry/market/spending-views.ts';
-import { count } from '../../../registry/phrases.ts';
+import { count } from '../../../registry/base/phrases.ts';
+import type { AccountView, TokenView } from '../../../registry/formats/api/account-views.ts';
+import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
 import { day } from '../../labels.ts';
 import { offerPolicies } from '../account/policy-choice.ts';
 import { entitlementRow, purchaseRow } from '../account/purchase-rows.ts';

@@ -1,5 +1,5 @@
-import type { ApprovalView } from '../../../registry/market/spending-views.ts';
-import { packetNameOf } from '../../../registry/packet/packet-names.ts';
+import type { ApprovalView } from '../../../registry/formats/api/spending-views.ts';
+import { packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { day, licenseLabel, priceLabel } from '../../labels.ts';
 import { api, hasCode } from '../api.ts';
 import { requireAccount, show, startApp } from '../app.ts';

@@ -1,5 +1,5 @@
+import { count, formatNumber } from '../../../registry/base/phrases.ts';
 import type { Card } from '../../../registry/catalog/facets.ts';
-import { count, formatNumber } from '../../../registry/phrases.ts';
 import { CARDS_TO_A_PAGE, cardText } from '../../card.ts';
 import { FACET_TITLES } from '../../labels.ts';
 import { type Found, prepareSearch, rootsOf, searchCatalog } from '../catalog-search.ts';

@@ -1,8 +1,8 @@
-import type { EntitlementView, PurchaseView } from '../../../registry/market/buyer-views.ts';
-import type { WalletView } from '../../../registry/market/wallet-views.ts';
-import { formatPrice } from '../../../registry/phrases.ts';
-import { withoutProcessingFee } from '../../../registry/pricing.ts';
-import type { CommercialTerms } from '../../../registry/schemas/commercial-terms.ts';
+import { formatPrice } from '../../../registry/base/phrases.ts';
+import type { EntitlementView, PurchaseView } from '../../../registry/formats/api/buyer-views.ts';
+import type { WalletView } from '../../../registry/formats/api/wallet-views.ts';
+import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
+import { withoutProcessingFee } from '../../../registry/formats/pricing.ts';
 import { approvalPath } from '../account/approval-rows.ts';
 import { api, hasCode } from '../api.ts';
 import { currentAccount, rememberErrand, requireAccount, show, showFailure, startApp } from '../app.ts';

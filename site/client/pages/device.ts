@@ -1,4 +1,4 @@
-import type { DeviceRequestView } from '../../../registry/market/account-views.ts';
+import type { DeviceRequestView } from '../../../registry/formats/api/account-views.ts';
 import { SCOPE_MEANINGS } from '../../scopes.ts';
 import { offerPolicies } from '../account/policy-choice.ts';
 import { api } from '../api.ts';

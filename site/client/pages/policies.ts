@@ -1,5 +1,5 @@
-import type { PolicyView } from '../../../registry/market/spending-views.ts';
-import { formatPrice } from '../../../registry/phrases.ts';
+import { formatPrice } from '../../../registry/base/phrases.ts';
+import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
 import { approvalRow } from '../account/approval-rows.ts';
 import { describePolicy } from '../account/policy-words.ts';
 import { api } from '../api.ts';

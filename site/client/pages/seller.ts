@@ -1,6 +1,6 @@
-import type { AccessRequestView, StandingView } from '../../../registry/market/seller-views.ts';
-import { packetNameOf } from '../../../registry/packet/packet-names.ts';
-import { formatPrice } from '../../../registry/phrases.ts';
+import { formatPrice } from '../../../registry/base/phrases.ts';
+import type { AccessRequestView, StandingView } from '../../../registry/formats/api/seller-views.ts';
+import { packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { day, priceLabel } from '../../labels.ts';
 import { api } from '../api.ts';
 import { requireAccount, show, startApp } from '../app.ts';

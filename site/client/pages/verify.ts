@@ -1,7 +1,7 @@
-import type { ListingDetail } from '../../../registry/catalog/listing-detail.ts';
-import type { ReleaseSummary } from '../../../registry/catalog/release-detail.ts';
-import { listingId, packetNameOf } from '../../../registry/packet/packet-names.ts';
-import { count, formatBytes } from '../../../registry/phrases.ts';
+import { count, formatBytes } from '../../../registry/base/phrases.ts';
+import type { ListingDetail } from '../../../registry/documents/listing-detail.ts';
+import type { ReleaseSummary } from '../../../registry/documents/release-detail.ts';
+import { listingId, packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { api, hasCode, Refusal } from '../api.ts';
 import { find, h, parameter, part } from '../dom.ts';
 import { onSubmit } from '../forms.ts';

@@ -1,6 +1,6 @@
-import type { TopUpView, WalletTransactionView, WalletView } from '../../../registry/market/wallet-views.ts';
-import { packetNameOf } from '../../../registry/packet/packet-names.ts';
-import { formatPrice } from '../../../registry/phrases.ts';
+import { formatPrice } from '../../../registry/base/phrases.ts';
+import type { TopUpView, WalletTransactionView, WalletView } from '../../../registry/formats/api/wallet-views.ts';
+import { packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { day, label } from '../../labels.ts';
 import { api } from '../api.ts';
 import { requireAccount, show, showFailure, startApp } from '../app.ts';

@@ -1,0 +1,35 @@
+import { posix } from 'node:path';
+import { eq, sql } from 'drizzle-orm';
+import type { NamedFile } from '../../../registry/catalog/open-files.ts';
+import { LINK_SECONDS } from '../../listings/send-asset.ts';
+import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
+import { spend } from '../../platform/http/rate-limits.ts';
+import type { Market } from '../../platform/services.ts';
+import { after } from '../../platform/time.ts';
+
+interface Delivery {
+  expiresAt: Date;
+  link<File extends NamedFile>(file: File): Promise<File & { url: string }>;
+}
+
+/** Counts one delivery against an entitlement, and gives the means to sign its links. */
+export async function deliver(market: Market, purchase: Purchase): Promise<Delivery> {
+  await spend(market, 'deliveries_per_entitlement', purchase.entitlementId ?? '');
+  await market.db
+    .update(purchases)
+    .set({ downloadCount: sql`${purchases.downloadCount} + 1` })
+    .where(eq(purchases.id, purchase.id));
+  const { siteUrl } = await market.catalog();
+  const expiresAt = after(market.clock(), LINK_SECONDS);
+  return {
+    expiresAt,
+    link: async (file) => ({
+      ...file,
+      url: await market.store.presignAsset(
+        file.content_sha256,
+        { filename: posix.basename(file.original_filename), expiresAt },
+        siteUrl,
+      ),
+    }),
+  };
+}

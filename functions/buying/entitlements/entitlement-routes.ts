@@ -1,0 +1,144 @@
+import { and, eq, isNotNull } from 'drizzle-orm';
+import pMap from 'p-map';
+import * as z from 'zod';
+import { paginationSchema } from '../../../registry/base/envelope.ts';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import { listSome } from '../../../registry/base/phrases.ts';
+import { findListing, type Listing, type Release } from '../../../registry/catalog/catalog.ts';
+import { archiveFiles } from '../../../registry/catalog/open-files.ts';
+import { manifestJws } from '../../../registry/documents/release-detail.ts';
+import { bundleSchema, entitlementSchema } from '../../../registry/formats/api/buyer-views.ts';
+import { listingId } from '../../../registry/formats/packet-names.ts';
+import { PAGING } from '../../../registry/search/query.ts';
+import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
+import { LINK_SECONDS } from '../../listings/send-asset.ts';
+import type { Organization } from '../../platform/database/account-schema.ts';
+import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
+import { accountRoute } from '../../platform/http/api-route.ts';
+import { NO_INPUT, typedText } from '../../platform/http/input.ts';
+import { offsetOf, pagingFields, readPage } from '../../platform/http/paging.ts';
+import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
+import { coveredReleases, defaultRelease } from './coverage.ts';
+import { deliver } from './deliver.ts';
+import { entitledPurchase, entitlementView } from './entitlement.ts';
+
+const BUY = { nextActions: [{ method: 'POST', url: '/v1/purchases', description: 'Get the listing.' }] };
+
+function chooseRelease(
+  purchase: Purchase,
+  listing: Listing | undefined,
+  buyer: Organization,
+  version: string | undefined,
+): Release {
+  if (purchase.status !== 'COMPLETED') {
+    throw new PacketryError(
+      'ENTITLEMENT_REQUIRED',
+      `This entitlement ended, as its purchase was ${purchase.status.toLowerCase()}.`,
+      purchase.disputeOpen ? 'It returns if the dispute is dropped or fails.' : 'Buy the listing again.',
+      BUY,
+    );
+  }
+  const covered = coveredReleases(purchase, listing, buyer);
+  const wanted =
+    version === undefined
+      ? defaultRelease(listing, covered)
+      : listing?.releases.find(({ last }) => last.version === version);
+  if (wanted && covered.includes(wanted)) return wanted;
+
+  if (covered.length === 0 && !wanted)
+    throw new PacketryError(
+      'TAKEN_DOWN',
+      `${purchase.packet} was taken down, and is delivered to nobody.`,
+      "/v1/log has the reason. Ask the registry's operator about a refund.",
+    );
+  const offer =
+    covered.length > 0 ? `This entitlement covers ${listSome(covered.map(({ last }) => last.version).reverse())}.` : '';
+  if (!wanted) throw new PacketryError('NOT_FOUND', 'That version was never released, or was taken down.', offer);
+  if (wanted.record.offer.price_cents > 0 && listing?.offer.price_cents) {
+    throw new PacketryError(
+      'PAYMENT_REQUIRED',
+      `Version ${version} is not free, and this entitlement was.`,
+      `Buy the listing, which covers every version. ${offer}`.trim(),
+      BUY,
+    );
+  }
+  throw new PacketryError(
+    'ENTITLEMENT_REQUIRED',
+    `Version ${version} was offered on other terms than this entitlement.`,
+    offer || 'Get the listing again.',
+    BUY,
+  );
+}
+
+const list = accountRoute({
+  method: 'get',
+  path: '/v1/entitlements',
+  operationId: 'listEntitlements',
+  summary: 'What the organization may download, newest first.',
+  access: { needs: 'read' },
+  input: z.strictObject(purchasePageFields),
+  data: z.object({ entitlements: z.array(entitlementSchema), pagination: paginationSchema }),
+  async handle({ market, caller: { org }, input }) {
+    const catalog = await market.catalog();
+    const { rows, pagination } = await purchasePage(
+      market.db,
+      and(eq(purchases.orgId, org.id), isNotNull(purchases.entitlementId)),
+      input,
+    );
+    return {
+      entitlements: await pMap(rows, ({ purchase }) => entitlementView(market, catalog, purchase, org), {
+        concurrency: 4,
+      }),
+      pagination,
+    };
+  },
+});
+
+const show = accountRoute({
+  method: 'get',
+  path: '/v1/entitlements/{id}',
+  operationId: 'getEntitlement',
+  summary: 'One entitlement, with its access policy.',
+  access: { needs: 'read' },
+  input: NO_INPUT,
+  data: entitlementSchema,
+  handle: async ({ market, caller: { org }, id }) =>
+    entitlementView(market, await market.catalog(), await entitledPurchase(market.db, org.id, id), org),
+});
+
+const bundle = accountRoute({
+  method: 'get',
+  path: '/v1/entitlements/{id}/packet-bundle',
+  operationId: 'getPacketBundle',
+  summary: `A link to each file, which lasts ${LINK_SECONDS} seconds. ${PAGING.max_limit} to a page.`,
+  access: { needs: 'download' },
+  input: z.strictObject({ version: typedText(200).optional(), ...pagingFields }),
+  data: bundleSchema,
+  failures: ['PAYMENT_REQUIRED', 'ENTITLEMENT_REQUIRED', 'TAKEN_DOWN', 'RATE_LIMITED'],
+  async handle({ market, caller: { org }, id, input }) {
+    const page = readPage(input, PAGING.max_limit);
+    const purchase = await entitledPurchase(market.db, org.id, id);
+    const catalog = await market.catalog();
+    const release = chooseRelease(purchase, findListing(catalog, purchase.packet), org, input.version);
+    const { link, expiresAt } = await deliver(market, purchase);
+    const { version, manifest_sha256, asset_count, assets } = release.record.public_manifest;
+    const linked = await pMap(assets.slice(offsetOf(page), offsetOf(page) + page.limit), link, {
+      concurrency: REQUESTS_AT_ONCE,
+    });
+    const archives = await pMap(archiveFiles(release), async ([kind, file]) => [kind, await link(file)] as const);
+    return {
+      entitlement_id: id,
+      listing_id: listingId(purchase.packet),
+      version,
+      manifest_sha256,
+      manifest_jws: manifestJws(release),
+      asset_count,
+      assets: linked,
+      archives: Object.fromEntries(archives),
+      expires_at: expiresAt.toISOString(),
+      pagination: { ...page, total: asset_count },
+    };
+  },
+});
+
+export const ENTITLEMENT_ROUTES = [list, show, bundle];

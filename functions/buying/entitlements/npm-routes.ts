@@ -1,0 +1,124 @@
+import type { RouteConfig } from '@hono/zod-openapi';
+import { and, eq } from 'drizzle-orm';
+import type { Context } from 'hono';
+import * as z from 'zod';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import type { Listing, Release } from '../../../registry/catalog/catalog.ts';
+import { archiveFiles } from '../../../registry/catalog/open-files.ts';
+import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../../registry/documents/claude-marketplace.ts';
+import { pluginName } from '../../../registry/packet/extensions/claude-names.ts';
+import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
+import { admittedCaller } from '../../platform/http/api-route.ts';
+import { notFound, statusOf } from '../../platform/http/failures.ts';
+import { type FunctionRoute, jsonResponse } from '../../platform/http/function-route.ts';
+import { type Market, perCatalog, withOneCatalog } from '../../platform/services.ts';
+import { coveredReleases } from './coverage.ts';
+import { deliver } from './deliver.ts';
+
+interface Owned {
+  market: Market;
+  listing: Listing;
+  /** Each release that the caller may have, with the purchase that covers it. */
+  covered: Map<Release, Purchase>;
+}
+
+/** npm shows its user `error` and nothing else, so these routes answer in its form and not in our envelope. */
+const refusal = (description: string): RouteConfig['responses'][string] =>
+  jsonResponse(description, z.object({ error: z.string(), code: z.string() }));
+
+function notOwned({ id, name }: Listing, siteUrl: string): PacketryError {
+  return new PacketryError(
+    'ENTITLEMENT_REQUIRED',
+    `Your organization does not have this version of ${name}.`,
+    `Get it at ${siteUrl}/catalog/${id}/`,
+  );
+}
+
+async function ownedBy(market: Market, listing: Listing | undefined, context: Context): Promise<Owned> {
+  const caller = await admittedCaller(market, context, { needs: 'download' });
+  if (!listing) throw notFound();
+  const completed = await market.db
+    .select()
+    .from(purchases)
+    .where(
+      and(eq(purchases.orgId, caller.org.id), eq(purchases.packet, listing.name), eq(purchases.status, 'COMPLETED')),
+    );
+  const covered = completed.flatMap((purchase) =>
+    coveredReleases(purchase, listing, caller.org).map((release) => [release, purchase] as const),
+  );
+  return { market, listing, covered: new Map(covered) };
+}
+
+function npmRoute(
+  spec: Pick<RouteConfig, 'path' | 'operationId' | 'summary' | 'request' | 'responses'>,
+  answer: (owned: Owned, context: Context) => Promise<Response>,
+): FunctionRoute {
+  const responses = {
+    ...spec.responses,
+    401: refusal('There is no token that works.'),
+    403: refusal('The organization is not entitled to it.'),
+    404: refusal('There is no such plugin or version.'),
+    429: refusal('It was asked for too often.'),
+  };
+  return {
+    spec: { ...spec, method: 'get', responses, security: [{ login: [] }, { token: ['download'] }] },
+    handler(services) {
+      const plugins = perCatalog(
+        services,
+        ({ listings }) => new Map(listings.map((listing) => [pluginName(listing.name), listing])),
+      );
+      return async (context) => {
+        context.header('Cache-Control', 'no-store');
+        try {
+          const listing = (await plugins()).get(context.req.param('plugin') ?? '');
+          return await answer(await ownedBy(withOneCatalog(await services.market()), listing, context), context);
+        } catch (error) {
+          const status = statusOf(error);
+          if (!(error instanceof PacketryError) || !status) throw error;
+          if (status === 401) context.header('WWW-Authenticate', 'Bearer');
+          return context.json({ error: `${error.message} ${error.fix}`, code: error.code }, status);
+        }
+      };
+    },
+  };
+}
+
+const plugin = z.string().describe("Its name in Claude Code's marketplace.");
+
+const versions = npmRoute(
+  {
+    path: `${ENTITLED_NPM_PATH}/{plugin}`,
+    operationId: 'getEntitledPackument',
+    summary: 'The versions of a plugin that the organization has, as an npm registry lists them.',
+    request: { params: z.object({ plugin }) },
+    responses: { 200: jsonResponse('The packument.', packumentSchema) },
+  },
+  async ({ market, listing, covered }, context) => {
+    const { siteUrl } = await market.catalog();
+    // The marketplace names the current version. Without it npm would only say that nothing matches.
+    if (!covered.has(listing.current)) throw notOwned(listing, siteUrl);
+    const base = `${siteUrl}${ENTITLED_NPM_PATH}/${pluginName(listing.name)}/-`;
+    return context.json(packument(listing, [...covered.keys()], ({ last }) => `${base}/${last.version}.tgz`));
+  },
+);
+
+const tarball = npmRoute(
+  {
+    path: `${ENTITLED_NPM_PATH}/{plugin}/-/{tarball}`,
+    operationId: 'downloadEntitledTarball',
+    summary: "One version's tarball.",
+    request: { params: z.object({ plugin, tarball: z.string().describe('The version, and .tgz.') }) },
+    responses: { 302: { description: 'To a signed link.' } },
+  },
+  async ({ market, listing, covered }, context) => {
+    const release = listing.releases.find(({ last }) => `${last.version}.tgz` === context.req.param('tarball'));
+    const file = release && new Map(archiveFiles(release)).get('claude_code');
+    if (!release || !file) throw notFound();
+    const purchase = covered.get(release);
+    if (!purchase) throw notOwned(listing, (await market.catalog()).siteUrl);
+    const { link } = await deliver(market, purchase);
+    return context.redirect((await link(file)).url);
+  },
+);
+
+export const NPM_ROUTES = [versions, tarball];

@@ -1,0 +1,28 @@
+import { Hono } from 'hono';
+import { type APIGatewayProxyResult, handle, type LambdaContext, type LambdaEvent } from 'hono/aws-lambda';
+import { basePathOf } from '../../../registry/formats/site-address.ts';
+import { searchRoute } from '../../listings/search-route.ts';
+import { appOf } from '../../platform/http/app-of.ts';
+import { lambdaServices } from './lambda-services.ts';
+
+/** A search needs a small part of the code, so the rest is loaded by the first request that is not one. */
+function lambdaApp(): Hono {
+  const services = lambdaServices(process.env);
+  const basePath = basePathOf(services.siteUrl);
+  const search = appOf([searchRoute], services, basePath);
+  let whole: Promise<Hono> | undefined;
+  return new Hono()
+    .get(basePath + searchRoute.spec.path, ({ req, env }) => search.fetch(req.raw, env))
+    .all('*', async ({ req, env }) => {
+      whole ??= import('../app.ts').then(({ createApp }) => createApp(services, basePath));
+      return (await whole).fetch(req.raw, env);
+    });
+}
+
+let answer: ((event: LambdaEvent, context?: LambdaContext) => Promise<APIGatewayProxyResult>) | undefined;
+
+/** Answers the events of an API Gateway HTTP API, in payload format 2.0. */
+export async function handler(event: LambdaEvent, context?: LambdaContext): Promise<APIGatewayProxyResult> {
+  answer ??= handle(lambdaApp());
+  return answer(event, context);
+}

@@ -1,0 +1,55 @@
+import { createMcpHandler } from '@modelcontextprotocol/server';
+import type { Context } from 'hono';
+import * as z from 'zod';
+import { failureSchema, paginationSchema, successSchema } from '../../../registry/base/envelope.ts';
+import { isApiErrorCode, PacketryError } from '../../../registry/base/errors.ts';
+import { LIMITS } from '../../../registry/base/limits.ts';
+import { listingSummarySchema } from '../../../registry/catalog/listing-summary.ts';
+import { listingDetail } from '../../../registry/documents/listing-detail.ts';
+import { queryString } from '../../../registry/search/query-string.ts';
+import { requireListing } from '../../buying/purchases/order.ts';
+import { statusOf, unavailable } from '../../platform/http/failures.ts';
+import { logFault } from '../../platform/log.ts';
+import type { Services } from '../../platform/services.ts';
+import { mcpServer } from './mcp-server.ts';
+import type { RegistryAccess } from './registry-access.ts';
+
+const resultsSchema = z.object({ listings: z.array(listingSummarySchema), pagination: paginationSchema });
+
+async function ownRegistry(services: Services, context: Context): Promise<RegistryAccess> {
+  const catalog = await services.catalog();
+  const authorization = context.req.header('Authorization');
+  const call: RegistryAccess['call'] = async (request, schema, body) => {
+    const [method = '', path = ''] = request.split(' ');
+    const headers = authorization ? { Authorization: authorization } : undefined;
+    const response = await context.get('fetchOwn')(path, { method, headers, body: body && JSON.stringify(body) });
+    const answer: unknown = await response.json();
+    if (response.ok) return schema.parse(successSchema(z.unknown()).parse(answer).data);
+    const { code, message, recovery_suggestion, details } = failureSchema.parse(answer).error;
+    if (!isApiErrorCode(code)) throw unavailable();
+    const login = `A person makes a token at ${catalog.siteUrl}/account/ and has the MCP client send it as "Authorization: Bearer <token>".`;
+    throw new PacketryError(code, message, code === 'UNAUTHORIZED' ? login : recovery_suggestion, { details });
+  };
+  return {
+    url: catalog.siteUrl,
+    hasToken: authorization !== undefined,
+    search: (filters) => call(`GET /v1/listings?${queryString(filters)}`, resultsSchema),
+    listing: async (id) => listingDetail(requireListing(catalog, id), catalog),
+    call,
+  };
+}
+
+/** Each request has a server of its own, so nothing is kept between two, and any process can answer the next. */
+export function answerMcp(services: Services, context: Context): Promise<Response> {
+  function explain(error: unknown): PacketryError {
+    if (error instanceof PacketryError && (statusOf(error) || error.code === 'INTERNAL_ERROR')) return error;
+    logFault(services.log, 'request_failed', error, { request_id: context.get('requestId') });
+    return unavailable();
+  }
+  const handler = createMcpHandler(() => mcpServer({ registry: () => ownRegistry(services, context), explain }), {
+    maxRequestBodySize: LIMITS.max_request_body_bytes,
+    // Nothing here ever changes, and on Lambda an open stream would hold a function.
+    maxSubscriptions: 0,
+  });
+  return handler.fetch(context.req.raw);
+}

@@ -1,0 +1,99 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { and, eq, gt } from 'drizzle-orm';
+import * as z from 'zod';
+import { digestOf } from '../../../registry/base/digest.ts';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import { emailTokens, type User, users } from '../../platform/database/account-schema.ts';
+import type { Queries } from '../../platform/database/database.ts';
+import { spend } from '../../platform/http/rate-limits.ts';
+import { newSecret } from '../../platform/ids.ts';
+import { resetLetter, verificationLetter } from '../../platform/mail/letters.ts';
+import { queueLetter, sendLetters } from '../../platform/mail/outbox.ts';
+import type { Market } from '../../platform/services.ts';
+import { after, HOUR } from '../../platform/time.ts';
+
+const PURPOSES = {
+  verify: {
+    hours: 24,
+    letter: verificationLetter,
+    limit: 'verification_mails_per_email',
+    again: '/v1/auth/resend-verification',
+  },
+  reset: { hours: 1, letter: resetLetter, limit: 'reset_mails_per_email', again: '/v1/auth/forgot-password' },
+} as const;
+type Purpose = keyof typeof PURPOSES;
+
+/** Longer than the work for a real account takes, so that the time of the answer tells nothing. */
+const QUIET_ANSWER_MS = 500;
+
+export const mailedTokenSchema = z.string().trim().max(200).describe("From the mailed link's ?token=.");
+
+/** Queues a mail with a link that proves control of the user's address, and returns the letter's id. */
+export async function issueEmailToken(
+  db: Queries,
+  catalog: Catalog,
+  user: User,
+  purpose: Purpose,
+  now: Date,
+): Promise<string> {
+  const { hours, letter } = PURPOSES[purpose];
+  const token = newSecret();
+  await db.insert(emailTokens).values({
+    hash: digestOf(token),
+    userId: user.id,
+    purpose,
+    email: user.email,
+    expiresAt: after(now, hours * HOUR),
+  });
+  return queueLetter(db, user, letter(catalog, token, hours), now);
+}
+
+/** Uses a token up, with the others of its purpose, and returns its user, locked for the transaction. */
+export async function redeemEmailToken(tx: Queries, token: string, purpose: Purpose, now: Date): Promise<User> {
+  const isUsable = and(
+    eq(emailTokens.hash, digestOf(token)),
+    eq(emailTokens.purpose, purpose),
+    gt(emailTokens.expiresAt, now),
+  );
+  const [found] = await tx
+    .select({ user: users })
+    .from(emailTokens)
+    .innerJoin(users, and(eq(users.id, emailTokens.userId), eq(users.email, emailTokens.email)))
+    .where(isUsable)
+    .for('no key update', { of: users });
+  const used =
+    found &&
+    (await tx
+      .delete(emailTokens)
+      .where(and(eq(emailTokens.userId, found.user.id), eq(emailTokens.purpose, purpose)))
+      .returning());
+  if (found && used?.length) return found.user;
+  throw new PacketryError(
+    'TOKEN_INVALID',
+    'This link has expired, was used already, or is incomplete.',
+    'Ask for a new one.',
+    {
+      nextActions: [{ method: 'POST', url: PURPOSES[purpose].again, description: 'Ask for a new link.' }],
+    },
+  );
+}
+
+/** Mails a link if the address has an account that needs one. Nothing that the caller can see depends on whether it has. */
+export async function mailIfKnown(
+  market: Market,
+  { email, address }: { email: string; address: string },
+  purpose: Purpose,
+): Promise<void> {
+  await spend(market, 'mail_requests_per_address', address);
+  await spend(market, PURPOSES[purpose].limit, email);
+  const catalog = await market.catalog();
+  const quiet = sleep(QUIET_ANSWER_MS);
+  const [user] = await market.db.select().from(users).where(eq(users.email, email));
+  if (user && !(purpose === 'verify' && user.emailVerifiedAt)) {
+    const letter = await market.db.transaction((tx) => issueEmailToken(tx, catalog, user, purpose, market.clock()));
+    // A slow mail server must not show. If this process stops first, `jobs` sends it.
+    void sendLetters(market, [letter]);
+  }
+  await quiet;
+}

@@ -1,0 +1,54 @@
+import { randomBytes } from 'node:crypto';
+import * as z from 'zod';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import { PASSWORD_LENGTH } from '../../../registry/formats/api/words.ts';
+import { forgive, spend } from '../../platform/http/rate-limits.ts';
+import type { Market } from '../../platform/services.ts';
+import type { Account } from './access.ts';
+
+/** OWASP's least for Argon2id: 19 MiB and two passes. Each hash names its own, so they can be raised. */
+const COST = { memorySize: 19 * 1024, iterations: 2, parallelism: 1, hashLength: 32 };
+
+const { least, most } = PASSWORD_LENGTH;
+export const passwordSchema = z.string().min(1, 'Write the password.').max(most, `Write at most ${most} characters.`);
+export const newPasswordSchema = z
+  .string()
+  .min(least, `Write at least ${least} characters.`)
+  .max(most, `Write at most ${most} characters.`);
+
+/** Keyboards differ in how they compose an accented letter. */
+const normalized = (password: string): string => password.normalize('NFKC');
+
+export async function hashPassword(password: string): Promise<string> {
+  const { argon2id } = await import('hash-wasm');
+  return argon2id({ ...COST, password: normalized(password), salt: randomBytes(16), outputType: 'encoded' });
+}
+
+/** Whether or not the account exists, this counts the try, takes the time of one hash, and fails in the same words. */
+export async function requirePassword(
+  market: Market,
+  { email, password, address }: { email: string; password: string; address: string },
+  account: Account | undefined,
+): Promise<Account> {
+  await spend(market, 'password_tries_per_email_and_address', `${email} ${address}`);
+  await spend(market, 'password_tries_per_email', email);
+  const { argon2Verify } = await import('hash-wasm');
+  if (!account) await hashPassword(password);
+  if (!account || !(await argon2Verify({ password: normalized(password), hash: account.user.passwordHash }))) {
+    throw new PacketryError(
+      'INVALID_CREDENTIALS',
+      'That is not the password of an account with this email address.',
+      'Try again, or reset the password.',
+      {
+        nextActions: [{ method: 'POST', url: '/v1/auth/forgot-password', description: 'Ask for a reset link.' }],
+      },
+    );
+  }
+  await forgetTries(market, email, address);
+  return account;
+}
+
+export async function forgetTries(market: Market, email: string, address: string): Promise<void> {
+  await forgive(market, 'password_tries_per_email_and_address', `${email} ${address}`);
+  await forgive(market, 'password_tries_per_email', email);
+}

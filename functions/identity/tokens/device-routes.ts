@@ -1,0 +1,201 @@
+import { randomInt } from 'node:crypto';
+import { and, eq, gt, type SQL } from 'drizzle-orm';
+import * as z from 'zod';
+import { digestOf } from '../../../registry/base/digest.ts';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import { type DeviceRequestView, deviceRequestSchema } from '../../../registry/formats/api/account-views.ts';
+import { SCOPES } from '../../../registry/formats/api/words.ts';
+import { chosenPolicy, policyIdSchema } from '../../buying/policies/policy.ts';
+import { deviceCodes } from '../../platform/database/account-schema.ts';
+import { accountRoute, publicRoute } from '../../platform/http/api-route.ts';
+import { NO_INPUT, typedText } from '../../platform/http/input.ts';
+import { spend } from '../../platform/http/rate-limits.ts';
+import { newSecret } from '../../platform/ids.ts';
+import type { Market } from '../../platform/services.ts';
+import { after, DAY, MINUTE } from '../../platform/time.ts';
+import type { Caller } from '../accounts/access.ts';
+import { whileLoggedIn } from '../accounts/authenticate.ts';
+import { mintApiToken, requireRoomForToken, scopesSchema, tokenNameSchema } from './api-tokens.ts';
+
+const CODE_SECONDS = 15 * MINUTE;
+const POLL_SECONDS = 5;
+const TOKEN_SECONDS = 365 * DAY;
+/** No vowels, so that it spells no word, and nothing that looks like a digit. */
+const ALPHABET = 'BCDFGHJKLMNPQRSTVWXZ';
+
+const userCodeSchema = typedText(20).describe('As the device shows it. Case and hyphens do not matter.');
+function canonicalCode(typed: string): string {
+  return typed
+    .toUpperCase()
+    .replace(/[^A-Z]/g, '')
+    .replace(/^.{4}/, '$&-');
+}
+
+/** A code is short, so each use of one counts as a guess. */
+async function undecided(market: Market, { user }: Caller, typed: string): Promise<SQL | undefined> {
+  await spend(market, 'device_codes_per_user', user.id);
+  return and(
+    eq(deviceCodes.userCode, canonicalCode(typed)),
+    eq(deviceCodes.status, 'authorization_pending'),
+    gt(deviceCodes.expiresAt, market.clock()),
+  );
+}
+
+function requestView([found]: (typeof deviceCodes.$inferSelect)[]): DeviceRequestView {
+  if (found) return { user_code: found.userCode, name: found.name, scopes: found.scopes };
+  throw new PacketryError(
+    'NOT_FOUND',
+    'No device is waiting with this code.',
+    'Check it, or start again on the device: a code lasts 15 minutes.',
+  );
+}
+
+const start = publicRoute({
+  method: 'post',
+  path: '/v1/auth/device/start',
+  operationId: 'startDeviceLogin',
+  summary: 'Ask for an API token that a person approves in a browser.',
+  input: z.strictObject({
+    name: tokenNameSchema.default('Device'),
+    scopes: scopesSchema.default(['read', 'purchase', 'download']),
+  }),
+  data: z.object({
+    device_code: z.string().describe('Keep it secret, and poll with it.'),
+    user_code: z.string().describe('Show it to the person.'),
+    verification_uri: z.url(),
+    verification_uri_complete: z.url().describe('With the code filled in.'),
+    expires_in: z.int(),
+    interval: z.int().describe('Seconds between polls.'),
+  }),
+  failures: ['RATE_LIMITED'],
+  async handle({ market, input, address }) {
+    await spend(market, 'device_starts_per_address', address);
+    const page = `${(await market.catalog()).siteUrl}/device/`;
+    const secret = newSecret();
+    const userCode = canonicalCode(Array.from({ length: 8 }, () => ALPHABET[randomInt(ALPHABET.length)]).join(''));
+    await market.db.insert(deviceCodes).values({
+      ...input,
+      scopes: [...new Set(input.scopes)],
+      hash: digestOf(secret),
+      userCode,
+      expiresAt: after(market.clock(), CODE_SECONDS),
+    });
+    return {
+      device_code: secret,
+      user_code: userCode,
+      verification_uri: page,
+      verification_uri_complete: `${page}?code=${userCode}`,
+      expires_in: CODE_SECONDS,
+      interval: POLL_SECONDS,
+    };
+  },
+});
+
+const pollSchema = z.union([
+  z.object({ status: z.enum(['authorization_pending', 'denied', 'expired']) }),
+  z.object({
+    status: z.literal('approved'),
+    token: z.string(),
+    token_type: z.literal('Bearer'),
+    expires_in: z.int(),
+    scopes: z.array(z.enum(SCOPES)),
+  }),
+]);
+
+const poll = publicRoute({
+  method: 'post',
+  path: '/v1/auth/device/poll',
+  operationId: 'pollDeviceLogin',
+  summary: 'Whether the person has decided. The token is given once.',
+  input: z.strictObject({ device_code: z.string().trim().max(200) }),
+  data: pollSchema,
+  handle: ({ market: { db, clock }, input }) =>
+    db.transaction(async (tx): Promise<z.infer<typeof pollSchema>> => {
+      const now = clock();
+      const isOurs = and(eq(deviceCodes.hash, digestOf(input.device_code)), gt(deviceCodes.expiresAt, now));
+      const [found] = await tx.select().from(deviceCodes).where(isOurs).for('update');
+      if (!found?.userId) return { status: found ? 'authorization_pending' : 'expired' };
+      if (found.status !== 'approved') return { status: 'denied' };
+      await tx.delete(deviceCodes).where(isOurs);
+      const { userId, name, scopes, policyId } = found;
+      const { token, secret } = await mintApiToken(tx, {
+        userId,
+        name,
+        scopes,
+        policyId,
+        createdAt: now,
+        expiresAt: after(now, TOKEN_SECONDS),
+      });
+      return {
+        status: 'approved',
+        token: secret,
+        token_type: 'Bearer',
+        expires_in: TOKEN_SECONDS,
+        scopes: token.scopes,
+      };
+    }),
+});
+
+const show = accountRoute({
+  method: 'get',
+  path: '/v1/auth/device/requests/{user_code}',
+  operationId: 'getDeviceRequest',
+  summary: 'What a device is asking for.',
+  access: { needs: 'login' },
+  input: NO_INPUT,
+  data: deviceRequestSchema,
+  failures: ['RATE_LIMITED'],
+  handle: async ({ market, caller, id }) =>
+    requestView(
+      await market.db
+        .select()
+        .from(deviceCodes)
+        .where(await undecided(market, caller, id)),
+    ),
+});
+
+async function decide(
+  market: Market,
+  caller: Caller,
+  userCode: string,
+  decision: { status: 'approved' | 'denied'; policyId?: string | null },
+): Promise<DeviceRequestView> {
+  const waiting = await undecided(market, caller, userCode);
+  return requestView(
+    await whileLoggedIn(market, caller, (tx) =>
+      tx
+        .update(deviceCodes)
+        .set({ ...decision, userId: caller.user.id })
+        .where(waiting)
+        .returning(),
+    ),
+  );
+}
+
+const deciding = { method: 'post', access: { needs: 'login' }, data: deviceRequestSchema } as const;
+
+const approve = accountRoute({
+  ...deciding,
+  path: '/v1/auth/device/approve',
+  operationId: 'approveDevice',
+  summary: 'Give a device the token that it asked for.',
+  input: z.strictObject({ user_code: userCodeSchema, policy_id: policyIdSchema }),
+  failures: ['NOT_FOUND', 'TOO_MANY_TOKENS', 'RATE_LIMITED'],
+  async handle({ market, caller, input }) {
+    await requireRoomForToken(market, caller.user.id);
+    const policyId = await chosenPolicy(market.db, caller.org.id, input.policy_id);
+    return decide(market, caller, input.user_code, { status: 'approved', policyId });
+  },
+});
+
+const deny = accountRoute({
+  ...deciding,
+  path: '/v1/auth/device/deny',
+  operationId: 'denyDevice',
+  summary: 'Refuse it.',
+  input: z.strictObject({ user_code: userCodeSchema }),
+  failures: ['NOT_FOUND', 'RATE_LIMITED'],
+  handle: ({ market, caller, input }) => decide(market, caller, input.user_code, { status: 'denied' }),
+});
+
+export const DEVICE_ROUTES = [start, poll, show, approve, deny];

@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import { paginationSchema, successSchema } from '../../registry/base/envelope.ts';
+import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
+import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
+import { searcherOf } from '../../registry/search/search-index.ts';
+import { type FunctionRoute, failureResponse, jsonResponse } from '../platform/http/function-route.ts';
+import { perCatalog } from '../platform/services.ts';
+
+export const searchRoute: FunctionRoute = {
+  spec: {
+    method: 'get',
+    path: '/v1/listings',
+    operationId: 'searchListings',
+    summary: 'Search the active listings.',
+    request: { query: searchParametersSchema },
+    responses: {
+      200: jsonResponse(
+        'One page of results.',
+        successSchema(z.object({ listings: z.array(listingSummarySchema), pagination: paginationSchema })),
+      ),
+      400: failureResponse('A parameter is unknown or has a bad value.'),
+    },
+  },
+  handler(services) {
+    const fromCatalog = perCatalog(services, async (catalog) =>
+      searcherOf((await import('../../registry/search/build-index.ts')).buildSearchIndex(catalog)),
+    );
+    return async (context) => {
+      const query = parseSearchQuery(new URL(context.req.url).searchParams);
+      const search = (await services.storedSearch?.()) ?? (await fromCatalog());
+      return context.body(search(query), 200, { 'Content-Type': 'application/json' });
+    };
+  },
+};

@@ -1,0 +1,112 @@
+import { and, eq, inArray, isNotNull, max } from 'drizzle-orm';
+import pMap from 'p-map';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import { findListing } from '../../../registry/catalog/catalog.ts';
+import type { Desk } from '../../../registry/desk/desk.ts';
+import type { SubmissionView } from '../../../registry/formats/api/selling-views.ts';
+import { listingId } from '../../../registry/formats/packet-names.ts';
+import type { Queries } from '../../platform/database/database.ts';
+import { type Submission, submissions } from '../../platform/database/selling-schema.ts';
+import { logFault } from '../../platform/log.ts';
+import type { Market } from '../../platform/services.ts';
+import { after, MINUTE } from '../../platform/time.ts';
+
+/** Before an admin. */
+export const IN_REVIEW: Submission['status'][] = ['PENDING_REVIEW', 'CHANGES_REQUESTED'];
+/** It may yet be released. */
+export const UNSETTLED: Submission['status'][] = ['SUBMITTING', ...IN_REVIEW, 'MERGED'];
+
+const LOOK_AGAIN_SECONDS = 30 * MINUTE;
+
+export function submissionView(submission: Submission): SubmissionView {
+  const { id, packet, version, status, branch, proposed, validationStatus, findings, comments, createdAt } = submission;
+  return {
+    id: listingId(packet),
+    submission_id: id,
+    name: packet,
+    version,
+    status,
+    pull_request_url: proposed?.pull?.url ?? null,
+    branch,
+    validation_status: validationStatus,
+    findings,
+    review_comments: comments,
+    created_at: createdAt.toISOString(),
+  };
+}
+
+export async function deskOf(market: Market): Promise<Desk> {
+  const desk = await market.openDesk?.((await market.catalog()).settings);
+  if (desk) return desk;
+  throw new PacketryError(
+    'SUBMISSIONS_OFF',
+    'This registry takes no listings over its API.',
+    'Open a pull request, as `packetry publish` does. Its operator can turn this on, for `serve` or Lambda, with review.bot_id and GITHUB_TOKEN.',
+  );
+}
+
+async function isReleased(
+  market: Market,
+  { packet, version, inventorySha256, createdAt }: Submission,
+): Promise<boolean> {
+  const release = findListing(await market.catalog(), packet)?.releases.find(({ last }) => last.version === version);
+  return (
+    release?.record.public_manifest.manifest_sha256 === inventorySha256 && new Date(release.last.time) >= createdAt
+  );
+}
+
+/** A submission as its review and the ledger now have it. */
+export async function refresh(market: Market, submission: Submission): Promise<Submission> {
+  const { id, status, proposed } = submission;
+  if (!proposed || !UNSETTLED.includes(status)) return submission;
+  const { state, comments } =
+    status === 'MERGED'
+      ? { state: status, comments: submission.comments }
+      : await (await deskOf(market)).standing(proposed);
+  const changes = {
+    status: state === 'MERGED' && (await isReleased(market, submission)) ? ('RELEASED' as const) : state,
+    comments,
+    checkAt: after(market.clock(), LOOK_AGAIN_SECONDS),
+  };
+  const [fresh] = await market.db
+    .update(submissions)
+    .set(changes)
+    .where(and(eq(submissions.id, id), inArray(submissions.status, UNSETTLED)))
+    .returning();
+  return fresh ?? submission;
+}
+
+/** For a list. Only a submission that the ledger seems to have released is asked about, so that GitHub is seldom needed. */
+export function listedViews(market: Market, rows: readonly Submission[]): Promise<SubmissionView[]> {
+  const view = async (row: Submission): Promise<SubmissionView> =>
+    submissionView((await isReleased(market, row)) ? await refreshIfPossible(market, row) : row);
+  return pMap(rows, view, { concurrency: 4 });
+}
+
+/** What was last known is still true enough to poll on. */
+export async function refreshIfPossible(market: Market, stored: Submission): Promise<Submission> {
+  return (
+    (await refresh(market, stored).catch((error: unknown) =>
+      logFault(market.log, 'review_unread', error, { id: stored.id }),
+    )) ?? stored
+  );
+}
+
+export function cancelFirst({ id }: Submission, message: string): PacketryError {
+  const url = `/v1/seller/submissions/${id}/cancel`;
+  return new PacketryError(
+    'SUBMISSION_CONFLICT',
+    message,
+    `POST ${url}, and then send any change that you still want.`,
+    { nextActions: [{ method: 'POST', url, description: 'Cancel it.' }] },
+  );
+}
+
+/** It changes whenever a change to the listing reaches review. */
+export async function lastHandedIn(db: Queries, orgId: string, packet: string): Promise<number | null> {
+  const [last] = await db
+    .select({ sequence: max(submissions.sequence) })
+    .from(submissions)
+    .where(and(eq(submissions.orgId, orgId), eq(submissions.packet, packet), isNotNull(submissions.proposed)));
+  return last?.sequence ?? null;
+}

@@ -1,0 +1,109 @@
+import { and, eq, inArray, lte, ne, or } from 'drizzle-orm';
+import pMap from 'p-map';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import { findListing } from '../../../registry/catalog/catalog.ts';
+import type { Queries } from '../../platform/database/database.ts';
+import {
+  submissions,
+  type UploadAsset,
+  type UploadSession,
+  uploadAssets,
+  uploadSessions,
+} from '../../platform/database/selling-schema.ts';
+import { newId } from '../../platform/ids.ts';
+import type { Market } from '../../platform/services.ts';
+import { after } from '../../platform/time.ts';
+import { UNSETTLED } from '../submissions/submission.ts';
+import { UPLOAD_LIMITS } from './upload-limits.ts';
+import { assetsOf } from './upload-session.ts';
+import { UploadedBytes } from './uploaded-bytes.ts';
+
+/** Removes the bytes that no living session of this seller has. */
+export async function forgetBytes(
+  { db, store }: Market,
+  session: UploadSession,
+  assets: readonly UploadAsset[],
+): Promise<void> {
+  const inUse = await db
+    .selectDistinct({ digest: uploadAssets.digest })
+    .from(uploadAssets)
+    .innerJoin(uploadSessions, eq(uploadSessions.id, uploadAssets.sessionId))
+    .where(
+      and(
+        eq(uploadSessions.orgId, session.orgId),
+        eq(uploadSessions.seller, session.seller),
+        ne(uploadSessions.status, 'DISCARDED'),
+      ),
+    );
+  const kept = new Set(inUse.map(({ digest }) => digest));
+  const remove = async (asset: UploadAsset): Promise<void> => {
+    const bytes = new UploadedBytes(store, session, asset);
+    await Promise.all([bytes.removePieces(), store.remove(bytes.stagedKey)]);
+  };
+  await pMap(
+    assets.filter(({ digest }) => !kept.has(digest)),
+    remove,
+    { concurrency: 8 },
+  );
+}
+
+async function isAwaited({ db }: Market, { id }: UploadSession): Promise<boolean> {
+  return (await db.$count(submissions, and(eq(submissions.sessionId, id), inArray(submissions.status, UNSETTLED)))) > 0;
+}
+
+/** Its row stays until its last links have expired, so that what is still sent to them is cleared too. */
+function discarded(now: Date): Pick<UploadSession, 'status' | 'idempotencyKey' | 'expiresAt'> {
+  return { status: 'DISCARDED', idempotencyKey: null, expiresAt: after(now, UPLOAD_LIMITS.link_seconds) };
+}
+
+/** A file that another has replaced still has its links, so it moves to a discarded session of its own. */
+export async function discardAsset(tx: Queries, session: UploadSession, asset: UploadAsset, now: Date): Promise<void> {
+  const sessionId = newId('ups');
+  await tx.insert(uploadSessions).values({ ...session, id: sessionId, ...discarded(now) });
+  await tx.insert(uploadAssets).values({ ...asset, sessionId });
+}
+
+export async function discard(market: Market, session: UploadSession): Promise<void> {
+  if (await isAwaited(market, session))
+    throw new PacketryError(
+      'UPLOAD_STATE_CONFLICT',
+      'A submission waits on these files.',
+      'Cancel the submission first.',
+    );
+  await market.db.update(uploadSessions).set(discarded(market.clock())).where(eq(uploadSessions.id, session.id));
+  await forgetBytes(market, session, await assetsOf(market.db, session));
+}
+
+/** Whether a version that came after it has every file of it, so that staging need hold them no longer. */
+async function isReleased(market: Market, session: UploadSession): Promise<boolean> {
+  const releases = findListing(await market.catalog(), `${session.seller}/${session.slug}`)?.releases ?? [];
+  const later = releases.filter(({ first }) => new Date(first.time) > session.createdAt);
+  const assets = later.length > 0 ? await assetsOf(market.db, session) : [];
+  return later.some(({ record }) => {
+    const released = new Set(record.public_manifest.assets.map(({ content_sha256 }) => content_sha256));
+    return assets.every(({ digest }) => released.has(digest));
+  });
+}
+
+/** Clears the sessions that were abandoned or released. Returns how many. */
+export async function clearUploads(market: Market): Promise<number> {
+  const { db, clock } = market;
+  const now = clock();
+  let cleared = 0;
+  for (const session of await db
+    .select()
+    .from(uploadSessions)
+    .where(or(lte(uploadSessions.expiresAt, now), eq(uploadSessions.status, 'FINALIZED')))) {
+    if (session.status === 'DISCARDED') {
+      await forgetBytes(market, session, await assetsOf(db, session));
+      await db.delete(uploadSessions).where(eq(uploadSessions.id, session.id));
+    } else if (
+      (session.expiresAt <= now || (await isReleased(market, session))) &&
+      !(await isAwaited(market, session))
+    ) {
+      await discard(market, session);
+      cleared++;
+    }
+  }
+  return cleared;
+}

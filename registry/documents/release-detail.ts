@@ -1,0 +1,83 @@
+import * as z from 'zod';
+import { canonicalJson } from '../base/digest.ts';
+import { archiveLinksSchema, openArchives } from '../catalog/archive-links.ts';
+import type { Listing, Release } from '../catalog/catalog.ts';
+import { totalSize } from '../catalog/listing-summary.ts';
+import { downloadUrl } from '../catalog/open-files.ts';
+import { isOpen } from '../formats/pricing.ts';
+import { receiptSchema } from '../formats/stored/entry.ts';
+import { contentsSchema, inventoryItemSchema, publicManifestSchema } from '../formats/stored/record.ts';
+import { attachPayload } from '../ledger/signing.ts';
+import { releaseChanges, releaseChangesSchema } from '../packet/versions/release-changes.ts';
+
+export const freeAccessSchema = z
+  .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })), archives: archiveLinksSchema })
+  .nullable()
+  .describe('How to download it with no account. Null unless it is free and OPEN_PUBLIC.');
+
+export const releaseSummarySchema = z.object({
+  version: z.string(),
+  released_at: z.iso.datetime(),
+  is_current: z.boolean().describe('Whether it is the one chosen by default.'),
+  withdrawn_reason: z.string().nullable(),
+  manifest_sha256: z.string(),
+  asset_count: z.int(),
+  total_size_bytes: z.int(),
+  dataset_row_count: z.int().nullable(),
+  changes: releaseChangesSchema.nullable().describe('Null for the first version.'),
+  ledger_sequence: z.int().describe('The entry of /v1/log that released it.'),
+  url: z.url(),
+});
+export type ReleaseSummary = z.infer<typeof releaseSummarySchema>;
+
+export const releaseDetailSchema = releaseSummarySchema.extend({
+  ...publicManifestSchema.shape,
+  manifest_jws: z.string().describe("A compact JWS whose payload is this version's public manifest."),
+  extension: contentsSchema.shape.extension,
+  public_free_access: freeAccessSchema,
+  review: receiptSchema,
+});
+
+export type ReleaseDetail = z.infer<typeof releaseDetailSchema>;
+
+export function manifestJws({ record }: Release): string {
+  return attachPayload(record.signature, canonicalJson(record.public_manifest));
+}
+
+export function freeAccess(release: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
+  const { offer, public_manifest } = release.record;
+  if (!isOpen(offer)) return null;
+  return {
+    assets: public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })),
+    archives: openArchives(release, siteUrl),
+  };
+}
+
+export function releaseSummary(listing: Listing, release: Release, siteUrl: string): ReleaseSummary {
+  const { version, manifest_sha256, asset_count } = release.record.public_manifest;
+  const before = listing.releases[listing.releases.indexOf(release) - 1];
+  return {
+    version,
+    released_at: release.first.time,
+    is_current: release === listing.current,
+    withdrawn_reason: release.withdrawn ?? (listing.offer.status === 'WITHDRAWN' ? listing.offer.status_reason : null),
+    manifest_sha256,
+    asset_count,
+    total_size_bytes: totalSize(release),
+    dataset_row_count: release.record.contents.row_count,
+    changes: before ? releaseChanges(before.record, release.record) : null,
+    ledger_sequence: release.first.sequence,
+    url: `${siteUrl}/v1/listings/${listing.id}/releases/${version}.json`,
+  };
+}
+
+export function releaseDetail(listing: Listing, release: Release, siteUrl: string): ReleaseDetail {
+  return {
+    ...releaseSummary(listing, release, siteUrl),
+    ...release.record.public_manifest,
+    manifest_jws: manifestJws(release),
+    extension: release.record.contents.extension,
+    public_free_access: freeAccess(release, siteUrl),
+    review: release.first.receipt,
+  };
+}

@@ -1,0 +1,12 @@
+import type { Inspection } from '../../inspect/inspection.ts';
+import type { Described } from './release-changes.ts';
+
+/** What a release says of its files, by path, so that they need not be read again to judge a change around them. */
+export function releasedInspections({ public_manifest, contents }: Described): Map<string, Inspection> {
+  return new Map(
+    public_manifest.assets.flatMap((asset, index) => {
+      const facts = contents.files[index];
+      return facts ? [[asset.original_filename, { ...asset, ...facts, scanner_signals: [], findings: [] }]] : [];
+    }),
+  );
+}

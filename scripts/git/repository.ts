@@ -1,0 +1,111 @@
+import type { FileSource } from '../../registry/base/bytes.ts';
+import { PacketryError } from '../../registry/base/errors.ts';
+import { MIB } from '../../registry/base/limits.ts';
+import type { PacketFile } from '../../registry/packet/packet.ts';
+import { BlobReader } from './blob-reader.ts';
+import { git, streamGit, tryGit } from './run-git.ts';
+
+const LARGEST_BUFFERED = 4 * MIB;
+
+/** What a tree holds under a name. */
+export interface GitEntry {
+  mode: string;
+  id: string;
+}
+
+export function entryType({ mode }: GitEntry): 'file' | 'folder' | 'link' {
+  if (mode === '040000') return 'folder';
+  return mode.startsWith('100') ? 'file' : 'link';
+}
+
+/**
+ * A registry's Git objects. Nothing here looks at the checkout, where attributes and filters may have changed the bytes.
+ * The registry may be a folder inside the repository; paths are from the registry's root.
+ */
+export class Repository {
+  readonly root: string;
+  /** The way from the repository's top to the registry: empty, or ending in a slash. */
+  readonly prefix: string;
+  #blobs: BlobReader | undefined;
+
+  private constructor(root: string, prefix: string) {
+    this.root = root;
+    this.prefix = prefix;
+  }
+
+  static async open(root: string): Promise<Repository> {
+    try {
+      return new Repository(root, await git(root, ['rev-parse', '--show-prefix']));
+    } catch (error) {
+      if (!(error instanceof PacketryError) || !/not a git repository/i.test(error.message)) throw error;
+      throw new PacketryError(
+        'GIT_FAILED',
+        `${root} is not in a Git repository.`,
+        'Run `git init`, and commit the registry. `packetry dev` previews it without Git.',
+      );
+    }
+  }
+
+  /** The commit that a name stands for, if there is one. */
+  commit(name: string): Promise<string | undefined> {
+    return tryGit(this.root, ['rev-parse', '--verify', '--quiet', '--end-of-options', `${name}^{commit}`]);
+  }
+
+  async isAncestor(older: string, newer: string): Promise<boolean> {
+    return (await tryGit(this.root, ['merge-base', '--is-ancestor', older, newer])) !== undefined;
+  }
+
+  /** What a commit has at a path, or `null`. */
+  async entryAt(commit: string, path: string): Promise<GitEntry | null> {
+    const [, mode, id] = /^(\d+) \w+ (\w+)\t/.exec(await git(this.root, ['ls-tree', '-z', commit, '--', path])) ?? [];
+    return mode && id ? { mode, id } : null;
+  }
+
+  /** Makes sure that a commit of a pull request is here, as objects only. Nothing of it is ever checked out. */
+  async fetchPullCommit(number: number, commit: string): Promise<boolean> {
+    // After a force-push the commit is no longer under the pull request's ref, but GitHub may still give it by id.
+    for (const wanted of [`refs/pull/${number}/head`, commit]) {
+      if (await this.commit(commit)) return true;
+      await tryGit(this.root, ['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', 'origin', wanted]);
+    }
+    return (await this.commit(commit)) !== undefined;
+  }
+
+  async fileSource(entry: GitEntry): Promise<FileSource> {
+    return this.#source(entry.id, Number(await git(this.root, ['cat-file', '-s', entry.id])));
+  }
+
+  /** All that lies under an entry. */
+  async files(entry: GitEntry): Promise<PacketFile[]> {
+    if (entryType(entry) !== 'folder') return [this.#toFile('', entry, 0)];
+    const listing = await git(this.root, ['ls-tree', '--full-tree', '-r', '-l', '-z', entry.id]);
+    return [...listing.matchAll(/(\d+) \w+ (\w+) +(\S+)\t([^\0]*)\0/g)].map(([, mode = '', id = '', size, path = '']) =>
+      this.#toFile(path.normalize('NFC'), { mode, id }, Number(size)),
+    );
+  }
+
+  async close(): Promise<void> {
+    await this.#blobs?.close();
+    this.#blobs = undefined;
+  }
+
+  #toFile(path: string, { mode, id }: GitEntry, size: number): PacketFile {
+    if (mode === '120000') return { path, kind: 'symlink' };
+    if (mode === '160000') return { path, kind: 'submodule' };
+    return { path, kind: 'file', executable: mode === '100755', source: this.#source(id, size) };
+  }
+
+  #source(id: string, size: number): FileSource {
+    if (size > LARGEST_BUFFERED) return { size, open: () => streamGit(this.root, ['cat-file', 'blob', id]) };
+    const read = (): Promise<Buffer> => {
+      this.#blobs ??= new BlobReader(this.root);
+      return this.#blobs.read(id, size);
+    };
+    return {
+      size,
+      async *open() {
+        yield await read();
+      },
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import { together } from '../../../registry/base/together.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import { auditOf } from '../../../registry/ledger/ledger.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import { replaceSite } from './output-folder.ts';
+import { startPagefindIndex } from './pagefind-index.ts';
+import type { Renderers } from './renderers.ts';
+import { writeDocuments, writeOpenFiles } from './write-documents.ts';
+import { writePages } from './write-pages.ts';
+
+interface BuildParts {
+  catalog: Catalog;
+  renderers: Renderers;
+  out: string;
+  /** A file of its own, in which it notes what it wrote, so that the next build can keep what has not changed. */
+  memory: string;
+  /** Without it no open file is copied, which suits a site whose functions will answer for them. */
+  store?: ObjectStore;
+  /** Whether many pages are expected. */
+  isLarge?: boolean;
+  onStep?(step: string): void;
+}
+
+/** The pages are rendered from the public JSON, so they can show nothing that it does not. */
+export async function buildSite({
+  catalog,
+  renderers,
+  out,
+  memory,
+  store,
+  isLarge,
+  onStep,
+}: BuildParts): Promise<void> {
+  const mark = { site_url: catalog.siteUrl, ledger_head: catalog.headDigest, audit: auditOf(catalog.log) };
+  const index = await startPagefindIndex(catalog);
+  const site = replaceSite(out, { mark, memory }, async (draft) => {
+    const indexing = index.files.then(async (files) => {
+      if (isLarge) await renderers.startAhead(2);
+      for (const { path, content } of files) draft.put(`/pagefind/${path}`, content);
+    });
+    const documents = writeDocuments(catalog, draft, onStep);
+    const pages = documents.then((sources) => {
+      const ticker = setInterval(() => onStep?.('pages'), 500);
+      return writePages({ catalog, draft, documents: sources, indexing, renderers }).finally(() =>
+        clearInterval(ticker),
+      );
+    });
+    const files = documents.then(() => store && writeOpenFiles(catalog, store, draft, onStep));
+    await together([files, indexing, pages]);
+  });
+  await together([site, index.files]);
+}

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readMarketSettings } from '../../../functions/platform/settings.ts';
+import { badSetting } from '../../../registry/base/environment.ts';
+import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
+import { rivalClaims } from '../../system/claims.ts';
+import type { Invocation, Outcome } from '../../terminal/command.ts';
+import { parseOptions, rootOption } from '../../terminal/options.ts';
+import { openWorkspace, STATE_FOLDER } from '../../workspace/workspace.ts';
+import { claimsFolder, openLocalMarket } from './local-market.ts';
+import { parseOperation } from './operations.ts';
+import { knock, perform } from './operator-door.ts';
+import { servedDesk } from './served-desk.ts';
+import { terminalLog } from './terminal-log.ts';
+
+/** Runs `admin` or `jobs` on DATABASE_URL, or else on the database of `serve`, or if there is none, of a running `dev`. */
+export async function operate(command: 'admin' | 'jobs', invocation: Invocation): Promise<Outcome> {
+  const { args, env, terminal } = invocation;
+  const words = [command, ...args];
+  // A mistake in the words is reported before any database is made.
+  parseOperation(words);
+  const workspace = await openWorkspace(invocation, parseOptions(rootOption, invocation.options).root);
+  const { root, store, environment } = workspace;
+  const settings = readMarketSettings(env);
+
+  const [dev] = settings.databaseUrl ? [] : await rivalClaims(claimsFolder(root, 'dev-database'));
+  const isNew = !settings.databaseUrl && !existsSync(join(root, STATE_FOLDER, 'database'));
+  if (dev && isNew) {
+    terminal.log('This acts on the database of the running `packetry dev`.');
+    return knock(dev, words);
+  }
+  // Otherwise a schedule that lacks the variable would find nothing to do, for ever.
+  if (isNew && settings.stripe)
+    throw badSetting(
+      'Stripe is set up, but DATABASE_URL is not, and there is no built-in database here.',
+      'Give this command the same settings as the server.',
+    );
+  if (!settings.databaseUrl)
+    terminal.log(
+      `DATABASE_URL is not set, so this acts on the built-in database of \`serve\`${dev ? ', not on that of the running `dev`' : ''}.`,
+    );
+
+  const catalog = liveCatalog(store, environment.siteUrl);
+  await catalog();
+  const basics = {
+    catalog,
+    store,
+    clock: () => new Date(),
+    log: terminalLog(terminal),
+    ...servedDesk(workspace),
+  };
+  const opened = await openLocalMarket({ root, name: 'database', basics, settings });
+  if ('rival' in opened) return knock(opened.rival, words);
+  return perform(opened.market, words).finally(opened.market.close);
+}

@@ -1,0 +1,132 @@
+import { loadListing } from '../../../registry/catalog/catalog.ts';
+import { type Finding, formatPlace } from '../../../registry/formats/finding.ts';
+import { type PacketRecord, readRecord } from '../../../registry/formats/stored/record.ts';
+import type { Seller } from '../../../registry/formats/written/seller.ts';
+import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
+import { folderNameFault } from '../../../registry/packet/contract/requirements/layout.ts';
+import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
+import { describePacket, type PacketDescription } from '../../../registry/packet/describe-packet.ts';
+import { type Peer, peerOfListing } from '../../../registry/packet/extensions/dependencies.ts';
+import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
+import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
+import { describeProblems, readSellerFile, readSettingsFile } from '../../../registry/packet/read-config.ts';
+import { versionFault } from '../../../registry/packet/versions/immutability.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import type { Judged } from '../../checking/validate-tree.ts';
+import type { SourceChange } from '../../git/history.ts';
+import { entryType, type GitEntry, type Repository } from '../../git/repository.ts';
+import { lastEntry, type Subject } from '../../git/subjects.ts';
+
+/** What a change would put in the ledger if it were approved, or why it can put nothing there. */
+export type Proposal =
+  | { kind: 'settings'; settings: Settings }
+  | { kind: 'seller'; name: string; seller: Seller }
+  | { kind: 'packet'; judged: Judged; description: PacketDescription }
+  | { kind: 'nothing'; judged?: Judged }
+  | { kind: 'held'; reason: string; judged?: Judged; description?: PacketDescription };
+
+export interface Examination {
+  repository: Repository;
+  state: LedgerState;
+  store: ObjectStore;
+  onProgress?: PacketContext['onProgress'];
+}
+
+const held = (reason: string): Proposal => ({ kind: 'held', reason });
+
+function examineDeletion(subject: Subject, state: LedgerState): Proposal {
+  if (!lastEntry(state, subject)) return { kind: 'nothing' };
+  if (subject.kind === 'packet') {
+    if (state.isTakenDown(subject.name)) return { kind: 'nothing' };
+    return held(
+      'Its folder was deleted, but buyers rely on what was released. Restore it, and set "status: WITHDRAWN" with a status_reason.',
+    );
+  }
+  const isNeeded =
+    subject.kind !== 'seller' ||
+    [...state.packets.keys()].some((name) => name.startsWith(`${subject.seller}/`) && !state.isTakenDown(name));
+  return isNeeded ? held('It was deleted, but released packets depend on it. Restore it.') : { kind: 'nothing' };
+}
+
+function describeRefusal({ status, findings }: Verdict): string {
+  const causes = findings.filter(({ severity, requirement }) =>
+    status === 'STRUCTURAL_VALID' ? requirement === 'MANIFEST_HASHES_PRESENT' : severity === 'error',
+  );
+  const describe = ({ file, line, message, fix, requirement }: Finding): string =>
+    `${formatPlace(file, line)}: ${message} ${fix} (${requirement})`;
+  const more = causes.length > 3 ? [`\`packetry validate\` shows ${causes.length - 3} more.`] : [];
+  return [`It is ${status}.`, ...causes.slice(0, 3).map(describe), ...more].join('\n');
+}
+
+async function examinePacket(
+  { seller, slug, name }: Extract<Subject, { kind: 'packet' }>,
+  entry: GitEntry,
+  settings: Settings,
+  examination: Examination,
+): Promise<Proposal> {
+  const { repository, state, store, onProgress } = examination;
+  const approvedSeller = state.seller(seller)?.seller;
+  const sellerFile = approvedSeller && { value: approvedSeller, problems: [] };
+  let released: Promise<PacketRecord[]> | undefined;
+  const hasReleased = async (digest: string): Promise<boolean> => {
+    released ??= Promise.all(state.deliverable(name).map(({ last }) => readRecord(store, last.record_sha256)));
+    return (await released).some((record) =>
+      record.public_manifest.assets.some((asset) => asset.content_sha256 === digest),
+    );
+  };
+  const findPeer = async (peer: string): Promise<Peer | undefined> =>
+    peerOfListing(await loadListing(peer, state, (digest) => readRecord(store, digest)));
+  const packet = await gatherPacket(
+    { seller, slug, files: await repository.files(entry) },
+    { settings, sellerFile, store, hasReleased, findPeer, onProgress },
+  );
+  const verdict = judgePacket(packet);
+  const judged = { packet, verdict };
+  if (verdict.status === 'DRAFT') return { kind: 'nothing', judged };
+  if (!approvedSeller)
+    return {
+      kind: 'held',
+      judged,
+      reason: `The seller ${seller} is not released yet. It needs a valid, approved packets/${seller}/seller.yaml.`,
+    };
+  if (!STATUSES[verdict.status].releasable) return { kind: 'held', judged, reason: describeRefusal(verdict) };
+
+  const description = describePacket(packet, verdict);
+  const newest = state.latest(name);
+  const reason =
+    newest &&
+    versionFault((await readRecord(store, newest.record_sha256)).public_manifest, description.public_manifest);
+  return reason ? { kind: 'held', judged, description, reason } : { kind: 'packet', judged, description };
+}
+
+/** Validates a change from its Git objects, against the settings and the seller that were last approved. */
+export async function examineChange(
+  { subject, entry }: Pick<SourceChange, 'subject' | 'entry'>,
+  examination: Examination,
+): Promise<Proposal> {
+  const { repository, state } = examination;
+  if (!entry) return examineDeletion(subject, state);
+  if (entry.id === lastEntry(state, subject)?.git_object) return { kind: 'nothing' };
+  if (subject.kind === 'misplaced') return held(`${subject.message} ${subject.fix}`);
+
+  if (subject.kind === 'packet') {
+    const settings = state.registry?.settings;
+    return settings ? examinePacket(subject, entry, settings, examination) : held('packetry.yaml is not released yet.');
+  }
+  if (entryType(entry) !== 'file') return held('It is not a regular file. Replace it with one.');
+  const source = await repository.fileSource(entry);
+  if (subject.kind === 'settings') {
+    const { value, problems } = await readSettingsFile(source);
+    if (value?.review.gate === 'github' && value.review.admins.length === 0) {
+      return held('With the github gate and no admins, nothing could be approved again. Add one to review.admins.');
+    }
+    return value ? { kind: 'settings', settings: value } : held(describeProblems(subject.path, problems).join('\n'));
+  }
+  const nameFault = folderNameFault(subject.seller);
+  if (nameFault) return held(`${nameFault.message} ${nameFault.fix}`);
+  const { value, problems } = await readSellerFile(source);
+  return value
+    ? { kind: 'seller', name: subject.seller, seller: value }
+    : held(describeProblems(subject.path, problems).join('\n'));
+}

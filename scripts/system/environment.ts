@@ -1,0 +1,28 @@
+import { readS3Location, readSiteUrl, variable } from '../../registry/base/environment.ts';
+import { type GitHubEnvironment, readGitHubEnvironment } from '../../registry/github/environment.ts';
+import type { S3Location } from '../../registry/store/s3-location.ts';
+
+/** The settings that are secret, or that differ from one deployment to the next. */
+export interface Environment {
+  siteUrl: string | undefined;
+  /** A place in S3, or a folder. */
+  store: S3Location | string | undefined;
+  deployTarget: S3Location | undefined;
+  signingKey: string | undefined;
+  previousSigningKey: string | undefined;
+  github: GitHubEnvironment;
+}
+
+export function readEnvironment(env: NodeJS.ProcessEnv): Environment {
+  const read = (name: string): string | undefined => variable(env, name);
+  const store = read('PACKETRY_STORE');
+  const target = read('PACKETRY_DEPLOY_TARGET');
+  return {
+    siteUrl: readSiteUrl(env),
+    store: store?.includes('://') ? readS3Location(store, 'PACKETRY_STORE', env) : store,
+    deployTarget: target === undefined ? undefined : readS3Location(target, 'PACKETRY_DEPLOY_TARGET', env),
+    signingKey: read('PACKETRY_SIGNING_KEY'),
+    previousSigningKey: read('PACKETRY_PREVIOUS_SIGNING_KEY'),
+    github: readGitHubEnvironment(env),
+  };
+}

@@ -1,0 +1,51 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
+import { beforeAll, expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { openApiDocument } from '../../../functions/entries/openapi.ts';
+import { runCommand } from '../../support/commands.ts';
+import { temporaryFolder, writeFiles } from '../../support/folders.ts';
+import { SETTINGS } from '../../support/packets.ts';
+
+const out = temporaryFolder();
+const bundle = () => runCommand('bundle', { cwd: out, options: { out } });
+const template = join(out, 'template.yaml');
+
+beforeAll(bundle);
+
+test("AWS's validator finds nothing in the template, but that its two bundles must be uploaded", () => {
+  const engine = new CompositeEngine();
+  const { diagnostics } = engine.validateTemplate(new TemplateFile(template));
+  engine.free();
+  expect(diagnostics.filter(({ severity }) => severity !== 'INFO').map(({ message }) => message)).toEqual(
+    Array(2).fill("This code may only work with 'package' cli command"),
+  );
+  expect(() => parse(readFileSync(template, 'utf8'), { maxAliasCount: 0 })).not.toThrow();
+});
+
+test('CloudFront sends each function to the API, and each file to the site', () => {
+  const { CacheBehaviors } = parse(readFileSync(template, 'utf8')).Resources.Distribution.Properties.DistributionConfig;
+  const patterns = CacheBehaviors.map(({ PathPattern }) => new RegExp(`^${PathPattern.replace('*', '.*')}$`));
+  const misrouted = Object.entries(openApiDocument({ settings: SETTINGS, siteUrl: SETTINGS.url }).paths).filter(
+    ([path, methods]) => {
+      const isFunction = !Object.values(methods)[0].tags.includes('Static');
+      return isFunction !== patterns.some((pattern) => pattern.test(path));
+    },
+  );
+  // The first three are answered by both. The site has the fourth, and the last two are for a store that is a folder.
+  expect(misrouted.map(([path]) => path)).toEqual([
+    '/openapi.json',
+    '/llms.txt',
+    '/v1/meta/capabilities',
+    '/files/{file}',
+    '/v1/objects/{sha256}',
+    '/v1/uploads',
+  ]);
+});
+
+test("it replaces its own output, and nobody else's", async () => {
+  await bundle();
+  writeFiles(out, { 'notes.txt': 'Mine.' });
+  await expect(bundle()).rejects.toThrow('has files that `bundle` did not write');
+});
