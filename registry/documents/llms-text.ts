@@ -4,7 +4,7 @@ import { activeListings, type Catalog, type Listing } from '../catalog/catalog.t
 import { listingSummary } from '../catalog/listing-summary.ts';
 import type { Capabilities } from '../packet/contract/capabilities.ts';
 import { conditionsOf } from '../packet/contract/conditions.ts';
-import { REQUIREMENTS } from '../packet/contract/requirements.ts';
+import { REQUIREMENTS } from '../packet/contract/requirements/sections.ts';
 import { downloadSteps, PURCHASE_STEPS, SELLING_STEPS, WAYS_TO_PAY } from './agent-steps.ts';
 import { META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';

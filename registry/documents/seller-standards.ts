@@ -6,7 +6,7 @@ import { FORMATS } from '../inspect/formats.ts';
 import { FAMILIES, packetKinds } from '../packet/contract/kinds.ts';
 import { POLICY_PATH, POLICY_SHA256, POLICY_TEXT, POLICY_VERSION } from '../packet/contract/policy.ts';
 import { REQUIREMENT_LEVELS } from '../packet/contract/requirement.ts';
-import { REQUIREMENTS, SECTIONS } from '../packet/contract/requirements.ts';
+import { REQUIREMENTS, SECTIONS } from '../packet/contract/requirements/sections.ts';
 import { STATUSES } from '../packet/contract/statuses.ts';
 import { metaRoute } from './static-route.ts';
 

@@ -10,9 +10,9 @@ import {
   type Inspection,
   secretFinding,
   UnreadableContent,
-} from './inspection.ts';
-import type { ReadContext, Reader, Reading } from './reader.ts';
+} from './model/inspection.ts';
 import { READERS } from './readers.ts';
+import type { ReadContext, Reader, Reading } from './reading/reader.ts';
 
 function encodingFinding({ encoding, doubt }: TextVerdict, format: FileFormat): FileFinding[] {
   if (!doubt) return [];

@@ -1,7 +1,7 @@
 import { decodeText, markedEncoding } from '../base/text/encodings.ts';
 import type { FileFormat } from '../formats/vocabularies.ts';
 import { FORMATS, formatOfName } from './formats.ts';
-import type { FileFinding } from './inspection.ts';
+import type { FileFinding } from './model/inspection.ts';
 
 /** What a file's first bytes say that it is. */
 interface Content {

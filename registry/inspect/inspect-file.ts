@@ -5,7 +5,7 @@ import { redactSecrets } from '../base/secrets/secrets.ts';
 import type { CsvSettings } from '../formats/written/csv-settings.ts';
 import { ContentCheck } from './content-check.ts';
 import { identify } from './identify.ts';
-import type { Column, Inspection } from './inspection.ts';
+import type { Column, Inspection } from './model/inspection.ts';
 
 /** Few enough to stay in the processor's cache while each check passes over them. */
 const SLICE_BYTES = 256 * 1024;

@@ -2,8 +2,8 @@ import type { FileFormat } from '../formats/vocabularies.ts';
 import { CsvReader } from './csv/csv-reader.ts';
 import { JsonReader } from './json/json-reader.ts';
 import { ParquetReader } from './parquet/parquet-reader.ts';
-import { PdfReader } from './pdf-reader.ts';
-import type { ReadContext, Reader } from './reader.ts';
+import { PdfReader } from './pdf/pdf-reader.ts';
+import type { ReadContext, Reader } from './reading/reader.ts';
 
 /** For the formats that have a structure to check. They stand apart from `FORMATS`, which the site bundles. */
 export const READERS: Readonly<Partial<Record<FileFormat, (context: ReadContext) => Reader>>> = {

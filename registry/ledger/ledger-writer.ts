@@ -5,7 +5,7 @@ import { type Archives, putRecord, readRecord } from '../formats/stored/record.t
 import type { Seller } from '../formats/written/seller.ts';
 import type { Settings } from '../formats/written/settings.ts';
 import type { PacketDescription } from '../packet/describe-packet.ts';
-import type { Packet } from '../packet/packet.ts';
+import type { Packet } from '../packet/model/packet.ts';
 import { type ObjectStore, putAsset } from '../store/object-store.ts';
 import type { LedgerState } from './ledger-state.ts';
 import { type SigningKey, signDetached } from './signing.ts';

@@ -1,12 +1,12 @@
 import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../formats/stored/record.ts';
 import { withoutValues } from '../inspect/inspect-file.ts';
-import { deliveryFormats } from './delivery-format.ts';
-import { readDictionary } from './dictionary.ts';
 import { evidenceOf } from './evidence.ts';
 import { previewRows } from './gather-packet.ts';
-import { inventoryOf } from './inventory.ts';
 import type { Verdict } from './judge-packet.ts';
-import { type Packet, primaryAssets, rowCount, tablesOf } from './packet.ts';
+import { deliveryFormats } from './model/delivery-format.ts';
+import { readDictionary } from './model/dictionary.ts';
+import { inventoryOf } from './model/inventory.ts';
+import { type Packet, primaryAssets, rowCount, tablesOf } from './model/packet.ts';
 
 /** A record before it is signed. */
 export type PacketDescription = Pick<PacketRecord, 'public_manifest' | 'offer' | 'contents'>;

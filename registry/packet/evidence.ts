@@ -5,9 +5,9 @@ import type { PacketRecord } from '../formats/stored/record.ts';
 import type { EvidenceBucket } from '../formats/vocabularies.ts';
 import { limitationsPlace } from './contract/requirements/freshness.ts';
 import { transformationLogs } from './contract/requirements/provenance.ts';
+import { REQUIREMENTS } from './contract/requirements/sections.ts';
 import { dictionaryReference } from './contract/requirements/structure.ts';
-import { REQUIREMENTS } from './contract/requirements.ts';
-import { PACKETS_FOLDER, type Packet, primaryAssets, rowCount, tablesOf } from './packet.ts';
+import { PACKETS_FOLDER, type Packet, primaryAssets, rowCount, tablesOf } from './model/packet.ts';
 
 type Checks = PacketRecord['contents']['packet_checks'];
 

@@ -8,12 +8,12 @@ import { manifestSchema, type PartialManifest, partialManifestSchema } from '../
 import type { Settings } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
 import { inspectFile } from '../inspect/inspect-file.ts';
-import type { Inspection } from '../inspect/inspection.ts';
+import type { Inspection } from '../inspect/model/inspection.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
 import { EXTENSION_KIND, packetKinds } from './contract/kinds.ts';
 import { type FindPeer, gatherPeers } from './extensions/dependencies.ts';
-import { readExtension } from './extensions/read-extension.ts';
+import { readExtension } from './extensions/survey/read-extension.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
 import {
   type Asset,
@@ -23,9 +23,9 @@ import {
   type Packet,
   type PacketFolder,
   sizeOfAssets,
-} from './packet.ts';
+} from './model/packet.ts';
+import { isReadme, selectAssets } from './model/select-assets.ts';
 import type { SellerFile } from './read-config.ts';
-import { isReadme, selectAssets } from './select-assets.ts';
 
 export interface PacketContext {
   settings: Settings;

@@ -5,8 +5,8 @@ import { type DocumentProblem, type FieldPath, formatPath } from '../base/yaml/d
 import type { Finding, RequirementId } from '../formats/finding.ts';
 import type { ValidationStatus } from '../formats/vocabularies.ts';
 import type { Problem, Requirement } from './contract/requirement.ts';
-import { REQUIREMENTS } from './contract/requirements.ts';
-import { MANIFEST_FILE, PACKETS_FOLDER, type Packet } from './packet.ts';
+import { REQUIREMENTS } from './contract/requirements/sections.ts';
+import { MANIFEST_FILE, PACKETS_FOLDER, type Packet } from './model/packet.ts';
 
 export interface Verdict {
   status: ValidationStatus;

@@ -2,7 +2,7 @@ import { lstat, mkdir, realpath, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import * as z from 'zod';
 import { PacketryError, undefinedIfMissing } from '../../registry/base/errors.ts';
-import { leavesFolder } from '../../registry/packet/packet.ts';
+import { leavesFolder } from '../../registry/packet/model/packet.ts';
 import { homeFolder } from '../client/credentials.ts';
 import type { Invocation } from '../terminal/command.ts';
 import { parseOptions } from '../terminal/options.ts';

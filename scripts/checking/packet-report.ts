@@ -1,8 +1,8 @@
 import type { Finding } from '../../registry/formats/finding.ts';
 import type { ValidationStatus } from '../../registry/formats/vocabularies.ts';
-import { inventoryOf } from '../../registry/packet/inventory.ts';
 import type { Verdict } from '../../registry/packet/judge-packet.ts';
-import type { Packet } from '../../registry/packet/packet.ts';
+import { inventoryOf } from '../../registry/packet/model/inventory.ts';
+import type { Packet } from '../../registry/packet/model/packet.ts';
 import type { Subject } from '../git/subjects.ts';
 
 /** One of `validate`'s `data.packets`. */

@@ -6,7 +6,7 @@ import { sellerIn, slugIn } from '../../registry/formats/packet-names.ts';
 import { type Peer, peerOf } from '../../registry/packet/extensions/dependencies.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
-import { isOpenPacket, MANIFEST_FILE, type Packet } from '../../registry/packet/packet.ts';
+import { isOpenPacket, MANIFEST_FILE, type Packet } from '../../registry/packet/model/packet.ts';
 import type { Subject } from '../git/subjects.ts';
 import type { WorkingTree } from '../workspace/working-tree.ts';
 

@@ -13,7 +13,7 @@ import {
 } from '../../registry/formats/api/selling-views.ts';
 import { formatPlace } from '../../registry/formats/finding.ts';
 import { isLoopback } from '../../registry/formats/site-address.ts';
-import { type Asset, assetSize, type Packet } from '../../registry/packet/packet.ts';
+import { type Asset, assetSize, type Packet } from '../../registry/packet/model/packet.ts';
 import { networkCause, type RegistryClient } from './registry-client.ts';
 
 const SESSIONS = '/v1/packet-upload-sessions';

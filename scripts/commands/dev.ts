@@ -10,7 +10,7 @@ import { shellWord } from '../../registry/base/text/shell-words.ts';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
-import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { packetLines } from '../checking/findings-report.ts';
 import { buildSite } from '../operator/build/build-site.ts';
 import { Renderers } from '../operator/build/renderers.ts';

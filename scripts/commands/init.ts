@@ -5,7 +5,7 @@ import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome, titleCase } from '../../registry/base/phrases.ts';
 import { slugOf } from '../../registry/formats/fields.ts';
 import { repositoryNameSchema } from '../../registry/formats/written/settings.ts';
-import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { git, identityFlags, tryGit } from '../git/run-git.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';

@@ -9,7 +9,7 @@ import { yamlEntry } from '../../registry/base/yaml/edit-yaml.ts';
 import { quote } from '../../registry/base/yaml/spellings.ts';
 import { normalizeSiteUrl } from '../../registry/formats/site-address.ts';
 import { sellerSchema } from '../../registry/formats/written/seller.ts';
-import { packetFolder, sellerPath } from '../../registry/packet/packet.ts';
+import { packetFolder, sellerPath } from '../../registry/packet/model/packet.ts';
 import { packetReport } from '../checking/packet-report.ts';
 import { type DraftReport, draftLines } from '../seller/draft-report.ts';
 import { type Assignment, type Drafted, draftPacket } from '../seller/drafting/draft-packet.ts';

@@ -6,7 +6,7 @@ import { listingId } from '../../registry/formats/packet-names.ts';
 import { normalizeSiteUrl } from '../../registry/formats/site-address.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../../registry/packet/contract/policy.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
-import { packetFolder, sizeOfAssets } from '../../registry/packet/packet.ts';
+import { packetFolder, sizeOfAssets } from '../../registry/packet/model/packet.ts';
 import { packetLines } from '../checking/findings-report.ts';
 import { packetReport } from '../checking/packet-report.ts';
 import { Connections } from '../client/connections.ts';

@@ -6,7 +6,7 @@ import { Ledger } from '../../registry/ledger/ledger.ts';
 import type { LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
 import { rehearse } from '../../registry/ledger/rehearsal.ts';
 import { readSigningKey } from '../../registry/ledger/signing.ts';
-import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { Repository } from '../git/repository.ts';
 import { tryGit } from '../git/run-git.ts';
 import { reviewGate } from '../operator/gate/gate.ts';

@@ -1,5 +1,5 @@
 import { PacketryError } from '../../registry/base/errors.ts';
-import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { entryType, type GitEntry, type Repository } from './repository.ts';
 import { git } from './run-git.ts';
 import { compareSubjects, type Subject, subjectOf } from './subjects.ts';

@@ -1,7 +1,7 @@
 import type { FileSource } from '../../registry/base/bytes.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { MIB } from '../../registry/base/limits.ts';
-import type { PacketFile } from '../../registry/packet/packet.ts';
+import type { PacketFile } from '../../registry/packet/model/packet.ts';
 import { BlobReader } from './blob-reader.ts';
 import { git, streamGit, tryGit } from './run-git.ts';
 

@@ -3,7 +3,7 @@ import { isLitter } from '../../registry/formats/file-names.ts';
 import type { EntryOf } from '../../registry/formats/stored/entry.ts';
 import type { LedgerState } from '../../registry/ledger/ledger-state.ts';
 import { isManifestLike } from '../../registry/packet/contract/requirements/layout.ts';
-import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SELLER_FILE, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 
 /** A thing that is reviewed and released as one. `path` is from the registry's root, and `name` is what people call it. */
 export type Subject = { path: string; name: string } & (

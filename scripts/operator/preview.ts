@@ -8,7 +8,7 @@ import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../registry/packet/describe-packet.ts';
 import type { PacketContext } from '../../registry/packet/gather-packet.ts';
-import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER } from '../../registry/packet/model/packet.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { misplacedReport, type PacketReport, packetReport } from '../checking/packet-report.ts';
 import { type Judged, judgeOnDisk } from '../checking/validate-tree.ts';

@@ -1,6 +1,6 @@
 import { count, formatBytes, formatNumber, shorten } from '../../registry/base/phrases.ts';
 import { delimiterName } from '../../registry/inspect/csv/csv-dialect.ts';
-import type { Column, Inspection } from '../../registry/inspect/inspection.ts';
+import type { Column, Inspection } from '../../registry/inspect/model/inspection.ts';
 import { findingLines } from '../checking/findings-report.ts';
 import { columns, plain } from '../terminal/layout.ts';
 import type { Terminal } from '../terminal/terminal.ts';

@@ -1,6 +1,6 @@
 import { count, formatBytes, formatPrice, listSome } from '../../registry/base/phrases.ts';
 import type { Proposed } from '../../registry/desk/desk.ts';
-import { sizeOfAssets } from '../../registry/packet/packet.ts';
+import { sizeOfAssets } from '../../registry/packet/model/packet.ts';
 import { columns, plain } from '../terminal/layout.ts';
 import { CHECK_MARK } from './drafting/manifest-text.ts';
 import { committedFiles } from './publishing/hand-in.ts';

@@ -1,6 +1,6 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { together } from '../../registry/base/together.ts';
-import { PACKETS_FOLDER } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER } from '../../registry/packet/model/packet.ts';
 import { Repository } from '../git/repository.ts';
 import { git, tryGit } from '../git/run-git.ts';
 

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { PacketryError } from '../../registry/base/errors.ts';
-import { SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 
 export function nearestRegistry(from: string): string | undefined {
   if (existsSync(join(from, SETTINGS_FILE))) return from;

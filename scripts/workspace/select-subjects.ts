@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { PacketryError } from '../../registry/base/errors.ts';
-import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { distinctSubjects, type Subject, subjectOf } from '../git/subjects.ts';
 import { subjectsUnder } from './working-tree.ts';
 

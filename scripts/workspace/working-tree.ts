@@ -9,7 +9,7 @@ import {
   type PacketFolder,
   SELLER_FILE,
   SETTINGS_FILE,
-} from '../../registry/packet/packet.ts';
+} from '../../registry/packet/model/packet.ts';
 import { readSellerFile, type SellerFile } from '../../registry/packet/read-config.ts';
 import { tryGit } from '../git/run-git.ts';
 import { type Subject, subjectOf } from '../git/subjects.ts';

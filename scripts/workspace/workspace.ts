@@ -3,7 +3,7 @@ import { join, relative, resolve, sep } from 'node:path';
 import { diskSource } from '../../registry/base/bytes.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import type { Settings } from '../../registry/formats/written/settings.ts';
-import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { describeProblems, readSettingsFile } from '../../registry/packet/read-config.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';

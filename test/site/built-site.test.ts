@@ -7,7 +7,7 @@ import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { LIMITS } from '../../registry/base/limits.ts';
-import { REQUIREMENTS } from '../../registry/packet/contract/requirements.ts';
+import { REQUIREMENTS } from '../../registry/packet/contract/requirements/sections.ts';
 import { withAttacks } from '../support/attack.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';

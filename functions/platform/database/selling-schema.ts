@@ -16,7 +16,7 @@ import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from '../../../registry/formats/
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { type AssetRole, PACKET_TYPES } from '../../../registry/formats/vocabularies.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
-import type { Inspection } from '../../../registry/inspect/inspection.ts';
+import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { PROCESSORS } from '../../money/payments/payments.ts';
 import { moment, organizations } from './account-schema.ts';
 

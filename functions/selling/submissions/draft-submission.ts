@@ -13,14 +13,14 @@ import {
   partialManifestSchema,
 } from '../../../registry/formats/written/manifest.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
-import type { Inspection } from '../../../registry/inspect/inspection.ts';
+import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
 import { peerOfListing } from '../../../registry/packet/extensions/dependencies.ts';
 import { gatherPacket } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
-import { MANIFEST_FILE, type Packet, type PacketFile } from '../../../registry/packet/packet.ts';
-import { impliedRole } from '../../../registry/packet/select-assets.ts';
+import { MANIFEST_FILE, type Packet, type PacketFile } from '../../../registry/packet/model/packet.ts';
+import { impliedRole } from '../../../registry/packet/model/select-assets.ts';
 import { versionFault } from '../../../registry/packet/versions/immutability.ts';
 import { proposeVersion } from '../../../registry/packet/versions/propose-version.ts';
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';

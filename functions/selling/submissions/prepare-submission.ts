@@ -7,7 +7,7 @@ import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
-import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { readSellerFile } from '../../../registry/packet/read-config.ts';
 import type { Organization } from '../../platform/database/account-schema.ts';
 import { type Submission, submissions, uploadSessions } from '../../platform/database/selling-schema.ts';

@@ -6,7 +6,7 @@ import { findListing } from '../../../registry/catalog/catalog.ts';
 import { signClaim } from '../../../registry/desk/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../../registry/desk/desk.ts';
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
-import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import type { Organization } from '../../platform/database/account-schema.ts';
 import { only } from '../../platform/database/database.ts';

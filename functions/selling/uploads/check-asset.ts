@@ -1,7 +1,7 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { inspectFile, withoutValues } from '../../../registry/inspect/inspect-file.ts';
-import type { Inspection } from '../../../registry/inspect/inspection.ts';
+import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { type ObjectStore, storedSource, verified } from '../../../registry/store/object-store.ts';
 import type { UploadAsset, UploadSession } from '../../platform/database/selling-schema.ts';
 import { UploadedBytes } from './uploaded-bytes.ts';

@@ -3,7 +3,7 @@ import { compareBytes } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { typeOfFiles } from '../../../registry/packet/extensions/skill-file.ts';
-import { inventoryOfAssets } from '../../../registry/packet/inventory.ts';
+import { inventoryOfAssets } from '../../../registry/packet/model/inventory.ts';
 import { only } from '../../platform/database/database.ts';
 import {
   type UploadAsset,

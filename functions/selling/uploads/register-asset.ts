@@ -8,7 +8,7 @@ import type { uploadTicketSchema } from '../../../registry/formats/api/selling-v
 import { pathFault } from '../../../registry/formats/file-names.ts';
 import { ASSET_ROLES, FILE_FORMATS } from '../../../registry/formats/vocabularies.ts';
 import { csvSettingsSchema } from '../../../registry/formats/written/csv-settings.ts';
-import { MANIFEST_FILE } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import { only, type Queries } from '../../platform/database/database.ts';

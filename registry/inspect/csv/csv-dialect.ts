@@ -1,5 +1,5 @@
 import type { CsvSettings } from '../../formats/written/csv-settings.ts';
-import { contentNote, type FileFinding } from '../inspection.ts';
+import { contentNote, type FileFinding } from '../model/inspection.ts';
 import { mode, sampleRows } from './csv-sample.ts';
 import { detectDelimiter } from './detect-delimiter.ts';
 import { detectHeader } from './detect-header.ts';

@@ -1,10 +1,10 @@
 import { MIB } from '../../base/limits.ts';
 import { count, formatNumber, listSome } from '../../base/phrases.ts';
 import type { ByteWindow } from '../../base/text/byte-window.ts';
-import { contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
-import type { ReadContext, Reader, Reading } from '../reader.ts';
-import { spellingNotes } from '../spelling-notes.ts';
-import { Table } from '../table.ts';
+import { contentNote, type FileFinding, UnreadableContent } from '../model/inspection.ts';
+import type { ReadContext, Reader, Reading } from '../reading/reader.ts';
+import { spellingNotes } from '../table/spelling-notes.ts';
+import { Table } from '../table/table.ts';
 import { type CsvDialect, settleDialect } from './csv-dialect.ts';
 import { type CsvRow, CsvScanner } from './csv-scanner.ts';
 import { isEmptyRow, opensFooter, repeats } from './odd-rows.ts';

@@ -1,4 +1,4 @@
-import { UnreadableContent } from '../inspection.ts';
+import { UnreadableContent } from '../model/inspection.ts';
 import { CsvScanner } from './csv-scanner.ts';
 
 const SAMPLE_ROWS = 200;

@@ -1,9 +1,9 @@
 import { LIMITS, MIB } from '../../base/limits.ts';
 import { formatNumber } from '../../base/phrases.ts';
 import { type ByteView, type ByteWindow, findByte, fourTimes } from '../../base/text/byte-window.ts';
-import { isBlank } from '../cell-text.ts';
-import { UnreadableContent } from '../inspection.ts';
-import { UnscannedBytes } from '../unscanned-bytes.ts';
+import { UnreadableContent } from '../model/inspection.ts';
+import { UnscannedBytes } from '../reading/unscanned-bytes.ts';
+import { isBlank } from '../table/cell-text.ts';
 
 const QUOTE = 0x22;
 const LF = 0x0a;

@@ -1,6 +1,6 @@
 import { count } from '../../base/phrases.ts';
-import { CELL, classifyText } from '../cell-text.ts';
-import { contentNote, type FileFinding } from '../inspection.ts';
+import { contentNote, type FileFinding } from '../model/inspection.ts';
+import { CELL, classifyText } from '../table/cell-text.ts';
 import { mode, type SampleRow } from './csv-sample.ts';
 
 const MOST_TITLE_ROWS = 20;

@@ -1,4 +1,4 @@
-import { isBlank } from '../cell-text.ts';
+import { isBlank } from '../table/cell-text.ts';
 import type { CsvRow } from './csv-scanner.ts';
 
 export function isEmptyRow({ bytes, starts, ends, width }: CsvRow): boolean {

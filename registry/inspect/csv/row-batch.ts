@@ -1,5 +1,5 @@
-import { isBlank } from '../cell-text.ts';
-import type { Table } from '../table.ts';
+import { isBlank } from '../table/cell-text.ts';
+import type { Table } from '../table/table.ts';
 import type { CsvRow } from './csv-scanner.ts';
 
 const BATCH_ROWS = 256;

@@ -1,8 +1,8 @@
 import { digestOf } from '../../base/digest.ts';
 import { type ByteView, viewOf } from '../../base/text/byte-window.ts';
-import { CELL, classified, classifyDay, classifyNumber } from '../cell-text.ts';
-import type { ColumnProfile } from '../column-profile.ts';
-import type { Table } from '../table.ts';
+import { CELL, classified, classifyDay, classifyNumber } from '../table/cell-text.ts';
+import type { ColumnProfile } from '../table/column-profile.ts';
+import type { Table } from '../table/table.ts';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;

@@ -1,8 +1,8 @@
 import type { ByteView } from '../../base/text/byte-window.ts';
-import { contentError, contentNote, type FileFinding, UnreadableContent } from '../inspection.ts';
-import type { ReadContext, Reader, Reading } from '../reader.ts';
-import { spellingNotes } from '../spelling-notes.ts';
-import { Table } from '../table.ts';
+import { contentError, contentNote, type FileFinding, UnreadableContent } from '../model/inspection.ts';
+import type { ReadContext, Reader, Reading } from '../reading/reader.ts';
+import { spellingNotes } from '../table/spelling-notes.ts';
+import { Table } from '../table/table.ts';
 import { JsonColumns } from './json-columns.ts';
 import { type JsonLayout, JsonScanner } from './json-scanner.ts';
 

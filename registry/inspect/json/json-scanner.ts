@@ -1,8 +1,8 @@
 import { LIMITS, MIB } from '../../base/limits.ts';
 import type { ByteView } from '../../base/text/byte-window.ts';
-import { UnreadableContent } from '../inspection.ts';
-import { tooManyColumns } from '../table.ts';
-import { UnscannedBytes } from '../unscanned-bytes.ts';
+import { UnreadableContent } from '../model/inspection.ts';
+import { UnscannedBytes } from '../reading/unscanned-bytes.ts';
+import { tooManyColumns } from '../table/table.ts';
 import { INCOMPLETE, INVALID, skipScalar } from './json-tokens.ts';
 
 const LF = 0x0a;

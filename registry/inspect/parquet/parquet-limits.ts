@@ -1,7 +1,7 @@
 import { type AsyncBuffer, type FileMetaData, parquetSchema } from 'hyparquet';
 import { LIMITS, MIB } from '../../base/limits.ts';
 import { formatNumber } from '../../base/phrases.ts';
-import { UnreadableContent } from '../inspection.ts';
+import { UnreadableContent } from '../model/inspection.ts';
 import { checkPage, chunksOf, readPages } from './parquet-pages.ts';
 
 const { max_parquet_column_chunk_bytes: CHUNK_BYTES, max_parquet_column_chunk_values: CHUNK_VALUES } = LIMITS;

@@ -7,7 +7,7 @@ import { decompressPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel, getTreePath } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { compressors } from 'hyparquet-compressors';
-import { UnreadableContent } from '../inspection.ts';
+import { UnreadableContent } from '../model/inspection.ts';
 
 /** Writers fill up a page's last run, some to a whole block. */
 const RUN_PADDING = 2 ** 16;

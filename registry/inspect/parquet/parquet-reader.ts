@@ -5,10 +5,10 @@ import { shorten } from '../../base/phrases.ts';
 import { SecretScanner } from '../../base/secrets/secrets.ts';
 import { viewOf } from '../../base/text/byte-window.ts';
 import type { ColumnType } from '../../formats/vocabularies.ts';
-import { CELL, classified, classifyDay } from '../cell-text.ts';
-import { secretFinding, UnreadableContent } from '../inspection.ts';
-import type { ReadContext, Reader, Reading } from '../reader.ts';
-import { Table } from '../table.ts';
+import { secretFinding, UnreadableContent } from '../model/inspection.ts';
+import type { ReadContext, Reader, Reading } from '../reading/reader.ts';
+import { CELL, classified, classifyDay } from '../table/cell-text.ts';
+import { Table } from '../table/table.ts';
 import { declaredType, lengthOfValues, valueText } from './parquet-values.ts';
 import { withRandomAccess } from './random-access.ts';
 

@@ -1,7 +1,7 @@
 import type { SchemaTree } from 'hyparquet';
 import { LIMITS, MIB } from '../../base/limits.ts';
 import type { ColumnType } from '../../formats/vocabularies.ts';
-import { UnreadableContent } from '../inspection.ts';
+import { UnreadableContent } from '../model/inspection.ts';
 
 /** A column's type, from the file's own schema. */
 export function declaredType({ element, children }: SchemaTree): ColumnType {

@@ -1,6 +1,6 @@
 import { countLineEnds } from '../../base/text/lines.ts';
 import type { FieldPath } from '../../base/yaml/document.ts';
-import type { Packet } from '../packet.ts';
+import type { Packet } from '../model/packet.ts';
 import type { Place } from './requirement.ts';
 
 /** A piece of what the seller wrote for buyers. */

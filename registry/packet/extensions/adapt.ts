@@ -6,12 +6,12 @@ import { sellerIn, slugIn } from '../../formats/packet-names.ts';
 import type { Dependency } from '../../formats/stored/extension-facts.ts';
 import type { PublicManifest } from '../../formats/stored/record.ts';
 import type { Target } from '../../formats/vocabularies.ts';
-import { normalizePath } from '../packet.ts';
+import { normalizePath } from '../model/packet.ts';
 import { pluginName } from './claude-names.ts';
 import { ownDependency } from './dependencies.ts';
 import { isStrict, readFrontMatter } from './front-matter.ts';
+import { CLAUDE_MANIFEST, PLUGIN_HOSTS } from './plugin-hosts.ts';
 import { isSkillFile, SKILL_FILE, skillFileOf } from './skill-file.ts';
-import { CLAUDE_MANIFEST, PLUGIN_HOSTS } from './survey/plugin-hosts.ts';
 
 /** A release whose files can be read, from the store or from a download. */
 export interface ReleaseFiles {

@@ -3,7 +3,7 @@ import { pathFault } from '../../formats/file-names.ts';
 import { slugIn } from '../../formats/packet-names.ts';
 import type { PublicManifest } from '../../formats/stored/record.ts';
 import type { Target } from '../../formats/vocabularies.ts';
-import { leavesFolder, normalizePath } from '../packet.ts';
+import { leavesFolder, normalizePath } from '../model/packet.ts';
 import { GENERIC_FOLDER, TOOLS } from './tools.ts';
 
 const TOOL_FOLDERS = ['.agents', ...Object.values(TOOLS).flatMap(({ marker }) => marker ?? [])];

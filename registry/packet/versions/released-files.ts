@@ -1,4 +1,4 @@
-import type { Inspection } from '../../inspect/inspection.ts';
+import type { Inspection } from '../../inspect/model/inspection.ts';
 import type { Described } from './release-changes.ts';
 
 /** What a release says of its files, by path, so that they need not be read again to judge a change around them. */

@@ -2,7 +2,7 @@ import { digestOfStream } from '../../../registry/base/bytes.ts';
 import { type BotClaim, readClaim } from '../../../registry/desk/bot-claim.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
-import { MANIFEST_FILE } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { sellerAt } from '../../git/committed-config.ts';
 import { entryType, type Repository } from '../../git/repository.ts';

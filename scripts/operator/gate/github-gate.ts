@@ -3,7 +3,7 @@ import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { GitHub } from '../../../registry/github/github.ts';
 import { type Pull, standingReviews } from '../../../registry/github/pull-requests.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { SETTINGS_FILE } from '../../../registry/packet/packet.ts';
+import { SETTINGS_FILE } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Authority } from '../../checking/ownership.ts';
 import { sellerAt, settingsAt } from '../../git/committed-config.ts';

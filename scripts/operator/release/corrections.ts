@@ -1,7 +1,7 @@
 import { readDocument } from '../../../registry/base/yaml/read-document.ts';
 import { manifestSchema, partialManifestSchema } from '../../../registry/formats/written/manifest.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { MANIFEST_FILE } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import type { SourceChange } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
 import { lastEntry } from '../../git/subjects.ts';

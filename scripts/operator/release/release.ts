@@ -2,7 +2,7 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import type { Approval, LedgerWriter } from '../../../registry/ledger/ledger-writer.ts';
-import { SETTINGS_FILE } from '../../../registry/packet/packet.ts';
+import { SETTINGS_FILE } from '../../../registry/packet/model/packet.ts';
 import type { SourceChange } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
 import { tryGit } from '../../git/run-git.ts';

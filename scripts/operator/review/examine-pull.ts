@@ -5,7 +5,7 @@ import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import { rehearse } from '../../../registry/ledger/rehearsal.ts';
-import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/packet.ts';
+import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { type Authority, ownershipFault } from '../../checking/ownership.ts';
 import { sellerAt } from '../../git/committed-config.ts';

@@ -4,7 +4,7 @@ import { COMPONENT_KINDS } from '../../../registry/formats/stored/extension-fact
 import { publicAssets } from '../../../registry/formats/stored/record.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import { COMPONENT_LABELS, TOOLS } from '../../../registry/packet/extensions/tools.ts';
-import type { Packet } from '../../../registry/packet/packet.ts';
+import type { Packet } from '../../../registry/packet/model/packet.ts';
 import { columnsOf, differences, filesOf } from '../../../registry/packet/versions/release-changes.ts';
 import { code } from './comment-text.ts';
 

@@ -3,7 +3,7 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
 import { formatOfName } from '../../../registry/inspect/formats.ts';
-import { impliedRole } from '../../../registry/packet/select-assets.ts';
+import { impliedRole } from '../../../registry/packet/model/select-assets.ts';
 import type { Draft } from './draft.ts';
 
 /** More files than this, of one folder, ending and role, get one entry. */

@@ -1,7 +1,7 @@
 import { COLUMN_TYPES } from '../../../registry/formats/vocabularies.ts';
-import type { Column } from '../../../registry/inspect/inspection.ts';
-import { columnKey, fitsType } from '../../../registry/packet/dictionary.ts';
-import { type Asset, type Packet, primaryAssets } from '../../../registry/packet/packet.ts';
+import type { Column } from '../../../registry/inspect/model/inspection.ts';
+import { columnKey, fitsType } from '../../../registry/packet/model/dictionary.ts';
+import { type Asset, type Packet, primaryAssets } from '../../../registry/packet/model/packet.ts';
 import type { DeclaredField, Draft } from './draft.ts';
 
 /** Past this many, columns that nothing is said of are left to be derived, so that the manifest stays readable. */

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { quote } from '../../../registry/base/yaml/spellings.ts';
 import { folderNameFault } from '../../../registry/packet/contract/requirements/layout.ts';
-import { PACKETS_FOLDER } from '../../../registry/packet/packet.ts';
+import { PACKETS_FOLDER } from '../../../registry/packet/model/packet.ts';
 import { findMarketplace, type Marketplace, readMarketplace } from './marketplace.ts';
 import { isInside, readFolder, type Source } from './source.ts';
 import { inTheWay, objectionTo } from './write-draft.ts';

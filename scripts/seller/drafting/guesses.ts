@@ -2,9 +2,9 @@ import { count, listSome, shorten } from '../../../registry/base/phrases.ts';
 import { readmeTokens, textOf } from '../../../registry/base/readme-tokens.ts';
 import { slugIn } from '../../../registry/formats/packet-names.ts';
 import { EXTENSION_KIND, packetKinds } from '../../../registry/packet/contract/kinds.ts';
-import { columnKey } from '../../../registry/packet/dictionary.ts';
 import { readFrontMatter } from '../../../registry/packet/extensions/front-matter.ts';
-import { isExtension, type Packet, primaryAssets, rowCount, tablesOf } from '../../../registry/packet/packet.ts';
+import { columnKey } from '../../../registry/packet/model/dictionary.ts';
+import { isExtension, type Packet, primaryAssets, rowCount, tablesOf } from '../../../registry/packet/model/packet.ts';
 import type { Draft } from './draft.ts';
 
 /** By the columns that each general kind tends to have: one of each group. */

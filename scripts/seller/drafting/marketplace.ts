@@ -6,9 +6,9 @@ import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { decodeText } from '../../../registry/base/text/encodings.ts';
 import { slugOf } from '../../../registry/formats/fields.ts';
-import { CLAUDE_CODE, CLAUDE_MANIFEST } from '../../../registry/packet/extensions/survey/plugin-hosts.ts';
-import { normalizePath } from '../../../registry/packet/packet.ts';
-import { impliedRole } from '../../../registry/packet/select-assets.ts';
+import { CLAUDE_CODE, CLAUDE_MANIFEST } from '../../../registry/packet/extensions/plugin-hosts.ts';
+import { normalizePath } from '../../../registry/packet/model/packet.ts';
+import { impliedRole } from '../../../registry/packet/model/select-assets.ts';
 import { readSmallFile } from '../../system/small-file.ts';
 import { looseList, looseText, parseDescriptor, unreadable } from './importers/loose-values.ts';
 import { isInside, readFolder, type Source } from './source.ts';

@@ -6,7 +6,7 @@ import { LIMITS } from '../../../registry/base/limits.ts';
 import { formatNumber } from '../../../registry/base/phrases.ts';
 import { decodeText } from '../../../registry/base/text/encodings.ts';
 import { isLitter, pathFault } from '../../../registry/formats/file-names.ts';
-import { MANIFEST_FILE } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import { unzip } from './unzip.ts';
 
 export interface SourceFile {

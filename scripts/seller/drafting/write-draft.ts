@@ -1,7 +1,7 @@
 import { chmod, constants, copyFile, mkdir, mkdtemp, readdir, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors.ts';
-import { MANIFEST_FILE, packetFolder } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE, packetFolder } from '../../../registry/packet/model/packet.ts';
 import { removeFolder } from '../../system/remove-folder.ts';
 import { stateFolder } from '../../workspace/workspace.ts';
 import type { Draft } from './draft.ts';

@@ -2,7 +2,7 @@ import { realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
-import { PACKETS_FOLDER } from '../../../registry/packet/packet.ts';
+import { PACKETS_FOLDER } from '../../../registry/packet/model/packet.ts';
 import { changedPaths } from '../../workspace/changed-paths.ts';
 import { selectSubjects } from '../../workspace/select-subjects.ts';
 import { isInside } from '../drafting/source.ts';

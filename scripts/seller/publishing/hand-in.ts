@@ -9,7 +9,7 @@ import { GitHubDesk } from '../../../registry/desk/github-desk.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import type { CommitFile } from '../../../registry/github/git-data.ts';
 import { GitHub, ownId } from '../../../registry/github/github.ts';
-import { MANIFEST_FILE, type Packet, packetFolder, sellerPath } from '../../../registry/packet/packet.ts';
+import { MANIFEST_FILE, type Packet, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { readSellerFile } from '../../../registry/packet/read-config.ts';
 import { ownershipFault } from '../../checking/ownership.ts';
 import { Repository } from '../../git/repository.ts';

@@ -7,7 +7,7 @@ import { isFatal } from '../../../registry/base/yaml/document.ts';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
 import type { Settings } from '../../../registry/formats/written/settings.ts';
-import type { Inspection } from '../../../registry/inspect/inspection.ts';
+import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket } from '../../../registry/packet/judge-packet.ts';
 import {
@@ -16,7 +16,7 @@ import {
   type Packet,
   type PacketFile,
   packetFolder,
-} from '../../../registry/packet/packet.ts';
+} from '../../../registry/packet/model/packet.ts';
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import { releasedInspections } from '../../../registry/packet/versions/released-files.ts';
 import { type Judged, peerOnDisk } from '../../checking/validate-tree.ts';

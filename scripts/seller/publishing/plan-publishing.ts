@@ -1,6 +1,6 @@
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
-import type { Asset, Packet } from '../../../registry/packet/packet.ts';
+import type { Asset, Packet } from '../../../registry/packet/model/packet.ts';
 import { proposeVersion, type VersionProposal } from '../../../registry/packet/versions/propose-version.ts';
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import type { Judged } from '../../checking/validate-tree.ts';

@@ -1,7 +1,7 @@
 import { MIB } from '../../../registry/base/limits.ts';
 import type { FieldPath } from '../../../registry/base/yaml/document.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
-import { columnKey } from '../../../registry/packet/dictionary.ts';
+import { columnKey } from '../../../registry/packet/model/dictionary.ts';
 import {
   type Asset,
   assetSize,
@@ -11,7 +11,7 @@ import {
   normalizePath,
   type Packet,
   tablesOf,
-} from '../../../registry/packet/packet.ts';
+} from '../../../registry/packet/model/packet.ts';
 
 /** Every clone would carry a larger file for ever. */
 const LARGEST_IN_GIT = 10 * MIB;

@@ -2,8 +2,8 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CsvScanner } from '../../../registry/inspect/csv/csv-scanner.ts';
-import { UnreadableContent } from '../../../registry/inspect/inspection.ts';
 import { JsonScanner } from '../../../registry/inspect/json/json-scanner.ts';
+import { UnreadableContent } from '../../../registry/inspect/model/inspection.ts';
 import { everySplit, runs } from '../../support/properties.ts';
 
 const RUNS = runs(400);

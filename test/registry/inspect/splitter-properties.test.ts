@@ -3,7 +3,7 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { CsvReader } from '../../../registry/inspect/csv/csv-reader.ts';
 import { PlainRows } from '../../../registry/inspect/csv/plain-rows.ts';
 import { inspectFile } from '../../../registry/inspect/inspect-file.ts';
-import { UnreadableContent } from '../../../registry/inspect/inspection.ts';
+import { UnreadableContent } from '../../../registry/inspect/model/inspection.ts';
 import { cutAt } from '../../support/inspect.ts';
 import { memorySource } from '../../support/packets.ts';
 import { runs } from '../../support/properties.ts';

@@ -3,7 +3,7 @@ import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { redactSecrets, SecretScanner } from '../../../registry/base/secrets/secrets.ts';
 import { TextStream } from '../../../registry/base/text/text-stream.ts';
-import { CELL, classified, classifyText } from '../../../registry/inspect/cell-text.ts';
+import { CELL, classified, classifyText } from '../../../registry/inspect/table/cell-text.ts';
 import { cutAt } from '../../support/inspect.ts';
 import { realLookingKey } from '../../support/packets.ts';
 import { everySplit, runs } from '../../support/properties.ts';

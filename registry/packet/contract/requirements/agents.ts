@@ -1,5 +1,5 @@
 import { quote } from '../../../base/yaml/spellings.ts';
-import { MANIFEST_FILE } from '../../packet.ts';
+import { MANIFEST_FILE } from '../../model/packet.ts';
 import { findClaims, listingText, phrase, rightsText } from '../listing-text.ts';
 import { blocked, incomplete, type Requirement, type Section } from '../requirement.ts';
 

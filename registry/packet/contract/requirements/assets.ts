@@ -12,8 +12,8 @@ import {
   type Packet,
   primaryAssets,
   sizeOfAssets,
-} from '../../packet.ts';
-import { hasTooManyWildcards, isReadme } from '../../select-assets.ts';
+} from '../../model/packet.ts';
+import { hasTooManyWildcards, isReadme } from '../../model/select-assets.ts';
 import { blocked, note, type Problem, type Requirement, type Section } from '../requirement.ts';
 
 const MOST_LISTED = 100;

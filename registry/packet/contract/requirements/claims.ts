@@ -1,5 +1,5 @@
 import { quote } from '../../../base/yaml/spellings.ts';
-import type { Packet } from '../../packet.ts';
+import type { Packet } from '../../model/packet.ts';
 import { findClaims, listingText, phrase } from '../listing-text.ts';
 import { blocked, type Requirement, type Section } from '../requirement.ts';
 

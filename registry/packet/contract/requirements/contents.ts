@@ -2,8 +2,8 @@ import { listSome } from '../../../base/phrases.ts';
 import { findSecrets, SECRET_LABELS } from '../../../base/secrets/secrets.ts';
 import { DATASET_FORMATS } from '../../../formats/vocabularies.ts';
 import { FORMATS, formatOfName } from '../../../inspect/formats.ts';
-import { secretFinding } from '../../../inspect/inspection.ts';
-import { isExtension, MANIFEST_FILE } from '../../packet.ts';
+import { secretFinding } from '../../../inspect/model/inspection.ts';
+import { isExtension, MANIFEST_FILE } from '../../model/packet.ts';
 import { blocked, fileProblems, note, type Requirement, type Section } from '../requirement.ts';
 
 const EXTENSIONS = DATASET_FORMATS.flatMap((format) => FORMATS[format].extensions).join(' ');

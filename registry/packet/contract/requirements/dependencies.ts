@@ -1,7 +1,7 @@
 import semver from 'semver';
 import { quote } from '../../../base/yaml/spellings.ts';
 import type { Dependency } from '../../../formats/stored/extension-facts.ts';
-import { isOpenPacket, type Packet } from '../../packet.ts';
+import { isOpenPacket, type Packet } from '../../model/packet.ts';
 import { blocked, note, type Requirement } from '../requirement.ts';
 
 /** The shortest way from a dependency back to the packet, if there is one. */

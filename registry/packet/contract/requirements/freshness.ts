@@ -1,6 +1,6 @@
 import { quote } from '../../../base/yaml/spellings.ts';
 import { UPDATE_PATTERNS } from '../../../formats/vocabularies.ts';
-import type { Packet } from '../../packet.ts';
+import type { Packet } from '../../model/packet.ts';
 import { blocked, incomplete, note, type Requirement, type Section } from '../requirement.ts';
 
 const dateDeclared: Requirement = {

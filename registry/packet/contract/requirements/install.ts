@@ -3,7 +3,7 @@ import { formatNumber, listSome } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
 import { folderFault, mappedFolder } from '../../extensions/install-folder.ts';
 import { TOOLS } from '../../extensions/tools.ts';
-import { assetAt, sizeOfAssets } from '../../packet.ts';
+import { assetAt, sizeOfAssets } from '../../model/packet.ts';
 import { blocked, note, type Requirement, type Section } from '../requirement.ts';
 import { dependenciesMet } from './dependencies.ts';
 

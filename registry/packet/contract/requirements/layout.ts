@@ -4,7 +4,7 @@ import { isFatal } from '../../../base/yaml/document.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
 import { LONGEST_SLUG, slugOf, slugSchema } from '../../../formats/fields.ts';
 import { isLitter, pathFault, RESERVED_ON_WINDOWS } from '../../../formats/file-names.ts';
-import { leavesFolder, MANIFEST_FILE, normalizePath, type Packet, SELLER_FILE } from '../../packet.ts';
+import { leavesFolder, MANIFEST_FILE, normalizePath, type Packet, SELLER_FILE } from '../../model/packet.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section } from '../requirement.ts';
 
 export function isManifestLike(path: string): boolean {

@@ -1,8 +1,8 @@
 import { formatNumber, listSome, nearest } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
 import { stagingKey } from '../../../store/keys.ts';
-import { deliveryFormats } from '../../delivery-format.ts';
-import { type Asset, isFullyRead, type Packet } from '../../packet.ts';
+import { deliveryFormats } from '../../model/delivery-format.ts';
+import { type Asset, isFullyRead, type Packet } from '../../model/packet.ts';
 import { packetKinds } from '../kinds.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section, unread } from '../requirement.ts';
 

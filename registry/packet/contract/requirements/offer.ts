@@ -1,6 +1,6 @@
 import semver from 'semver';
 import { listSome } from '../../../base/phrases.ts';
-import { mustStayOutOfGit } from '../../packet.ts';
+import { mustStayOutOfGit } from '../../model/packet.ts';
 import { blocked, incomplete, type Requirement, type Section } from '../requirement.ts';
 
 const offerValid: Requirement = {

@@ -1,7 +1,7 @@
 import type { FieldPath } from '../../../base/yaml/document.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
 import { SOURCE_TYPES } from '../../../formats/vocabularies.ts';
-import { type Asset, assetAt, type Packet } from '../../packet.ts';
+import { type Asset, assetAt, type Packet } from '../../model/packet.ts';
 import { findClaims, phrase, rightsText } from '../listing-text.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section } from '../requirement.ts';
 

@@ -1,6 +1,6 @@
 import { listSome } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
-import type { Packet } from '../../packet.ts';
+import type { Packet } from '../../model/packet.ts';
 import { rightsText } from '../listing-text.ts';
 import { note, type Requirement, type Section } from '../requirement.ts';
 

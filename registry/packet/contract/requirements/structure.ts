@@ -1,8 +1,8 @@
 import { count, formatNumber, listSome, nearest } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
-import type { Column } from '../../../inspect/inspection.ts';
-import { columnKey, fitsType } from '../../dictionary.ts';
-import { isFullyRead, isOpenPacket, type Packet, primaryAssets, rowCount, tablesOf } from '../../packet.ts';
+import type { Column } from '../../../inspect/model/inspection.ts';
+import { columnKey, fitsType } from '../../model/dictionary.ts';
+import { isFullyRead, isOpenPacket, type Packet, primaryAssets, rowCount, tablesOf } from '../../model/packet.ts';
 import { blocked, incomplete, note, type Problem, type Requirement, type Section } from '../requirement.ts';
 import { brokenReference } from './provenance.ts';
 

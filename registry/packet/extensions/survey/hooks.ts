@@ -3,9 +3,9 @@ import * as z from 'zod';
 import { isRecord } from '../../../base/json.ts';
 import { nearest } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
+import type { PluginHost } from '../plugin-hosts.ts';
 import { TOOLS } from '../tools.ts';
 import { type JsonValue, readJsonFile } from './json-value.ts';
-import type { PluginHost } from './plugin-hosts.ts';
 import type { Survey } from './survey.ts';
 
 /** Claude Code skips a faulty hook of any other event. One of these may guard something, so it loads none at all. */

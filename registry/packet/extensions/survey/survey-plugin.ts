@@ -5,12 +5,12 @@ import { LIMITS } from '../../../base/limits.ts';
 import { listSome } from '../../../base/phrases.ts';
 import type { ComponentKind } from '../../../formats/stored/extension-facts.ts';
 import { statedDependencySchema } from '../dependencies.ts';
+import type { PluginHost } from '../plugin-hosts.ts';
 import { isSkillFile, SKILL_FILE } from '../skill-file.ts';
 import { TOOLS } from '../tools.ts';
 import { componentPath, type PathRule } from './component-paths.ts';
 import { surveyHookEvents, surveyHooksFile } from './hooks.ts';
 import { JsonValue, readJsonFile } from './json-value.ts';
-import type { PluginHost } from './plugin-hosts.ts';
 import { surveyChannels, surveyOptions } from './plugin-options.ts';
 import { surveyInlineCommands, surveyPromptFile } from './prompt-files.ts';
 import {

@@ -6,7 +6,7 @@ import { commandLine, type Program } from '../../../base/text/shell-words.ts';
 import type { ComponentKind, ExtensionFacts } from '../../../formats/stored/extension-facts.ts';
 import type { Target } from '../../../formats/vocabularies.ts';
 import type { Place } from '../../contract/requirement.ts';
-import type { Asset } from '../../packet.ts';
+import type { Asset } from '../../model/packet.ts';
 
 export interface Observation {
   /** Whether the tool would refuse the packet, or drop a part of it with an error. */

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import * as z from 'zod';
 import { readSpelling } from '../../../../registry/base/yaml/spellings.ts';
 import { daySchema } from '../../../../registry/formats/day.ts';
-import { normalizePath } from '../../../../registry/packet/packet.ts';
+import { normalizePath } from '../../../../registry/packet/model/packet.ts';
 import type { Draft, Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';
 import {

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { listSome } from '../../../../registry/base/phrases.ts';
 import { csvSettingsSchema } from '../../../../registry/formats/written/csv-settings.ts';
 import { identifierOf } from '../../../../registry/packet/contract/licenses.ts';
-import { normalizePath } from '../../../../registry/packet/packet.ts';
-import { impliedRole } from '../../../../registry/packet/select-assets.ts';
+import { normalizePath } from '../../../../registry/packet/model/packet.ts';
+import { impliedRole } from '../../../../registry/packet/model/select-assets.ts';
 import type { Draft, Importer, Resource } from '../draft.ts';
 import { offerLicense } from '../license.ts';
 import {

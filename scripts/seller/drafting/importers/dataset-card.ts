@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { LIMITS } from '../../../../registry/base/limits.ts';
 import { readFrontMatter } from '../../../../registry/packet/extensions/front-matter.ts';
-import { normalizePath } from '../../../../registry/packet/packet.ts';
-import { pathMatcher } from '../../../../registry/packet/select-assets.ts';
+import { normalizePath } from '../../../../registry/packet/model/packet.ts';
+import { pathMatcher } from '../../../../registry/packet/model/select-assets.ts';
 import type { Importer } from '../draft.ts';
 import { offerLicense } from '../license.ts';
 import { looseList, looseText, looseTexts, offerSources, parseYamlAsText, unreadable } from './loose-values.ts';

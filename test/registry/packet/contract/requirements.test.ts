@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { REQUIREMENTS } from '../../../../registry/packet/contract/requirements.ts';
+import { REQUIREMENTS } from '../../../../registry/packet/contract/requirements/sections.ts';
 import { validate } from '../../../support/packets.ts';
 import { CASES } from './requirement-cases.ts';
 

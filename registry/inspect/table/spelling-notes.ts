@@ -1,6 +1,6 @@
-import { listSome } from '../base/phrases.ts';
+import { listSome } from '../../base/phrases.ts';
+import { contentNote, type FileFinding } from '../model/inspection.ts';
 import type { ColumnProfile } from './column-profile.ts';
-import { contentNote, type FileFinding } from './inspection.ts';
 
 const MONTH = '(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?';
 const LOCAL_DAY_FORMS = [

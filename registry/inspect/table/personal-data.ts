@@ -1,4 +1,4 @@
-import type { ScannerSignal } from '../formats/stored/inspection-schemas.ts';
+import type { ScannerSignal } from '../../formats/stored/inspection-schemas.ts';
 
 interface PersonalDataKind {
   id: string;

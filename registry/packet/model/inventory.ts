@@ -1,6 +1,6 @@
-import { canonicalJson, digestOf } from '../base/digest.ts';
-import type { InventoryItem } from '../formats/stored/record.ts';
-import { formatOfName } from '../inspect/formats.ts';
+import { canonicalJson, digestOf } from '../../base/digest.ts';
+import type { InventoryItem } from '../../formats/stored/record.ts';
+import { formatOfName } from '../../inspect/formats.ts';
 import type { Asset, Packet } from './packet.ts';
 
 type Inventory = { assets: InventoryItem[]; manifest_sha256: string };

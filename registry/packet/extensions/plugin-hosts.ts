@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { Target } from '../../../formats/vocabularies.ts';
-import { isReservedPluginName } from '../claude-names.ts';
+import type { Target } from '../../formats/vocabularies.ts';
+import { isReservedPluginName } from './claude-names.ts';
 
 /** A field of plugin.json: what it must be, and how to say so. */
 type Field = readonly [schema: z.ZodType, form: string];

@@ -1,4 +1,4 @@
-import { type ByteView, ByteWindow } from '../base/text/byte-window.ts';
+import { type ByteView, ByteWindow } from '../../base/text/byte-window.ts';
 
 const MOST_DISTINCT = 1000;
 const LONGEST_VALUE = 512;

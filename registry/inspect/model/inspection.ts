@@ -1,6 +1,6 @@
-import type { Finding } from '../formats/finding.ts';
-import type { Cell, Column, ScannerSignal } from '../formats/stored/inspection-schemas.ts';
-import type { FileFormat } from '../formats/vocabularies.ts';
+import type { Finding } from '../../formats/finding.ts';
+import type { Cell, Column, ScannerSignal } from '../../formats/stored/inspection-schemas.ts';
+import type { FileFormat } from '../../formats/vocabularies.ts';
 
 export type { Cell, Column };
 

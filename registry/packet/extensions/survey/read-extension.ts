@@ -1,13 +1,13 @@
-import { canonicalJson } from '../../base/digest.ts';
-import { LIMITS } from '../../base/limits.ts';
-import type { Dependency, ExtensionFacts } from '../../formats/stored/extension-facts.ts';
-import { TARGETS, type Target } from '../../formats/vocabularies.ts';
-import type { Place } from '../contract/requirement.ts';
-import { isOpenPacket, normalizePath } from '../packet.ts';
-import { ownDependency, statedDependencySchema } from './dependencies.ts';
-import type { FrontMatter } from './front-matter.ts';
-import { skillFileOf } from './skill-file.ts';
-import type { JsonValue } from './survey/json-value.ts';
+import { canonicalJson } from '../../../base/digest.ts';
+import { LIMITS } from '../../../base/limits.ts';
+import type { Dependency, ExtensionFacts } from '../../../formats/stored/extension-facts.ts';
+import { TARGETS, type Target } from '../../../formats/vocabularies.ts';
+import type { Place } from '../../contract/requirement.ts';
+import { isOpenPacket, normalizePath } from '../../model/packet.ts';
+import { ownDependency, statedDependencySchema } from '../dependencies.ts';
+import type { FrontMatter } from '../front-matter.ts';
+import { CLAUDE_CODE, PLUGIN_HOSTS } from '../plugin-hosts.ts';
+import { skillFileOf } from '../skill-file.ts';
 import {
   noteUnfoundSkills,
   type Source,
@@ -17,10 +17,10 @@ import {
   surveyServer,
   surveySkill,
   surveyTemplate,
-} from './survey/packet-types.ts';
-import { CLAUDE_CODE, PLUGIN_HOSTS } from './survey/plugin-hosts.ts';
-import { type Observation, Survey } from './survey/survey.ts';
-import { surveyPlugin } from './survey/survey-plugin.ts';
+} from './extension-types.ts';
+import type { JsonValue } from './json-value.ts';
+import { type Observation, Survey } from './survey.ts';
+import { surveyPlugin } from './survey-plugin.ts';
 
 const SCRIPT = /\.(sh|bash|zsh|py|[cm]?[jt]s|rb|pl|ps1|bat|cmd|nu|php|lua)$|^bin\//i;
 

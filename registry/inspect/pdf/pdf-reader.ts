@@ -1,5 +1,5 @@
-import { contentNote, UnreadableContent } from './inspection.ts';
-import type { Reader, Reading } from './reader.ts';
+import { contentNote, UnreadableContent } from '../model/inspection.ts';
+import type { Reader, Reading } from '../reading/reader.ts';
 
 const TAIL_BYTES = 4096;
 

@@ -1,9 +1,9 @@
-import { LIMITS } from '../base/limits.ts';
-import { formatNumber } from '../base/phrases.ts';
-import type { ScannerSignal } from '../formats/stored/inspection-schemas.ts';
-import type { ColumnType } from '../formats/vocabularies.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { formatNumber } from '../../base/phrases.ts';
+import type { ScannerSignal } from '../../formats/stored/inspection-schemas.ts';
+import type { ColumnType } from '../../formats/vocabularies.ts';
+import { type Cell, type Column, UnreadableContent } from '../model/inspection.ts';
 import { ColumnProfile } from './column-profile.ts';
-import { type Cell, type Column, UnreadableContent } from './inspection.ts';
 import { personalDataSignals } from './personal-data.ts';
 import { keepText, Preview, showText } from './preview.ts';
 

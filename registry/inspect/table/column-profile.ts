@@ -1,9 +1,9 @@
-import { shorten } from '../base/phrases.ts';
-import type { ByteView } from '../base/text/byte-window.ts';
-import type { ColumnType } from '../formats/vocabularies.ts';
+import { shorten } from '../../base/phrases.ts';
+import type { ByteView } from '../../base/text/byte-window.ts';
+import type { ColumnType } from '../../formats/vocabularies.ts';
+import type { Column } from '../model/inspection.ts';
 import { CELL, type CellType, classified, classifyText } from './cell-text.ts';
 import { Histogram } from './histogram.ts';
-import type { Column } from './inspection.ts';
 import { SAMPLED_VALUES } from './personal-data.ts';
 import { type TallyBudget, ValueTally } from './value-tally.ts';
 

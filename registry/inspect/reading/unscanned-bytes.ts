@@ -1,5 +1,5 @@
-import { LIMITS } from '../base/limits.ts';
-import { ByteWindow } from '../base/text/byte-window.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { ByteWindow } from '../../base/text/byte-window.ts';
 
 /**
  * Holds what a scanner could not finish, such as half a record, for another try with the chunks that follow.

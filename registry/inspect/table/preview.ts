@@ -1,6 +1,6 @@
-import { LIMITS } from '../base/limits.ts';
-import { shorten } from '../base/phrases.ts';
-import type { Cell } from './inspection.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { shorten } from '../../base/phrases.ts';
+import type { Cell } from '../model/inspection.ts';
 
 const LONGEST_SHOWN = 1000;
 

@@ -1,7 +1,7 @@
-import type { PacketRecord } from '../formats/stored/record.ts';
-import type { ColumnType } from '../formats/vocabularies.ts';
-import type { Field } from '../formats/written/dictionary.ts';
-import type { Column } from '../inspect/inspection.ts';
+import type { PacketRecord } from '../../formats/stored/record.ts';
+import type { ColumnType } from '../../formats/vocabularies.ts';
+import type { Field } from '../../formats/written/dictionary.ts';
+import type { Column } from '../../inspect/model/inspection.ts';
 import { normalizePath } from './packet.ts';
 
 /** Column names that differ only in case, spacing or Unicode form are the same to a person. */

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Histogram } from '../../../registry/inspect/histogram.ts';
-import { inspectFile, withoutValues } from '../../../registry/inspect/inspect-file.ts';
-import { memorySource } from '../../support/packets.ts';
+import { inspectFile, withoutValues } from '../../../../registry/inspect/inspect-file.ts';
+import { Histogram } from '../../../../registry/inspect/table/histogram.ts';
+import { memorySource } from '../../../support/packets.ts';
 
 /** With every value at hand: the narrowest bins, of a power of two, that hold them in 32. */
 function counted(values) {

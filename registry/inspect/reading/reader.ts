@@ -1,7 +1,7 @@
-import type { FileSource } from '../base/bytes.ts';
-import type { CsvSettings } from '../formats/written/csv-settings.ts';
-import type { FileFinding } from './inspection.ts';
-import type { Table } from './table.ts';
+import type { FileSource } from '../../base/bytes.ts';
+import type { CsvSettings } from '../../formats/written/csv-settings.ts';
+import type { FileFinding } from '../model/inspection.ts';
+import type { Table } from '../table/table.ts';
 
 export interface ReadContext {
   path: string;

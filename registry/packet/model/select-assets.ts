@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import picomatch from 'picomatch';
-import { compareBytes } from '../base/digest.ts';
-import { LIMITS } from '../base/limits.ts';
-import { isLitter } from '../formats/file-names.ts';
-import type { AssetRole } from '../formats/vocabularies.ts';
-import type { AssetEntry, PartialManifest } from '../formats/written/manifest.ts';
-import { formatOfName } from '../inspect/formats.ts';
+import { compareBytes } from '../../base/digest.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { isLitter } from '../../formats/file-names.ts';
+import type { AssetRole } from '../../formats/vocabularies.ts';
+import type { AssetEntry, PartialManifest } from '../../formats/written/manifest.ts';
+import { formatOfName } from '../../inspect/formats.ts';
 import {
   type Asset,
   isExtension,

@@ -1,4 +1,4 @@
-import type { DeliveryFormat, FileFormat } from '../formats/vocabularies.ts';
+import type { DeliveryFormat, FileFormat } from '../../formats/vocabularies.ts';
 import { isExtension, type Packet, primaryAssets } from './packet.ts';
 
 function deliveredAs(format: FileFormat): DeliveryFormat {
