@@ -1,5 +1,3 @@
-import { siteUrlSchema } from '../formats/site-address.ts';
-import { parseS3Url, type S3Location } from '../store/s3-location.ts';
 import { PacketryError } from './errors.ts';
 
 /** An empty variable counts as unset, since that is what a workflow makes of a missing secret. */
@@ -29,24 +27,4 @@ export function address(env: NodeJS.ProcessEnv, name: string, scheme: RegExp, ex
 export function flag(env: NodeJS.ProcessEnv, name: string): boolean | undefined {
   const value = checked(env, name, /^(true|false|1|0)$/i, 'Write true or false.');
   return value === undefined ? undefined : /^(true|1)$/i.test(value);
-}
-
-/** `origin` names the variable or flag, for the error. */
-export function readS3Location(url: string, origin: string, env: NodeJS.ProcessEnv): S3Location {
-  const location = parseS3Url(url);
-  if (!location) throw badSetting(`${origin} is not an S3 address.`, 'Write it as s3://bucket or s3://bucket/prefix.');
-  const hasOwnEndpoint = Boolean(variable(env, 'AWS_ENDPOINT_URL_S3') ?? variable(env, 'AWS_ENDPOINT_URL'));
-  return {
-    ...location,
-    hasOwnEndpoint,
-    hasRegion: Boolean(variable(env, 'AWS_REGION')),
-    encryptsUploads: flag(env, 'PACKETRY_UPLOAD_ENCRYPTION') ?? !hasOwnEndpoint,
-  };
-}
-
-export function readSiteUrl(env: NodeJS.ProcessEnv): string | undefined {
-  const siteUrl = variable(env, 'PACKETRY_SITE_URL');
-  const issue = siteUrlSchema.optional().safeParse(siteUrl).error?.issues[0];
-  if (issue) throw badSetting('PACKETRY_SITE_URL is not an address that a site can have.', issue.message);
-  return siteUrl;
 }

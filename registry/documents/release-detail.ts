@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { canonicalJson } from '../base/digest.ts';
-import { archiveLinksSchema, openArchives } from '../catalog/archive-links.ts';
+import { openArchives } from '../catalog/archive-links.ts';
 import type { Listing, Release } from '../catalog/catalog.ts';
 import { totalSize } from '../catalog/listing-summary.ts';
 import { downloadUrl } from '../catalog/open-files.ts';
+import { archiveLinksSchema } from '../formats/api/archive-links.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { receiptSchema } from '../formats/stored/entry.ts';
 import { contentsSchema, inventoryItemSchema, publicManifestSchema } from '../formats/stored/record.ts';

@@ -1,3 +1,4 @@
+import { badSetting, variable } from '../base/environment.ts';
 import { webAddressSchema } from './fields.ts';
 
 export const siteUrlSchema = webAddressSchema.regex(
@@ -17,4 +18,12 @@ export function basePathOf(siteUrl: string): string {
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/.test(host);
+}
+
+/** The address that PACKETRY_SITE_URL gives the site, if it is set. */
+export function readSiteUrl(env: NodeJS.ProcessEnv): string | undefined {
+  const siteUrl = variable(env, 'PACKETRY_SITE_URL');
+  const issue = siteUrlSchema.optional().safeParse(siteUrl).error?.issues[0];
+  if (issue) throw badSetting('PACKETRY_SITE_URL is not an address that a site can have.', issue.message);
+  return siteUrl;
 }

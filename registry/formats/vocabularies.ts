@@ -2,6 +2,8 @@
 
 export const PACKET_TYPES = ['dataset', 'skill', 'rule', 'bundle', 'template', 'mcp', 'plugin'] as const;
 
+export const ASSET_CLASS = 'PACKET_BUNDLE';
+
 export const PACKET_FAMILIES = ['NORMALIZATION', 'TAXONOMY', 'WORKFLOW_SOP', 'REFERENCE_DATA', 'EVALUATION'] as const;
 export type PacketFamily = (typeof PACKET_FAMILIES)[number];
 

@@ -15,6 +15,7 @@ import { EXTENSION_KIND, packetKinds } from './contract/kinds.ts';
 import { type FindPeer, gatherPeers } from './extensions/dependencies.ts';
 import { readExtension } from './extensions/survey/read-extension.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
+import type { SellerFile } from './model/config-file.ts';
 import {
   type Asset,
   isExtension,
@@ -25,7 +26,6 @@ import {
   sizeOfAssets,
 } from './model/packet.ts';
 import { isReadme, selectAssets } from './model/select-assets.ts';
-import type { SellerFile } from './read-config.ts';
 
 export interface PacketContext {
   settings: Settings;

@@ -4,17 +4,10 @@ import { findSecrets, redactSecrets } from '../base/secrets/secrets.ts';
 import { type DocumentProblem, type FieldPath, isFatal } from '../base/yaml/document.ts';
 import { readDocument } from '../base/yaml/read-document.ts';
 import { formatPlace } from '../formats/finding.ts';
-import { type Seller, sellerSchema } from '../formats/written/seller.ts';
+import { sellerSchema } from '../formats/written/seller.ts';
 import { type Settings, settingsSchema } from '../formats/written/settings.ts';
 import { packetKinds } from './contract/kinds.ts';
-
-/** A file that is either wholly usable or not at all. */
-export interface ConfigFile<T> {
-  value: T | undefined;
-  problems: DocumentProblem[];
-}
-
-export type SellerFile = ConfigFile<Seller>;
+import type { ConfigFile, SellerFile } from './model/config-file.ts';
 
 type Conflict = [path: FieldPath, message: string, fix: string];
 

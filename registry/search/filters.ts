@@ -1,6 +1,7 @@
 import type { Listing } from '../catalog/catalog.ts';
-import { ASSET_CLASS, type ListingSummary } from '../catalog/listing-summary.ts';
+import type { ListingSummary } from '../catalog/listing-summary.ts';
 import {
+  ASSET_CLASS,
   FILE_FORMATS,
   LICENSE_FAMILIES,
   PACKET_FAMILIES,

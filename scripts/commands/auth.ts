@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
-import { readSiteUrl } from '../../registry/base/environment.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { SCOPES } from '../../registry/formats/api/words.ts';
-import { normalizeSiteUrl } from '../../registry/formats/site-address.ts';
+import { normalizeSiteUrl, readSiteUrl } from '../../registry/formats/site-address.ts';
 import { usualRegistry } from '../buyer/usual-registry.ts';
 import { Connections } from '../client/connections.ts';
 import { tokenSchema } from '../client/credentials.ts';

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { readS3Location } from '../../registry/base/environment.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, formatNumber } from '../../registry/base/phrases.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { S3Bucket } from '../../registry/store/s3-bucket.ts';
+import { readS3Location } from '../../registry/store/s3-location.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 import { BUILD_MARKER, parseBuildMark, requireBuild } from '../operator/build/output-folder.ts';
 import { planDeploy } from '../operator/deploy/deploy-plan.ts';

@@ -1,6 +1,8 @@
-import { readS3Location, readSiteUrl, variable } from '../../registry/base/environment.ts';
+import { variable } from '../../registry/base/environment.ts';
+import { readSiteUrl } from '../../registry/formats/site-address.ts';
 import { type GitHubEnvironment, readGitHubEnvironment } from '../../registry/github/environment.ts';
 import type { S3Location } from '../../registry/store/s3-location.ts';
+import { readS3Location } from '../../registry/store/s3-location.ts';
 
 /** The settings that are secret, or that differ from one deployment to the next. */
 export interface Environment {

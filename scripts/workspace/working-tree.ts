@@ -3,6 +3,7 @@ import { lstat, readdir } from 'node:fs/promises';
 import { join, posix } from 'node:path';
 import { diskSource } from '../../registry/base/bytes.ts';
 import { undefinedIfMissing } from '../../registry/base/errors.ts';
+import type { SellerFile } from '../../registry/packet/model/config-file.ts';
 import {
   PACKETS_FOLDER,
   type PacketFile,
@@ -10,7 +11,7 @@ import {
   SELLER_FILE,
   SETTINGS_FILE,
 } from '../../registry/packet/model/packet.ts';
-import { readSellerFile, type SellerFile } from '../../registry/packet/read-config.ts';
+import { readSellerFile } from '../../registry/packet/read-config.ts';
 import { tryGit } from '../git/run-git.ts';
 import { type Subject, subjectOf } from '../git/subjects.ts';
 

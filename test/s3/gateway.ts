@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { CreateBucketCommand, PutBucketPolicyCommand, S3Client } from '@aws-sdk/client-s3';
-import { readS3Location } from '../../registry/base/environment.ts';
+import { readS3Location } from '../../registry/store/s3-location.ts';
 import { S3Store } from '../../registry/store/s3-store.ts';
 
 /** A real S3 gateway on loopback, which `.ci/run` starts. Without one this suite fails; it never skips. */

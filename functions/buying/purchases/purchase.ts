@@ -1,10 +1,10 @@
 import { and, eq, inArray } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { ASSET_CLASS } from '../../../registry/catalog/listing-summary.ts';
 import type { PurchaseView } from '../../../registry/formats/api/buyer-views.ts';
 import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
 import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
+import { ASSET_CLASS } from '../../../registry/formats/vocabularies.ts';
 import { type Caller, hasScope } from '../../identity/accounts/access.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';

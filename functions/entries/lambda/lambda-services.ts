@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { badSetting, readS3Location, readSiteUrl, variable } from '../../../registry/base/environment.ts';
-import { normalizeSiteUrl } from '../../../registry/formats/site-address.ts';
+import { badSetting, variable } from '../../../registry/base/environment.ts';
+import { normalizeSiteUrl, readSiteUrl } from '../../../registry/formats/site-address.ts';
 import { readGitHubEnvironment } from '../../../registry/github/environment.ts';
 import { storedSearch } from '../../../registry/search/stored-search.ts';
+import { readS3Location } from '../../../registry/store/s3-location.ts';
 import { S3Store } from '../../../registry/store/s3-store.ts';
 import { networkOf } from '../../platform/http/caller-address.ts';
 import { jsonLog } from '../../platform/log.ts';

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { paginationSchema } from '../../base/envelope.ts';
-import { archiveLinksSchema } from '../../catalog/archive-links.ts';
-import { ASSET_CLASS } from '../../catalog/listing-summary.ts';
 import { commercialTermsSchema } from '../commercial-terms.ts';
 import { inventoryItemSchema } from '../stored/record.ts';
+import { ASSET_CLASS } from '../vocabularies.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../written/rights.ts';
+import { archiveLinksSchema } from './archive-links.ts';
 import { namedSchema } from './spending-views.ts';
 import { PAYMENT_METHODS, PURCHASE_STATUSES } from './words.ts';
 

@@ -1,7 +1,7 @@
 import { countLineEnds } from '../../base/text/lines.ts';
 import type { FieldPath } from '../../base/yaml/document.ts';
 import type { Packet } from '../model/packet.ts';
-import type { Place } from './requirement.ts';
+import type { Place } from '../model/place.ts';
 
 /** A piece of what the seller wrote for buyers. */
 interface Passage {

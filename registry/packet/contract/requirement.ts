@@ -1,10 +1,7 @@
-import type { FieldPath } from '../../base/yaml/document.ts';
 import type { RequirementId } from '../../formats/finding.ts';
 import type { EvidenceBucket } from '../../formats/vocabularies.ts';
 import type { Packet } from '../model/packet.ts';
-
-/** Where a problem is: at a field of the manifest, or in another file, by its path from the packet's folder. */
-export type Place = FieldPath | { file: string; line?: number | null };
+import type { Place } from '../model/place.ts';
 
 export interface Problem {
   /** What it does to the packet's status. `unread` means that staged bytes were out of reach. */

@@ -3,6 +3,7 @@ import type { Listing } from '../../catalog/catalog.ts';
 import { packetNameOf } from '../../formats/packet-names.ts';
 import { isOpen } from '../../formats/pricing.ts';
 import type { Dependency, ExtensionFacts } from '../../formats/stored/extension-facts.ts';
+import type { Peer } from '../model/contents.ts';
 import { suits } from './tools.ts';
 
 const NAME = String.raw`[A-Za-z0-9][\w.-]*`;
@@ -25,16 +26,6 @@ export function ownDependency(stated: unknown, seller: string): Dependency | und
   const { name, version = '*', marketplace } = statedDependencySchema.safeParse(stated).data ?? {};
   if (name === undefined || marketplace !== undefined) return undefined;
   return { name: name.includes('--') ? packetNameOf(name) : `${seller}/${name}`, range: version };
-}
-
-/** A packet that another depends on, as the working tree or the ledger has it. */
-export interface Peer {
-  /** The one that buyers get. Missing if only the ledger could say which that is. */
-  version: string | undefined;
-  /** Why Claude Code's marketplace lacks it, if it does. */
-  absence: string | undefined;
-  isOpen: boolean;
-  dependencies: readonly Dependency[];
 }
 
 interface PeerTerms {

@@ -5,9 +5,8 @@ import type { AssetRole } from '../../formats/vocabularies.ts';
 import type { AssetEntry, PartialManifest } from '../../formats/written/manifest.ts';
 import type { PacketKind, Settings } from '../../formats/written/settings.ts';
 import type { Inspection } from '../../inspect/model/inspection.ts';
-import type { Peer } from '../extensions/dependencies.ts';
-import type { Extension } from '../extensions/survey/read-extension.ts';
-import type { SellerFile } from '../read-config.ts';
+import type { SellerFile } from './config-file.ts';
+import type { Extension, Peer } from './contents.ts';
 
 export const MANIFEST_FILE = 'manifest.yaml';
 export const SELLER_FILE = 'seller.yaml';

@@ -5,7 +5,7 @@ import { shorten } from '../../../base/phrases.ts';
 import { findJsonFault } from '../../../base/text/json-text.ts';
 import { countLineEnds } from '../../../base/text/lines.ts';
 import { type FieldPath, formatPath } from '../../../base/yaml/document.ts';
-import type { Place } from '../../contract/requirement.ts';
+import type { Place } from '../../model/place.ts';
 import { TOOLS } from '../tools.ts';
 import type { Survey } from './survey.ts';
 

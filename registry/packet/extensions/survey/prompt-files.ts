@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { ComponentKind } from '../../../formats/stored/extension-facts.ts';
-import type { Place } from '../../contract/requirement.ts';
+import type { Place } from '../../model/place.ts';
 import { type FrontMatter, readFrontMatter } from '../front-matter.ts';
 import { isSkillFile, LONGEST_SKILL_DESCRIPTION } from '../skill-file.ts';
 import { TOOLS } from '../tools.ts';

@@ -1,8 +1,7 @@
 import { canonicalJson } from '../../../base/digest.ts';
 import { LIMITS } from '../../../base/limits.ts';
-import type { Dependency, ExtensionFacts } from '../../../formats/stored/extension-facts.ts';
 import { TARGETS, type Target } from '../../../formats/vocabularies.ts';
-import type { Place } from '../../contract/requirement.ts';
+import type { Extension } from '../../model/contents.ts';
 import { isOpenPacket, normalizePath } from '../../model/packet.ts';
 import { ownDependency, statedDependencySchema } from '../dependencies.ts';
 import type { FrontMatter } from '../front-matter.ts';
@@ -19,18 +18,10 @@ import {
   surveyTemplate,
 } from './extension-types.ts';
 import type { JsonValue } from './json-value.ts';
-import { type Observation, Survey } from './survey.ts';
+import { Survey } from './survey.ts';
 import { surveyPlugin } from './survey-plugin.ts';
 
 const SCRIPT = /\.(sh|bash|zsh|py|[cm]?[jt]s|rb|pl|ps1|bat|cmd|nu|php|lua)$|^bin\//i;
-
-export interface Extension {
-  facts: ExtensionFacts;
-  /** Each with the targets that it was made for. */
-  observations: (Observation & { targets: Target[] })[];
-  /** Each item of `dependencies`. It lacks a `dependency` if it names another marketplace. */
-  stated: { place: Place; dependency: Dependency | undefined }[];
-}
 
 interface Pass {
   survey: Survey;

@@ -5,16 +5,9 @@ import { decodeText, markedEncoding } from '../../../base/text/encodings.ts';
 import { commandLine, type Program } from '../../../base/text/shell-words.ts';
 import type { ComponentKind, ExtensionFacts } from '../../../formats/stored/extension-facts.ts';
 import type { Target } from '../../../formats/vocabularies.ts';
-import type { Place } from '../../contract/requirement.ts';
+import type { Observation } from '../../model/contents.ts';
 import type { Asset } from '../../model/packet.ts';
-
-export interface Observation {
-  /** Whether the tool would refuse the packet, or drop a part of it with an error. */
-  isFatal: boolean;
-  place: Place;
-  message: string;
-  fix: string;
-}
+import type { Place } from '../../model/place.ts';
 
 const ADDRESS = /\b(?:https?|wss?):\/\/(?:[^\s/"'`@]{1,200}@)?((?:\$\{\w+\}|[^\s/"'`?#\\)<>,;|&}]){1,260})/gi;
 /** These take a host with no scheme. One is known from a file's name by a user before it or a path after it. */
