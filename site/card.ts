@@ -1,5 +1,6 @@
 import { count, shorten } from '../registry/base/phrases.ts';
 import type { Card } from '../registry/catalog/facets.ts';
+import { definitionOf } from '../registry/formats/packet-types/packet-types.ts';
 import { day, formatLabel, label, licenseLabel, priceLabel } from './labels.ts';
 
 export type CardText = Record<
@@ -11,7 +12,8 @@ export type CardText = Record<
 export function cardText(card: Card): CardText {
   const rows = card.dataset_row_count === null ? [] : [count(card.dataset_row_count, 'row')];
   return {
-    kind: label(card.type === 'dataset' ? card.packet_family : card.type),
+    // Where the seller chose the kind, its family says more than the type.
+    kind: label(definitionOf(card.type).kind ? card.type : card.packet_family),
     price: priceLabel(card.price_cents) + (card.price_cents > 0 ? ' + fees' : ''),
     title: card.dataset_name,
     name: card.name,

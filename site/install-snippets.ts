@@ -1,5 +1,6 @@
 import { shellWord } from '../registry/base/text/shell-words.ts';
 import type { ListingDetail } from '../registry/documents/listing-detail.ts';
+import { definitionOf } from '../registry/formats/packet-types/packet-types.ts';
 import type { Snippet } from './snippets.ts';
 
 function withPacketry({ name, public_free_access, is_free }: ListingDetail, siteUrl: string): string[] {
@@ -34,6 +35,8 @@ function unzip({ url, original_filename }: { url: string; original_filename: str
 /** A tab for each client that can install the listing. */
 export function installSnippets(listing: ListingDetail, siteUrl: string): Snippet[] {
   const { id, type, works_in, page_url } = listing;
+  const { installsAs } = definitionOf(type);
+  if (installsAs === null) return [];
   const { zip, skill, codebuddy } = listing.public_free_access?.archives ?? {};
   const tabs = {
     packetry: withPacketry(listing, siteUrl),
@@ -46,7 +49,8 @@ export function installSnippets(listing: ListingDetail, siteUrl: string): Snippe
           `codebuddy plugin install ${listing.name.split('/')[1]} ${id}`,
         ]
       : [],
-    'Cortex Code': zip && type === 'plugin' && works_in.includes('cortex') ? unzip(zip, `.cortex/plugins/${id}`) : [],
+    'Cortex Code':
+      zip && installsAs === 'plugin' && works_in.includes('cortex') ? unzip(zip, `.cortex/plugins/${id}`) : [],
   };
   return Object.entries(tabs).flatMap(([tool, lines]) => (lines.length > 0 ? [{ tool, code: lines.join('\n') }] : []));
 }

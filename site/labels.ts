@@ -1,11 +1,11 @@
 import { formatPrice } from '../registry/base/phrases.ts';
 import type { Facet } from '../registry/catalog/facets.ts';
+import { definitionOf, PACKET_TYPES } from '../registry/formats/packet-types/packet-types.ts';
 import { PACKET_FAMILIES } from '../registry/formats/vocabularies.ts';
 import { FAMILIES } from '../registry/packet/contract/kinds.ts';
 
 const OWN_WORDS: Readonly<Record<string, string>> = {
-  dataset: 'Data set',
-  mcp: 'MCP server',
+  ...Object.fromEntries(PACKET_TYPES.map((type) => [type, definitionOf(type).label])),
   mcp_stdio: 'MCP on your machine',
   mcp_http: 'MCP over HTTP',
   agent_held_payment: 'x402',

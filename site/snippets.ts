@@ -1,6 +1,7 @@
 import { hexOf } from '../registry/base/digest.ts';
 import { shellWord } from '../registry/base/text/shell-words.ts';
 import type { ListedFile, ListingDetail } from '../registry/documents/listing-detail.ts';
+import { definitionOf } from '../registry/formats/packet-types/packet-types.ts';
 import { installSnippets } from './install-snippets.ts';
 
 export interface Snippet {
@@ -51,7 +52,7 @@ ${downloadLoop('.data.assets[]')}`;
 function curlFor(listing: ListingDetail, primary: readonly ListedFile[], siteUrl: string): string {
   if (!listing.public_free_access) return curlEntitled(listing, siteUrl);
   // An extension is of no use without the rest of its files.
-  const wanted = listing.type === 'dataset' ? primary : listing.files;
+  const wanted = definitionOf(listing.type).ships === 'folder' ? listing.files : primary;
   return wanted.length <= MOST_FILES
     ? curlEach(wanted)
     : `curl -fsS ${listing.detail_url} |\n${downloadLoop('.data.public_free_access.assets[]')}`;
@@ -106,7 +107,7 @@ export function snippetsFor(listing: ListingDetail, siteUrl: string): Snippet[] 
     listing.files.length > 0 ? [{ tool: 'curl', code: curlFor(listing, primary, siteUrl) }] : [],
   ];
   return [
-    ...(listing.type === 'dataset' ? [...curl, ...installs] : [...installs, ...curl]),
+    ...(definitionOf(listing.type).installsAs === 'files' ? [...curl, ...installs] : [...installs, ...curl]),
     ...(table
       ? [
           { tool: 'DuckDB', code: duckDb(table) },

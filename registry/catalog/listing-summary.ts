@@ -1,16 +1,10 @@
 import * as z from 'zod';
 import type { CommercialTerms } from '../formats/commercial-terms.ts';
 import { digestSchema } from '../formats/fields.ts';
+import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import { commercialTerms, isOpen } from '../formats/pricing.ts';
 import { inventorySize } from '../formats/stored/record.ts';
-import {
-  ASSET_CLASS,
-  FILE_FORMATS,
-  LICENSE_FAMILIES,
-  PACKET_FAMILIES,
-  PACKET_TYPES,
-  TARGETS,
-} from '../formats/vocabularies.ts';
+import { ASSET_CLASS, FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, TARGETS } from '../formats/vocabularies.ts';
 import type { Catalog, Listing, Release } from './catalog.ts';
 
 const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;

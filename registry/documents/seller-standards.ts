@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { LIMITS } from '../base/limits.ts';
+import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import * as vocabulary from '../formats/vocabularies.ts';
 import { packetKindSchema } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
@@ -89,7 +90,7 @@ const sellerStandardsSchema = z.object({
 export type SellerStandards = z.infer<typeof sellerStandardsSchema>;
 
 const VOCABULARIES = {
-  packet_types: vocabulary.PACKET_TYPES,
+  packet_types: PACKET_TYPES,
   delivery_formats: vocabulary.DELIVERY_FORMATS,
   license_families: vocabulary.LICENSE_FAMILIES,
   rights_origins: vocabulary.RIGHTS_ORIGINS,

@@ -1,7 +1,5 @@
 /** The closed lists of the seller standards. A released value is never removed or renamed. */
 
-export const PACKET_TYPES = ['dataset', 'skill', 'rule', 'bundle', 'template', 'mcp', 'plugin'] as const;
-
 export const ASSET_CLASS = 'PACKET_BUNDLE';
 
 export const PACKET_FAMILIES = ['NORMALIZATION', 'TAXONOMY', 'WORKFLOW_SOP', 'REFERENCE_DATA', 'EVALUATION'] as const;

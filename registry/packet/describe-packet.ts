@@ -1,3 +1,4 @@
+import { extensionIn } from '../formats/packet-types/packet-types.ts';
 import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../formats/stored/record.ts';
 import { withoutValues } from '../inspect/inspect-file.ts';
 import { evidenceOf } from './evidence.ts';
@@ -44,7 +45,7 @@ function describeContents(packet: Packet, verdict: Verdict): PacketRecord['conte
     packet_checks: evidence.checks,
     scanner_signals: packet.assets.flatMap(({ inspection }) => inspection?.scanner_signals ?? []),
     row_count: rowCount(packet),
-    extension: packet.extension?.facts,
+    extension: extensionIn(packet.contents)?.facts,
     readme: packet.assets.some(({ path, isPublic }) => isPublic && path === packet.readme?.path)
       ? packet.readme?.text
       : null,

@@ -4,6 +4,7 @@ import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../base/limits.ts';
 import { decodeText } from '../base/text/encodings.ts';
 import { withUnixLineEnds } from '../base/text/lines.ts';
 import { readDocument } from '../base/yaml/read-document.ts';
+import { contentsOf, definitionOf, extensionIn } from '../formats/packet-types/packet-types.ts';
 import { manifestSchema, type PartialManifest, partialManifestSchema } from '../formats/written/manifest.ts';
 import type { Settings } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
@@ -11,14 +12,14 @@ import { inspectFile } from '../inspect/inspect-file.ts';
 import type { Inspection } from '../inspect/model/inspection.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
-import { EXTENSION_KIND, packetKinds } from './contract/kinds.ts';
+import { packetKinds } from './contract/kinds.ts';
 import { type FindPeer, gatherPeers } from './extensions/dependencies.ts';
+import type { Source } from './extensions/survey/extension-types.ts';
 import { readExtension } from './extensions/survey/read-extension.ts';
 import { digestsWithOtherLineEnds } from './line-ends.ts';
 import type { SellerFile } from './model/config-file.ts';
 import {
   type Asset,
-  isExtension,
   isOpenPacket,
   MANIFEST_FILE,
   type Packet,
@@ -85,43 +86,59 @@ async function readReadme(assets: readonly Asset[]): Promise<Packet['readme']> {
   return { path, text: withUnixLineEnds(decodeText(await readAll(source.open())).text) };
 }
 
-/** Reads a packet's manifest and every file that it ships. Nothing past a size limit is read. */
+/** Finds each asset's bytes, and reads them. Nothing past a size limit is read. */
+async function inspectAssets(
+  assets: readonly Asset[],
+  seller: string,
+  manifest: PartialManifest,
+  context: PacketContext,
+): Promise<void> {
+  if (assets.length > LIMITS.max_assets) return;
+  const locate = async (asset: Asset): Promise<void> => {
+    if (asset.declared?.entry.staged) asset.source ??= await stagedSource(asset, seller, context);
+  };
+  await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
+  if (sizeOfAssets(assets) > LIMITS.max_packet_bytes) return;
+  for (const asset of assets) {
+    const known = context.inspections?.get(asset.path);
+    if (known) asset.inspection = known;
+    else if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
+      await inspectAsset(asset, asset.source, manifest, context);
+  }
+}
+
+/** Only data has tables. In another type's JSON and CSV files, the keys may be part of what is sold. */
+function forgetTables(assets: readonly Asset[]): void {
+  for (const asset of assets) asset.inspection &&= { ...asset.inspection, row_count: null, columns: [], preview: [] };
+}
+
+/** Reads the inspected assets in the way of the packet's type. */
+async function readContents(source: Source): Promise<Packet['contents']> {
+  const { type } = source.manifest;
+  const { holds } = definitionOf(type);
+  if (type && holds !== 'data') forgetTables(source.assets);
+  const isReadable = holds === 'extension' && source.assets.length <= LIMITS.max_assets;
+  return contentsOf(type, isReadable ? await readExtension(source) : undefined);
+}
+
+/** Reads a packet's manifest and every file that it ships. */
 export async function gatherPacket(folder: PacketFolder, context: PacketContext): Promise<Packet> {
+  const name = `${folder.seller}/${folder.slug}`;
   const manifestFile = folder.files.find((file) => file.path === MANIFEST_FILE);
   const document = manifestFile?.kind === 'file' ? await readDocument(manifestFile.source, manifestSchema) : undefined;
   const manifest = partialManifestSchema.parse(document?.accepted ?? {});
   const selection = selectAssets(manifest, folder.files);
   const { assets } = selection;
 
-  if (assets.length <= LIMITS.max_assets) {
-    const locate = async (asset: Asset): Promise<void> => {
-      if (asset.declared?.entry.staged) asset.source ??= await stagedSource(asset, folder.seller, context);
-    };
-    await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
-    const isWithinTotal = sizeOfAssets(assets) <= LIMITS.max_packet_bytes;
-    for (const asset of isWithinTotal ? assets : []) {
-      const known = context.inspections?.get(asset.path);
-      if (known) asset.inspection = known;
-      else if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
-        await inspectAsset(asset, asset.source, manifest, context);
-    }
-  }
-  // An extension's JSON and CSV files are no tables, and in a paid one their keys are part of what is sold.
-  for (const asset of isExtension({ manifest }) ? assets : [])
-    asset.inspection &&= { ...asset.inspection, row_count: null, columns: [], preview: [] };
-
-  const kindId = manifest.packet_manifest.packet_kind ?? (isExtension({ manifest }) ? EXTENSION_KIND : undefined);
-  const name = `${folder.seller}/${folder.slug}`;
-  const extension =
-    isExtension({ manifest }) && assets.length <= LIMITS.max_assets
-      ? await readExtension({ ...folder, manifest, assets })
-      : undefined;
-  const dependencies = extension?.facts.dependencies ?? [];
+  await inspectAssets(assets, folder.seller, manifest, context);
+  const contents = await readContents({ ...folder, manifest, assets });
+  const dependencies = extensionIn(contents)?.facts.dependencies ?? [];
+  const kindId = manifest.packet_manifest.packet_kind ?? definitionOf(manifest.type).kind?.id;
   return {
     ...folder,
     ...selection,
     name,
-    extension,
+    contents,
     peers: context.findPeer ? await gatherPeers(name, dependencies, context.findPeer) : new Map(),
     settings: context.settings,
     sellerFile: context.sellerFile,

@@ -3,6 +3,7 @@ import { compareBytes } from '../base/digest.ts';
 import { redactSecrets } from '../base/secrets/secrets.ts';
 import { type DocumentProblem, type FieldPath, formatPath } from '../base/yaml/document.ts';
 import type { Finding, RequirementId } from '../formats/finding.ts';
+import { mustMeet } from '../formats/packet-types/packet-types.ts';
 import type { ValidationStatus } from '../formats/vocabularies.ts';
 import type { Problem, Requirement } from './contract/requirement.ts';
 import { REQUIREMENTS } from './contract/requirements/sections.ts';
@@ -26,6 +27,7 @@ const WITHOUT_MANIFEST: readonly RequirementId[] = [
 
 function applies(requirement: Requirement, packet: Packet): boolean {
   if (packet.document?.accepted === undefined) return WITHOUT_MANIFEST.includes(requirement.id);
+  if (!mustMeet(packet.manifest.type, requirement.id)) return false;
   return packet.manifest.prepared_by === 'agent' || requirement.appliesTo.some((scope) => scope !== 'agent_prepared');
 }
 

@@ -1,11 +1,11 @@
 import type { Listing } from '../catalog/catalog.ts';
 import type { ListingSummary } from '../catalog/listing-summary.ts';
+import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import {
   ASSET_CLASS,
   FILE_FORMATS,
   LICENSE_FAMILIES,
   PACKET_FAMILIES,
-  PACKET_TYPES,
   PUBLISHER_ROLES,
   TARGETS,
 } from '../formats/vocabularies.ts';

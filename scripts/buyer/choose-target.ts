@@ -2,6 +2,7 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
+import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { TARGETS, type Target } from '../../registry/formats/vocabularies.ts';
 import { suits, TOOLS } from '../../registry/packet/extensions/tools.ts';
 import type { SignedRelease } from '../client/signed-release.ts';
@@ -31,7 +32,7 @@ function refusal(
       `Give --target with one of ${listSome([...new Set([...worksIn, 'generic'])], 10)}.`,
     );
   const { file, isUserWide } = MCP_CLIENTS[target];
-  return type === 'mcp' && isUserWide && !isHome
+  return definitionOf(type).installsAs === 'server' && isUserWide && !isHome
     ? new PacketryError(
         'USAGE_ERROR',
         `${label} reads MCP servers only from ~/${file}, which is outside this project.`,
@@ -47,14 +48,21 @@ export async function chooseTarget(
   project: Project,
   warn: (text: string) => void,
 ): Promise<Target> {
-  if (release.manifest.type === 'dataset') return 'generic';
+  const { installsAs, noun } = definitionOf(release.manifest.type);
+  if (installsAs === null)
+    throw new PacketryError(
+      'USAGE_ERROR',
+      `${release.manifest.name} cannot be installed, as no ${noun} can.`,
+      `\`packetry show ${release.manifest.name}\` gives its page, which says how it is used.`,
+    );
+  if (installsAs === 'files') return 'generic';
   const wanted = asked ? [asked] : await detectTargets(project.root);
   const suited = wanted.find((target) => !refusal(release, target, project));
   if (suited) return suited;
   const fault = wanted[0] && refusal(release, wanted[0], project);
   if (fault && asked) throw fault;
   if (fault) warn(`${fault.message} So it gets the generic target. ${fault.fix}`);
-  else if (release.manifest.type !== 'mcp')
+  else if (installsAs !== 'server')
     warn('No agent tool has a folder in this project, so the target is generic. --target chooses a tool.');
   return 'generic';
 }

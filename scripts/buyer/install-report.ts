@@ -1,6 +1,7 @@
 import { count, listSome } from '../../registry/base/phrases.ts';
 import { commandLine, shellWord } from '../../registry/base/text/shell-words.ts';
 import { slugIn } from '../../registry/formats/packet-names.ts';
+import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { pluginName } from '../../registry/packet/extensions/claude-names.ts';
 import { unexpandedByCodex, variablesOf } from '../../registry/packet/extensions/mcp-variables.ts';
 import { TOOLS } from '../../registry/packet/extensions/tools.ts';
@@ -59,7 +60,7 @@ export function installedLines({ name, entry, replaced }: Installed): string[] {
     ...(replaced && (replaced.version !== version || placesOf(replaced) !== placesOf(entry))
       ? [`It replaces ${replaced.version} in ${placesOf(replaced)}.`]
       : []),
-    ...(type === 'plugin' && target === 'codebuddy'
+    ...(definitionOf(type).installsAs === 'plugin' && target === 'codebuddy'
       ? [
           'CodeBuddy loads it once it is told of it:',
           `  codebuddy plugin marketplace add "$PWD"/${plain(shellWord(install_path ?? ''))} --name ${marketplace}`,

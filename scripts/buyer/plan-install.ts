@@ -1,6 +1,7 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { quote } from '../../registry/base/yaml/spellings.ts';
 import { slugIn } from '../../registry/formats/packet-names.ts';
+import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import type { Target } from '../../registry/formats/vocabularies.ts';
 import { folderFault, installFolder } from '../../registry/packet/extensions/install-folder.ts';
 import type { McpServer } from '../../registry/packet/extensions/mcp-variables.ts';
@@ -35,7 +36,8 @@ async function planFolder(
   target: Target,
   old: InstalledState | undefined,
 ): Promise<InstallPlan['folder']> {
-  if (manifest.type === 'mcp' && !manifest.assets.some(({ asset_role }) => asset_role === 'PRIMARY')) return undefined;
+  const isServer = definitionOf(manifest.type).installsAs === 'server';
+  if (isServer && !manifest.assets.some(({ asset_role }) => asset_role === 'PRIMARY')) return undefined;
   const name = installFolder(manifest, target);
   const fault = folderFault(name);
   if (fault)
@@ -57,7 +59,7 @@ async function planServer(
   { manifest }: SignedRelease,
   target: Target,
 ): Promise<Omit<NonNullable<InstallPlan['server']>, 'isKept'> | undefined> {
-  if (manifest.type !== 'mcp') return undefined;
+  if (definitionOf(manifest.type).installsAs !== 'server') return undefined;
   const { located, entry } = serverEntry(project, manifest, target);
   const settings = await SettingsFile.open(project, target);
   requireFreeServerName(project, manifest.name, target, settings);

@@ -3,6 +3,7 @@ import { packetNameSchema } from '../../registry/formats/fields.ts';
 import { isLitter } from '../../registry/formats/file-names.ts';
 import type { Finding } from '../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../registry/formats/packet-names.ts';
+import { extensionIn } from '../../registry/formats/packet-types/packet-types.ts';
 import { peerOf } from '../../registry/packet/extensions/dependencies.ts';
 import { gatherPacket, type PacketContext } from '../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../registry/packet/judge-packet.ts';
@@ -24,7 +25,7 @@ export async function peerOnDisk(
   const isTakenDown = context.settings.takedowns.some((takedown) => takedown.name === name && !takedown.version);
   if (isTakenDown || !packetNameSchema.safeParse(name).success) return undefined;
   const folder = await tree.packetFolder(sellerIn(name), slugIn(name));
-  const { manifest, extension } = await gatherPacket(folder, {
+  const { manifest, contents } = await gatherPacket(folder, {
     ...context,
     sellerFile: await tree.sellerFile(folder.seller),
   });
@@ -33,7 +34,7 @@ export async function peerOnDisk(
   const isCurrent = !version.includes('-') && !Object.hasOwn(withdrawn_versions, version);
   return peerOf(
     { ...manifest, version: isCurrent ? version : undefined, isOpen: isOpenPacket(manifest) },
-    extension?.facts,
+    extensionIn(contents)?.facts,
   );
 }
 

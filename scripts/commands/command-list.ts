@@ -1,4 +1,5 @@
-import { PACKET_TYPES, TARGETS } from '../../registry/formats/vocabularies.ts';
+import { PACKET_TYPES } from '../../registry/formats/packet-types/packet-types.ts';
+import { TARGETS } from '../../registry/formats/vocabularies.ts';
 import { ADMIN_HELP } from '../operator/hosting/admin-actions.ts';
 import type { CommandModule } from '../terminal/command.ts';
 

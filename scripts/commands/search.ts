@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, formatPrice, shorten } from '../../registry/base/phrases.ts';
-import { PACKET_TYPES, TARGETS } from '../../registry/formats/vocabularies.ts';
+import { PACKET_TYPES } from '../../registry/formats/packet-types/packet-types.ts';
+import { TARGETS } from '../../registry/formats/vocabularies.ts';
 import { SEARCH_CONTROLS } from '../../registry/search/query.ts';
 import { usualRegistry } from '../buyer/usual-registry.ts';
 import { searchRegistry } from '../client/search-registry.ts';

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { count, formatBytes, formatPrice, listSome } from '../../registry/base/phrases.ts';
 import { listingId } from '../../registry/formats/packet-names.ts';
+import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { inventorySize } from '../../registry/formats/stored/record.ts';
 import { shownCommand } from '../buyer/install-report.ts';
 import { usualRegistry } from '../buyer/usual-registry.ts';
@@ -55,7 +56,7 @@ function releaseFacts({ manifest, worksIn, extension }: SignedRelease): Fact[] {
           )} (${formatBytes(size)})`
         : 'none',
     ],
-    ['Works in', type === 'dataset' ? undefined : worksIn.join(', ')],
+    ['Works in', definitionOf(type).holds === 'extension' ? worksIn.join(', ') : undefined],
     [
       'Needs',
       [...(manifest.requires?.tools ?? []), ...(extension?.dependencies ?? []).map(({ name }) => name)].join(', '),

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { ListedFile } from '../../../registry/documents/listing-detail.ts';
+import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
 import { needsConsent, withoutProcessingFee } from '../../../registry/formats/pricing.ts';
-import { LICENSE_FAMILIES, PACKET_TYPES } from '../../../registry/formats/vocabularies.ts';
+import { LICENSE_FAMILIES } from '../../../registry/formats/vocabularies.ts';
 import { SEARCH_CONTROLS } from '../../../registry/search/query.ts';
 import { packetField, pageField, pageOf, READ_ONLY, SELLER_DATA, sellerText, tool } from './tool.ts';
 

@@ -14,7 +14,8 @@ import {
 import type { Proposed } from '../../../registry/desk/desk.ts';
 import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from '../../../registry/formats/api/words.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
-import { type AssetRole, PACKET_TYPES } from '../../../registry/formats/vocabularies.ts';
+import type { PacketType } from '../../../registry/formats/packet-types/packet-types.ts';
+import type { AssetRole } from '../../../registry/formats/vocabularies.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { PROCESSORS } from '../../money/payments/payments.ts';
@@ -62,7 +63,7 @@ export const uploadSessions = pgTable(
     slug: text().notNull(),
     title: text().notNull(),
     description: text(),
-    type: text({ enum: PACKET_TYPES }),
+    type: text().$type<PacketType>(),
     status: text({ enum: UPLOAD_STATUSES }).notNull().default('OPEN'),
     findings: json().$type<Finding[]>().notNull().default([]),
     manifestSha256: text(),

@@ -7,6 +7,7 @@ import { readDocument } from '../../../registry/base/yaml/read-document.ts';
 import { type Catalog, findListing } from '../../../registry/catalog/catalog.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import {
   manifestSchema,
   type PartialManifest,
@@ -94,7 +95,9 @@ function manifestOf({ base, fields, bundle }: DraftParts): Buffer {
   const defaults = session && {
     version: '1.0.0',
     type: session.type,
-    ...((fields.type ?? session.type) === 'dataset' && { packet_manifest: { packet_kind: 'reference_table.v1' } }),
+    ...(definitionOf(fields.type ?? session.type).holds === 'data' && {
+      packet_manifest: { packet_kind: 'reference_table.v1' },
+    }),
     ...(Number(fields.price_cents) > 0 && { rights_passport: { access_mode: 'STANDARD_PURCHASE' } }),
   };
   const assets = bundle ? mergeEdits({ assets: assetEntries(bundle) }) : [];

@@ -2,6 +2,7 @@ import { and, eq, lte, sql } from 'drizzle-orm';
 import { compareBytes } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
+import { definitionOf, mustMeet } from '../../../registry/formats/packet-types/packet-types.ts';
 import { typeOfFiles } from '../../../registry/packet/extensions/skill-file.ts';
 import { inventoryOfAssets } from '../../../registry/packet/model/inventory.ts';
 import { only } from '../../platform/database/database.ts';
@@ -24,10 +25,11 @@ const MOST_TRIES = 3;
 const MOST_FINDINGS = 100;
 
 /** Those that would block a release whatever the manifest says. Outside a data set, a broken file may be an example. */
-function blockingFindings({ path: file, entry, inspection }: UploadAsset, isDataset: boolean): Finding[] {
+function blockingFindings({ path: file, entry, inspection }: UploadAsset, type: string): Finding[] {
   if (!inspection) return [];
+  const mustBeWhole = definitionOf(type).ships === 'listed';
   const own = inspection.findings.filter(
-    ({ severity, requirement }) => severity === 'error' && (isDataset || requirement !== 'FILE_CONTENT_VALID'),
+    ({ severity, requirement }) => severity === 'error' && (mustBeWhole || requirement !== 'FILE_CONTENT_VALID'),
   );
   if (!entry.file_format || entry.file_format === inspection.file_format) return own;
   const message = `file_format is ${entry.file_format}, but the file is ${inspection.file_format}.`;
@@ -61,7 +63,7 @@ async function conclusion(market: Market, session: UploadSession): Promise<Parti
     if (asset.inspection) await db.update(uploadSessions).set({ tries: 1 }).where(eq(uploadSessions.id, session.id));
   }
   const type = session.type ?? typeOfFiles(assets.map(({ path }) => path));
-  findings.push(...assets.flatMap((asset) => blockingFindings(asset, type === 'dataset')));
+  findings.push(...assets.flatMap((asset) => blockingFindings(asset, type)));
   if (findings.length > 0) return { status: 'OPEN', findings: findings.slice(0, MOST_FINDINGS) };
   const inventory = inventoryOfAssets(
     assets
@@ -127,7 +129,7 @@ export async function finalize(market: Market, orgId: string, id: string): Promi
   const { status, assets } = await db.transaction(async (tx) => {
     const session = found(await tx.select().from(uploadSessions).where(isSession(orgId, id)).for('update'));
     const assets = await assetsOf(tx, session);
-    if (assets.length === 0 && session.type !== 'mcp')
+    if (assets.length === 0 && mustMeet(session.type, 'BUNDLE_PRIMARY_ASSET_PRESENT'))
       throw new PacketryError(
         'UPLOAD_STATE_CONFLICT',
         'This session has no asset.',

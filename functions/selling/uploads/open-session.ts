@@ -4,7 +4,7 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { findListing } from '../../../registry/catalog/catalog.ts';
 import { slugOf, slugSchema } from '../../../registry/formats/fields.ts';
 import { pathFault } from '../../../registry/formats/file-names.ts';
-import { PACKET_TYPES } from '../../../registry/formats/vocabularies.ts';
+import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import { only } from '../../platform/database/database.ts';
 import { sellerLinks, type UploadSession, uploadSessions } from '../../platform/database/selling-schema.ts';

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { commercialTermsSchema } from '../commercial-terms.ts';
-import { LICENSE_FAMILIES, PACKET_TYPES } from '../vocabularies.ts';
+import { PACKET_TYPES } from '../packet-types/packet-types.ts';
+import { LICENSE_FAMILIES } from '../vocabularies.ts';
 import { rightsBlockSchema } from '../written/rights.ts';
 import { APPROVAL_STATUSES, PAYMENT_METHODS } from './words.ts';
 

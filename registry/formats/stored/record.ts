@@ -3,6 +3,7 @@ import { canonicalJson, digestOf } from '../../base/digest.ts';
 import { recordKey } from '../../store/keys.ts';
 import { damagedObject, missingObject, type ObjectStore, readBytes } from '../../store/object-store.ts';
 import { digestSchema } from '../fields.ts';
+import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import {
   ACCESS_MODES,
   ASSET_ROLES,
@@ -12,7 +13,6 @@ import {
   EVIDENCE_BUCKETS,
   FILE_FORMATS,
   PACKET_FAMILIES,
-  PACKET_TYPES,
   RELEASED_STATUSES,
   UPDATE_PATTERNS,
   VALIDATION_STATUSES,

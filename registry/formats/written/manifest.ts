@@ -9,6 +9,7 @@ import {
   text,
   versionSchema,
 } from '../fields.ts';
+import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import {
   ASSET_ROLES,
   BUYER_TIERS,
@@ -16,7 +17,6 @@ import {
   FILE_FORMATS,
   LISTING_STATUSES,
   PACKET_FAMILIES,
-  PACKET_TYPES,
   UPDATE_PATTERNS,
   VALIDATION_STATUSES,
 } from '../vocabularies.ts';

@@ -1,3 +1,4 @@
+import { definitionOf, PACKET_TYPES } from '../../formats/packet-types/packet-types.ts';
 import type { PacketFamily } from '../../formats/vocabularies.ts';
 import type { PacketKind, Settings } from '../../formats/written/settings.ts';
 
@@ -8,8 +9,6 @@ export const FAMILIES: Readonly<Record<PacketFamily, { label: string; descriptio
   REFERENCE_DATA: { label: 'Reference data', description: 'Facts to look up.' },
   EVALUATION: { label: 'Evaluation', description: 'Cases with known answers, to measure a model or system.' },
 };
-
-export const EXTENSION_KIND = 'agent_extension.v1';
 
 function kind(
   id: string,
@@ -55,10 +54,14 @@ const BUILT_IN_KINDS: readonly PacketKind[] = [
   kind('normalization_map.v1', 'NORMALIZATION', 'Normalization map', 'Any mapping to canonical values.'),
   kind('procedure.v1', 'WORKFLOW_SOP', 'Procedure', 'Any procedure, checklist or form.'),
   kind('evaluation_set.v1', 'EVALUATION', 'Evaluation set', 'Any set of cases with expected results.'),
-  kind(EXTENSION_KIND, 'WORKFLOW_SOP', 'Agent extension', 'A skill, rule, bundle, template, plugin or MCP server.'),
 ];
+
+/** The kinds that types have of themselves. Several types may share one. */
+export const KINDS_OF_TYPES: readonly PacketKind[] = [
+  ...new Set(PACKET_TYPES.flatMap((type) => definitionOf(type).kind ?? [])),
+].map((own) => ({ ...own, required_fields: [] }));
 
 /** The built-in kinds, then the operator's own. */
 export function packetKinds(settings: Pick<Settings, 'packet_kinds'>): PacketKind[] {
-  return [...BUILT_IN_KINDS, ...settings.packet_kinds];
+  return [...BUILT_IN_KINDS, ...KINDS_OF_TYPES, ...settings.packet_kinds];
 }

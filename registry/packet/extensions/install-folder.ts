@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { pathFault } from '../../formats/file-names.ts';
 import { slugIn } from '../../formats/packet-names.ts';
+import { definitionOf } from '../../formats/packet-types/packet-types.ts';
 import type { PublicManifest } from '../../formats/stored/record.ts';
 import type { Target } from '../../formats/vocabularies.ts';
 import { leavesFolder, normalizePath } from '../model/packet.ts';
@@ -40,9 +41,10 @@ export function installFolder(
   target: Target,
 ): string {
   const slug = slugIn(name);
-  if (type === 'dataset' || type === 'mcp') return `${GENERIC_FOLDER}/${slug}`;
+  const { installsAs } = definitionOf(type);
+  if (installsAs !== 'skill' && installsAs !== 'plugin') return `${GENERIC_FOLDER}/${slug}`;
   const mapped = install_map?.[target];
   if (mapped) return mappedFolder(mapped, slug);
   const { skills, plugins = skills } = TOOLS[target];
-  return `${type === 'plugin' ? plugins : skills}/${slug}`;
+  return `${installsAs === 'plugin' ? plugins : skills}/${slug}`;
 }

@@ -1,3 +1,4 @@
+import { definitionOf } from '../../formats/packet-types/packet-types.ts';
 import type { ComponentKind } from '../../formats/stored/extension-facts.ts';
 import { TARGETS, type Target } from '../../formats/vocabularies.ts';
 
@@ -31,7 +32,7 @@ export const TOOLS: Readonly<Record<Target, Tool>> = {
 
 /** `generic` stands for any tool, except with a plugin, which each host loads in its own way. */
 export function suits(type: string | undefined, worksIn: readonly string[], target: Target): boolean {
-  return worksIn.includes(target) || (type !== 'plugin' && worksIn.includes('generic'));
+  return worksIn.includes(target) || (definitionOf(type).installsAs !== 'plugin' && worksIn.includes('generic'));
 }
 
 export const COMPONENT_LABELS: Readonly<Record<ComponentKind, string>> = {

@@ -1,5 +1,6 @@
+import { definitionOf } from '../../formats/packet-types/packet-types.ts';
 import type { DeliveryFormat, FileFormat } from '../../formats/vocabularies.ts';
-import { isExtension, type Packet, primaryAssets } from './packet.ts';
+import { type Packet, primaryAssets } from './packet.ts';
 
 function deliveredAs(format: FileFormat): DeliveryFormat {
   if (format === 'TEXT') return 'MD';
@@ -11,7 +12,6 @@ export function deliveryFormats(packet: Packet): DeliveryFormat[] {
   const primary = primaryAssets(packet).sort((a, b) => (a.declared?.index ?? 0) - (b.declared?.index ?? 0));
   const formats = primary.flatMap(({ inspection }) => (inspection ? [deliveredAs(inspection.file_format)] : []));
   const asFolder: DeliveryFormat[] = packet.assets.length > 1 ? ['ZIP'] : [];
-  return [
-    ...new Set(isExtension(packet) && primary.length > 1 ? [...asFolder, ...formats] : [...formats, ...asFolder]),
-  ];
+  const isFolderFirst = definitionOf(packet.manifest.type).ships === 'folder' && primary.length > 1;
+  return [...new Set(isFolderFirst ? [...asFolder, ...formats] : [...formats, ...asFolder])];
 }

@@ -1,5 +1,6 @@
 import type { FileSource } from '../../base/bytes.ts';
 import type { YamlDocument } from '../../base/yaml/document.ts';
+import type { Contents } from '../../formats/packet-types/packet-types.ts';
 import { isOpen } from '../../formats/pricing.ts';
 import type { AssetRole } from '../../formats/vocabularies.ts';
 import type { AssetEntry, PartialManifest } from '../../formats/written/manifest.ts';
@@ -70,8 +71,7 @@ export interface Packet extends PacketFolder {
   /** The files that would ship, if Git did not ignore them. */
   ignored: string[];
   readme: { path: string; text: string } | undefined;
-  /** Missing for a data set. */
-  extension: Extension | undefined;
+  contents: Contents<Extension>;
   /** The packets that it depends on, directly or not. */
   peers: ReadonlyMap<string, Peer | undefined>;
 }
@@ -116,11 +116,6 @@ export function mustStayOutOfGit({ manifest, settings }: Packet, { isPublic }: A
   const mode = manifest.rights_passport.access_mode ?? 'STANDARD_PURCHASE';
   const isRestricted = mode === 'STANDARD_PURCHASE' ? manifest.price_cents > 0 : mode !== 'OPEN_PUBLIC';
   return isRestricted && !isPublic && !manifest.public_assets && settings.repository.visibility === 'public';
-}
-
-/** Whether the packet is a skill, a plugin or the like. A packet of unknown type is held to neither's rules. */
-export function isExtension({ manifest }: Pick<Packet, 'manifest'>): boolean {
-  return manifest.type !== undefined && manifest.type !== 'dataset';
 }
 
 /** The asset that a field of the manifest names. */

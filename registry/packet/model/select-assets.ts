@@ -3,12 +3,12 @@ import picomatch from 'picomatch';
 import { compareBytes } from '../../base/digest.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { isLitter } from '../../formats/file-names.ts';
+import { definitionOf } from '../../formats/packet-types/packet-types.ts';
 import type { AssetRole } from '../../formats/vocabularies.ts';
 import type { AssetEntry, PartialManifest } from '../../formats/written/manifest.ts';
 import { formatOfName } from '../../inspect/formats.ts';
 import {
   type Asset,
-  isExtension,
   leavesFolder,
   MANIFEST_FILE,
   normalizePath,
@@ -96,11 +96,12 @@ export function selectAssets(
   for (const [path, { declared }] of assets)
     for (const { index, matches } of declared?.entry.staged ? globs : []) if (matches(path)) used.add(index);
 
-  const shipsEverything = isExtension({ manifest }) && manifest.assets === undefined;
+  const shipsFolder = definitionOf(manifest.type).ships === 'folder';
+  const shipsEverything = shipsFolder && manifest.assets === undefined;
   const uncovered: string[] = [];
   const ignored: string[] = [];
   for (const [path, file] of files) {
-    if (GIT_HOUSEKEEPING.test(path) && !isExtension({ manifest })) continue;
+    if (GIT_HOUSEKEEPING.test(path) && !shipsFolder) continue;
     const matching = globs.filter(({ matches }) => matches(path));
     if (file.ignored) {
       if (!assets.has(path) && (shipsEverything || matching.length > 0)) ignored.push(path);

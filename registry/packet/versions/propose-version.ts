@@ -1,5 +1,6 @@
 import semver from 'semver';
 import { listSome } from '../../base/phrases.ts';
+import { releasedContents } from '../../formats/stored/released-contents.ts';
 import { changedParts } from './immutability.ts';
 import { type Described, releaseChanges } from './release-changes.ts';
 
@@ -22,7 +23,7 @@ function reasonsByLevel(before: Described, after: Described): Record<'major' | '
     (contents.extension?.components ?? []).flatMap(({ kind, name }) => (kind === 'script' ? [] : [`${kind} ${name}`]));
   const [was, is] = [componentsOf(before), componentsOf(after)];
   const isData = (name: string): boolean =>
-    before.public_manifest.type === 'dataset' &&
+    releasedContents(before).holds === 'data' &&
     before.public_manifest.assets.some((asset) => asset.original_filename === name && asset.asset_role === 'PRIMARY');
   return {
     major: [

@@ -1,7 +1,9 @@
 import { formatBytes, formatNumber, formatPrice, listSome } from '../../../registry/base/phrases.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import { isOpen } from '../../../registry/formats/pricing.ts';
 import { COMPONENT_KINDS } from '../../../registry/formats/stored/extension-facts.ts';
 import { publicAssets } from '../../../registry/formats/stored/record.ts';
+import { releasedContents } from '../../../registry/formats/stored/released-contents.ts';
 import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import { COMPONENT_LABELS, TOOLS } from '../../../registry/packet/extensions/tools.ts';
 import type { Packet } from '../../../registry/packet/model/packet.ts';
@@ -81,12 +83,12 @@ function differenceLines<Item>(
 }
 
 /** Each command is shown, however many. A script is named, never quoted: it may be staged, and it has to be read in full anyway. */
-function whatRuns(
-  before: PacketDescription | undefined,
-  { public_manifest: { type, install_map = {}, assets }, contents: { extension } }: PacketDescription,
-): string[] {
+function whatRuns(before: PacketDescription | undefined, after: PacketDescription): string[] {
+  const { type, install_map = {}, assets } = after.public_manifest;
+  const { ships, installsAs } = definitionOf(type);
+  const contents = releasedContents(after);
   const mayRun = assets.filter(
-    ({ executable, original_filename }) => executable || (type !== 'dataset' && !INERT.test(original_filename)),
+    ({ executable, original_filename }) => executable || (ships === 'folder' && !INERT.test(original_filename)),
   );
   const machine = [
     ...named(
@@ -97,11 +99,12 @@ function whatRuns(
       'programs and settings:',
       mayRun.map(({ original_filename }) => code(original_filename)),
     ),
-    ...(type === 'dataset' || type === 'mcp' ? [] : ['its text instructs an agent']),
+    ...(installsAs === 'skill' || installsAs === 'plugin' ? ['its text instructs an agent'] : []),
   ];
   const summary = machine.length > 0 ? [`**On a buyer's machine:** ${machine.join('; ')}`] : [];
-  if (!extension) return summary.length > 0 ? summary : ["On a buyer's machine: nothing runs"];
+  if (contents.holds !== 'extension') return summary.length > 0 ? summary : ["On a buyer's machine: nothing runs"];
 
+  const { extension } = contents;
   const was = before?.contents.extension;
   const mark = (isKnown: boolean | undefined): string => (was && !isKnown ? '**new** ' : '');
   const components = COMPONENT_KINDS.filter((kind) => kind !== 'script').flatMap((kind) =>

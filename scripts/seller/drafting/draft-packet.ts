@@ -3,6 +3,8 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { count, formatNumber, titleCase } from '../../../registry/base/phrases.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
+import type { TypeDefinition } from '../../../registry/formats/packet-types/definition.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import { manifestSchema } from '../../../registry/formats/written/manifest.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
@@ -21,9 +23,15 @@ import { manifestText } from './manifest-text.ts';
 import type { Source } from './source.ts';
 import { Values } from './values.ts';
 
-/** Of two that say the same thing, the first stands. */
-const EXTENSION_IMPORTERS: readonly Importer[] = [importMog, importPlugin, importSkill];
-const DATA_IMPORTERS: readonly Importer[] = [importDataPackage, importCroissant, importDatasetCard];
+/** Each with what the packets that it describes hold. Of two that say the same thing, the first stands. */
+const IMPORTERS: readonly (readonly [Importer, TypeDefinition['holds']])[] = [
+  [importMog, 'extension'],
+  [importPlugin, 'extension'],
+  [importSkill, 'extension'],
+  [importDataPackage, 'data'],
+  [importCroissant, 'data'],
+  [importDatasetCard, 'data'],
+];
 
 export type Assignment = readonly [path: string, typed: string];
 
@@ -41,10 +49,9 @@ export interface Drafted extends Draft {
 
 async function importDescriptors(draft: Draft): Promise<string[]> {
   const found: (string | undefined)[] = [];
-  for (const importer of [...EXTENSION_IMPORTERS, ...DATA_IMPORTERS]) {
+  for (const [importer, holds] of IMPORTERS) {
     const type = draft.values.get('type');
-    if (type === undefined || (type === 'dataset') === DATA_IMPORTERS.includes(importer))
-      found.push(await importer(draft));
+    if (type === undefined || definitionOf(type).holds === holds) found.push(await importer(draft));
   }
   await offerLicenseFile(draft);
   draft.values.offer('type', 'dataset');
@@ -78,7 +85,7 @@ export async function draftPacket(
     // A README may be that of the whole marketplace.
     values.offer('title', titleCase(slugIn(name)), "made from the plugin's name");
   }
-  if (values.get('type') === 'dataset') draftAssets(draft);
+  if (definitionOf(values.get('type')).ships === 'listed') draftAssets(draft);
   if (source.files.size > LIMITS.max_assets)
     throw new PacketryError(
       'USAGE_ERROR',

@@ -1,10 +1,11 @@
 import { count, listSome, shorten } from '../../../registry/base/phrases.ts';
 import { readmeTokens, textOf } from '../../../registry/base/readme-tokens.ts';
 import { slugIn } from '../../../registry/formats/packet-names.ts';
-import { EXTENSION_KIND, packetKinds } from '../../../registry/packet/contract/kinds.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
+import { KINDS_OF_TYPES, packetKinds } from '../../../registry/packet/contract/kinds.ts';
 import { readFrontMatter } from '../../../registry/packet/extensions/front-matter.ts';
 import { columnKey } from '../../../registry/packet/model/dictionary.ts';
-import { isExtension, type Packet, primaryAssets, rowCount, tablesOf } from '../../../registry/packet/model/packet.ts';
+import { type Packet, primaryAssets, rowCount, tablesOf } from '../../../registry/packet/model/packet.ts';
 import type { Draft } from './draft.ts';
 
 /** By the columns that each general kind tends to have: one of each group. */
@@ -18,7 +19,7 @@ function guessKind(packet: Packet): string {
   const tables = tablesOf(primaryAssets(packet)).map(({ columns }) => columns.map(({ name }) => columnKey(name)));
   const exact = packetKinds(packet.settings).find(
     ({ id, required_fields: needed }) =>
-      id !== EXTENSION_KIND &&
+      !KINDS_OF_TYPES.some((own) => own.id === id) &&
       needed.length > 0 &&
       tables.some((names) => needed.every((field) => names.includes(columnKey(field)))),
   );
@@ -34,7 +35,7 @@ function summary(packet: Packet): string {
   const primary = primaryAssets(packet);
   const [tables, rows] = [tablesOf(primary), rowCount(packet)];
   if (rows === null)
-    return `${isExtension(packet) ? `A ${packet.manifest.type} with` : 'It holds'} ${
+    return `${packet.contents.holds === 'data' ? 'It holds' : `A ${packet.manifest.type} with`} ${
       listSome(
         primary.map(({ path }) => path),
         4,
@@ -72,6 +73,6 @@ export function guess({ name, values }: Draft, packet: Packet): void {
   );
   values.offer('description', paragraph, 'from the README');
   values.offer('description', summary(packet), 'made from the files. Say what it is good for');
-  if (!isExtension(packet))
+  if (!definitionOf(packet.manifest.type).kind)
     values.offer('packet_manifest.packet_kind', guessKind(packet), 'a guess. /v1/meta/packet-kinds lists the others');
 }

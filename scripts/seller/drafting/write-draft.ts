@@ -1,6 +1,7 @@
 import { chmod, constants, copyFile, mkdir, mkdtemp, readdir, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import { MANIFEST_FILE, packetFolder } from '../../../registry/packet/model/packet.ts';
 import { removeFolder } from '../../system/remove-folder.ts';
 import { stateFolder } from '../../workspace/workspace.ts';
@@ -44,7 +45,8 @@ export async function writeDraft(
     const staged = join(scratch, 'packet');
     await mkdir(staged);
     // A table from a Windows disk often looks executable.
-    for (const [path, file] of source.files) await copy(file, join(staged, path), values.get('type') !== 'dataset');
+    const keepsModes = definitionOf(values.get('type')).ships === 'folder';
+    for (const [path, file] of source.files) await copy(file, join(staged, path), keepsModes);
     await writeFile(join(staged, MANIFEST_FILE), manifest);
     await mkdir(dirname(folder), { recursive: true });
     await rename(staged, folder);

@@ -1,11 +1,11 @@
 import { MIB } from '../../../registry/base/limits.ts';
 import type { FieldPath } from '../../../registry/base/yaml/document.ts';
+import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
 import { columnKey } from '../../../registry/packet/model/dictionary.ts';
 import {
   type Asset,
   assetSize,
-  isExtension,
   isFullyRead,
   mustStayOutOfGit,
   normalizePath,
@@ -40,7 +40,7 @@ export function pinningEdits(packet: Packet, assets: readonly Asset[]): Edit[] {
     const executable = programs.has(path) || declared?.entry.executable;
     const pins = {
       staged: true,
-      executable: (executable && isExtension(packet)) || undefined,
+      executable: (executable && definitionOf(packet.manifest.type).ships === 'folder') || undefined,
       content_sha256: inspection?.content_sha256,
       file_size_bytes: inspection?.file_size_bytes,
     };

@@ -56,7 +56,7 @@ describe('front matter', () => {
   test('a line separator in a value hides neither the fields nor the hooks', async () => {
     const hooks = 'hooks: { Stop: [{ hooks: [{ type: command, command: make }] }] }';
     const { packet } = await skill(`name: helper\ndescription: One\u2028two\n${hooks}`);
-    expect(packet.extension.facts.commands).toMatchObject([{ command: 'make' }]);
+    expect(packet.contents.extension.facts.commands).toMatchObject([{ command: 'make' }]);
   });
 
   test('a no-break space that breaks it is named', async () => {

@@ -2,10 +2,10 @@ import { LIMITS } from '../../../base/limits.ts';
 import { count, formatBytes, formatNumber, listSome, nearest } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
 import { isLitter } from '../../../formats/file-names.ts';
+import { definitionOf } from '../../../formats/packet-types/packet-types.ts';
 import { ASSET_ROLES } from '../../../formats/vocabularies.ts';
 import {
   assetSize,
-  isExtension,
   leavesFolder,
   MANIFEST_FILE,
   normalizePath,
@@ -52,7 +52,7 @@ const primaryPresent: Requirement = {
     const primary = primaryAssets(packet);
     // An entry that covers no file has its own finding.
     const isPromised = packet.idleEntries.some((index) => manifest.assets?.[index]?.asset_role === 'PRIMARY');
-    if (manifest.type === 'mcp' || isPromised) return;
+    if (isPromised) return;
     if (primary.length === 0) {
       yield blocked(['assets'], 'No asset is PRIMARY.', 'Under assets, list the main file with "asset_role: PRIMARY".');
     } else if (
@@ -161,7 +161,7 @@ const filesDeclared: Requirement = {
       )
     )
       return;
-    if (isExtension(packet)) {
+    if (definitionOf(manifest.type).ships === 'folder') {
       yield note(
         { file: MANIFEST_FILE, line: document?.lineOf(['assets']) ?? null },
         `No entry covers ${listSome(uncovered)}, so buyers will not get ${uncovered.length > 1 ? 'them' : 'it'}.`,

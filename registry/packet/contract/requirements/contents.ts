@@ -1,9 +1,10 @@
 import { listSome } from '../../../base/phrases.ts';
 import { findSecrets, SECRET_LABELS } from '../../../base/secrets/secrets.ts';
+import { definitionOf } from '../../../formats/packet-types/packet-types.ts';
 import { DATASET_FORMATS } from '../../../formats/vocabularies.ts';
 import { FORMATS, formatOfName } from '../../../inspect/formats.ts';
 import { secretFinding } from '../../../inspect/model/inspection.ts';
-import { isExtension, MANIFEST_FILE } from '../../model/packet.ts';
+import { MANIFEST_FILE } from '../../model/packet.ts';
 import { blocked, fileProblems, note, type Requirement, type Section } from '../requirement.ts';
 
 const EXTENSIONS = DATASET_FORMATS.flatMap((format) => FORMATS[format].extensions).join(' ');
@@ -16,8 +17,8 @@ const formatSupported: Requirement = {
   summary: `A data set ships only ${listSome(DATASET_FORMATS, 6)}. Other packets may also ship scripts, images and fonts.`,
   fields: ['assets[].file_format'],
   checked: `Each file of a data set is text without an extension, or has one of these: ${EXTENSIONS}`,
-  *check({ manifest, assets }) {
-    if (manifest.type !== 'dataset') return;
+  *check({ contents, assets }) {
+    if (contents.holds !== 'data') return;
     for (const { path, inspection } of assets) {
       if (formatOfName(path) && inspection?.file_format !== 'BINARY') continue;
       const fix = /\.(xlsx?|ods)$/i.test(path)
@@ -72,8 +73,8 @@ const contentValid: Requirement = {
   notChecked: "Whether the values are right, and a PDF's pages.",
   *check(packet) {
     // An extension may carry JSON with comments, or a broken file as an example.
-    for (const problem of fileProblems(packet, this.id))
-      yield isExtension(packet) ? { ...problem, effect: 'note' } : problem;
+    const mayBeBroken = definitionOf(packet.manifest.type).ships === 'folder';
+    for (const problem of fileProblems(packet, this.id)) yield mayBeBroken ? { ...problem, effect: 'note' } : problem;
   },
 };
 

@@ -45,9 +45,10 @@ export const dependenciesMet: Requirement = {
   checked: 'Each one is on offer, its current version is in the range, and there is no cycle.',
   notChecked: 'A dependency on another marketplace, and what later versions of a dependency do.',
   *check(packet) {
+    if (packet.contents.holds !== 'extension') return;
     // A plugin whose dependency has gone must still be able to go too.
     if (packet.manifest.status === 'WITHDRAWN') return;
-    for (const { place, dependency } of packet.extension?.stated ?? []) {
+    for (const { place, dependency } of packet.contents.extension.stated) {
       const fault = dependency && dependencyFault(dependency, packet);
       if (fault) yield blocked(place, ...fault);
       else if (dependency && isOpenPacket(packet.manifest) && !packet.peers.get(dependency.name)?.isOpen)

@@ -1,5 +1,6 @@
 import { formatNumber, listSome, nearest } from '../../../base/phrases.ts';
 import { quote } from '../../../base/yaml/spellings.ts';
+import { definitionOf } from '../../../formats/packet-types/packet-types.ts';
 import { stagingKey } from '../../../store/keys.ts';
 import { deliveryFormats } from '../../model/delivery-format.ts';
 import { type Asset, isFullyRead, type Packet } from '../../model/packet.ts';
@@ -21,7 +22,7 @@ function* kindProblems({ manifest, kind, settings }: Packet): Iterable<Problem> 
       guess ? `Did you mean ${guess}?` : choose,
     );
   } else if (!kind && manifest.type) {
-    yield blocked(place, 'A data set must state its kind.', choose);
+    yield blocked(place, `A ${definitionOf(manifest.type).noun} must state its kind.`, choose);
   } else if (kind && family && family !== kind.family) {
     yield blocked(
       ['packet_manifest', 'packet_family'],

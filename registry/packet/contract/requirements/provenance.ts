@@ -96,7 +96,7 @@ const transformationLog: Requirement = {
     const place = ['packet_manifest', 'build_recipe_ref'];
     yield* brokenReference(packet, place, recipe);
     const isDerived = packet.kind?.family === 'NORMALIZATION' || sources.length > 1;
-    if (packet.manifest.type === 'dataset' && isDerived && !recipe && transformationLogs(packet).length === 0) {
+    if (packet.contents.holds === 'data' && isDerived && !recipe && transformationLogs(packet).length === 0) {
       yield note(
         place,
         'Nothing says how this was made from its sources.',

@@ -6,11 +6,11 @@ import { note, type Requirement, type Section } from '../requirement.ts';
 
 const PUBLISHED_WORKS = ['datasets', 'text_assets'];
 
-function isFromPublishedWork({ manifest }: Packet): boolean {
+function isFromPublishedWork({ manifest, contents }: Packet): boolean {
   const hasOutsideSource = manifest.packet_manifest.sources.some(
     ({ type }) => type === 'public' || type === 'licensed',
   );
-  return manifest.type === 'dataset' && hasOutsideSource && manifest.rights_block.rights_origin !== 'ORIGINATOR';
+  return contents.holds === 'data' && hasOutsideSource && manifest.rights_block.rights_origin !== 'ORIGINATOR';
 }
 
 const metadataComplete: Requirement = {

@@ -43,7 +43,7 @@ const qualitySignals: Requirement = {
   notChecked: 'The token count, which depends on the tokenizer.',
   *check(packet) {
     if (!isFullyRead(packet)) return;
-    const { dataset, ai_metadata, type } = packet.manifest;
+    const { dataset, ai_metadata } = packet.manifest;
     const rows = rowCount(packet);
     if (dataset.row_count !== undefined && dataset.row_count !== rows) {
       const found = rows === null ? 'no PRIMARY asset is a table' : `the PRIMARY tables have ${count(rows, 'row')}`;
@@ -54,7 +54,7 @@ const qualitySignals: Requirement = {
       );
     }
     const isText = primaryAssets(packet).every(({ inspection }) => inspection?.file_format === 'TEXT');
-    if (type === 'dataset' && isText && ai_metadata.token_count === undefined) {
+    if (packet.contents.holds === 'data' && isText && ai_metadata.token_count === undefined) {
       yield note(
         ['ai_metadata', 'token_count'],
         'Nothing tells an agent how long the text is.',
@@ -122,7 +122,7 @@ const dataDictionary: Requirement = {
     yield* brokenReference(packet, ['packet_manifest', 'structure', 'field_dictionary_ref'], field_dictionary_ref);
     if (!isFullyRead(packet)) return;
     yield* fieldProblems(packet);
-    if (packet.manifest.type !== 'dataset' || dictionaryReference(packet)) return;
+    if (packet.contents.holds !== 'data' || dictionaryReference(packet)) return;
     const described = new Set(
       fields.filter(({ description, title }) => description ?? title).map(({ name }) => columnKey(name)),
     );

@@ -10,7 +10,12 @@ const STATUSES = { passes: 'PASSED', notes: 'PASSED_WITH_NOTES', blocks: 'PUBLIS
 async function check(set, files) {
   const { packet, status, findings } = await validate({ set, files: { 'data.csv': null, ...files } });
   const said = findings.map(({ line, message, fix }) => `:${line} ${message} ${fix}`).join('\n');
-  return { status, said, facts: packet.extension.facts, describe: () => describePacket(packet, { status, findings }) };
+  return {
+    status,
+    said,
+    facts: packet.contents.extension.facts,
+    describe: () => describePacket(packet, { status, findings }),
+  };
 }
 const skill = (text, set = {}) => check({ ...SKILL, ...set }, { 'SKILL.md': text });
 const plugin = (targets, files) => check({ ...PLUGIN, targets }, files);

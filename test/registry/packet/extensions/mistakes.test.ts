@@ -67,7 +67,7 @@ test('a template says what it would run, and its blanks block nothing', async ()
   const { packet, status } = await check(TEMPLATE, {
     'SKILL.md': '---\nname: {{name}}\ndescription: [x\n---\n!`make`',
   });
-  expect([status, packet.extension.facts.commands.map(({ command }) => command)]).toEqual([
+  expect([status, packet.contents.extension.facts.commands.map(({ command }) => command)]).toEqual([
     'PASSED_WITH_NOTES',
     ['make'],
   ]);
@@ -82,7 +82,7 @@ test.each([
   ],
   [stop({ type: 'command', command: 'cat notes.d/a.txt' }), []],
 ])('the hosts of case %# are found', async (fields, hosts) => {
-  expect((await check(PLUGIN, pluginFiles(fields))).packet.extension.facts.hosts).toEqual(hosts);
+  expect((await check(PLUGIN, pluginFiles(fields))).packet.contents.extension.facts.hosts).toEqual(hosts);
 });
 
 test('an open plugin that needs a paid one says so', async () => {
