@@ -12,7 +12,7 @@ const shared = {
 const LONG = [
   'test/scripts/operator/github/*.test.ts',
   'test/{registry,functions,scripts,site}/**/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
-  'test/{functions,site,releases}/**/{wallet,books,webhooks,mcp-server,released-formats,later-builds}.test.ts',
+  'test/{functions,site}/**/{wallet,books,webhooks,mcp-server,later-builds}.test.ts',
 ];
 
 const suite = (name: string, options = {}) => ({
@@ -28,7 +28,7 @@ export default defineConfig({
         // Loading the code again for each file would take a quarter of the time.
         isolate: false,
         include: ['test/**/*.test.ts'],
-        exclude: ['test/{outside,install,s3,postgres,browser,clients}/**', ...LONG],
+        exclude: ['test/{outside,install,s3,postgres,browser,clients,releases}/**', ...LONG],
       }),
       suite('long', { include: LONG }),
       suite('outside'),
@@ -44,6 +44,11 @@ export default defineConfig({
       }),
       suite('browser', { testTimeout: 600_000, hookTimeout: 300_000 }),
       suite('clients', { testTimeout: 300_000, hookTimeout: 300_000 }),
+      suite('releases', {
+        globalSetup: ['test/releases/build-releases.ts'],
+        testTimeout: 300_000,
+        hookTimeout: 600_000,
+      }),
       suite('install', { env: {}, testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

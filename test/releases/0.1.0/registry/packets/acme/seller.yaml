@@ -1,2 +1,0 @@
-display_name: Seller
-account_id: org_faff4c84cfc7bb74164016b8
