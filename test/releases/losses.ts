@@ -92,8 +92,6 @@ class SchemaComparison {
 
   losses(old, now, at) {
     if (!now) return [`${at} is gone`];
-    if (this.#underWay.has(old)) return [];
-    this.#underWay.add(old);
     const oldForms = formsOf(old, this.oldDocument);
     const forms = formsOf(now, this.document);
     const losses = oldForms.flatMap((oldForm) => {
@@ -101,20 +99,23 @@ class SchemaComparison {
       return candidates.sort((a, b) => a.length - b.length)[0];
     });
     if (this.side === 'receives' && forms.some(isNull) && !oldForms.some(isNull)) losses.push(`${at} may now be null`);
-    this.#underWay.delete(old);
     return losses;
   }
 
   #formLosses(old, now, at) {
+    if (this.#underWay.has(old.schema)) return [];
+    this.#underWay.add(old.schema);
     const inner = (oldSchema, schema, place) => this.losses(oldSchema, schema, place);
     const parts = ['items', 'additionalProperties'].filter((part) => kindOf(old[part]) === 'object');
-    return [
+    const losses = [
       ...(now.type && old.type !== now.type ? [`${at} was ${old.type}, and is ${now.type}`] : []),
       ...lostNames(choicesOf(old) ?? [], choicesOf(now) ?? choicesOf(old) ?? [], at),
       ...lostFields(old.properties ?? {}, now.properties ?? {}, at, inner),
       ...parts.flatMap((part) => inner(old[part], now[part], `${at}/${part}`)),
       ...(this.side === 'sends' ? newDemands(old, now, at) : brokenPromises(old, now, at)),
     ];
+    this.#underWay.delete(old.schema);
+    return losses;
   }
 }
 
@@ -130,8 +131,11 @@ function formsOf(schema, document) {
   }
   const alternatives = schema.anyOf ?? schema.oneOf;
   if (alternatives) return alternatives.flatMap((alternative) => formsOf(alternative, document));
-  if (schema.allOf) return [schema.allOf.flatMap((part) => formsOf(part, document)).reduce(merged, schema)];
-  return [schema.type].flat().map((type) => ({ ...schema, type }));
+  if (schema.allOf) {
+    const parts = schema.allOf.flatMap((part) => formsOf(part, document));
+    return [{ ...parts.reduce(merged, schema), schema }];
+  }
+  return [schema.type].flat().map((type) => ({ ...schema, type, schema }));
 }
 
 function merged(first, second) {
