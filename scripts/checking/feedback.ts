@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { MIB } from '../../registry/base/limits.ts';
 import { count, singleLine } from '../../registry/base/phrases.ts';
 import { type Finding, formatPlace } from '../../registry/formats/finding.ts';
-import { code, fitLines, prose } from '../operator/review/comment-text.ts';
+import { code, fitLines, prose } from './github-markdown.ts';
 import type { PacketReport } from './packet-report.ts';
 
 /** GitHub shows this many annotations of each level for one step, and drops the rest in silence. */

@@ -1,5 +1,5 @@
 import type { Subject } from '../git/subjects.ts';
-import { type BotFacts, botFault } from '../operator/gate/bot-authority.ts';
+import { type BotFacts, botFault } from '../operator/gate/bot-facts.ts';
 
 /** Who may change what, by numeric GitHub id. A login can be given up and taken by someone else. */
 export interface Authority {

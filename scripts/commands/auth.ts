@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { SCOPES } from '../../registry/formats/api/words.ts';
 import { normalizeSiteUrl, readSiteUrl } from '../../registry/formats/site-address.ts';
-import { usualRegistry } from '../buyer/usual-registry.ts';
+import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { Connections } from '../client/connections.ts';
 import { tokenSchema } from '../client/credentials.ts';
 import { RegistryClient } from '../client/registry-client.ts';

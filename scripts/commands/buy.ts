@@ -1,4 +1,4 @@
-import { usualRegistry } from '../buyer/usual-registry.ts';
+import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { acquire, describeAcquisition } from '../client/purchase.ts';
 import { parseName } from '../client/releases.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';

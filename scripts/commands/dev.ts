@@ -18,11 +18,11 @@ import { hostMarket } from '../operator/hosting/host-market.ts';
 import { terminalLog } from '../operator/hosting/terminal-log.ts';
 import { Preview } from '../operator/preview.ts';
 import { removeFolder } from '../system/remove-folder.ts';
-import { scratchFolder } from '../system/scratch-folder.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { explain } from '../terminal/explain.ts';
 import { describeReading } from '../terminal/layout.ts';
 import { parseOptions, portOption, rootOption } from '../terminal/options.ts';
+import { scratchFolder } from '../workspace/scratch-folder.ts';
 import { previewKey } from '../workspace/signing-key.ts';
 import { openWorkspace } from '../workspace/workspace.ts';
 

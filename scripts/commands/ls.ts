@@ -1,5 +1,5 @@
-import { entryView, placesOf } from '../buyer/install-report.ts';
-import { readProject } from '../buyer/project.ts';
+import { entryView, placesOf } from '../buyer/installing/install-report.ts';
+import { readProject } from '../buyer/project/project.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { columns } from '../terminal/layout.ts';
 

@@ -4,7 +4,7 @@ import { count, formatPrice, shorten } from '../../registry/base/phrases.ts';
 import { PACKET_TYPES } from '../../registry/formats/packet-types/packet-types.ts';
 import { TARGETS } from '../../registry/formats/vocabularies.ts';
 import { SEARCH_CONTROLS } from '../../registry/search/query.ts';
-import { usualRegistry } from '../buyer/usual-registry.ts';
+import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { searchRegistry } from '../client/search-registry.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { columns, plain } from '../terminal/layout.ts';

@@ -3,8 +3,8 @@ import { count, formatBytes, formatPrice, listSome } from '../../registry/base/p
 import { listingId } from '../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { inventorySize } from '../../registry/formats/stored/record.ts';
-import { shownCommand } from '../buyer/install-report.ts';
-import { usualRegistry } from '../buyer/usual-registry.ts';
+import { shownCommand } from '../buyer/installing/install-report.ts';
+import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { chooseVersion, listVersions, parseRequest } from '../client/releases.ts';
 import { summarySchema } from '../client/search-registry.ts';
 import { type SignedRelease, signedRelease } from '../client/signed-release.ts';

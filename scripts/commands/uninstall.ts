@@ -1,11 +1,11 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
 import { slugIn } from '../../registry/formats/packet-names.ts';
-import { placesOf } from '../buyer/install-report.ts';
-import { editsOf, installedState } from '../buyer/installed-state.ts';
-import { confirmFolder, editsInTheWay, requireNoOtherPacket } from '../buyer/ownership.ts';
-import { changeProject, installedEntry } from '../buyer/project.ts';
-import { ProjectChange } from '../buyer/project-change.ts';
+import { confirmFolder, editsInTheWay, requireNoOtherPacket } from '../buyer/installed/collisions.ts';
+import { editsOf, installedState } from '../buyer/installed/installed-state.ts';
+import { placesOf } from '../buyer/installing/install-report.ts';
+import { ProjectChange } from '../buyer/installing/project-change.ts';
+import { changeProject, installedEntry } from '../buyer/project/project.ts';
 import { Connections } from '../client/connections.ts';
 import { parseName } from '../client/releases.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';

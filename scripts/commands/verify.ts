@@ -1,10 +1,10 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, listSome } from '../../registry/base/phrases.ts';
-import { installedState } from '../buyer/installed-state.ts';
-import type { Differences } from '../buyer/local-files.ts';
-import { LOCK_FILE, type LockEntry } from '../buyer/lock-file.ts';
-import { lockedRelease } from '../buyer/locked-source.ts';
-import { type Project, readProject } from '../buyer/project.ts';
+import { installedState } from '../buyer/installed/installed-state.ts';
+import { lockedRelease } from '../buyer/installed/locked-source.ts';
+import type { Differences } from '../buyer/project/local-files.ts';
+import { LOCK_FILE, type LockEntry } from '../buyer/project/lock-file.ts';
+import { type Project, readProject } from '../buyer/project/project.ts';
 import { Connections } from '../client/connections.ts';
 import { RegistryClient } from '../client/registry-client.ts';
 import { verifyRegistry } from '../client/verify-registry.ts';

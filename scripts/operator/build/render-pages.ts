@@ -8,7 +8,7 @@ import { messageOf, PacketryError } from '../../../registry/base/errors.ts';
 import type { RenderPlan } from '../../../registry/documents/render-plan.ts';
 import { packagePath } from '../../system/package.ts';
 import { removeFolder } from '../../system/remove-folder.ts';
-import { scratchFolder } from '../../system/scratch-folder.ts';
+import { scratchFolder } from '../../workspace/scratch-folder.ts';
 
 /** What `site/` and Astro's generated modules import by name. */
 const SITE_PACKAGES = ['astro', 'markdown-it', 'semver', 'stemmer', 'hash-wasm', '@stripe/stripe-js'];

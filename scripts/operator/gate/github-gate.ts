@@ -10,9 +10,9 @@ import { sellerAt, settingsAt } from '../../git/committed-config.ts';
 import { allCommits, changesIn, movesIn, previousCommit } from '../../git/history.ts';
 import type { GitEntry, Repository } from '../../git/repository.ts';
 import { lastEntry, type Subject } from '../../git/subjects.ts';
-import { judgeApproval } from './approval.ts';
-import { gatherBotFacts } from './bot-authority.ts';
+import { gatherBotFacts } from './bot-facts.ts';
 import type { Ruling } from './gate.ts';
+import { judgeApproval } from './judge-review.ts';
 import { PullFinder, remembered } from './pull-finder.ts';
 
 interface Step {

@@ -1,5 +1,5 @@
 import { canonicalJson } from '../../../registry/base/digest.ts';
-import { code } from './comment-text.ts';
+import { code } from '../../checking/github-markdown.ts';
 
 /** Each value by its dotted path. A list is one value. */
 function flatten(value: unknown, path = ''): [string, string][] {

@@ -13,7 +13,7 @@ import { changesIn, type SourceChange } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
 import { git, tryGit } from '../../git/run-git.ts';
 import { lastEntry, type Subject } from '../../git/subjects.ts';
-import { gatherBotFacts } from '../gate/bot-authority.ts';
+import { gatherBotFacts } from '../gate/bot-facts.ts';
 import { examineChange, type Proposal } from '../release/examine-change.ts';
 import { noticesOf } from '../release/notices.ts';
 import { write } from '../release/release.ts';

@@ -8,7 +8,7 @@ import type { PacketDescription } from '../../../registry/packet/describe-packet
 import { COMPONENT_LABELS, TOOLS } from '../../../registry/packet/extensions/tools.ts';
 import type { Packet } from '../../../registry/packet/model/packet.ts';
 import { columnsOf, differences, filesOf } from '../../../registry/packet/versions/release-changes.ts';
-import { code } from './comment-text.ts';
+import { code } from '../../checking/github-markdown.ts';
 
 const MOST_NAMED = 12;
 /** Any other file of an extension may be a program, or a setting that starts one. */

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { count, shorten, singleLine } from '../../../registry/base/phrases.ts';
 import { type GitHub, undefinedIfStatus } from '../../../registry/github/github.ts';
 import { getPull } from '../../../registry/github/pull-requests.ts';
-import { fitLines } from './comment-text.ts';
+import { fitLines } from '../../checking/github-markdown.ts';
 import { type PullReview, passes } from './examine-pull.ts';
 import { findingsOf, reviewLines, reviewTitle } from './review-report.ts';
 

@@ -2,7 +2,7 @@ import { count, listSome } from '../../../registry/base/phrases.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { findingItem } from '../../checking/feedback.ts';
-import { code, prose } from './comment-text.ts';
+import { code, prose } from '../../checking/github-markdown.ts';
 import { configChanges } from './config-changes.ts';
 import { type PullReview, passes, type SubjectReview } from './examine-pull.ts';
 import { packetChanges } from './packet-changes.ts';

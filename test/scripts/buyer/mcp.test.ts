@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { parse as parseJsonc } from 'jsonc-parser';
 import { parse as parseToml } from 'smol-toml';
 import { beforeAll, expect, test } from 'vitest';
-import { JSON_SETTINGS } from '../../../scripts/buyer/json-settings.ts';
+import { JSON_SETTINGS } from '../../../scripts/buyer/mcp-settings/json-settings.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
 
 const shop = new StaticShop();

@@ -15,8 +15,8 @@ import { readSpelling } from '../../../registry/base/yaml/spellings.ts';
 import { daySchema } from '../../../registry/formats/day.ts';
 import { dollarsSchema } from '../../../registry/formats/fields.ts';
 import { isStrict, readFrontMatter } from '../../../registry/packet/extensions/front-matter.ts';
-import { JSON_SETTINGS } from '../../../scripts/buyer/json-settings.ts';
-import { TOML_SETTINGS } from '../../../scripts/buyer/toml-settings.ts';
+import { JSON_SETTINGS } from '../../../scripts/buyer/mcp-settings/json-settings.ts';
+import { TOML_SETTINGS } from '../../../scripts/buyer/mcp-settings/toml-settings.ts';
 import { memorySource } from '../../support/packets.ts';
 import { runs } from '../../support/properties.ts';
 

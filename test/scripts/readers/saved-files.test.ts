@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import { readSettingsFile } from '../../../registry/packet/read-config.ts';
-import { emptyLock, LOCK_FILE, lockText, readLock } from '../../../scripts/buyer/lock-file.ts';
+import { emptyLock, LOCK_FILE, lockText, readLock } from '../../../scripts/buyer/project/lock-file.ts';
 import { Credentials } from '../../../scripts/client/credentials.ts';
-import { readMarketplace } from '../../../scripts/seller/drafting/marketplace.ts';
+import { readMarketplace } from '../../../scripts/seller/importers/marketplace.ts';
 import { temporaryFolder, writeFiles } from '../../support/folders.ts';
 import { memorySource, SETTINGS, SKILL, validate } from '../../support/packets.ts';
 
