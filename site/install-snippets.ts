@@ -1,7 +1,7 @@
 import { shellWord } from '../registry/base/text/shell-words.ts';
 import type { ListingDetail } from '../registry/documents/listing-detail.ts';
 import { definitionOf } from '../registry/formats/packet-types/packet-types.ts';
-import type { Snippet } from './snippets.ts';
+import type { Snippet } from './snippet.ts';
 
 function withPacketry({ name, public_free_access, is_free }: ListingDetail, siteUrl: string): string[] {
   const registry = `--registry ${shellWord(siteUrl)}`;

@@ -3,11 +3,7 @@ import { shellWord } from '../registry/base/text/shell-words.ts';
 import type { ListedFile, ListingDetail } from '../registry/documents/listing-detail.ts';
 import { definitionOf } from '../registry/formats/packet-types/packet-types.ts';
 import { installSnippets } from './install-snippets.ts';
-
-export interface Snippet {
-  tool: string;
-  code: string;
-}
+import type { Snippet } from './snippet.ts';
 
 /** More than this are fetched by a loop. */
 const MOST_FILES = 3;

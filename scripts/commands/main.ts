@@ -62,6 +62,17 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
   return outcome;
 }
 
+function report(terminal: Terminal, command: string, { data, text, error }: Outcome): void {
+  if (terminal.wantsJson) {
+    const result = error ? { ok: false, command, error: error.toBody(), data } : { ok: true, command, data };
+    terminal.print(JSON.stringify(result));
+  } else if (text) {
+    terminal.print(text);
+  } else if (error) {
+    terminal.logError(error);
+  }
+}
+
 /** Runs one command, and prints its result or its failure for a person or as JSON. */
 export async function main(argv: string[]): Promise<void> {
   // The AWS SDK would warn on every run that it will one day drop Node 20, which is for us to act on.
@@ -80,6 +91,6 @@ export async function main(argv: string[]): Promise<void> {
       error: explained,
     };
   }
-  if (outcome) terminal.finish(command, outcome);
+  if (outcome) report(terminal, command, outcome);
   if (outcome?.error) process.exitCode = outcome.error.code === 'APPROVAL_REQUIRED' ? 2 : 1;
 }

@@ -3,7 +3,7 @@ import { count, formatBytes, formatPrice, listSome } from '../../registry/base/p
 import { listingId } from '../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { inventorySize } from '../../registry/formats/stored/record.ts';
-import { shownCommand } from '../buyer/installing/install-report.ts';
+import { shownCommand } from '../buyer/installing/disclosure.ts';
 import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { chooseVersion, listVersions, parseRequest } from '../client/releases.ts';
 import { summarySchema } from '../client/search-registry.ts';

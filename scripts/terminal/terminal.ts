@@ -1,7 +1,6 @@
 import picocolors from 'picocolors';
 import type { PacketryError } from '../../registry/base/errors.ts';
 import { singleLine } from '../../registry/base/phrases.ts';
-import type { Outcome } from './command.ts';
 import type { Prompts } from './prompts.ts';
 
 /** Work that ends sooner than this shows no progress at all. */
@@ -12,12 +11,12 @@ const REDRAW_MS = { terminal: 100, log: 3000 };
 export class Terminal {
   readonly colors = picocolors.createColors(Boolean(process.stdout.isTTY) && !process.env.NO_COLOR);
   readonly width = Math.max(60, Math.min(process.stdout.columns || 100, 120));
-  readonly #json: boolean;
+  readonly wantsJson: boolean;
   #nextProgress = Date.now() + QUIET_MS;
   #progressShown = false;
 
-  constructor(json: boolean) {
-    this.#json = json;
+  constructor(wantsJson: boolean) {
+    this.wantsJson = wantsJson;
     // `packetry inspect big.csv | head` closes the pipe, which is no failure.
     process.stdout.on('error', () => {});
   }
@@ -25,7 +24,7 @@ export class Terminal {
   /** `undefined` unless there is a person to ask. */
   async prompts(): Promise<Prompts | undefined> {
     this.#clearProgress();
-    return process.stdin.isTTY && process.stderr.isTTY && !this.#json
+    return process.stdin.isTTY && process.stderr.isTTY && !this.wantsJson
       ? (await import('./prompts.ts')).PROMPTS
       : undefined;
   }
@@ -38,6 +37,12 @@ export class Terminal {
     const line = `… ${singleLine(describe())}`;
     process.stderr.write(isTTY ? `\r\x1b[K${line.slice(0, (columns || 80) - 1)}` : `${line}\n`);
     this.#progressShown = Boolean(isTTY);
+  }
+
+  /** The command's result, which is already safe to show. */
+  print(text: string): void {
+    this.#clearProgress();
+    process.stdout.write(`${text}\n`);
   }
 
   /** Text that is already safe to show. */
@@ -56,18 +61,6 @@ export class Terminal {
         `${cyan('Fix:')} ${singleLine(fix)}`,
       ].join('\n'),
     );
-  }
-
-  finish(command: string, { data, text, error }: Outcome): void {
-    this.#clearProgress();
-    if (this.#json) {
-      const result = error ? { ok: false, command, error: error.toBody(), data } : { ok: true, command, data };
-      process.stdout.write(`${JSON.stringify(result)}\n`);
-    } else if (text) {
-      process.stdout.write(`${text}\n`);
-    } else if (error) {
-      this.logError(error);
-    }
   }
 
   #clearProgress(): void {

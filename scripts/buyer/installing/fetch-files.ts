@@ -14,13 +14,13 @@ import { filesUnder } from '../project/local-files.ts';
 import type { LockedFile } from '../project/lock-file.ts';
 import type { WorkFolder } from '../project/work-folder.ts';
 
-interface StagedFiles {
+interface FetchedFiles {
   folder: string;
   files: LockedFile[];
   dependencies: Dependency[];
 }
 
-interface StagingParts {
+interface FetchParts {
   work: WorkFolder;
   terminal: Terminal;
   linkTo: LinkFinder;
@@ -53,11 +53,11 @@ async function makeRoom(path: string): Promise<string> {
 }
 
 /** Downloads and checks a release, and lays it out in the work folder as it will lie in the project. */
-export async function stageFiles(
+export async function fetchFiles(
   manifest: PublicManifest,
   target: Target,
-  { work, terminal, linkTo, atHand }: StagingParts,
-): Promise<StagedFiles> {
+  { work, terminal, linkTo, atHand }: FetchParts,
+): Promise<FetchedFiles> {
   const distinct = new Map(manifest.assets.map((asset) => [asset.content_sha256, asset]));
   const downloads = [...distinct].map(([digest, asset]) => ({ asset, path: work.downloadPath(digest) }));
   for (const { asset, path } of downloads) {
@@ -70,7 +70,8 @@ export async function stageFiles(
   const folder = work.stagingPath();
   await mkdir(folder);
   for (const asset of manifest.assets) {
-    const [from, to] = [work.downloadPath(asset.content_sha256), await makeRoom(join(folder, asset.original_filename))];
+    const from = work.downloadPath(asset.content_sha256);
+    const to = await makeRoom(join(folder, asset.original_filename));
     // Of several files with the same bytes, the last gets the download itself.
     if (distinct.get(asset.content_sha256) === asset) await rename(from, to);
     else await copyFile(from, to, constants.COPYFILE_EXCL);

@@ -15,8 +15,8 @@ import type { Channel, Lock, LockEntry } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 import type { WorkFolder } from '../project/work-folder.ts';
 import { dependentsObjection } from './choose-update.ts';
-import { carryOver, stageFiles } from './fetch-files.ts';
-import { disclosureLines } from './install-report.ts';
+import { disclosureLines } from './disclosure.ts';
+import { carryOver, fetchFiles } from './fetch-files.ts';
 import { type Forcing, planInstall } from './plan-install.ts';
 import { ProjectChange } from './project-change.ts';
 
@@ -78,9 +78,9 @@ export class Installer {
 
     const { linkTo, acquisition } = await findLinks(release, terms);
     if (acquisition) terminal.log(describeAcquisition(manifest.name, acquisition));
-    const staged =
+    const fetched =
       first.folder &&
-      (await stageFiles(manifest, target, {
+      (await fetchFiles(manifest, target, {
         work: this.#work,
         terminal,
         linkTo,
@@ -88,20 +88,20 @@ export class Installer {
       }));
     // A download can take long enough for someone to edit a file.
     const { folder, server, old, carried } = await planInstall(this.#project, release, target, this.#parts);
-    if (staged && old?.folder)
+    if (fetched && old?.folder)
       await carryOver(
-        carried.filter((path) => !staged.files.some((file) => file.path === path)),
+        carried.filter((path) => !fetched.files.some((file) => file.path === path)),
         old.folder,
-        staged.folder,
+        fetched.folder,
       );
 
     if (old?.folder && old.folder !== folder?.path) this.#change.replaceFolder(old.folder);
-    if (folder) this.#change.replaceFolder(folder.path, staged?.folder);
+    if (folder) this.#change.replaceFolder(folder.path, fetched?.folder);
     if (locked && old?.server && old.server.state !== 'missing' && old.server.file !== server?.file)
       this.#change.setServer(locked.target, slugIn(manifest.name), undefined);
     if (server && !server.isKept) this.#change.setServer(target, slugIn(manifest.name), server.entry);
 
-    const dependencies = staged?.dependencies ?? [];
+    const dependencies = fetched?.dependencies ?? [];
     const entry: LockEntry = {
       ...locked,
       version: manifest.version,
@@ -115,7 +115,7 @@ export class Installer {
       mcp_sha256: server?.digest,
       dependencies:
         dependencies.length > 0 ? Object.fromEntries(dependencies.map(({ name, range }) => [name, range])) : undefined,
-      files: staged?.files ?? [],
+      files: fetched?.files ?? [],
     };
     lock.packets[manifest.name] = entry;
     lock.registries[registry] = { keys: release.keys };
@@ -126,7 +126,8 @@ export class Installer {
 
   /** Adds a release with all that it depends on, or nothing. */
   async addWhole(choice: Choice): Promise<Installed[]> {
-    const [takeBack, before] = [this.#change.mark(), this.installed.length];
+    const takeBack = this.#change.mark();
+    const before = this.installed.length;
     try {
       await this.add(choice);
       await this.#meetNeeds();

@@ -1,6 +1,6 @@
 import { createScanner, findNodeAtLocation, type Node, parse, parseTree } from 'jsonc-parser';
 import { findJsonFault } from '../../../registry/base/text/json-text.ts';
-import type { SettingsFormat } from './settings-file.ts';
+import type { SettingsFormat } from './settings-format.ts';
 
 // The library's own edits drop or move the comments beside a property, so only its parser is used.
 
@@ -58,6 +58,7 @@ function remove(text: string, property: Node): string {
 }
 
 export const JSON_SETTINGS: SettingsFormat = {
+  editableForm: 'one entry',
   read(text) {
     const found = findJsonFault(text, LENIENT);
     if (found) return { fault: found.kind === 'syntax' ? `has a syntax error on line ${found.line}` : found.fault };

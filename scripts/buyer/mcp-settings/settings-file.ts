@@ -8,14 +8,8 @@ import { readSmallFile } from '../../system/small-file.ts';
 import { type Project, placeIn } from '../project/project.ts';
 import { JSON_SETTINGS } from './json-settings.ts';
 import { MCP_CLIENTS } from './mcp-clients.ts';
+import type { SettingsFormat } from './settings-format.ts';
 import { TOML_SETTINGS } from './toml-settings.ts';
-
-export interface SettingsFormat {
-  /** A fault continues a sentence that names the file. */
-  read(text: string): { value: unknown } | { fault: string };
-  /** Sets or, with `undefined`, removes one value, and leaves the rest of the text as it is. */
-  write(text: string, path: readonly string[], value: unknown): string;
-}
 
 const BYTE_ORDER_MARK = '\ufeff';
 
@@ -111,7 +105,7 @@ export class SettingsFile {
       throw refusal(
         this.name,
         'is written in a way that cannot be edited safely',
-        `Give each server in it ${this.#format === TOML_SETTINGS ? 'a table of its own, as [mcp_servers.name]' : 'one entry'}, and run this again.`,
+        `Give each server in it ${this.#format.editableForm}, and run this again.`,
       );
     this.#text = text;
   }

@@ -2,7 +2,7 @@ import { parse, stringify, TomlError } from 'smol-toml';
 import { isRecord } from '../../../registry/base/json.ts';
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { TOO_DEEP } from '../../../registry/base/text/json-text.ts';
-import type { SettingsFormat } from './settings-file.ts';
+import type { SettingsFormat } from './settings-format.ts';
 
 const TEXT_OR_BRACKET = /"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^\\"])*"|'[^']*'|#[^\n]*|[[\]{}\n]/gs;
 
@@ -54,6 +54,7 @@ function isDeeperThan(levels: number, value: unknown): boolean {
 }
 
 export const TOML_SETTINGS: SettingsFormat = {
+  editableForm: 'a table of its own, as [mcp_servers.name]',
   read(text) {
     try {
       const value = parse(text, { integersAsBigInt: 'asNeeded' });

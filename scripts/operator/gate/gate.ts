@@ -1,15 +1,13 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { type Receipt, unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
+import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
 import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { SourceChange } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
-import type { Hold } from '../release/holds.ts';
 import type { GitHubGate } from './github-gate.ts';
-
-export type Ruling = { receipt: Receipt } | { held: string; cause?: Hold['cause'] };
+import type { Ruling } from './ruling.ts';
 
 /** Decides whether a change was approved. `proposed` counts only while the ledger has no settings at all. */
 export type Gate = (change: SourceChange, proposed: Settings | undefined) => Promise<Ruling>;

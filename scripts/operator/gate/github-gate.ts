@@ -11,9 +11,9 @@ import { allCommits, changesIn, movesIn, previousCommit } from '../../git/histor
 import type { GitEntry, Repository } from '../../git/repository.ts';
 import { lastEntry, type Subject } from '../../git/subjects.ts';
 import { gatherBotFacts } from './bot-facts.ts';
-import type { Ruling } from './gate.ts';
-import { judgeApproval } from './judge-review.ts';
+import { judgeReview } from './judge-review.ts';
 import { PullFinder, remembered } from './pull-finder.ts';
+import type { Ruling } from './ruling.ts';
 
 interface Step {
   subject: Subject;
@@ -46,7 +46,7 @@ function eraOf<Entry extends EntryOf<'registry' | 'seller'>>(
   return { commit: entry.receipt.commit ?? '', pull: entry.receipt.pull_request?.number, entry };
 }
 
-/** Gathers from GitHub and Git the facts that `judgeApproval` decides on. */
+/** Gathers from GitHub and Git the facts that `judgeReview` decides on. */
 export class GitHubGate {
   readonly #repository: Repository;
   readonly #state: LedgerState;
@@ -97,8 +97,8 @@ export class GitHubGate {
       authority: await this.#authority(step, pull, admins, botId),
     };
     // The history beneath is looked into only when nothing else decides.
-    const onItsOwn = judgeApproval({ ...facts, isOnApprovedBase: false });
-    const onApprovedBase = judgeApproval({ ...facts, isOnApprovedBase: true });
+    const onItsOwn = judgeReview({ ...facts, isOnApprovedBase: false });
+    const onApprovedBase = judgeReview({ ...facts, isOnApprovedBase: true });
     return 'held' in onItsOwn && 'receipt' in onApprovedBase && (rules || (await this.#isOnApprovedBase(step, pull)))
       ? onApprovedBase
       : onItsOwn;
@@ -135,7 +135,7 @@ export class GitHubGate {
     return undefined;
   }
 
-  /** An approval counts if its author was an admin before the pull request, and still is. */
+  /** An approving review counts if its author was an admin before the pull request, and still is. */
   async #rulesFor(commit: string, pull: Pull): Promise<Rules> {
     const eras = this.#state.registries.map((entry) => ({ ...eraOf(entry), rules: rulesOf(entry.settings) }));
     const now = eras.at(-1)?.rules ?? { admins: [], allowSelfMerge: false };

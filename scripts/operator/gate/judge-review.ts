@@ -3,9 +3,9 @@ import { type Pull, type Review, standingReviews } from '../../../registry/githu
 import { POLICY_SHA256 } from '../../../registry/packet/contract/policy.ts';
 import { type Authority, ownershipFault } from '../../checking/ownership.ts';
 import type { Subject } from '../../git/subjects.ts';
-import type { Ruling } from './gate.ts';
+import type { Ruling } from './ruling.ts';
 
-interface ApprovalFacts {
+interface ReviewFacts {
   subject: Subject;
   commit: string;
   pull: Pull;
@@ -36,8 +36,8 @@ function logins(reviews: readonly Review[]): string {
   return listSome(reviews.map(({ user }) => user?.login ?? ''));
 }
 
-/** Decides from the facts alone whether a pull request approves a change. */
-export function judgeApproval(facts: ApprovalFacts): Ruling {
+/** Decides from the facts alone whether the review of a pull request lets a change through. */
+export function judgeReview(facts: ReviewFacts): Ruling {
   const { subject, commit, pull, authority, matchingCommits } = facts;
   const held = (reason: string): Ruling => ({ held: `Pull request #${pull.number}: ${reason}` });
   const author = pull.user?.id;
@@ -47,8 +47,8 @@ export function judgeApproval(facts: ApprovalFacts): Ruling {
   );
   if (objections.length > 0) return held(`${logins(objections)} asked for changes, and that request stands.`);
 
-  const approvals = standing.filter(({ state, user }) => state === 'APPROVED' && user?.id !== author);
-  const current = approvals.filter(({ commit_id }) => commit_id && matchingCommits.has(commit_id));
+  const approving = standing.filter(({ state, user }) => state === 'APPROVED' && user?.id !== author);
+  const current = approving.filter(({ commit_id }) => commit_id && matchingCommits.has(commit_id));
   const notOwner = ownershipFault(subject, author, authority);
   // A lone admin cannot approve their own change of settings, so they may adopt someone else's, in so many words.
   if (notOwner && !(subject.kind === 'settings' && current.some(({ body }) => saysReleaseHeld(body, subject))))
@@ -59,7 +59,7 @@ export function judgeApproval(facts: ApprovalFacts): Ruling {
   const selfMerged = current.length === 0 && maySelfMerge && matchingCommits.has(pull.head.sha);
   const anew = `Open a pull request that touches it, and have an admin approve with "/release-held ${subject.name}".`;
   if (current.length === 0 && !selfMerged) {
-    return approvals.length > 0 || maySelfMerge
+    return approving.length > 0 || maySelfMerge
       ? held(`What was merged is not what was approved: it changed afterwards, or the approved commit is gone. ${anew}`)
       : held(`It has no standing approval by an admin other than its author. ${anew}`);
   }

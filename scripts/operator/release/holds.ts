@@ -1,14 +1,11 @@
 import type { SourceChange } from '../../git/history.ts';
 import type { Subject } from '../../git/subjects.ts';
+import type { HoldCause } from '../gate/ruling.ts';
 
 export interface Hold {
   change: SourceChange;
   reason: string;
-  /**
-   * `fault`: nothing but a later change can mend it. `staging`: its staged files are missing. `gate`: it may yet be
-   * approved. `outage`: GitHub could not say whether it was.
-   */
-  cause: 'fault' | 'staging' | 'gate' | 'outage';
+  cause: HoldCause;
 }
 
 function dependsOn(subject: Subject, other: Subject): boolean {
