@@ -22,9 +22,11 @@ Object.assign(markdown.renderer.rules, {
 
 /** Puts headings below the page's own two levels, with no level skipped. Returns their ids, by GitHub's anchors for them. */
 function placeHeadings(blocks: readonly Token[], prefix: string): Map<string, string> {
-  const [open, ids] = [[] as string[], new Map<string, string>()];
+  const open: string[] = [];
+  const ids = new Map<string, string>();
   for (const [index, token] of blocks.entries()) {
-    const [inline, close] = [blocks[index + 1], blocks[index + 2]];
+    const inline = blocks[index + 1];
+    const close = blocks[index + 2];
     if (token.type !== 'heading_open' || !inline || !close) continue;
     while ((open.at(-1) ?? '') >= token.tag) open.pop();
     token.tag = `h${Math.min(6, open.push(token.tag) + 2)}`;

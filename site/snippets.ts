@@ -98,10 +98,8 @@ function pandasCall(file: ListedFile): string {
 export function snippetsFor(listing: ListingDetail, siteUrl: string): Snippet[] {
   const primary = listing.files.filter(({ asset_role }) => asset_role === 'PRIMARY');
   const table = primary.find(({ columns }) => columns.length > 0);
-  const [installs, curl] = [
-    installSnippets(listing, siteUrl),
-    listing.files.length > 0 ? [{ tool: 'curl', code: curlFor(listing, primary, siteUrl) }] : [],
-  ];
+  const installs = installSnippets(listing, siteUrl);
+  const curl = listing.files.length > 0 ? [{ tool: 'curl', code: curlFor(listing, primary, siteUrl) }] : [];
   return [
     ...(definitionOf(listing.type).installsAs === 'files' ? [...curl, ...installs] : [...installs, ...curl]),
     ...(table

@@ -22,7 +22,8 @@ export class Connections {
   readonly #clients = new Map<string, RegistryClient>();
 
   constructor({ options, env }: Pick<Invocation, 'options' | 'env'>) {
-    const [address, token] = [variable(env, 'PACKETRY_URL'), variable(env, 'PACKETRY_TOKEN')?.trim()];
+    const address = variable(env, 'PACKETRY_URL');
+    const token = variable(env, 'PACKETRY_TOKEN')?.trim();
     if (address && !siteUrlSchema.safeParse(address).success)
       throw new PacketryError(
         'USAGE_ERROR',

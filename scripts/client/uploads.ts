@@ -70,7 +70,8 @@ async function sendAsset(
   onSent: (bytes: number) => void,
 ): Promise<void> {
   const path = asset.source?.diskPath ?? '';
-  let [counted, fruitless] = [0, 0];
+  let counted = 0;
+  let fruitless = 0;
   const count = (total: number): void => {
     onSent(total - counted);
     counted = total;

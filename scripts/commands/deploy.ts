@@ -71,7 +71,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   }
 
   const plan = planDeploy(await siteFiles(folder), remote, target.prefix !== '');
-  const [uploaded, removed] = [plan.uploads.flat().map(({ key }) => key), plan.removals.flat()];
+  const uploaded = plan.uploads.flat().map(({ key }) => key);
+  const removed = plan.removals.flat();
   let done = 0;
   const onKey = (key: string): void => {
     done++;

@@ -104,7 +104,8 @@ async function preflight(
 ): Promise<{ view: object; lines: string[] }> {
   const plan = await planInstall(project, release, target, parts);
   const { name, version, type, assets } = release.manifest;
-  const [install_path, files] = [plan.folder?.name ?? null, plan.folder ? assets : []];
+  const install_path = plan.folder?.name ?? null;
+  const files = plan.folder ? assets : [];
   const size_bytes = inventorySize(files);
   const amount_cents = await priceToPay(release);
   const needed = target === 'claude-code' ? (release.extension?.dependencies ?? []) : [];

@@ -82,7 +82,8 @@ export async function changesIn(repository: Repository, commits: readonly Commit
     const path = (fields[++at] ?? '').slice(repository.prefix.length);
     const entry = mode === '000000' ? null : { mode, id };
     const subject = subjectOf(path, entryType(entry ?? { mode: oldMode, id }));
-    const [changes, commit] = [perCommit.at(-1), commits[perCommit.length - 1]];
+    const changes = perCommit.at(-1);
+    const commit = commits[perCommit.length - 1];
     // When a folder becomes a link or the reverse, Git lists a deletion and an addition. The addition is what counts.
     if (subject?.path === path && commit && (entry || !changes?.has(path)))
       changes?.set(path, { subject, commit: commit.id, time: commit.time, entry });
@@ -134,7 +135,8 @@ export async function movesIn(repository: Repository, commit: string): Promise<M
   const listing = await git(repository.root, ['diff-tree', ...flags, parent, commit, '--', PACKETS_FOLDER]);
   const moves = new Map<string, Subject[]>();
   for (const [, source = '', target = ''] of listing.matchAll(/R\d+\0([^\0]+)\0([^\0]+)\0/g)) {
-    const [from, to] = [subjectOf(source, 'file'), subjectOf(target, 'file')];
+    const from = subjectOf(source, 'file');
+    const to = subjectOf(target, 'file');
     const known = (to && moves.get(to.path)) || [];
     if (from && to && from.path !== to.path && !known.some(({ path }) => path === from.path))
       moves.set(to.path, [...known, from]);

@@ -17,7 +17,8 @@ const PATIENCE_MS = 30_000;
 export async function rivalClaims(folder: string): Promise<Claim[]> {
   const claims: Claim[] = [];
   for (const name of (await readdir(folder).catch(undefinedIfMissing)) ?? []) {
-    const [path, pid] = [join(folder, name), Number(name)];
+    const path = join(folder, name);
+    const pid = Number(name);
     if (!(pid > 0) || pid === process.pid) continue;
     if (!isRunning(pid)) await rm(path, { force: true });
     const note = await readFile(path, 'utf8').catch(undefinedIfMissing);

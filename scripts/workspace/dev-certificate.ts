@@ -12,7 +12,8 @@ const DAY_MS = 24 * 60 * 60 * 1000;
 /** Self-signed, and good for this machine's own address alone. It is kept, so that a client need trust it only once. */
 export async function devCertificate(root: string): Promise<{ key: Buffer; cert: Buffer; path: string }> {
   const folder = await stateFolder(root);
-  const [files, path] = [new FolderStore(folder), join(folder, FILES.cert)];
+  const files = new FolderStore(folder);
+  const path = join(folder, FILES.cert);
   const [key, cert] = await Promise.all([readBytes(files, FILES.key), readBytes(files, FILES.cert)]);
   if (key && cert && Date.parse(new X509Certificate(cert).validTo) > Date.now() + DAY_MS) return { key, cert, path };
 

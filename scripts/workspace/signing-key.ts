@@ -48,7 +48,8 @@ export async function signingKey(
 
 /** `dev` keeps its key, so that a project which installed from it still trusts it after a restart. It signs no real ledger. */
 export async function previewKey(root: string): Promise<SigningKey> {
-  const [folder, file] = [await stateFolder(root), 'keys/preview-key.pem'];
+  const folder = await stateFolder(root);
+  const file = 'keys/preview-key.pem';
   await new FolderStore(folder).create(file, Buffer.from(generateKeyPem()));
   return readSigningKey(await readFile(join(folder, file), 'utf8'), `${STATE_FOLDER}/${file}`);
 }

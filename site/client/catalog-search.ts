@@ -41,7 +41,8 @@ const SORTS: Readonly<Record<string, object>> = {
 const NEEDS_ALL = 'use';
 
 /** Each result that is looked at is a request. */
-const [SAMPLED, WEEDED] = [5, 100];
+const SAMPLED = 5;
+const WEEDED = 100;
 
 let loading: Promise<Pagefind> | undefined;
 

@@ -27,13 +27,15 @@ async function loadAssets(entitlement: string, version: string): Promise<Downloa
 
 /** An entitlement's files as links, which are renewed if they have grown old by the time that one is followed. */
 export async function downloadList({ id, listing_id, version, versions }: EntitlementView): Promise<HTMLElement> {
-  const [list, alert] = [h('ul', { class: 'downloads' }), alertLine()];
+  const list = h('ul', { class: 'downloads' });
+  const alert = alertLine();
   const choice = h('select', {}, ...versions.map((one) => h('option', one === version ? { selected: '' } : {}, one)));
   const report = (error: unknown): void => void Object.assign(alert, { textContent: messageFor(error) });
 
   async function fill(): Promise<HTMLAnchorElement[]> {
     const wanted = choice.value;
-    const [assets, loadedAt] = [await loadAssets(id, wanted), Date.now()];
+    const assets = await loadAssets(id, wanted);
+    const loadedAt = Date.now();
     const links = assets.map(({ url, original_filename }, index) => {
       const link = h('a', { href: url }, original_filename);
       link.addEventListener('click', (event) => {

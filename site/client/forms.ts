@@ -45,7 +45,8 @@ function explainFields(form: HTMLFormElement, error: unknown): string {
 /** Gives a form its waiting and error states. What `act` returns is shown as good news. */
 export function onSubmit(id: string, act: (submission: Submission) => Promise<unknown>): HTMLFormElement {
   const form = find(`form#${id}`, HTMLFormElement);
-  const [alert, status] = [find('[role=alert]', HTMLElement, form), find('[role=status]', HTMLElement, form)];
+  const alert = find('[role=alert]', HTMLElement, form);
+  const status = find('[role=status]', HTMLElement, form);
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     if (form.querySelector('[aria-disabled]')) return;

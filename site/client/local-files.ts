@@ -18,7 +18,8 @@ const isFolder = (entry: FileSystemEntry): entry is FileSystemDirectoryEntry => 
 async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
   if (isFile(entry)) return [await new Promise<File>((resolve, reject) => entry.file(resolve, reject))];
   if (!isFolder(entry)) return [];
-  const [reader, files] = [entry.createReader(), [] as File[]];
+  const reader = entry.createReader();
+  const files: File[] = [];
   for (;;) {
     const batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
     if (batch.length === 0) return files;
@@ -29,7 +30,8 @@ async function filesUnder(entry: FileSystemEntry): Promise<File[]> {
 
 export async function droppedFiles({ items }: DataTransfer): Promise<File[]> {
   const found = [...items].map((item) => {
-    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    const entry = item.webkitGetAsEntry();
+    const file = item.getAsFile();
     return entry?.isDirectory ? filesUnder(entry) : [file].filter((one) => one !== null);
   });
   return (await Promise.all(found)).flat();

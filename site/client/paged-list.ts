@@ -15,7 +15,8 @@ export async function fillList<Item>(
   holder: HTMLElement,
   { path, plural, row, empty }: PagedList<Item>,
 ): Promise<void> {
-  const [list, alert] = [h('ul', { class: 'rows' }), alertLine()];
+  const list = h('ul', { class: 'rows' });
+  const alert = alertLine();
   let page = 1;
   const more = actionButton('Show more', 'of this list', alert, async () => {
     const [first] = await load();

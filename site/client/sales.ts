@@ -11,7 +11,8 @@ const ANALYTICS = '/v1/seller/analytics';
 /** A day on which refunds outweigh sales hangs below the line. */
 function drawChart(days: AnalyticsView['revenue_by_day']): void {
   const amounts = days.map(({ revenue_cents }) => revenue_cents);
-  const [most, least] = [Math.max(0, ...amounts), Math.min(0, ...amounts)];
+  const most = Math.max(0, ...amounts);
+  const least = Math.min(0, ...amounts);
   const span = most - least || 1;
   const bars = (sign: number): string =>
     amounts
@@ -115,7 +116,8 @@ function render({
 
 /** Fills the sales part of the seller's page, and again whenever another period is chosen. */
 export function showSales(): Promise<void> {
-  const [period, alert] = [find('#period', HTMLSelectElement), part('sales-alert')];
+  const period = find('#period', HTMLSelectElement);
+  const alert = part('sales-alert');
   async function load(): Promise<void> {
     alert.textContent = '';
     try {

@@ -35,7 +35,8 @@ export class ProjectChange {
   mark(): () => void {
     const { lock } = this.#project;
     const before = { packets: { ...lock.packets }, registries: { ...lock.registries } };
-    const [folders, servers] = [this.#folders.length, this.#servers.length];
+    const folders = this.#folders.length;
+    const servers = this.#servers.length;
     return () => {
       Object.assign(lock, before);
       this.#folders.length = folders;

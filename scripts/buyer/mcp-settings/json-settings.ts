@@ -69,7 +69,8 @@ export const JSON_SETTINGS: SettingsFormat = {
     const tree = parseTree(text, [], LENIENT);
     const nodes = [tree, ...path.map((_, index) => tree && findNodeAtLocation(tree, path.slice(0, index + 1)))];
     const depth = nodes.findLastIndex(Boolean);
-    const [node, key] = [nodes[depth], path[depth]];
+    const node = nodes[depth];
+    const key = path[depth];
     if (!node) return text;
     if (key === undefined && value === undefined) return remove(text, node.parent ?? node);
     if (key === undefined) return splice(text, node.offset, endOf(node), layout(text, value, depth).json);

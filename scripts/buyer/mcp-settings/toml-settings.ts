@@ -8,7 +8,8 @@ const TEXT_OR_BRACKET = /"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^\\"])*
 
 /** The lines of valid TOML, with a value that spans several as one, since a line inside it may look like a header. */
 function* statementsOf(text: string): Iterable<string> {
-  let [start, depth] = [0, 0];
+  let start = 0;
+  let depth = 0;
   for (const { 0: token, index } of text.matchAll(TEXT_OR_BRACKET)) {
     if (token === '[' || token === '{') depth++;
     else if (token === ']' || token === '}') depth--;

@@ -34,7 +34,8 @@ const BYPRODUCT = /(^|\/)__pycache__\/[^/]+\.pyc$/;
 export async function filesUnder(folder: string, prefix = ''): Promise<Map<string, string>> {
   const files = new Map<string, string>();
   for (const entry of (await readdir(folder, { withFileTypes: true }).catch(undefinedIfMissing)) ?? []) {
-    const [path, onDisk] = [posix.join(prefix, entry.name.normalize('NFC')), join(folder, entry.name)];
+    const path = posix.join(prefix, entry.name.normalize('NFC'));
+    const onDisk = join(folder, entry.name);
     if (entry.isDirectory()) for (const inner of await filesUnder(onDisk, path)) files.set(...inner);
     else if (!isLitter(path) && !BYPRODUCT.test(path)) files.set(path, onDisk);
   }
@@ -47,7 +48,8 @@ const digests = new Map<string, Promise<string>>();
 async function describe(path: string): Promise<{ size: number; mode: number; digest(): Promise<string> } | undefined> {
   const stats = await lstat(path, { bigint: true }).catch(undefinedIfMissing);
   if (!stats?.isFile()) return undefined;
-  const [key, size] = [`${path} ${stats.ino} ${stats.size} ${stats.ctimeNs}`, Number(stats.size)];
+  const key = `${path} ${stats.ino} ${stats.size} ${stats.ctimeNs}`;
+  const size = Number(stats.size);
   const digest = (): Promise<string> => {
     const known = digests.get(key) ?? digestOfStream(streamFile(path, size));
     digests.set(key, known);

@@ -138,7 +138,8 @@ export class WorkFolder {
   /** Each step is judged by what is on disk, so this too can be cut off and run again. */
   async #undo(steps: Steps): Promise<void> {
     for (const [index, step] of [...steps.entries()].reverse()) {
-      const [path, old] = [join(this.#root, step.path), this.#oldPath(index)];
+      const path = join(this.#root, step.path);
+      const old = this.#oldPath(index);
       const staged = step.staged && join(this.#path, step.staged);
       if (staged && !(await exists(staged)) && (await exists(path))) await rename(path, staged);
       if ((await exists(old)) && !(await exists(path))) await rename(old, path);

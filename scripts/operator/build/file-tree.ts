@@ -36,7 +36,8 @@ function move(source: string, target: string): void {
 /** Adds what one folder holds to another, in place of files of the same name. */
 export function moveInto(from: string, to: string): void {
   for (const entry of readdirSync(from, { withFileTypes: true })) {
-    const [source, target] = [join(from, entry.name), join(to, entry.name)];
+    const source = join(from, entry.name);
+    const target = join(to, entry.name);
     if (entry.isDirectory() && lstatSync(target, { throwIfNoEntry: false })) moveInto(source, target);
     else move(source, target);
   }

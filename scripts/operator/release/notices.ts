@@ -11,7 +11,8 @@ import type { Proposal } from './examine-change.ts';
 const describe = ({ name, version }: Takedown): string => (version ? `${name} ${version}` : name);
 
 function takedownNotices(takedowns: readonly Takedown[], state: LedgerState): string[] {
-  const [before, after] = [state.takedowns.map(describe), takedowns.map(describe)];
+  const before = state.takedowns.map(describe);
+  const after = takedowns.map(describe);
   const isReleased = ({ name, version }: Takedown): boolean =>
     state.packets.get(name)?.some(({ last }) => (version ?? last.version) === last.version) ?? false;
   return [

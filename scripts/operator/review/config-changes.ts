@@ -13,7 +13,8 @@ export function configChanges(before: object | undefined, after: object): string
   // Read back from the ledger, keys are in canonical order.
   const values = (config: object | undefined): Map<string, string> =>
     new Map(config ? flatten(JSON.parse(canonicalJson(config))) : []);
-  const [was, is] = [values(before), values(after)];
+  const was = values(before);
+  const is = values(after);
   const show = (value: string | undefined): string => (value === undefined ? 'unset' : code(value));
   const lines = [...new Set([...is.keys(), ...was.keys()])]
     .filter((key) => was.get(key) !== is.get(key))

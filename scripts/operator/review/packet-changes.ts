@@ -144,7 +144,8 @@ export function packetChanges(
   after: PacketDescription,
   packet: Packet,
 ): string[] {
-  const [was, is] = [filesOf(before), filesOf(after)];
+  const was = filesOf(before);
+  const is = filesOf(after);
   const files = differenceLines(
     was,
     is,

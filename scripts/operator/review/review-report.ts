@@ -15,7 +15,8 @@ function heading({ subject, proposal, previous }: SubjectReview): string {
   const mark = proposal.kind === 'held' ? '❌' : '✅';
   const judged = 'judged' in proposal ? proposal.judged : undefined;
   if (!judged) return `### ${mark} ${code(subject.name)}`;
-  const [was, is = ''] = [previous?.public_manifest.version, judged.packet.manifest.version];
+  const was = previous?.public_manifest.version;
+  const is = judged.packet.manifest.version ?? '';
   const versions = was === undefined ? `${is} (new)` : was === is ? is : `${was} → ${is}`;
   const statuses = new Set([
     previous?.contents.packet_manifest.validation_status ?? judged.verdict.status,

@@ -25,7 +25,8 @@ function entriesOf(
   { resources, fieldsOfAnyTable }: Draft,
   { path, inspection }: Asset,
 ): { key: string; file: string; entry: object; isDeclared: boolean }[] {
-  const [columns, own] = [inspection?.columns ?? [], resources.get(path)?.fields ?? []];
+  const columns = inspection?.columns ?? [];
+  const own = resources.get(path)?.fields ?? [];
   const byName = new Map([...fieldsOfAnyTable, ...own].map((field) => [columnKey(field.name), field]));
   const keys = new Set(columns.map(({ name }) => columnKey(name)));
   return columns.map((column, index) => {

@@ -119,7 +119,8 @@ export async function askForGaps(all: readonly Values[], prompts: Prompts): Prom
     const asked = new Set<string>();
     for (let gap = gapsIn(values)[0]; gap; gap = gapsIn(values).find(({ path }) => !asked.has(path))) {
       const said = gap.path === LICENSE ? values.checks.get(LICENSE) : undefined;
-      const [question, { choices }] = [said ? `${gap.question} (${said})` : gap.question, gap];
+      const question = said ? `${gap.question} (${said})` : gap.question;
+      const { choices } = gap;
       const answer =
         answers.get(question) ?? (await (choices ? prompts.choose(question, choices) : prompts.text(question)));
       try {

@@ -33,7 +33,8 @@ function guessKind(packet: Packet): string {
 /** It tells only what the listing shows anyway. */
 function summary(packet: Packet): string {
   const primary = primaryAssets(packet);
-  const [tables, rows] = [tablesOf(primary), rowCount(packet)];
+  const tables = tablesOf(primary);
+  const rows = rowCount(packet);
   if (rows === null)
     return `${packet.contents.holds === 'data' ? 'It holds' : `A ${packet.manifest.type} with`} ${
       listSome(

@@ -32,7 +32,9 @@ export async function setLicense(values: Values, assignments: readonly (readonly
       await values.set(isName ? `${path}.${/^proprietary$/i.test(typed) ? 'family' : 'identifier'}` : path, typed);
     }
   };
-  const [family, identifier, quoted] = [read('family'), read('identifier'), values.checks.get(LICENSE)];
+  const family = read('family');
+  const identifier = read('identifier');
+  const quoted = values.checks.get(LICENSE);
   await apply();
   const isOther =
     (identifier && read('identifier') !== identifier) ||

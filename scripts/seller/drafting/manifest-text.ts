@@ -12,7 +12,8 @@ export const CHECK_MARK = '# CHECK:';
 const BLOCKS = ['packet_manifest', 'rights_block', 'rights_passport'];
 
 function gapLine({ path, question, choices, example, isOptional }: Gap, key: string): string {
-  const [values, inner] = [Object.keys(choices ?? {}), path.slice(path.indexOf(key) + key.length)];
+  const values = Object.keys(choices ?? {});
+  const inner = path.slice(path.indexOf(key) + key.length);
   if (inner) return `# TODO: add ${inner.replace(/^\./, '')} to ${key}: ${values.join(', ')}`;
   if (isOptional && values[0]) return `# ${key}: ${values[0]} # ${question}`;
   return `# ${key}: # ${isOptional ? '' : 'TODO: '}${example ?? (values.join(', ') || question)}`;
@@ -22,7 +23,8 @@ function gapLine({ path, question, choices, example, isOptional }: Gap, key: str
 export function manifestText(values: Values, siteUrl: string): string {
   const gaps = gapsIn(values);
   const linesOf = (key: string, path: string): string[] => {
-    const [value, check] = [values.get(path), values.checks.get(path)];
+    const value = values.get(path);
+    const check = values.checks.get(path);
     const own = gaps.filter((gap) => `${gap.path.replace('[', '.')}.`.startsWith(`${path}.`));
     return [
       ...(check ? [`${CHECK_MARK} ${singleLine(check)}`] : []),

@@ -40,7 +40,8 @@ async function unpack(zip: yauzl.ZipFile, folder: string): Promise<void> {
   // Every folder is made before any link, so that nothing is written through one.
   for (const { fileName } of entries) await mkdir(dirname(join(folder, fileName)), { recursive: true });
   for (const entry of entries) {
-    const [path, bytes] = [join(folder, entry.fileName), await zip.openReadStreamPromise(entry)];
+    const path = join(folder, entry.fileName);
+    const bytes = await zip.openReadStreamPromise(entry);
     if (isLink(entry) && entry.uncompressedSize <= LIMITS.max_path_bytes)
       await symlink((await readAll(bytes)).toString(), path);
     else await pipeline(bytes, createWriteStream(path, { flags: 'wx', mode: modeOf(entry) & 0o100 ? 0o755 : 0o644 }));

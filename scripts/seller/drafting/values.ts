@@ -71,7 +71,8 @@ export class Values {
       for (const index of Array.isArray(items) ? items.keys() : [0]) await this.set(`${list}[${index}]${rest}`, typed);
       return;
     }
-    const [steps, schema] = [stepsOf(path), this.#schemaAt(path)];
+    const steps = stepsOf(path);
+    const schema = this.#schemaAt(path);
     const isCompound = [z.ZodObject, z.ZodArray, z.ZodRecord].some((kind) => unwrap(schema) instanceof kind);
     const yaml = !isCompound
       ? JSON.stringify(typed)

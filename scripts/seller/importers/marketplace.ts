@@ -93,7 +93,8 @@ export async function readMarketplace(top: string, file: string): Promise<Market
   async function take(entry: Entry): Promise<string | undefined> {
     if (typeof entry.source !== 'string' || /^[\w+]+:\/\/|^git@/.test(entry.source))
       return `it is remote: ${typeof entry.source === 'string' ? entry.source : (Object.values(remoteSchema.safeParse(entry.source).data ?? {}).find(Boolean) ?? 'no folder is given')}`;
-    const [slug, folder] = [slugOf(entry.name ?? ''), await folderOf(top, metadata?.pluginRoot ?? '', entry.source)];
+    const slug = slugOf(entry.name ?? '');
+    const folder = await folderOf(top, metadata?.pluginRoot ?? '', entry.source);
     if (!folder) return `${entry.source} is no folder inside the source`;
     if (!slug || found.plugins.some((other) => other.slug === slug)) return 'its name gives no slug of its own';
     const isPart = entries.some((other) => other !== entry && other.source === entry.source)

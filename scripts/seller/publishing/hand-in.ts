@@ -72,7 +72,8 @@ export async function openCounter(workspace: Workspace, packet: Packet): Promise
   const { name, seller, settings } = packet;
   const { desk, author } = await openDesk(workspace, packet);
   const manifestPath = `${packetFolder(name)}/${MANIFEST_FILE}`;
-  const [manifest, owner] = [await desk.read(manifestPath), await desk.read(sellerPath(seller))];
+  const manifest = await desk.read(manifestPath);
+  const owner = await desk.read(sellerPath(seller));
   if (author !== undefined && owner) {
     const authority = {
       admins: settings.review.admins.map(({ id }) => id),

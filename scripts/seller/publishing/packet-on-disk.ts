@@ -87,7 +87,9 @@ export class PacketOnDisk {
   }
 
   async #gather(): Promise<Packet> {
-    const [seller, slug, settings] = [sellerIn(this.#name), slugIn(this.#name), this.#settings];
+    const seller = sellerIn(this.#name);
+    const slug = slugIn(this.#name);
+    const settings = this.#settings;
     const { root, store } = this.#workspace;
     this.#tree ??= WorkingTree.open(root, [
       { kind: 'packet', name: this.#name, path: packetFolder(this.#name), seller, slug },

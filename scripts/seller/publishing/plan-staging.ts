@@ -31,7 +31,8 @@ export function assetsToStage(packet: Packet): Asset[] {
 /** The edits that pin these assets, each in an entry of its own. A glob stays, to give the next file its role. */
 export function pinningEdits(packet: Packet, assets: readonly Asset[]): Edit[] {
   const { assets: entries } = packet.manifest;
-  const [edits, added]: [Edit[], AssetEntry[]] = [[], []];
+  const edits: Edit[] = [];
+  const added: AssetEntry[] = [];
   const programs = new Set(
     packet.files.flatMap((file) => (file.kind === 'file' && file.executable ? [file.path] : [])),
   );

@@ -117,7 +117,8 @@ function present(heading: string | null, nodes: Node[] | undefined, counts: read
 
 /** Shows what the controls ask for. Of searches that overlap, only the last is shown. */
 async function render(): Promise<void> {
-  const [query, ours] = [readControls(), ++latest];
+  const query = readControls();
+  const ours = ++latest;
   const [byDefault, newest] = sort.options;
   if (byDefault && newest) {
     byDefault.text = query.has('q') ? 'Best match' : 'Newest';

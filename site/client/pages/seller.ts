@@ -13,7 +13,8 @@ import { showSales } from '../sales.ts';
 const REQUESTS = '/v1/seller/access-requests';
 
 function requestRow({ id, listing_id, declared_use, price_cents, buyer, created_at }: AccessRequestView): HTMLElement {
-  const [alert, actions] = [alertLine(), h('p', { class: 'actions', tabindex: '-1' })];
+  const alert = alertLine();
+  const actions = h('p', { class: 'actions', tabindex: '-1' });
   const decide = (text: string, done: string, kind: string): HTMLElement =>
     actionButton(
       text,

@@ -63,7 +63,8 @@ function draw(row: Row, ...rest: (Node | false | null | undefined | '')[]): void
 
 function summarize(): void {
   const failures = rows.filter(({ verdict }) => verdict?.matches === false).length;
-  let [text, kind] = [rows.length === 1 ? 'The file matches.' : `All ${rows.length} files match.`, 'good'];
+  let text = rows.length === 1 ? 'The file matches.' : `All ${rows.length} files match.`;
+  let kind = 'good';
   const digests = new Set(rows.map(({ digest }) => digest));
   const missing = inventories?.[0]?.assets.filter(({ content_sha256 }) => !digests.has(content_sha256)).length;
   if (missing) text += ` The current version has ${count(missing, 'other file')}.`;
