@@ -85,6 +85,7 @@ export type ErrorCode =
   | 'LEDGER_EMPTY'
   | 'LEDGER_CONFLICT'
   | 'LEDGER_CORRUPT'
+  | 'UPGRADE_REQUIRED'
   | 'SIGNING_KEY_INVALID'
   | 'BUILD_FAILED'
   | 'SYSTEM_ERROR'
@@ -123,6 +124,11 @@ export class PacketryError extends Error {
       details: this.details,
     };
   }
+}
+
+/** For something that a later version of Packetry wrote, and that this one cannot read. */
+export function upgradeRequired(what: string): PacketryError {
+  return new PacketryError('UPGRADE_REQUIRED', `${what} is from a later version of Packetry.`, 'Upgrade Packetry.');
 }
 
 /** The `code` of a Node system error, such as `ENOENT`. */

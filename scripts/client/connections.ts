@@ -2,9 +2,10 @@ import { variable } from '../../registry/base/environment.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
 import { normalizeSiteUrl, siteUrlSchema } from '../../registry/formats/site-address.ts';
+import { tokenSchema } from '../../registry/formats/stored/credentials.ts';
 import type { Invocation } from '../terminal/command.ts';
 import { parseOptions } from '../terminal/options.ts';
-import { Credentials, tokenSchema } from './credentials.ts';
+import { Credentials } from './credentials.ts';
 import { RegistryClient } from './registry-client.ts';
 
 function readAddress(typed: unknown): string | undefined {

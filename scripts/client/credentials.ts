@@ -1,21 +1,16 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import * as z from 'zod';
 import { variable } from '../../registry/base/environment.ts';
-import { PacketryError } from '../../registry/base/errors.ts';
+import { PacketryError, upgradeRequired } from '../../registry/base/errors.ts';
 import { parseJson } from '../../registry/base/json.ts';
 import { LIMITS } from '../../registry/base/limits.ts';
 import { decodeText } from '../../registry/base/text/encodings.ts';
+import { credentialsSchema, type StoredCredentials } from '../../registry/formats/stored/credentials.ts';
+import { readStored } from '../../registry/formats/stored/tolerant.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readSmallFile } from '../system/small-file.ts';
 
 const FILE = 'credentials.json';
-
-export const tokenSchema = z.string().regex(/^[!-~]+$/);
-const credentialsSchema = z.object({
-  credentials_version: z.literal(1),
-  registries: z.record(z.string(), z.object({ token: tokenSchema })),
-});
 
 export function homeFolder(env: NodeJS.ProcessEnv): string {
   return variable(env, 'HOME') ?? homedir();
@@ -44,20 +39,25 @@ export class Credentials {
 
   /** By the registry's address. */
   async tokens(): Promise<Map<string, string>> {
-    const refuse = (fault: string): PacketryError =>
-      new PacketryError('SYSTEM_ERROR', `${this.path} ${fault}.`, 'Remove it, and run `packetry auth` again.');
-    const bytes = await readSmallFile(this.path, LIMITS.max_client_settings_bytes, refuse);
-    if (!bytes) return new Map();
-    const registries = credentialsSchema.safeParse(parseJson(decodeText(bytes).text)).data?.registries;
-    if (!registries) throw refuse('is damaged, or from a later Packetry');
+    const { registries } = await this.#read();
     return new Map(Object.entries(registries).map(([url, { token }]) => [url, token]));
   }
 
+  /** All else in the file stays, also what a later version has put there. */
   async set(url: string, token: string | undefined): Promise<void> {
-    const tokens = await this.tokens();
-    if (token) tokens.set(url, token);
-    else tokens.delete(url);
-    const registries = Object.fromEntries([...tokens].map(([address, secret]) => [address, { token: secret }]));
-    await this.#files.write(FILE, Buffer.from(`${JSON.stringify({ credentials_version: 1, registries }, null, 2)}\n`));
+    const stored = await this.#read();
+    if (token) stored.registries[url] = { ...stored.registries[url], token };
+    else delete stored.registries[url];
+    await this.#files.write(FILE, Buffer.from(`${JSON.stringify(stored, null, 2)}\n`));
+  }
+
+  async #read(): Promise<StoredCredentials> {
+    const refuse = (fault: string): PacketryError =>
+      new PacketryError('SYSTEM_ERROR', `${this.path} ${fault}.`, 'Remove it, and run `packetry auth` again.');
+    const bytes = await readSmallFile(this.path, LIMITS.max_client_settings_bytes, refuse);
+    if (!bytes) return { credentials_version: 1, registries: {} };
+    const { value, fault } = readStored(credentialsSchema, parseJson(decodeText(bytes).text));
+    if (!fault) return value;
+    throw fault.cause === 'later' ? upgradeRequired(this.path) : refuse('is damaged');
   }
 }

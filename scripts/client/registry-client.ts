@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { failureSchema, successSchema } from '../../registry/base/envelope.ts';
-import { isApiErrorCode, messageOf, PacketryError } from '../../registry/base/errors.ts';
+import { isApiErrorCode, messageOf, PacketryError, upgradeRequired } from '../../registry/base/errors.ts';
 import { parseJson } from '../../registry/base/json.ts';
 import { MIB } from '../../registry/base/limits.ts';
 import { shellWord } from '../../registry/base/text/shell-words.ts';
 import { isLoopback, normalizeSiteUrl } from '../../registry/formats/site-address.ts';
+import { readStored } from '../../registry/formats/stored/tolerant.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/ledger/signing.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;
@@ -132,6 +133,8 @@ export class RegistryClient {
     const envelope = successSchema(z.unknown()).safeParse(parseJson(text));
     const parsed = envelope.success ? schema.safeParse(envelope.data.data) : envelope;
     if (parsed.success) return parsed.data;
+    if (envelope.success && readStored(schema, envelope.data.data).fault?.cause === 'later')
+      throw upgradeRequired(`${this.url}${path}`);
     throw this.#unreadable(path, 'it is not what a Packetry registry has there');
   }
 

@@ -3,8 +3,9 @@ import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
 import { quote } from '../../registry/base/yaml/spellings.ts';
-import { packetNameSchema, versionSchema } from '../../registry/formats/fields.ts';
+import { packetNameSchema } from '../../registry/formats/fields.ts';
 import { listingId, packetNameOf } from '../../registry/formats/packet-names.ts';
+import { storedVersion } from '../../registry/formats/stored/fields.ts';
 import type { RegistryClient } from './registry-client.ts';
 
 export interface PacketRequest {
@@ -14,7 +15,7 @@ export interface PacketRequest {
 }
 
 const versionEntrySchema = z.object({
-  version: versionSchema,
+  version: storedVersion,
   is_current: z.boolean(),
   withdrawn_reason: z.string().nullable(),
 });

@@ -1,13 +1,14 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../../registry/base/digest.ts';
-import { PacketryError } from '../../registry/base/errors.ts';
+import { digestOf } from '../../registry/base/digest.ts';
+import { PacketryError, upgradeRequired } from '../../registry/base/errors.ts';
 import { parseJson } from '../../registry/base/json.ts';
 import { quote } from '../../registry/base/yaml/spellings.ts';
 import { pathFault } from '../../registry/formats/file-names.ts';
 import { listingId } from '../../registry/formats/packet-names.ts';
 import { extensionSchema } from '../../registry/formats/stored/extension-facts.ts';
 import { type PublicManifest, publicManifestSchema } from '../../registry/formats/stored/record.ts';
-import { TARGETS, type Target } from '../../registry/formats/vocabularies.ts';
+import { readStored } from '../../registry/formats/stored/tolerant.ts';
+import { TARGETS } from '../../registry/formats/vocabularies.ts';
 import { isSignedBy, type PublicKey } from '../../registry/ledger/signing.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 import { noSuchPacket } from './releases.ts';
@@ -15,12 +16,7 @@ import { noSuchPacket } from './releases.ts';
 const releaseSchema = z.object({
   manifest_jws: z.string(),
   public_free_access: z.object({}).nullable(),
-  extension: z
-    .object({
-      ...extensionSchema.pick({ commands: true, hosts: true, dependencies: true }).shape,
-      works_in: z.array(z.string()),
-    })
-    .nullish(),
+  extension: extensionSchema.pick({ commands: true, hosts: true, dependencies: true, works_in: true }).nullish(),
 });
 
 export interface SignedRelease {
@@ -31,13 +27,14 @@ export interface SignedRelease {
   /** The registry's keys, oldest first, as they are to be trusted from now on. */
   keys: PublicKey[];
   isOpen: boolean;
-  worksIn: Target[];
+  worksIn: string[];
   /** The registry's account of it. This is not signed, so it is only ever shown. */
   extension: z.infer<typeof releaseSchema>['extension'];
 }
 
+/** Whether the keys begin with the pinned ones. What else a later version notes on a key does not count. */
 export function continues(keys: readonly PublicKey[], pinned: readonly PublicKey[]): boolean {
-  return canonicalJson(keys.slice(0, pinned.length)) === canonicalJson(pinned);
+  return pinned.every(({ kid, x }, index) => keys[index]?.kid === kid && keys[index].x === x);
 }
 
 /** A new key is trusted if the ledger shows that the pinned one handed over to it. */
@@ -75,8 +72,9 @@ export async function signedRelease(
   if (!isSigned(keys)) throw refuse("is not signed by the registry's key");
 
   const bytes = Buffer.from(payload, 'base64url');
-  const manifest = publicManifestSchema.safeParse(parseJson(bytes.toString())).data;
-  if (!manifest) throw refuse('is in a form that this version of Packetry does not know', 'Upgrade Packetry.');
+  const manifest = readStored(publicManifestSchema, parseJson(bytes.toString())).value;
+  // The signature has vouched for the bytes, so what does not fit is no damage.
+  if (!manifest) throw upgradeRequired(`${name} ${version}`);
   if (manifest.name !== name || manifest.version !== version) throw refuse('is that of another release');
   for (const { original_filename: path } of manifest.assets) {
     const fault = pathFault(path);

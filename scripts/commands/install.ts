@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, formatBytes, formatPrice } from '../../registry/base/phrases.ts';
+import { CHANNELS, type LockEntry } from '../../registry/formats/stored/lock.ts';
 import { inventorySize } from '../../registry/formats/stored/record.ts';
 import { TARGETS } from '../../registry/formats/vocabularies.ts';
 import { editsInTheWay } from '../buyer/installed/collisions.ts';
@@ -12,7 +13,7 @@ import { entryView, installedLines, placesOf } from '../buyer/installing/install
 import { type Choice, Installer, type InstallerParts } from '../buyer/installing/installer.ts';
 import { oldState } from '../buyer/installing/old-state.ts';
 import { planInstall } from '../buyer/installing/plan-install.ts';
-import { CHANNELS, LOCK_FILE, type LockEntry } from '../buyer/project/lock-file.ts';
+import { LOCK_FILE, lockedEntry, passedOverError } from '../buyer/project/lock-file.ts';
 import { changeProject, type Project, readProject, requireLock } from '../buyer/project/project.ts';
 import { priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
@@ -39,7 +40,7 @@ async function requested(
   { connections, terminal }: InstallerParts,
 ): Promise<Choice> {
   const { name } = request;
-  const locked = project.lock.packets[name];
+  const locked = lockedEntry(project.lock, name);
   const client = locked
     ? await sourceOf(locked, project, connections)
     : await connections.usual(Object.keys(project.lock.registries));
@@ -162,6 +163,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     request ? [await requested(project, request, options, parts)] : lacking(project, options, parts);
   const allWhole = ({ lock }: Project): string =>
     `Nothing to install: the lock file has ${count(Object.keys(lock.packets).length, 'packet')}, and none is missing.`;
+  const passedOver = ({ lock }: Project): PacketryError | undefined => (request ? undefined : passedOverError(lock));
 
   if (options.preflight) {
     const project = await readProject(invocation);
@@ -170,6 +172,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     return {
       data: { ...(request && packets[0]), preflight: true, packets },
       text: reports.flatMap(({ lines }) => lines).join('\n') || allWhole(project),
+      error: passedOver(project),
     };
   }
   return changeProject(invocation, async (project, work) => {
@@ -184,6 +187,10 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       purchase: acquisition ?? null,
     }));
     const lines = installer.installed.flatMap(installedLines);
-    return { data: { ...(request && packets[0]), packets }, text: lines.join('\n') || allWhole(project) };
+    return {
+      data: { ...(request && packets[0]), packets },
+      text: lines.join('\n') || allWhole(project),
+      error: passedOver(project),
+    };
   });
 }

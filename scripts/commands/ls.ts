@@ -14,8 +14,14 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     entry.update_channel,
     placesOf(entry),
   ]);
+  const later = Object.entries(lock.laterPackets).map(([name, { version }]) => ({ name, version }));
+  rows.push(...later.map(({ name, version }) => [name, version, '?', '?', '?', 'needs a later Packetry']));
   return {
-    data: { count: entries.length, packets: entries.map(([name, entry]) => entryView(name, entry)) },
+    data: {
+      count: entries.length,
+      packets: entries.map(([name, entry]) => entryView(name, entry)),
+      ...(later.length > 0 && { upgrade_required: later }),
+    },
     text:
       rows.length > 0
         ? columns([['Packet', 'Version', 'Type', 'Target', 'Channel', 'In'], ...rows]).join('\n')

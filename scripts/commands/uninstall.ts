@@ -5,6 +5,7 @@ import { confirmFolder, editsInTheWay, requireNoOtherPacket } from '../buyer/ins
 import { editsOf, installedState } from '../buyer/installed/installed-state.ts';
 import { placesOf } from '../buyer/installing/install-report.ts';
 import { ProjectChange } from '../buyer/installing/project-change.ts';
+import { everyEntry } from '../buyer/project/lock-file.ts';
 import { changeProject, installedEntry } from '../buyer/project/project.ts';
 import { Connections } from '../client/connections.ts';
 import { parseName } from '../client/releases.ts';
@@ -16,7 +17,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const name = parseName(invocation.args[0] ?? '');
   return changeProject(invocation, async (project, work) => {
     const entry = installedEntry(project, name);
-    const dependents = Object.entries(project.lock.packets).flatMap(([other, { dependencies }]) =>
+    const dependents = everyEntry(project.lock).flatMap(([other, { dependencies }]) =>
       dependencies?.[name] ? [other] : [],
     );
     if (dependents.length > 0 && !force)

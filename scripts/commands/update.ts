@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
+import { CHANNELS, type Channel } from '../../registry/formats/stored/lock.ts';
 import { lockedRelease, sourceOf } from '../buyer/installed/locked-source.ts';
 import { chooseTarget } from '../buyer/installing/choose-target.ts';
 import { chooseUpdate } from '../buyer/installing/choose-update.ts';
 import { type Choice, type Installed, Installer, type InstallerParts } from '../buyer/installing/installer.ts';
 import { planInstall } from '../buyer/installing/plan-install.ts';
-import { CHANNELS, type Channel } from '../buyer/project/lock-file.ts';
+import { passedOverError } from '../buyer/project/lock-file.ts';
 import { changeProject, installedEntry, type Project, readProject, requireLock } from '../buyer/project/project.ts';
 import { paymentRequired, priceToPay } from '../client/asset-links.ts';
 import { Connections } from '../client/connections.ts';
@@ -64,6 +65,12 @@ async function updateEach(
       report.skipped.push({ name, version: wanted, reason: `${error.message} ${error.fix}` });
       report.failures.push({ name, error });
     }
+  }
+  const error = only ? undefined : passedOverError(project.lock);
+  if (!error) return report;
+  for (const [name, { version }] of Object.entries(project.lock.laterPackets)) {
+    report.skipped.push({ name, version, reason: 'It needs a later version of Packetry.' });
+    report.failures.push({ name, error });
   }
   return report;
 }

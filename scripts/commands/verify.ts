@@ -1,9 +1,10 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, listSome } from '../../registry/base/phrases.ts';
+import type { LockEntry } from '../../registry/formats/stored/lock.ts';
 import { installedState } from '../buyer/installed/installed-state.ts';
 import { lockedRelease } from '../buyer/installed/locked-source.ts';
 import type { Differences } from '../buyer/project/local-files.ts';
-import { LOCK_FILE, type LockEntry } from '../buyer/project/lock-file.ts';
+import { LOCK_FILE, passedOverError } from '../buyer/project/lock-file.ts';
 import { type Project, readProject } from '../buyer/project/project.ts';
 import { Connections } from '../client/connections.ts';
 import { RegistryClient } from '../client/registry-client.ts';
@@ -77,6 +78,6 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   return {
     data: { ...audited?.data, packets },
     text: [...(audited ? [audited.text] : []), ...packets.flatMap(checkLines), verdict].join('\n'),
-    ...(altered.length > 0 && { error }),
+    error: altered.length > 0 ? error : passedOverError(project.lock),
   };
 }

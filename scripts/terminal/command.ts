@@ -16,7 +16,7 @@ export interface Outcome {
   /** For people. */
   text: string;
   /** Set when the command did its work, and the result is a failure. */
-  error?: PacketryError;
+  error?: PacketryError | undefined;
 }
 
 /** What each file in `commands/` exports. */

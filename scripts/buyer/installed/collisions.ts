@@ -3,6 +3,7 @@ import { join, posix } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
 import { slugIn } from '../../../registry/formats/packet-names.ts';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { installFolder } from '../../../registry/packet/extensions/install-folder.ts';
 import type { Connections } from '../../client/connections.ts';
@@ -10,7 +11,7 @@ import { signedRelease } from '../../client/signed-release.ts';
 import { MCP_CLIENTS } from '../mcp-settings/mcp-clients.ts';
 import type { SettingsFile } from '../mcp-settings/settings-file.ts';
 import { filesUnder } from '../project/local-files.ts';
-import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
+import { everyEntry, LOCK_FILE } from '../project/lock-file.ts';
 import { type Project, placeIn } from '../project/project.ts';
 
 function conflict(message: string, fix: string): PacketryError {
@@ -75,7 +76,7 @@ export async function requireNoOtherPacket(project: Project, name: string, folde
   const key = async (path: string): Promise<string> =>
     `${await placeIn(project, path).catch(() => join(project.root, path))}/`.replaceAll('\\', '/').toLowerCase();
   const wanted = await key(folder);
-  for (const [other, { install_path }] of Object.entries(project.lock.packets)) {
+  for (const [other, { install_path = null }] of everyEntry(project.lock)) {
     const taken = other !== name && install_path !== null && (await key(install_path));
     if (taken && (taken.startsWith(wanted) || wanted.startsWith(taken)))
       throw conflict(

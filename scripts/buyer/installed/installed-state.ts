@@ -1,7 +1,7 @@
 import { slugIn } from '../../../registry/formats/packet-names.ts';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import { SettingsFile } from '../mcp-settings/settings-file.ts';
 import { type Comparison, compareFolder, noDifferences } from '../project/local-files.ts';
-import type { LockEntry } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 import { ownFolder } from './collisions.ts';
 

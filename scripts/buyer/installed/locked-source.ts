@@ -1,8 +1,9 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import type { Connections } from '../../client/connections.ts';
 import type { RegistryClient } from '../../client/registry-client.ts';
 import { continues, type SignedRelease, signedRelease } from '../../client/signed-release.ts';
-import { LOCK_FILE, type LockEntry } from '../project/lock-file.ts';
+import { LOCK_FILE } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 
 /** Where an installed packet is fetched from: its own registry, unless the user names another address that has the same key. */

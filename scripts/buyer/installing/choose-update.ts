@@ -1,6 +1,8 @@
 import semver from 'semver';
+import type { Channel } from '../../../registry/formats/stored/lock.ts';
 import type { VersionEntry } from '../../client/releases.ts';
-import type { Channel, Lock } from '../project/lock-file.ts';
+import type { Lock } from '../project/lock-file.ts';
+import { everyEntry } from '../project/lock-file.ts';
 
 interface UpdateChoice {
   /** The highest version that may be taken. */
@@ -18,8 +20,8 @@ function channelFault(installed: string, version: string, channel: Channel): str
 }
 
 /** Why an installed plugin could not do with this version of what it depends on, if it could not. */
-export function dependentsObjection(name: string, version: string, { packets }: Lock): string | undefined {
-  for (const [dependent, { dependencies }] of Object.entries(packets)) {
+export function dependentsObjection(name: string, version: string, lock: Lock): string | undefined {
+  for (const [dependent, { dependencies }] of everyEntry(lock)) {
     const range = dependencies?.[name];
     if (range && !semver.satisfies(version, range, { includePrerelease: true }))
       return `${dependent} needs ${name} ${range}.`;

@@ -3,6 +3,7 @@ import { chmod, constants, copyFile, cp, mkdir, readFile, rename, stat, writeFil
 import { dirname, join } from 'node:path';
 import { compareBytes, digestOf } from '../../../registry/base/digest.ts';
 import type { Dependency } from '../../../registry/formats/stored/extension-facts.ts';
+import type { LockedFile } from '../../../registry/formats/stored/lock.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { type Adaptation, dependenciesOf, forProject } from '../../../registry/packet/extensions/adapt.ts';
@@ -11,7 +12,6 @@ import { downloadAll } from '../../client/downloads.ts';
 import { describeReading } from '../../terminal/layout.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 import { filesUnder } from '../project/local-files.ts';
-import type { LockedFile } from '../project/lock-file.ts';
 import type { WorkFolder } from '../project/work-folder.ts';
 
 interface FetchedFiles {

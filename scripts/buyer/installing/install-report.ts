@@ -2,11 +2,11 @@ import { count } from '../../../registry/base/phrases.ts';
 import { shellWord } from '../../../registry/base/text/shell-words.ts';
 import { slugIn } from '../../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import { pluginName } from '../../../registry/packet/extensions/claude-names.ts';
 import { TOOLS } from '../../../registry/packet/extensions/tools.ts';
 import { plain } from '../../terminal/layout.ts';
 import { MCP_CLIENTS } from '../mcp-settings/mcp-clients.ts';
-import type { LockEntry } from '../project/lock-file.ts';
 import type { Installed } from './installer.ts';
 
 export function placesOf({

@@ -2,6 +2,7 @@ import semver from 'semver';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { slugIn } from '../../../registry/formats/packet-names.ts';
 import type { Dependency } from '../../../registry/formats/stored/extension-facts.ts';
+import type { Channel, LockEntry } from '../../../registry/formats/stored/lock.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { findLinks } from '../../client/asset-links.ts';
@@ -11,7 +12,8 @@ import { chooseVersion, listVersions } from '../../client/releases.ts';
 import { type SignedRelease, signedRelease } from '../../client/signed-release.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 import { confirmFolder } from '../installed/collisions.ts';
-import type { Channel, Lock, LockEntry } from '../project/lock-file.ts';
+import type { Lock } from '../project/lock-file.ts';
+import { lockedEntry } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 import type { WorkFolder } from '../project/work-folder.ts';
 import { dependentsObjection } from './choose-update.ts';
@@ -70,7 +72,7 @@ export class Installer {
     const { manifest } = release;
     const { terminal, connections } = this.#parts;
     const { lock } = this.#project;
-    const locked = lock.packets[manifest.name];
+    const locked = lockedEntry(lock, manifest.name);
     requireFit(manifest, target, lock);
     if (locked) await confirmFolder(this.#project, manifest.name, locked, connections);
     const first = await planInstall(this.#project, release, target, this.#parts);
@@ -118,7 +120,7 @@ export class Installer {
       files: fetched?.files ?? [],
     };
     lock.packets[manifest.name] = entry;
-    lock.registries[registry] = { keys: release.keys };
+    lock.registries[registry] = { ...lock.registries[registry], keys: release.keys };
     this.installed.push({ name: manifest.name, entry, replaced: locked, acquisition });
     for (const { name, range } of dependencies)
       this.#needs.push({ name, range, by: choice, isOld: locked?.dependencies?.[name] !== undefined });
@@ -163,7 +165,7 @@ export class Installer {
 
   /** What was there for a plugin moves with it. What the user installed for its own sake does not. */
   #isMet({ name, range, by, isOld }: Need): boolean {
-    const locked = this.#project.lock.packets[name];
+    const locked = lockedEntry(this.#project.lock, name);
     if (!locked) return false;
     const { name: dependent, version } = by.release.manifest;
     if (locked.target !== by.target)

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { forProject } from '../../../registry/packet/extensions/adapt.ts';
@@ -10,7 +11,6 @@ import { type InstalledState, installedState } from '../installed/installed-stat
 import { serverEntry } from '../mcp-settings/mcp-clients.ts';
 import { entryDigest } from '../mcp-settings/settings-file.ts';
 import { type Comparison, compareFolder } from '../project/local-files.ts';
-import type { LockEntry } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 import { lockedFiles } from './fetch-files.ts';
 

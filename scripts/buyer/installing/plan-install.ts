@@ -17,6 +17,7 @@ import {
 import type { InstalledState } from '../installed/installed-state.ts';
 import { MCP_CLIENTS, serverEntry } from '../mcp-settings/mcp-clients.ts';
 import { entryDigest, SettingsFile } from '../mcp-settings/settings-file.ts';
+import { lockedEntry } from '../project/lock-file.ts';
 import type { Project } from '../project/project.ts';
 import { holdsRelease, oldState } from './old-state.ts';
 
@@ -81,7 +82,7 @@ export async function planInstall(
   { force, resetsServer = false }: Forcing,
 ): Promise<InstallPlan> {
   const { name, assets } = release.manifest;
-  const locked = project.lock.packets[name];
+  const locked = lockedEntry(project.lock, name);
   const old = locked && (await oldState(project, release, locked));
   const folder = await planFolder(project, release, target, old);
   const server = await planServer(project, release, target);

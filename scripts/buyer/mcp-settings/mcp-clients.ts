@@ -1,4 +1,5 @@
 import { join, posix } from 'node:path';
+import { installFields } from '../../../registry/formats/stored/install.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { installFolder } from '../../../registry/packet/extensions/install-folder.ts';
@@ -80,7 +81,9 @@ export const MCP_CLIENTS: Readonly<Record<Target, McpClient>> = {
 };
 
 /** A server whose words for its own files lead to where they are installed. */
-function locatedServer({ mcp = {}, assets }: PublicManifest, folder: string): McpServer {
+function locatedServer({ mcp: signed, assets }: PublicManifest, folder: string): McpServer {
+  // A field that only a later version knows could start something that the buyer was not shown.
+  const mcp = installFields.mcp.parse(signed) ?? {};
   const own = new Set(assets.map(({ original_filename }) => original_filename));
   const locate = (word: string): string =>
     own.has(posix.normalize(word)) ? `${folder}/${posix.normalize(word)}` : word;

@@ -4,8 +4,8 @@ import { digestOfStream, diskSource, streamFile } from '../../../registry/base/b
 import { compareBytes } from '../../../registry/base/digest.ts';
 import { undefinedIfMissing } from '../../../registry/base/errors.ts';
 import { isLitter } from '../../../registry/formats/file-names.ts';
+import type { LockedFile } from '../../../registry/formats/stored/lock.ts';
 import { digestsWithOtherLineEnds } from '../../../registry/packet/line-ends.ts';
-import type { LockedFile } from './lock-file.ts';
 
 /** How a packet's folder differs from what was installed. */
 export interface Differences {

@@ -2,11 +2,12 @@ import { lstat, mkdir, realpath, rmdir } from 'node:fs/promises';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import * as z from 'zod';
 import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors.ts';
+import type { LockEntry } from '../../../registry/formats/stored/lock.ts';
 import { leavesFolder } from '../../../registry/packet/model/packet.ts';
 import { homeFolder } from '../../client/credentials.ts';
 import type { Invocation } from '../../terminal/command.ts';
 import { parseOptions } from '../../terminal/options.ts';
-import { emptyLock, LOCK_FILE, type Lock, type LockEntry, readLock } from './lock-file.ts';
+import { emptyLock, LOCK_FILE, type Lock, lockedEntry, readLock } from './lock-file.ts';
 import { WorkFolder } from './work-folder.ts';
 
 /** The buyer's folder that packets are installed into. */
@@ -65,7 +66,7 @@ export async function placeIn({ root }: Project, path: string): Promise<string> 
 }
 
 export function installedEntry({ lock, root }: Project, name: string): LockEntry {
-  const entry = lock.packets[name];
+  const entry = lockedEntry(lock, name);
   if (entry) return entry;
   throw new PacketryError(
     'NOT_FOUND',
