@@ -48,11 +48,11 @@ export async function chooseTarget(
   project: Project,
   warn: (text: string) => void,
 ): Promise<Target> {
-  const { installsAs, noun } = definitionOf(release.manifest.type);
+  const { installsAs } = definitionOf(release.manifest.type);
   if (installsAs === null)
     throw new PacketryError(
       'USAGE_ERROR',
-      `${release.manifest.name} cannot be installed, as no ${noun} can.`,
+      `${release.manifest.name} is of the type ${release.manifest.type}, which cannot be installed.`,
       `\`packetry show ${release.manifest.name}\` gives its page, which says how it is used.`,
     );
   if (installsAs === 'files') return 'generic';
