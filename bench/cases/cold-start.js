@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { liveCatalog } from '../../lib/registry/catalog/live-catalog.js';
-import { storeSearchIndex } from '../../lib/registry/search/stored-index.js';
+import { PublicCatalog } from '../../lib/registry/catalog/public-catalog.js';
+import { Ledger } from '../../lib/registry/ledger/ledger.js';
+import { storeSearchIndex } from '../../lib/registry/search/stored-search.js';
 import { FolderStore } from '../../lib/registry/store/folder-store.js';
 import { inTurns, PACKETRY, run } from '../measure.js';
 import { releasedRegistry, SITE_URL } from '../registry.js';
@@ -25,7 +26,7 @@ export async function* measure(folder) {
   const [out, path] = [join(folder, 'lambda'), join(releasedRegistry(folder, 10_000), '.packetry/store')];
   const store = new FolderStore(path);
   // As `build` does when the store is in S3.
-  await storeSearchIndex(store, await liveCatalog(store)());
+  await storeSearchIndex(store, await PublicCatalog.read(await Ledger.open(store), store));
   run([...PACKETRY, 'bundle', '--out', out]);
   const event = {
     version: '2.0',

@@ -1,8 +1,6 @@
 import { once } from 'node:events';
 import * as z from 'zod';
 import { successSchema } from '../../registry/base/envelope.ts';
-import { recordKey } from '../../registry/store/keys.ts';
-import { missingObject } from '../../registry/store/object-store.ts';
 import { type FunctionRoute, jsonResponse } from '../platform/http/function-route.ts';
 import type { Services } from '../platform/services.ts';
 
@@ -15,12 +13,8 @@ const healthSchema = z.object({
 });
 type Health = z.infer<typeof healthSchema>;
 
-async function ledgerLength({ catalog, store }: Services): Promise<number> {
-  const { listings, log } = await catalog();
-  // A store that has vanished looks just like one with no new entry.
-  const key = listings[0] && recordKey(listings[0].current.last.record_sha256);
-  if (key && (await store.size(key)) === undefined) throw missingObject(key);
-  return log.length;
+async function ledgerLength({ catalog }: Services): Promise<number> {
+  return (await catalog()).ledger.length;
 }
 
 async function tooSlow(): Promise<never> {

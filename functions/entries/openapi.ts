@@ -1,8 +1,9 @@
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
 import * as z from 'zod';
-import type { Catalog } from '../../registry/catalog/catalog.ts';
-import { filePath, type StaticRoute } from '../../registry/documents/static-route.ts';
-import { STATIC_ROUTES } from '../../registry/documents/static-routes.ts';
+import type { Site } from '../../registry/catalog/site.ts';
+import type { StaticPath } from '../../registry/documents/static-route.ts';
+import { filePath } from '../../registry/documents/static-route.ts';
+import { STATIC_PATHS } from '../../registry/documents/static-routes.ts';
 import { failureResponse } from '../platform/http/function-route.ts';
 import { functionRoutes } from './routes.ts';
 
@@ -12,6 +13,7 @@ const PARAMETERS: Readonly<Record<string, z.ZodType>> = {
   id: z.string().describe("The listing's id: seller--slug."),
   version: z.string().describe('Such as 1.0.0.'),
   page: z.int().min(1).describe('Counted from 1.'),
+  ordering: z.int().min(1).describe("The file's place in the manifest."),
   part: z.int().min(2).describe('Counted from 2.'),
   plugin: z.string().describe("Its name in Claude Code's marketplace."),
 };
@@ -29,7 +31,7 @@ const ITSELF = {
   schema: z.looseObject({ openapi: z.string() }),
 };
 
-function staticSpec({ path, operationId, summary, mediaType, schema }: Omit<StaticRoute, 'documents'>): RouteConfig {
+function staticSpec({ path, operationId, summary, mediaType, schema }: StaticPath): RouteConfig {
   const parameters = Object.entries(PARAMETERS).filter(([name]) => path.includes(`{${name}}`));
   return {
     method: 'get',
@@ -49,12 +51,9 @@ function staticSpec({ path, operationId, summary, mediaType, schema }: Omit<Stat
 }
 
 /** OpenAPI 3.1, from the definitions that the build writes and the app serves. */
-export function openApiDocument(
-  { settings, siteUrl }: Pick<Catalog, 'settings' | 'siteUrl'>,
-  isSandbox = false,
-): object {
+export function openApiDocument({ settings, siteUrl }: Site, isSandbox = false): object {
   const description = new OpenAPIHono();
-  for (const route of [ITSELF, ...STATIC_ROUTES]) description.openAPIRegistry.registerPath(staticSpec(route));
+  for (const route of [ITSELF, ...STATIC_PATHS]) description.openAPIRegistry.registerPath(staticSpec(route));
   const groups = functionRoutes(isSandbox);
   for (const { name, routes } of groups) {
     for (const { spec } of routes) {

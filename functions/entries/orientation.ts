@@ -1,5 +1,6 @@
 import type { Hono } from 'hono';
 import { type Capabilities, capabilitiesOf } from '../../registry/packet/contract/capabilities.ts';
+import { newestSummaries } from '../../registry/search/search-index.ts';
 import { perCatalog, type Services } from '../platform/services.ts';
 
 export async function liveCapabilities({ catalog, isSandbox, x402, hasDesk }: Services): Promise<Capabilities> {
@@ -19,9 +20,11 @@ export function serveOrientation(app: Hono, services: Services, basePath: string
   const description = perCatalog(services, async (catalog) =>
     (await import('./openapi.ts')).openApiDocument(catalog, services.isSandbox),
   );
-  const text = perCatalog(services, async (catalog) =>
-    (await import('../../registry/documents/llms-text.ts')).llmsText(catalog, await liveCapabilities(services)),
-  );
+  const text = perCatalog(services, async (catalog) => {
+    const { llmsText, NEWEST_SHOWN } = await import('../../registry/documents/llms-text.ts');
+    const newest = newestSummaries(await services.search(), NEWEST_SHOWN);
+    return llmsText(catalog, newest, await liveCapabilities(services));
+  });
   app.get(`${basePath}/openapi.json`, async (context) => context.json(await description()));
   app.get(`${basePath}/llms.txt`, async (context) => context.text(await text()));
 }

@@ -2,11 +2,10 @@ import type { RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
-import { openFiles } from '../../registry/catalog/open-files.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { notFound } from '../platform/http/failures.ts';
 import { type FunctionRoute, failureResponse } from '../platform/http/function-route.ts';
-import { perCatalog, type Services } from '../platform/services.ts';
+import type { Services } from '../platform/services.ts';
 import { after } from '../platform/time.ts';
 import { LINK_SECONDS, sendAsset } from './send-asset.ts';
 
@@ -26,14 +25,11 @@ const notOpen = failureResponse('No file with this hash is open to all.');
 function openFileFinder(
   services: Services,
 ): (hex: string | undefined, context: Context) => Promise<{ digest: string; filename: string }> {
-  const files = perCatalog(services, openFiles);
   return async (hex, context) => {
-    const file = (await files()).get(`sha256:${hex}`);
-    if (!file) throw notFound();
-    return {
-      digest: file.digest,
-      filename: file.names.find((name) => name === context.req.query('name')) ?? file.names[0] ?? 'download',
-    };
+    const digest = `sha256:${hex}`;
+    const filename = await (await services.catalog()).openFileName(digest, context.req.query('name'));
+    if (filename === undefined) throw notFound();
+    return { digest, filename };
   };
 }
 

@@ -2,9 +2,7 @@ import * as z from 'zod';
 import { paginationSchema, successSchema } from '../../registry/base/envelope.ts';
 import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts';
 import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
-import { searcherOf } from '../../registry/search/search-index.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../platform/http/function-route.ts';
-import { perCatalog } from '../platform/services.ts';
 
 export const searchRoute: FunctionRoute = {
   spec: {
@@ -22,12 +20,9 @@ export const searchRoute: FunctionRoute = {
     },
   },
   handler(services) {
-    const fromCatalog = perCatalog(services, async (catalog) =>
-      searcherOf((await import('../../registry/search/build-index.ts')).buildSearchIndex(catalog)),
-    );
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
-      const search = (await services.storedSearch?.()) ?? (await fromCatalog());
+      const search = await services.search();
       return context.body(search(query), 200, { 'Content-Type': 'application/json' });
     };
   },

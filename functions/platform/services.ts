@@ -13,6 +13,7 @@ import type { Mailer } from './mail/mailer.ts';
 /** All that needs no database. */
 export interface Basics {
   catalog(): Promise<Catalog>;
+  search(): Promise<Searcher>;
   store: ObjectStore;
   clock(): Date;
   log: Log;
@@ -37,8 +38,6 @@ export interface Market extends Basics, Database {
 export interface Services extends Basics {
   isSandbox: boolean;
   x402: X402Settings | undefined;
-  /** For a process that starts often: the search without the catalog, while the stored index is up to date. */
-  storedSearch?(): Promise<Searcher | undefined>;
   /** Opened when first asked for, so that search neither waits for the database nor fails with it. */
   market(): Promise<Market>;
   /** The caller's IP address, from the request and what the runtime gave with it. */

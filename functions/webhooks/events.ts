@@ -79,37 +79,35 @@ export async function announcePurchase(
     await queueEvents(batch.db, types, audienceOf(purchase), now);
 }
 
-function releasesSince({ listings, siteUrl }: Catalog, ledgerLength: number): object[] {
-  return listings
-    .flatMap(({ id, releases }) =>
-      releases.filter(({ first }) => first.sequence > ledgerLength).map(({ first }) => ({ id, first })),
-    )
-    .sort((a, b) => a.first.sequence - b.first.sequence)
-    .map(({ id, first: { version, manifest_sha256, time } }) => ({
-      release: {
-        listing_id: id,
-        version,
-        manifest_sha256,
-        released_at: time,
-        detail_url: `${siteUrl}/v1/listings/${id}/releases/${version}.json`,
-      },
-    }));
+/** A version that has been taken down meanwhile is not announced. */
+async function releasesSince(catalog: Catalog, ledgerLength: number): Promise<object[]> {
+  const events: object[] = [];
+  for (const entry of await catalog.entriesAfter(ledgerLength)) {
+    if (entry.kind !== 'packet') continue;
+    const listing = await catalog.listingIfReadable(entry.name);
+    if (!listing?.releases.some(({ first }) => first.sequence === entry.sequence)) continue;
+    const { version, manifest_sha256, time } = entry;
+    const detail_url = `${catalog.siteUrl}/v1/listings/${listing.id}/releases/${version}.json`;
+    events.push({ release: { listing_id: listing.id, version, manifest_sha256, released_at: time, detail_url } });
+  }
+  return events;
 }
 
 /** A release happens in the ledger, not in the database. So its events are committed with the place that was reached. */
 export async function announceReleases({ db, catalog, clock }: Market): Promise<void> {
   const current = await catalog();
-  const ledgerLength = current.log.length;
+  const ledgerLength = current.ledger.length;
   const isBehind = and(arrayContains(webhooks.events, ['release.published']), lt(webhooks.ledgerLength, ledgerLength));
-  for (const { id } of await db.select({ id: webhooks.id }).from(webhooks).where(isBehind)) {
+  for (const { id, ledgerLength: reached } of await db.select().from(webhooks).where(isBehind)) {
+    const releases = await releasesSince(current, reached);
     await db.transaction(async (tx) => {
       const [webhook] = await tx
         .select()
         .from(webhooks)
-        .where(and(eq(webhooks.id, id), isBehind))
+        .where(and(eq(webhooks.id, id), eq(webhooks.ledgerLength, reached)))
         .for('no key update');
       if (!webhook) return;
-      const events = releasesSince(current, webhook.ledgerLength).map((data): [Webhook, object] => [webhook, data]);
+      const events = releases.map((data): [Webhook, object] => [webhook, data]);
       await queue(tx, 'release.published', events, clock());
       await tx.update(webhooks).set({ ledgerLength }).where(eq(webhooks.id, id));
     });

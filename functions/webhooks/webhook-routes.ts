@@ -91,7 +91,7 @@ const create = accountRoute({
       url: new URL(url).href,
       events: EVENT_TYPES.filter((type) => events.includes(type)),
       secret: newWebhookSecret(),
-      ledgerLength: (await market.catalog()).log.length,
+      ledgerLength: (await market.catalog()).ledger.length,
       createdAt: market.clock(),
     };
     const webhook = await whileLoggedIn(market, caller, async (tx) => {

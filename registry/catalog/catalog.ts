@@ -1,147 +1,184 @@
-import pMap from 'p-map';
-import { compareBytes } from '../base/digest.ts';
-import { PacketryError } from '../base/errors.ts';
-import { listingId } from '../formats/packet-names.ts';
-import { normalizeSiteUrl } from '../formats/site-address.ts';
-import { type PacketRecord, readRecord } from '../formats/stored/record.ts';
+import { posix } from 'node:path';
+import { pMapIterable } from 'p-map';
+import { listingId, packetNameOf, sellerIn } from '../formats/packet-names.ts';
+import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
+import type { PacketDescription, PacketRecord, Profile } from '../formats/stored/record.ts';
 import type { Seller } from '../formats/written/seller.ts';
-import type { Settings } from '../formats/written/settings.ts';
-import type { Ledger } from '../ledger/ledger.ts';
-import type { LedgerState, ReleaseEntries } from '../ledger/ledger-state.ts';
-import type { PublicKey } from '../ledger/signing.ts';
-import { type ObjectStore, REQUESTS_AT_ONCE } from '../store/object-store.ts';
+import type { Settings, Takedown } from '../formats/written/settings.ts';
+import type { LedgerPosition } from '../ledger/chain.ts';
+import type { FileHolder } from '../ledger/index-rows.ts';
+import type { LedgerIndex } from '../ledger/ledger-index.ts';
+import type { PacketEntry, ReleaseEntries } from '../ledger/ledger-state.ts';
+import { addToReleases } from '../ledger/ledger-state.ts';
+import { profileReader, readDescription, readRecord, undefinedIfPacketFault } from '../ledger/records.ts';
+import type { NamedFile } from '../ledger/release-files.ts';
+import { lostFiles, openFilesOf } from '../ledger/release-files.ts';
+import type { Standing } from '../ledger/standing.ts';
+import { upgradeNotice } from '../ledger/standing.ts';
+import { pluginName } from '../packet/extensions/claude-names.ts';
+import type { ObjectStore } from '../store/object-store.ts';
+import { REQUESTS_AT_ONCE } from '../store/object-store.ts';
+import type { Listing, PacketHistory, RecordedRelease, Release } from './listing.ts';
+import { readListing } from './listing.ts';
+import type { RecordReader } from './record-cache.ts';
+import type { Site } from './site.ts';
+import { siteOf } from './site.ts';
 
-export interface Release extends ReleaseEntries {
-  record: PacketRecord;
-  /** The seller's reason, if this version is withdrawn. */
-  withdrawn: string | null;
+interface CatalogParts {
+  index: LedgerIndex;
+  store: ObjectStore;
+  readRecord: RecordReader;
+  /** In place of the one in the settings. */
+  siteUrl: string | undefined;
 }
 
-export interface Listing {
-  id: string;
-  name: string;
-  sellerName: string;
-  seller: Seller;
-  /** Lowest first. A version that was taken down is not here. */
-  releases: Release[];
-  /** The one chosen by default: the highest that is not withdrawn, and a pre-release only if there is no other. */
-  current: Release;
-  offer: PacketRecord['offer'];
-}
+/**
+ * What the ledger has on sale, for the functions. It holds the site's settings and no listing: each is read when it
+ * is asked for. A listing whose record is lost, or is from a later version, fails alone.
+ */
+export class Catalog implements Site {
+  readonly settings: Settings;
+  readonly siteUrl: string;
+  /** How far the ledger had got when this was made. */
+  readonly ledger: LedgerPosition;
+  readonly #standing: Standing;
+  readonly #index: LedgerIndex;
+  readonly #store: ObjectStore;
+  readonly #readRecord: RecordReader;
 
-/** What the ledger has on sale: the one source of the site, the static API and search. */
-export interface Catalog {
-  settings: Settings;
-  /** Where the site is served, without a slash at the end. */
-  siteUrl: string;
-  /** In the order of their ids. */
-  listings: Listing[];
-  /** By name, with those that have no listing yet. */
-  sellers: ReadonlyMap<string, Seller>;
-  keys: readonly PublicKey[];
-  /** The ledger's entries, as they are stored. */
-  log: readonly string[];
-  headDigest: string | null;
-}
-
-const listingsById = new WeakMap<Catalog, Map<string, Listing>>();
-
-/** By id or by name. A packet that was taken down is not found. */
-export function findListing(catalog: Catalog, idOrName: string): Listing | undefined {
-  const index = listingsById.get(catalog) ?? new Map(catalog.listings.map((listing) => [listing.id, listing]));
-  listingsById.set(catalog, index);
-  return index.get(listingId(idOrName));
-}
-
-/** The newest offer, applied to the current release. When that is an older one, the newest one's being free does not open it. */
-function offerFor(current: Release, newest: PacketRecord): PacketRecord['offer'] {
-  const { offer } = current.record;
-  const terms =
-    newest.offer.price_cents === 0 ? { price_cents: offer.price_cents, access_mode: offer.access_mode } : {};
-  const withdrawal =
-    current.withdrawn !== null && newest.offer.status !== 'WITHDRAWN'
-      ? ({ status: 'WITHDRAWN', status_reason: current.withdrawn } as const)
-      : {};
-  return { ...newest.offer, ...terms, ...withdrawal };
-}
-
-export async function loadListing(
-  name: string,
-  state: LedgerState,
-  read: (digest: string) => Promise<PacketRecord>,
-): Promise<Listing | undefined> {
-  const [sellerName = ''] = name.split('/');
-  const seller = state.seller(sellerName)?.seller;
-  const entries = state.deliverable(name);
-  const latest = state.latest(name);
-  if (!seller || !latest || entries.length === 0) return undefined;
-
-  // The seller's last word on price and status stands even if the version that carried it was taken down.
-  const newest = await read(latest.record_sha256);
-  const releases: Release[] = [];
-  for (const release of entries) {
-    const { last } = release;
-    const record = last === latest ? newest : await read(last.record_sha256);
-    releases.push({ ...release, record, withdrawn: newest.offer.withdrawn_versions[last.version] ?? null });
+  constructor({ index, store, readRecord, siteUrl }: CatalogParts) {
+    const site = siteOf(index.standing, siteUrl);
+    this.settings = site.settings;
+    this.siteUrl = site.siteUrl;
+    this.ledger = { length: index.end.length, digest: index.end.digest };
+    this.#standing = index.standing;
+    this.#index = index;
+    this.#store = store;
+    this.#readRecord = readRecord;
   }
-  const offered = releases.filter(({ withdrawn }) => withdrawn === null);
-  const current = offered.findLast(({ last }) => !last.version.includes('-')) ?? offered.at(-1) ?? releases.at(-1);
-  if (!current) return undefined;
-  const { title, description } = current.record.offer;
-  const offer = {
-    ...offerFor(current, newest),
-    ...(state.isTakenDown(name, latest.version) && { title, description }),
-  };
-  return { id: listingId(name), name, sellerName, seller, releases, current, offer };
-}
 
-/** The part of the catalog that needs no record. */
-export function siteOf(ledger: Ledger, siteUrl: string | undefined): Pick<Catalog, 'settings' | 'siteUrl'> {
-  const settings = ledger.state.registry?.settings;
-  if (settings) return { settings, siteUrl: normalizeSiteUrl(siteUrl ?? settings.url) };
-  throw new PacketryError(
-    'LEDGER_EMPTY',
-    'Nothing has been released yet.',
-    'Commit your work and run `packetry release`, or preview it with `packetry dev`.',
-  );
-}
+  get takedowns(): readonly Takedown[] {
+    return this.#standing.takedowns;
+  }
 
-/** Reads the catalog from a ledger. Records that `previous` holds are not read again. */
-export async function loadCatalog(
-  ledger: Ledger,
-  store: ObjectStore,
-  options: { siteUrl?: string | undefined; previous?: Catalog | undefined } = {},
-): Promise<Catalog> {
-  const site = siteOf(ledger, options.siteUrl);
-  const known = new Map(
-    options.previous?.listings.flatMap(({ releases }) =>
-      releases.map(({ last, record }) => [last.record_sha256, record]),
-    ),
-  );
-  const read = async (digest: string): Promise<PacketRecord> => known.get(digest) ?? readRecord(store, digest);
-  const loaded = await pMap(ledger.state.packets.keys(), (name) => loadListing(name, ledger.state, read), {
-    concurrency: REQUESTS_AT_ONCE,
-  });
-  const listings = loaded.filter((listing) => listing !== undefined);
-  return {
-    ...site,
-    listings: listings.sort((a, b) => compareBytes(a.id, b.id)),
-    sellers: new Map([...ledger.state.sellers.values()].flat().map(({ name, seller }) => [name, seller])),
-    keys: [...ledger.chain.keys],
-    log: [...ledger.chain.texts],
-    headDigest: ledger.chain.headDigest,
-  };
-}
+  /** Set if a later version of Packetry has added to the ledger. */
+  get upgradeNotice(): string | undefined {
+    return upgradeNotice(this.#standing);
+  }
 
-/** The listings that the index and search show, newest release first. */
-export function activeListings(catalog: Catalog): Listing[] {
-  return catalog.listings
-    .filter(({ offer }) => offer.status === 'ACTIVE')
-    .sort((a, b) => b.current.first.sequence - a.current.first.sequence);
-}
+  /** By id or by name. A packet that was taken down is not found. */
+  async listing(idOrName: string): Promise<Listing | undefined> {
+    return readListing(await this.#historyOf(idOrName), this.#readRecord);
+  }
 
-/** Every listing, in the order in which they first came. */
-export function oldestFirst({ listings }: Catalog): Listing[] {
-  const arrival = ({ releases }: Listing): number => releases[0]?.first.sequence ?? 0;
-  return listings.toSorted((a, b) => arrival(a) - arrival(b));
+  /** The same, for a list or a job that one packet's fault must not stop. */
+  listingIfReadable(idOrName: string): Promise<Listing | undefined> {
+    return this.listing(idOrName).catch(undefinedIfPacketFault);
+  }
+
+  /** By its name in Claude Code's marketplace. */
+  async listingOfPlugin(plugin: string): Promise<Listing | undefined> {
+    const [name = packetNameOf(plugin)] = await this.#index.lookUp('plugin', plugin);
+    return pluginName(name) === plugin ? this.listing(name) : undefined;
+  }
+
+  /** Each of these listings that can be read. They are not cached, so that they push out nothing that is in use. */
+  async *listings(names: Iterable<string>): AsyncIterable<Listing> {
+    const read = async (name: string): Promise<Listing | undefined> =>
+      readListing(await this.#historyOf(name), (digest) => readRecord(this.#store, digest)).catch(
+        undefinedIfPacketFault,
+      );
+    for await (const listing of pMapIterable(names, read, { concurrency: REQUESTS_AT_ONCE })) {
+      if (listing) yield listing;
+    }
+  }
+
+  /** Every packet that was ever released. This reads the whole index. */
+  packetNames(): Promise<string[]> {
+    return this.#index.keys('packet');
+  }
+
+  /** What a version holds, without its profiles. */
+  record({ last }: Release): Promise<PacketRecord> {
+    return this.#readRecord(last.record_sha256);
+  }
+
+  /** The profile of one of a version's files, by its place among the assets. */
+  profile({ last, record }: RecordedRelease, index: number): Promise<Profile> {
+    return profileReader(this.#store, { digest: last.record_sha256, record })(index);
+  }
+
+  /** What a version holds, with every profile. */
+  description({ last }: Release): Promise<PacketDescription> {
+    return readDescription(this.#store, last.record_sha256);
+  }
+
+  /** Whether any version of a listing has an asset with this hash. */
+  async hasReleased(listing: Listing | undefined, digest: string): Promise<boolean> {
+    for (const release of listing?.releases.toReversed() ?? []) {
+      const record = await this.record(release).catch(undefinedIfPacketFault);
+      if (record?.public_manifest.assets.some((asset) => asset.content_sha256 === digest)) return true;
+    }
+    return false;
+  }
+
+  /** The assets of a version that the store has lost, and that a buyer could therefore not have. */
+  lostAssets({ record }: RecordedRelease): Promise<NamedFile[]> {
+    return lostFiles(this.#store, record.public_manifest.assets);
+  }
+
+  /** A seller may be released before it has any listing. */
+  async seller(name: string): Promise<Seller | undefined> {
+    return (await this.#index.lookUp('seller', name)).at(-1);
+  }
+
+  /** The sellers whose `account_id` is this organization, by name. */
+  async sellersOf(orgId: string): Promise<Map<string, Seller>> {
+    const sellers = new Map<string, Seller>();
+    for (const name of new Set(await this.#index.lookUp('account', orgId))) {
+      const seller = await this.seller(name);
+      if (seller?.account_id === orgId) sellers.set(name, seller);
+    }
+    return sellers;
+  }
+
+  /**
+   * The name to save a file under, or `undefined` unless anyone may download it now. That is `wanted` if the file is
+   * open under that name, so that a link can never give a file a name of its own choosing.
+   */
+  async openFileName(digest: string, wanted: string | undefined): Promise<string | undefined> {
+    const holders = await this.#index.lookUp('file', digest);
+    const named = holders.filter(({ filename }) => filename === wanted);
+    const others = holders.filter(({ filename }) => filename !== wanted);
+    for (const holder of [...named, ...others]) {
+      if (await this.#isStillOpen(digest, holder)) return holder.filename;
+    }
+    return undefined;
+  }
+
+  /** The entries after the first `length`. They say what has changed, and the listings say how. */
+  async entriesAfter(length: number): Promise<(Entry | UnknownEntry)[]> {
+    return (await this.#index.entriesAfter(length)).filter(({ sequence }) => sequence <= this.ledger.length);
+  }
+
+  async #isStillOpen(digest: string, { name, version, filename }: FileHolder): Promise<boolean> {
+    const releases = (await this.listingIfReadable(name))?.releases ?? [];
+    // The version that the index names nearly always has it. If that was taken down or got a price, another may.
+    const likeliest = releases.filter(({ last }) => last.version === version);
+    for (const release of new Set([...likeliest, ...releases.toReversed()])) {
+      const record = await this.record(release).catch(undefinedIfPacketFault);
+      const files = record ? openFilesOf(record) : [];
+      if (files.some((file) => file.content_sha256 === digest && posix.basename(file.original_filename) === filename))
+        return true;
+    }
+    return false;
+  }
+
+  async #historyOf(idOrName: string): Promise<PacketHistory<PacketEntry>> {
+    const name = packetNameOf(listingId(idOrName));
+    const releases: ReleaseEntries<PacketEntry>[] = [];
+    for (const entry of await this.#index.lookUp('packet', name)) addToReleases(releases, entry);
+    const seller = releases.length > 0 ? await this.seller(sellerIn(name)) : undefined;
+    return { name, seller, releases, standing: this.#standing };
+  }
 }

@@ -5,7 +5,8 @@ import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import { commercialTerms, isOpen } from '../formats/pricing.ts';
 import { inventorySize } from '../formats/stored/record.ts';
 import { ASSET_CLASS, FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, TARGETS } from '../formats/vocabularies.ts';
-import type { Catalog, Listing, Release } from './catalog.ts';
+import type { Listing, RecordedRelease } from './listing.ts';
+import type { Site } from './site.ts';
 
 const ACQUISITION_MODES = ['PUBLIC_TOKEN_GRANT_FREE', 'AUTHENTICATED_FREE_ENTITLED', 'PAID_ENTITLED'] as const;
 
@@ -40,12 +41,12 @@ export const listingSummarySchema = z.object({
 });
 export type ListingSummary = z.infer<typeof listingSummarySchema>;
 
-export function totalSize({ record }: Release): number {
+export function totalSize({ record }: RecordedRelease): number {
   return inventorySize(record.public_manifest.assets);
 }
 
 /** What the listing shows, and what checkout charges. */
-export function listingTerms({ offer, current }: Listing, { settings }: Catalog): CommercialTerms {
+export function listingTerms({ offer, current }: Listing, { settings }: Site): CommercialTerms {
   return commercialTerms(offer.price_cents, totalSize(current), settings.pricing.commission_bps);
 }
 

@@ -1,20 +1,27 @@
 import { setImmediate } from 'node:timers/promises';
 import { shared } from '../base/shared-call.ts';
-import { Ledger } from '../ledger/ledger.ts';
+import type { Ledger } from '../ledger/ledger.ts';
+import { LedgerIndex } from '../ledger/ledger-index.ts';
 import type { ObjectStore } from '../store/object-store.ts';
-import { type Catalog, loadCatalog } from './catalog.ts';
+import { Catalog } from './catalog.ts';
+import { cachedRecords } from './record-cache.ts';
 
 /** Gives the catalog as the ledger has it now, so that a running server sees a release or a takedown at once. */
 export function liveCatalog(store: ObjectStore, siteUrl: string | undefined): () => Promise<Catalog> {
-  let ledger: Ledger | undefined;
+  const readRecord = cachedRecords(store);
+  let index: LedgerIndex | undefined;
   let catalog: Catalog | undefined;
   return shared(async () => {
     // The requests that have come in together then share one look at the store.
     await setImmediate();
-    ledger ??= await Ledger.open(store);
-    if (await ledger.isBehind()) await ledger.catchUp();
-    if (catalog?.headDigest !== ledger.chain.headDigest)
-      catalog = await loadCatalog(ledger, store, { siteUrl, previous: catalog });
+    if (index) await index.refresh();
+    else index = await LedgerIndex.open(store);
+    if (catalog?.ledger.digest !== index.end.digest) catalog = new Catalog({ index, store, readRecord, siteUrl });
     return catalog;
   });
+}
+
+/** The catalog of a ledger that is in memory, and that will not move on. `store` has its records. */
+export function catalogOf(ledger: Ledger, store: ObjectStore, siteUrl: string | undefined): Catalog {
+  return new Catalog({ index: LedgerIndex.of(ledger, store), store, readRecord: cachedRecords(store), siteUrl });
 }

@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { hexOf } from '../base/digest.ts';
 import { MIB } from '../base/limits.ts';
 import { formatPrice, shorten, singleLine } from '../base/phrases.ts';
-import { type Catalog, findListing, type Listing, oldestFirst, type Release } from '../catalog/catalog.ts';
+import type { Listing, RecordedRelease } from '../catalog/listing.ts';
 import { listingTerms } from '../catalog/listing-summary.ts';
+import { findListing, oldestFirst, type PublicCatalog, type PublicListing } from '../catalog/public-catalog.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { marketplaceName, pluginName } from '../packet/extensions/claude-names.ts';
 
@@ -47,7 +48,7 @@ export const marketplaceOfferSchema = z
   .nullable()
   .describe("Null unless Claude Code's marketplace offers it.");
 
-function entryOf(listing: Listing, catalog: Catalog): z.infer<typeof entrySchema> {
+function entryOf(listing: PublicListing, catalog: PublicCatalog): z.infer<typeof entrySchema> {
   const { offer, current, id } = listing;
   const { version, manifest_sha256 } = current.record.public_manifest;
   const name = pluginName(listing.name);
@@ -72,12 +73,12 @@ function entryOf(listing: Listing, catalog: Catalog): z.infer<typeof entrySchema
   };
 }
 
-function isInstallable(listing: Listing | undefined): listing is Listing {
+function isInstallable(listing: PublicListing | undefined): listing is PublicListing {
   return listing?.current.record.archives.claude_code !== undefined && listing.offer.status !== 'WITHDRAWN';
 }
 
 /** Claude Code looks for a dependency in the marketplace of the plugin that needs it. */
-function withDependencies(listing: Listing, catalog: Catalog): Set<Listing> {
+function withDependencies(listing: PublicListing, catalog: PublicCatalog): Set<PublicListing> {
   const all = new Set([listing]);
   for (const { current } of all) {
     for (const { name } of current.record.contents.extension?.dependencies ?? []) {
@@ -89,15 +90,15 @@ function withDependencies(listing: Listing, catalog: Catalog): Set<Listing> {
 }
 
 interface Division {
-  parts: Map<Listing, z.infer<typeof entrySchema>>[];
+  parts: Map<PublicListing, z.infer<typeof entrySchema>>[];
   /** Counted from 1. */
-  partOf: Map<Listing, number>;
+  partOf: Map<PublicListing, number>;
 }
 
-const divisions = new WeakMap<Catalog, Division>();
+const divisions = new WeakMap<PublicCatalog, Division>();
 
 /** Oldest first, and one that is no longer listed keeps its room, so that a plugin stays in the marketplace where people added it. */
-function divide(catalog: Catalog): Division {
+function divide(catalog: PublicCatalog): Division {
   const known = divisions.get(catalog);
   if (known) return known;
   let part: Division['parts'][number] = new Map();
@@ -128,12 +129,12 @@ function divide(catalog: Catalog): Division {
   return division;
 }
 
-function marketplaceUrl({ siteUrl }: Catalog, part: number): string {
+function marketplaceUrl({ siteUrl }: PublicCatalog, part: number): string {
   return `${siteUrl}/.claude-plugin/marketplace${part > 1 ? `-${part}` : ''}.json`;
 }
 
 /** At least one. Each further one is a marketplace of its own. */
-export function marketplaces(catalog: Catalog): z.infer<typeof marketplaceSchema>[] {
+export function marketplaces(catalog: PublicCatalog): z.infer<typeof marketplaceSchema>[] {
   const { name, title } = catalog.settings;
   return divide(catalog).parts.map((entries, index, { length }) => ({
     name: marketplaceName(name, index + 1),
@@ -145,7 +146,10 @@ export function marketplaces(catalog: Catalog): z.infer<typeof marketplaceSchema
   }));
 }
 
-export function marketplaceOffer(listing: Listing, catalog: Catalog): z.infer<typeof marketplaceOfferSchema> {
+export function marketplaceOffer(
+  listing: PublicListing,
+  catalog: PublicCatalog,
+): z.infer<typeof marketplaceOfferSchema> {
   const part = divide(catalog).partOf.get(listing);
   if (part === undefined) return null;
   return {
@@ -157,12 +161,14 @@ export function marketplaceOffer(listing: Listing, catalog: Catalog): z.infer<ty
 /** The npm document for some releases of a listing. `tarballUrl` gives `undefined` for one that has none. */
 export function packument(
   listing: Listing,
-  releases: readonly Release[],
-  tarballUrl: (release: Release) => string | undefined,
+  releases: readonly RecordedRelease[],
+  tarballUrl: (release: RecordedRelease) => string | undefined,
 ): z.infer<typeof packumentSchema> {
   const name = pluginName(listing.name);
   const versions = releases.flatMap((release) => {
-    const [archive, tarball, { version }] = [release.record.archives.claude_code, tarballUrl(release), release.last];
+    const { version } = release.last;
+    const archive = release.record.archives.claude_code;
+    const tarball = tarballUrl(release);
     if (!archive || !tarball) return [];
     const integrity = `sha256-${Buffer.from(hexOf(archive.content_sha256), 'hex').toString('base64')}`;
     return [{ name, version, dist: { tarball, integrity } }];

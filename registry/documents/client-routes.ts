@@ -1,4 +1,4 @@
-import { openArchives } from '../catalog/archive-links.ts';
+import { openArchives } from '../catalog/download-links.ts';
 import { marketplaceSchema, marketplaces, OPEN_NPM_PATH, packument, packumentSchema } from './claude-marketplace.ts';
 import { openSkills, skillsIndex, skillsIndexSchema } from './skills-index.ts';
 import { bareRoute, type StaticRoute } from './static-route.ts';
@@ -41,7 +41,7 @@ export const CLIENT_ROUTES: readonly StaticRoute[] = [
         const document = packument(
           listing,
           listing.releases,
-          (release) => openArchives(release, siteUrl).claude_code?.url,
+          (release) => openArchives(release.record, siteUrl).claude_code?.url,
         );
         if (document['dist-tags'].latest) yield [{ plugin: document.name }, document];
       }

@@ -1,22 +1,35 @@
+import pMap from 'p-map';
 import * as z from 'zod';
-import type { Catalog, Listing } from '../catalog/catalog.ts';
+import { LIMITS, MIB } from '../base/limits.ts';
+import { downloadUrl } from '../catalog/download-links.ts';
+import type { Listing } from '../catalog/listing.ts';
 import { listingSummary, listingSummarySchema, listingTerms } from '../catalog/listing-summary.ts';
-import { downloadUrl } from '../catalog/open-files.ts';
+import type { PublicCatalog, PublicListing } from '../catalog/public-catalog.ts';
+import type { Site } from '../catalog/site.ts';
 import { commercialTermsSchema } from '../formats/commercial-terms.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { receiptSchema } from '../formats/stored/entry.ts';
+import type { PacketRecord, Profile } from '../formats/stored/record.ts';
 import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../formats/stored/record.ts';
 import { installFields } from '../formats/written/install.ts';
 import { sourceSchema } from '../formats/written/provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from '../formats/written/rights.ts';
+import { NO_PROFILE } from '../ledger/records.ts';
+import { REQUESTS_AT_ONCE } from '../store/object-store.ts';
 import { marketplaceOffer, marketplaceOfferSchema } from './claude-marketplace.ts';
 import { freeAccess, freeAccessSchema } from './release-detail.ts';
 
-const fileSchema = inventoryItemSchema.extend({
+export const listedFileSchema = inventoryItemSchema.extend({
   ...fileFactsSchema.shape,
   url: z.url().nullable().describe('Null unless anyone may download the file.'),
+  profile_url: z
+    .url()
+    .optional()
+    .describe(
+      `Set where columns and preview are left empty, since a listing holds at most ${LIMITS.max_listing_profile_bytes / MIB} MiB of them. It leads to this file with both.`,
+    ),
 });
-export type ListedFile = z.infer<typeof fileSchema>;
+export type ListedFile = z.infer<typeof listedFileSchema>;
 
 export const listingDetailSchema = listingSummarySchema.extend({
   ...offerSchema.omit({ title: true, description: true, access_mode: true }).shape,
@@ -32,7 +45,7 @@ export const listingDetailSchema = listingSummarySchema.extend({
     fetched_at: z.string().nullable().describe('The latest day on which a source was retrieved.'),
     citation: z.string().describe('How to cite this release.'),
   }),
-  files: z.array(fileSchema),
+  files: z.array(listedFileSchema),
   public_free_access: freeAccessSchema,
   claude_code: marketplaceOfferSchema,
   review: receiptSchema,
@@ -46,16 +59,53 @@ export const listingDetailSchema = listingSummarySchema.extend({
 });
 export type ListingDetail = z.infer<typeof listingDetailSchema>;
 
-export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail {
-  const { siteUrl, settings } = catalog;
+/** The places of the tables whose profiles the listing has no room for. The PRIMARY ones get room first. */
+function linkedTables({ public_manifest, contents }: PacketRecord): Set<number> {
+  const isPrimary = (index: number): boolean => public_manifest.assets[index]?.asset_role === 'PRIMARY';
+  const primaryFirst = [...contents.files.entries()].sort(([a], [b]) => Number(isPrimary(b)) - Number(isPrimary(a)));
+  const linked = new Set<number>();
+  let room: number = LIMITS.max_listing_profile_bytes;
+  for (const [index, { profile }] of primaryFirst) {
+    const size = profile?.size_bytes ?? 0;
+    if (size > room) linked.add(index);
+    else room -= size;
+  }
+  return linked;
+}
+
+/** A listing as far as it needs no other listing and no profile. Each of its tables has a `profile_url`. */
+export type ListingOutline = Omit<ListingDetail, 'claude_code' | 'review'>;
+
+function isOpenOffer({ offer }: Listing): boolean {
+  return offer.status !== 'WITHDRAWN' && isOpen(offer);
+}
+
+function outlinedFiles(listing: Listing, siteUrl: string): ListedFile[] {
+  const { public_manifest, contents } = listing.current.record;
+  return public_manifest.assets.flatMap((asset, index) => {
+    const recorded = contents.files[index];
+    if (!recorded) return [];
+    const { profile, ...facts } = recorded;
+    const url = isOpenOffer(listing) || facts.public ? downloadUrl(siteUrl, asset) : null;
+    const link = profile && { profile_url: `${siteUrl}/v1/listings/${listing.id}/files/${asset.ordering}.json` };
+    return [{ ...asset, url, ...facts, ...NO_PROFILE, ...link }];
+  });
+}
+
+/** A file with its profile in place of the link to it. */
+export function withProfile({ profile_url: _link, ...file }: ListedFile, { columns, preview }: Profile): ListedFile {
+  return { ...file, columns, preview };
+}
+
+export function listingOutline(listing: Listing, site: Site): ListingOutline {
+  const { siteUrl, settings } = site;
   const { current, seller, offer } = listing;
   const { title, description: _description, access_mode, ...offered } = offer;
-  const { row_count, files, ...contents } = current.record.contents;
-  const { rights_block, rights_passport, assets, targets, install_map, entrypoint, requires, mcp } =
+  const { row_count, files: _files, ...contents } = current.record.contents;
+  const { rights_block, rights_passport, targets, install_map, entrypoint, requires, mcp } =
     current.record.public_manifest;
   const { id, ...summary } = listingSummary(listing, siteUrl);
   const { sources } = contents.packet_manifest;
-  const isOnOffer = offer.status !== 'WITHDRAWN' && isOpen(offer);
   const at = (file: string): string => `${siteUrl}/v1/listings/${id}/${file}`;
   return {
     // If this began with the spread, V8 would take eight times as long over it.
@@ -67,7 +117,7 @@ export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail
     rights_block,
     rights_passport: { access_mode, ...rights_passport },
     dataset: { row_count },
-    commercial_terms: listingTerms(listing, catalog),
+    commercial_terms: listingTerms(listing, site),
     provenance: {
       sources,
       fetched_at:
@@ -77,9 +127,7 @@ export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail
           .at(-1) ?? null,
       citation: `${seller.display_name} (${summary.released_at.slice(0, 4)}). ${title}, version ${summary.version}. ${settings.title}. ${summary.page_url}`,
     },
-    public_free_access: isOnOffer ? freeAccess(current, siteUrl) : null,
-    claude_code: marketplaceOffer(listing, catalog),
-    review: current.last.receipt,
+    public_free_access: isOpenOffer(listing) ? freeAccess(current, siteUrl) : null,
     links: {
       manifest: at('manifest.json'),
       manifest_jws: at('manifest.jws'),
@@ -88,9 +136,21 @@ export function listingDetail(listing: Listing, catalog: Catalog): ListingDetail
       croissant: at('croissant.json'),
     },
     ...contents,
-    files: assets.flatMap((asset, index) => {
-      const facts = files[index];
-      return facts ? [{ ...asset, url: isOnOffer || facts.public ? downloadUrl(siteUrl, asset) : null, ...facts }] : [];
-    }),
+    files: outlinedFiles(listing, siteUrl),
   };
+}
+
+/** A listing as it is published, with as many of its tables' profiles as it has room for. */
+export async function listingDetail(listing: PublicListing, catalog: PublicCatalog): Promise<ListingDetail> {
+  const { current } = listing;
+  const linked = linkedTables(current.record);
+  const readProfile = catalog.profilesOf(current);
+  const fill = async (file: ListedFile, index: number): Promise<ListedFile> =>
+    linked.has(index) ? file : withProfile(file, await readProfile(index));
+  const outline = listingOutline(listing, catalog);
+  return Object.assign(outline, {
+    files: await pMap(outline.files, fill, { concurrency: REQUESTS_AT_ONCE }),
+    claude_code: marketplaceOffer(listing, catalog),
+    review: current.last.receipt,
+  });
 }

@@ -1,12 +1,14 @@
 import * as z from 'zod';
 import { canonicalJson } from '../base/digest.ts';
 import { paginationSchema } from '../base/envelope.ts';
-import type { Catalog, Listing } from '../catalog/catalog.ts';
+import type { PublicCatalog, PublicListing, PublicRelease } from '../catalog/public-catalog.ts';
 import { publicManifestSchema } from '../formats/stored/record.ts';
 import { marketplaceOffer } from './claude-marketplace.ts';
 import { croissant, croissantSchema } from './croissant.ts';
 import { datapackage, datapackageSchema } from './datapackage.ts';
-import { listingDetail, listingDetailSchema } from './listing-detail.ts';
+import type { ListedFile, ListingDetail } from './listing-detail.ts';
+import { listedFileSchema, listingDetail, listingDetailSchema, withProfile } from './listing-detail.ts';
+import type { ReleaseSummary } from './release-detail.ts';
 import {
   manifestJws,
   releaseDetail,
@@ -14,22 +16,46 @@ import {
   releaseSummary,
   releaseSummarySchema,
 } from './release-detail.ts';
+import type { Page } from './static-route.ts';
 import { bareRoute, envelopeRoute, type Pages, type StaticRoute, textRoute } from './static-route.ts';
 
-function eachListing<Value>(value: (listing: Listing, catalog: Catalog) => Value): Pages<Value> {
-  return function* (catalog, listings) {
-    for (const listing of listings) yield [{ id: listing.id }, value(listing, catalog)];
-  };
+/** What a listing's documents are written from. Its profiles are read for it, and let go afterwards. */
+interface ShownListing {
+  listing: PublicListing;
+  catalog: PublicCatalog;
+  detail: ListingDetail;
+  /** Lowest first. */
+  versions: { release: PublicRelease; summary: ReleaseSummary }[];
+}
+
+export async function showListing(listing: PublicListing, catalog: PublicCatalog): Promise<ShownListing> {
+  const versions: ShownListing['versions'] = [];
+  for (const release of listing.releases)
+    versions.push({ release, summary: await releaseSummary(listing, release, catalog) });
+  return { listing, catalog, detail: await listingDetail(listing, catalog), versions };
+}
+
+/** For a route that has one document for each listing. */
+function one<Value>(value: (shown: ShownListing) => Value): Pages<Value, ShownListing> {
+  return (shown) => [[{ id: shown.listing.id }, value(shown)]];
+}
+
+async function* linkedFiles({ listing, catalog, detail }: ShownListing): AsyncIterable<Page<ListedFile>> {
+  const readProfile = catalog.profilesOf(listing.current);
+  for (const [index, file] of detail.files.entries()) {
+    if (file.profile_url)
+      yield [{ id: listing.id, ordering: file.ordering }, withProfile(file, await readProfile(index))];
+  }
 }
 
 /** All that a listing's documents are made from, besides the settings. A build keeps them while this stays the same. */
-export function listingInputs(listing: Listing, catalog: Catalog): unknown[] {
+export function listingInputs(listing: PublicListing, catalog: PublicCatalog): unknown[] {
   const { releases, seller, offer } = listing;
   // An entry names its record by hash.
   return [releases.map(({ record, ...entries }) => entries), seller, offer, marketplaceOffer(listing, catalog)];
 }
 
-export const LISTING_ROUTES: readonly StaticRoute[] = [
+export const LISTING_ROUTES: readonly StaticRoute<ShownListing>[] = [
   envelopeRoute(
     {
       path: '/v1/listings/{id}',
@@ -37,7 +63,16 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: 'One listing: rights, price, columns, preview, evidence and, if it is open, downloads.',
     },
     listingDetailSchema,
-    eachListing(listingDetail),
+    one(({ detail }) => detail),
+  ),
+  envelopeRoute(
+    {
+      path: '/v1/listings/{id}/files/{ordering}',
+      operationId: 'getListedFile',
+      summary: 'The columns and preview of a table that its listing has no room for. Follow profile_url.',
+    },
+    listedFileSchema,
+    linkedFiles,
   ),
   textRoute(
     {
@@ -46,7 +81,7 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: "The current version's files and rights, as canonical JSON without the envelope.",
     },
     'application/json',
-    eachListing(({ current }) => canonicalJson(current.record.public_manifest)),
+    one(({ listing }) => canonicalJson(listing.current.record.public_manifest)),
     publicManifestSchema,
   ),
   textRoute(
@@ -56,14 +91,14 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: "A compact JWS whose payload is the manifest's bytes.",
     },
     'application/jose',
-    eachListing(({ current }) => manifestJws(current)),
+    one(({ listing }) => manifestJws(listing.current)),
   ),
   envelopeRoute(
     { path: '/v1/listings/{id}/releases', operationId: 'listReleases', summary: 'Every version, highest first.' },
     z.object({ releases: z.array(releaseSummarySchema), pagination: paginationSchema }),
-    eachListing((listing, { siteUrl }) => ({
-      releases: listing.releases.map((release) => releaseSummary(listing, release, siteUrl)).reverse(),
-      pagination: { page: 1, limit: listing.releases.length, total: listing.releases.length },
+    one(({ versions }) => ({
+      releases: versions.map(({ summary }) => summary).reverse(),
+      pagination: { page: 1, limit: versions.length, total: versions.length },
     })),
   ),
   envelopeRoute(
@@ -73,12 +108,11 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: "One version's files, signature and, if it is open, downloads.",
     },
     releaseDetailSchema,
-    function* ({ siteUrl }, listings) {
-      for (const listing of listings) {
-        for (const release of listing.releases)
-          yield [{ id: listing.id, version: release.last.version }, releaseDetail(listing, release, siteUrl)];
-      }
-    },
+    ({ listing, catalog, versions }: ShownListing) =>
+      versions.map(({ release, summary }) => [
+        { id: listing.id, version: summary.version },
+        releaseDetail(release, summary, catalog.siteUrl),
+      ]),
   ),
   bareRoute(
     {
@@ -87,11 +121,11 @@ export const LISTING_ROUTES: readonly StaticRoute[] = [
       summary: 'The packet as a Frictionless Data Package.',
     },
     datapackageSchema,
-    eachListing((listing, catalog) => datapackage(listingDetail(listing, catalog))),
+    one(({ detail }) => datapackage(detail)),
   ),
   bareRoute(
     { path: '/v1/listings/{id}/croissant', operationId: 'getCroissant', summary: 'The packet as MLCommons Croissant.' },
     croissantSchema,
-    eachListing((listing, catalog) => croissant(listingDetail(listing, catalog))),
+    one(({ detail }) => croissant(detail)),
   ),
 ];

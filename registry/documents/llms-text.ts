@@ -1,7 +1,9 @@
 import { markdownText } from '../base/markdown-text.ts';
 import { count, formatPrice, shorten } from '../base/phrases.ts';
-import { activeListings, type Catalog, type Listing } from '../catalog/catalog.ts';
+import type { ListingSummary } from '../catalog/listing-summary.ts';
 import { listingSummary } from '../catalog/listing-summary.ts';
+import { activeListings, type PublicCatalog } from '../catalog/public-catalog.ts';
+import type { Site } from '../catalog/site.ts';
 import type { Capabilities } from '../packet/contract/capabilities.ts';
 import { conditionsOf } from '../packet/contract/conditions.ts';
 import { REQUIREMENTS } from '../packet/contract/requirements/sections.ts';
@@ -10,14 +12,13 @@ import { META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
 import { filePath } from './static-route.ts';
 
-const NEWEST_SHOWN = 50;
+export const NEWEST_SHOWN = 50;
 
 function numbered(steps: readonly string[]): string {
   return steps.map((step, index) => `${index + 1}. ${step}`).join('\n');
 }
 
-function listingLine(listing: Listing, siteUrl: string, descriptionLength: number): string {
-  const summary = listingSummary(listing, siteUrl);
+function listingLine(summary: ListingSummary, descriptionLength: number): string {
   const facts = [
     `${summary.name} ${summary.version}`,
     summary.type,
@@ -44,7 +45,7 @@ function turnedOn({ capabilities, deployment: { x402 } }: Capabilities): string[
 }
 
 /** Without `offered` it is for a file that is the same on every deployment, so it tells of all that one can have. */
-function orientation({ settings, siteUrl }: Catalog, offered?: Capabilities): string[] {
+function orientation({ settings, siteUrl }: Site, offered?: Capabilities): string[] {
   const link = (path: string, summary: string): string => `- [${path}](${siteUrl}${filePath(path)}): ${summary}`;
   const holds = (condition: string): boolean =>
     offered ? conditionsOf(offered).includes(condition) : condition !== 'sandbox';
@@ -83,19 +84,17 @@ function packetSection(title: string, lines: readonly string[]): string[] {
   return [`## ${title}`, lines.join('\n') || 'There are none yet.'];
 }
 
-export function llmsText(catalog: Catalog, offered: Capabilities): string {
-  const lines = activeListings(catalog)
-    .slice(0, NEWEST_SHOWN)
-    .map((listing) => listingLine(listing, catalog.siteUrl, 200));
+export function llmsText(site: Site, newest: readonly ListingSummary[], offered: Capabilities): string {
+  const lines = newest.map((summary) => listingLine(summary, 200));
   const optional = [
-    `- [/llms-full.txt](${catalog.siteUrl}/llms-full.txt): This page with every packet, and the seller standards.`,
-    `- [/sellers/standards](${catalog.siteUrl}/sellers/standards/): The seller standards, for people.`,
+    `- [/llms-full.txt](${site.siteUrl}/llms-full.txt): This page with every packet, and the seller standards.`,
+    `- [/sellers/standards](${site.siteUrl}/sellers/standards/): The seller standards, for people.`,
   ];
-  return `${[...orientation(catalog, offered), ...packetSection('Newest packets', lines), '## Optional', optional.join('\n')].join('\n\n')}\n`;
+  return `${[...orientation(site, offered), ...packetSection('Newest packets', lines), '## Optional', optional.join('\n')].join('\n\n')}\n`;
 }
 
-export function llmsFullText(catalog: Catalog): string {
-  const lines = activeListings(catalog).map((listing) => listingLine(listing, catalog.siteUrl, 1000));
+export function llmsFullText(catalog: PublicCatalog): string {
+  const lines = activeListings(catalog).map((listing) => listingLine(listingSummary(listing, catalog.siteUrl), 1000));
   const standards = REQUIREMENTS.map(({ id, level, summary }) => `- \`${id}\` (${level}): ${summary}`);
   return `${[...orientation(catalog), ...packetSection('Packets', lines), '## Seller standards', standards.join('\n')].join('\n\n')}\n`;
 }

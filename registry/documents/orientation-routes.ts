@@ -1,12 +1,13 @@
 import * as z from 'zod';
-import { activeListings } from '../catalog/catalog.ts';
+import { listingSummary } from '../catalog/listing-summary.ts';
+import { activeListings, type PublicCatalog } from '../catalog/public-catalog.ts';
 import { DEFAULT_ACCENT } from '../formats/written/branding.ts';
 import { manifestSchema } from '../formats/written/manifest.ts';
 import { githubUserSchema } from '../formats/written/settings.ts';
 import { capabilitiesOf, STATIC_HOST } from '../packet/contract/capabilities.ts';
 import { POLICY_PATH, POLICY_TEXT } from '../packet/contract/policy.ts';
 import { downloadSteps, PURCHASE_STEPS, SELLING_STEPS, WAYS_TO_PAY } from './agent-steps.ts';
-import { llmsFullText, llmsText } from './llms-text.ts';
+import { llmsFullText, llmsText, NEWEST_SHOWN } from './llms-text.ts';
 import { logoRoute } from './logo-route.ts';
 import { META_ROUTES } from './meta-routes.ts';
 import { POSTURE } from './seller-standards.ts';
@@ -50,7 +51,11 @@ export const ORIENTATION_ROUTES: readonly StaticRoute[] = [
   textRoute(
     { path: '/llms.txt', operationId: 'getLlmsText', summary: 'What this registry is, and how to get a packet.' },
     'text/plain',
-    (catalog) => [[{}, llmsText(catalog, capabilitiesOf(STATIC_HOST))]],
+    (catalog: PublicCatalog) => {
+      const newest = activeListings(catalog).slice(0, NEWEST_SHOWN);
+      const summaries = newest.map((listing) => listingSummary(listing, catalog.siteUrl));
+      return [[{}, llmsText(catalog, summaries, capabilitiesOf(STATIC_HOST))]];
+    },
   ),
   textRoute(
     {

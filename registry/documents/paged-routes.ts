@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { paginationSchema } from '../base/envelope.ts';
-import { activeListings, type Catalog } from '../catalog/catalog.ts';
 import { listingSummary, listingSummarySchema } from '../catalog/listing-summary.ts';
+import { activeListings, type PublicCatalog } from '../catalog/public-catalog.ts';
 import { signedEntrySchema } from '../formats/stored/entry.ts';
 import { envelopeRoute, type StaticRoute } from './static-route.ts';
 
@@ -13,7 +13,7 @@ interface PagedList {
   summary: string;
   plural: string;
   itemSchema: z.ZodType;
-  items(catalog: Catalog): unknown[];
+  items(catalog: PublicCatalog): unknown[];
 }
 
 /** A list as numbered files. The bare path is its first page, and each page links to the next. */
@@ -23,7 +23,7 @@ function pagedRoutes({ path, operationId, summary, plural, itemSchema, items }: 
     pagination: paginationSchema,
     next_url: z.url().nullable(),
   });
-  function* pages(catalog: Catalog): Generator<[{ page: number }, z.infer<typeof schema>]> {
+  function* pages(catalog: PublicCatalog): Generator<[{ page: number }, z.infer<typeof schema>]> {
     const all = items(catalog);
     const last = Math.max(1, Math.ceil(all.length / PAGE_SIZE));
     for (let page = 1; page <= last; page++) {

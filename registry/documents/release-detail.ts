@@ -1,15 +1,17 @@
 import * as z from 'zod';
 import { canonicalJson } from '../base/digest.ts';
-import { openArchives } from '../catalog/archive-links.ts';
-import type { Listing, Release } from '../catalog/catalog.ts';
+import { downloadUrl, openArchives } from '../catalog/download-links.ts';
+import type { RecordedRelease } from '../catalog/listing.ts';
 import { totalSize } from '../catalog/listing-summary.ts';
-import { downloadUrl } from '../catalog/open-files.ts';
+import type { PublicCatalog, PublicListing, PublicRelease } from '../catalog/public-catalog.ts';
 import { archiveLinksSchema } from '../formats/api/archive-links.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { receiptSchema } from '../formats/stored/entry.ts';
+import type { PacketDescription, PacketRecord } from '../formats/stored/record.ts';
 import { contentsSchema, inventoryItemSchema, publicManifestSchema } from '../formats/stored/record.ts';
+import { withProfiles } from '../ledger/records.ts';
 import { attachPayload } from '../ledger/signing.ts';
-import { releaseChanges, releaseChangesSchema } from '../packet/versions/release-changes.ts';
+import { differences, filesOf, releaseChanges, releaseChangesSchema } from '../packet/versions/release-changes.ts';
 
 export const freeAccessSchema = z
   .object({ assets: z.array(inventoryItemSchema.extend({ url: z.url() })), archives: archiveLinksSchema })
@@ -41,20 +43,40 @@ export const releaseDetailSchema = releaseSummarySchema.extend({
 
 export type ReleaseDetail = z.infer<typeof releaseDetailSchema>;
 
-export function manifestJws({ record }: Release): string {
+export function manifestJws({ record }: { record: PacketRecord }): string {
   return attachPayload(record.signature, canonicalJson(record.public_manifest));
 }
 
-export function freeAccess(release: Release, siteUrl: string): z.infer<typeof freeAccessSchema> {
+export function freeAccess(release: RecordedRelease, siteUrl: string): z.infer<typeof freeAccessSchema> {
   const { offer, public_manifest } = release.record;
   if (!isOpen(offer)) return null;
   return {
     assets: public_manifest.assets.map((asset) => ({ ...asset, url: downloadUrl(siteUrl, asset) })),
-    archives: openArchives(release, siteUrl),
+    archives: openArchives(release.record, siteUrl),
   };
 }
 
-export function releaseSummary(listing: Listing, release: Release, siteUrl: string): ReleaseSummary {
+/** Only the profiles of the files that differ are read. */
+async function changesBetween(
+  before: PublicRelease,
+  after: PublicRelease,
+  catalog: PublicCatalog,
+): Promise<ReleaseSummary['changes']> {
+  const changed = new Set(differences(filesOf(before.record), filesOf(after.record)).changed);
+  const describe = (release: PublicRelease): Promise<PacketDescription> => {
+    const { assets } = release.record.public_manifest;
+    const isChanged = (index: number): boolean => changed.has(assets[index]?.original_filename ?? '');
+    return withProfiles(release.record, catalog.profilesOf(release), isChanged);
+  };
+  return releaseChanges(await describe(before), await describe(after));
+}
+
+export async function releaseSummary(
+  listing: PublicListing,
+  release: PublicRelease,
+  catalog: PublicCatalog,
+): Promise<ReleaseSummary> {
+  const { siteUrl } = catalog;
   const { version, manifest_sha256, asset_count } = release.record.public_manifest;
   const before = listing.releases[listing.releases.indexOf(release) - 1];
   return {
@@ -66,15 +88,15 @@ export function releaseSummary(listing: Listing, release: Release, siteUrl: stri
     asset_count,
     total_size_bytes: totalSize(release),
     dataset_row_count: release.record.contents.row_count,
-    changes: before ? releaseChanges(before.record, release.record) : null,
+    changes: before ? await changesBetween(before, release, catalog) : null,
     ledger_sequence: release.first.sequence,
     url: `${siteUrl}/v1/listings/${listing.id}/releases/${version}.json`,
   };
 }
 
-export function releaseDetail(listing: Listing, release: Release, siteUrl: string): ReleaseDetail {
+export function releaseDetail(release: PublicRelease, summary: ReleaseSummary, siteUrl: string): ReleaseDetail {
   return {
-    ...releaseSummary(listing, release, siteUrl),
+    ...summary,
     ...release.record.public_manifest,
     manifest_jws: manifestJws(release),
     extension: release.record.contents.extension,

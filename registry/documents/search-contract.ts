@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { compareBytes } from '../base/digest.ts';
-import { activeListings } from '../catalog/catalog.ts';
+import { activeListings } from '../catalog/public-catalog.ts';
 import { FILTERS, UNSUPPORTED_FILTERS } from '../search/filters.ts';
 import { LONGEST_QUERY, PAGING, SORTS } from '../search/query.ts';
 import { RANKING, RANKING_FORMULA } from '../search/ranking.ts';

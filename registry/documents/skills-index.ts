@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { digestOf, hexOf } from '../base/digest.ts';
 import { shorten } from '../base/phrases.ts';
-import { openArchives } from '../catalog/archive-links.ts';
-import { type Catalog, type Listing, oldestFirst } from '../catalog/catalog.ts';
+import { openArchives } from '../catalog/download-links.ts';
+import { oldestFirst, type PublicCatalog, type PublicListing } from '../catalog/public-catalog.ts';
 import { slugIn } from '../formats/packet-names.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { LONGEST_SKILL_DESCRIPTION } from '../packet/extensions/skill-file.ts';
@@ -20,15 +20,15 @@ const skillSchema = z.object({
 export const skillsIndexSchema = z.object({ $schema: z.literal(SCHEMA_URL), skills: z.array(skillSchema) });
 
 /** The name becomes a folder's, so of two equal slugs the older keeps it. */
-function freeName({ name, sellerName }: Listing, taken: ReadonlySet<string>): string {
+function freeName({ name, sellerName }: PublicListing, taken: ReadonlySet<string>): string {
   const slug = slugIn(name);
   const hashed = `${slug.slice(0, 50).replace(/-$/, '')}-${hexOf(digestOf(name)).slice(0, 12)}`;
   return [slug, `${sellerName}-${slug}`].find((one) => one.length <= LONGEST_NAME && !taken.has(one)) ?? hashed;
 }
 
 /** Each skill that anyone may download, as the `skills` CLI wants it. */
-export function openSkills(catalog: Catalog): Map<Listing, z.infer<typeof skillSchema>> {
-  const skills = new Map<Listing, z.infer<typeof skillSchema>>();
+export function openSkills(catalog: PublicCatalog): Map<PublicListing, z.infer<typeof skillSchema>> {
+  const skills = new Map<PublicListing, z.infer<typeof skillSchema>>();
   const taken = new Set<string>();
   for (const listing of oldestFirst(catalog).filter(({ releases }) =>
     releases.some(({ record }) => record.archives.skill),
@@ -37,7 +37,7 @@ export function openSkills(catalog: Catalog): Map<Listing, z.infer<typeof skillS
     // One that is paid or withdrawn keeps its name, so that no other takes its place on a user's disk.
     const name = freeName(listing, taken);
     taken.add(name);
-    const archive = openArchives(current, catalog.siteUrl).skill;
+    const archive = openArchives(current.record, catalog.siteUrl).skill;
     if (!archive || !isOpen(offer) || offer.status === 'WITHDRAWN') continue;
     const description = shorten(
       current.record.contents.extension?.skill?.description || offer.description,

@@ -1,64 +1,67 @@
 import * as z from 'zod';
 import { successSchema } from '../base/envelope.ts';
-import type { Catalog, Listing } from '../catalog/catalog.ts';
+import type { PublicCatalog } from '../catalog/public-catalog.ts';
 
 type Parameters = Record<string, string | number>;
 
-/** A path that the build writes as files. The OpenAPI document is made from the same definitions. */
-export interface StaticRoute {
+/** How a static path is described. The OpenAPI document is made from these. */
+export interface StaticPath {
   /** As OpenAPI writes it: `/v1/listings/{id}`. */
   path: string;
   operationId: string;
   summary: string;
   mediaType: string;
   schema: z.ZodType;
-  /** A route that has documents for each listing gives only those of `listings`. */
-  documents(catalog: Catalog, listings?: readonly Listing[]): Iterable<{ parameters: Parameters; text: string }>;
 }
 
-type Naming = Pick<StaticRoute, 'path' | 'operationId' | 'summary'>;
-export type Pages<Value> = (
-  catalog: Catalog,
-  listings: readonly Listing[],
-) => Iterable<[parameters: Parameters, value: Value]>;
+/** A path that the build writes as files, from the whole catalog or from one listing. */
+export interface StaticRoute<Source = PublicCatalog> extends StaticPath {
+  documents(source: Source): AsyncIterable<{ parameters: Parameters; text: string }>;
+}
 
-export function textRoute(
-  naming: Naming,
-  mediaType: string,
-  pages: Pages<string>,
-  schema: z.ZodType = z.string(),
-): StaticRoute {
+type Naming = Pick<StaticPath, 'path' | 'operationId' | 'summary'>;
+
+export type Page<Value> = [parameters: Parameters, value: Value];
+export type Pages<Value, Source> = (source: Source) => Iterable<Page<Value>> | AsyncIterable<Page<Value>>;
+
+function routeOf<Value, Source>(
+  path: StaticPath,
+  pages: Pages<Value, Source>,
+  textOf: (value: Value) => string,
+): StaticRoute<Source> {
   return {
-    ...naming,
-    mediaType,
-    schema,
-    *documents(catalog, listings = catalog.listings) {
-      for (const [parameters, text] of pages(catalog, listings)) yield { parameters, text };
+    ...path,
+    async *documents(source) {
+      for await (const [parameters, value] of pages(source)) yield { parameters, text: textOf(value) };
     },
   };
 }
 
-/** JSON without the envelope, for formats that others define. */
-export function bareRoute<Schema extends z.ZodType>(
+export function textRoute<Source = PublicCatalog>(
   naming: Naming,
-  schema: Schema,
-  pages: Pages<z.infer<Schema>>,
-): StaticRoute {
-  function* texts(catalog: Catalog, listings: readonly Listing[]): ReturnType<Pages<string>> {
-    for (const [parameters, value] of pages(catalog, listings)) yield [parameters, `${JSON.stringify(value)}\n`];
-  }
-  return textRoute(naming, 'application/json', texts, schema);
+  mediaType: string,
+  pages: Pages<string, Source>,
+  schema: z.ZodType = z.string(),
+): StaticRoute<Source> {
+  return routeOf({ ...naming, mediaType, schema }, pages, (text) => text);
 }
 
-export function envelopeRoute<Schema extends z.ZodType>(
+/** JSON without the envelope, for formats that others define. */
+export function bareRoute<Schema extends z.ZodType, Source = PublicCatalog>(
   naming: Naming,
   schema: Schema,
-  pages: Pages<z.infer<Schema>>,
-): StaticRoute {
-  const envelope: z.ZodType = successSchema(schema);
-  return bareRoute(naming, envelope, function* (catalog, listings) {
-    for (const [parameters, data] of pages(catalog, listings)) yield [parameters, { ok: true, data }];
-  });
+  pages: Pages<z.infer<Schema>, Source>,
+): StaticRoute<Source> {
+  return routeOf({ ...naming, mediaType: 'application/json', schema }, pages, (value) => `${JSON.stringify(value)}\n`);
+}
+
+export function envelopeRoute<Schema extends z.ZodType, Source = PublicCatalog>(
+  naming: Naming,
+  schema: Schema,
+  pages: Pages<z.infer<Schema>, Source>,
+): StaticRoute<Source> {
+  const path = { ...naming, mediaType: 'application/json', schema: successSchema(schema) };
+  return routeOf(path, pages, (data) => `${JSON.stringify({ ok: true, data })}\n`);
 }
 
 /** One of the contracts under `/v1/meta`. */
@@ -66,10 +69,12 @@ export function metaRoute<Schema extends z.ZodType>(
   name: string,
   summary: string,
   schema: Schema,
-  data: (catalog: Catalog) => z.infer<Schema>,
+  data: (catalog: PublicCatalog) => z.infer<Schema>,
 ): StaticRoute {
   const operationId = `get-${name}`.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-  return envelopeRoute({ path: `/v1/meta/${name}`, operationId, summary }, schema, (catalog) => [[{}, data(catalog)]]);
+  return envelopeRoute<Schema>({ path: `/v1/meta/${name}`, operationId, summary }, schema, (catalog) => [
+    [{}, data(catalog)],
+  ]);
 }
 
 /** The file behind a path. Under `/v1` it ends in `.json`, so that any host serves it as JSON. */

@@ -1,13 +1,14 @@
 import pMap from 'p-map';
 import { canonicalJson, digestOf } from '../base/digest.ts';
 import type { Change, Receipt } from '../formats/stored/entry.ts';
-import { type Archives, putRecord, readRecord } from '../formats/stored/record.ts';
+import type { Archives, PacketDescription } from '../formats/stored/record.ts';
 import type { Seller } from '../formats/written/seller.ts';
 import type { Settings } from '../formats/written/settings.ts';
-import type { PacketDescription } from '../packet/describe-packet.ts';
 import type { Packet } from '../packet/model/packet.ts';
 import { type ObjectStore, putAsset } from '../store/object-store.ts';
+import type { Ledger } from './ledger.ts';
 import type { LedgerState } from './ledger-state.ts';
+import { putRecord, readRecord } from './records.ts';
 import { type SigningKey, signDetached } from './signing.ts';
 
 /** Each large upload holds several parts in memory. */
@@ -80,7 +81,7 @@ export class LedgerWriter {
       price_cents: description.offer.price_cents,
       manifest_sha256,
       public_manifest_sha256: digestOf(manifestText),
-      record_sha256: await putRecord(this.#store, { record_version: 1, signature, ...description, archives }),
+      record_sha256: await putRecord(this.#store, { ...description, signature, archives }),
       ...approval,
     });
     return archives;
@@ -92,8 +93,14 @@ export class LedgerWriter {
     const latest = this.#state.latest(name);
     if (this.#isRehearsal) return {};
     if (latest?.version === version) return (await readRecord(this.#store, latest.record_sha256)).archives;
-    // The functions load this file too, and have no use for the compressors.
+    // A run with nothing to release has no use for the compressors.
     const { storeArchives } = await import('../packet/archives/store-archives.ts');
     return storeArchives(this.#store, description);
   }
+}
+
+/** A writer that signs with the key, which must be the one in force. */
+export function signingWriter(ledger: Ledger, store: ObjectStore, key: SigningKey, clock: () => Date): LedgerWriter {
+  ledger.requireKey(key);
+  return new LedgerWriter({ state: ledger.state, store, key, append: (change) => ledger.append(change, key, clock()) });
 }

@@ -1,13 +1,12 @@
-import pMap from 'p-map';
 import { digestOf } from '../base/digest.ts';
 import { PacketryError } from '../base/errors.ts';
 import type { Change } from '../formats/stored/entry.ts';
-import { LEDGER_PACK_KEY, LEDGER_PREFIX, ledgerKey } from '../store/keys.ts';
-import { type ObjectStore, REQUESTS_AT_ONCE, readBytes } from '../store/object-store.ts';
-import { brokenChain, Chain } from './chain.ts';
+import { LEDGER_PACK_KEY, ledgerKey } from '../store/keys.ts';
+import { type ObjectStore, readBytes } from '../store/object-store.ts';
+import { Chain } from './chain.ts';
 import { LedgerState } from './ledger-state.ts';
-import { LedgerWriter } from './ledger-writer.ts';
 import type { SigningKey } from './signing.ts';
+import { readEntriesAfter } from './stored-entries.ts';
 
 /** The pack is written again once this many entries lie beyond it. */
 const PACK_AFTER = 100;
@@ -39,15 +38,15 @@ export class Ledger {
   /** Opens the ledger quickly, taking its older entries from the pack: a copy of them in one object. */
   static async open(store: ObjectStore): Promise<Ledger> {
     const ledger = (await Ledger.#fromPack(store)) ?? new Ledger(store);
-    await ledger.catchUp();
+    ledger.#acceptAll(await readEntriesAfter(store, ledger.length));
     return ledger;
   }
 
   /** Opens the ledger from its entries alone, checking every signature, apart from those of an earlier audit if no byte has changed. */
   static async audit(store: ObjectStore, earlier?: Audit): Promise<Ledger> {
     const fresh = new Ledger(store);
-    const texts = await fresh.#unread();
-    const known = texts.slice(0, earlier?.length ?? 0).map((text) => text ?? '');
+    const texts = await readEntriesAfter(store, 0);
+    const known = texts.slice(0, earlier?.length ?? 0);
     const ledger = (auditOf(known).sha256 === earlier?.sha256 && Ledger.#vouchedByLast(store, known)) || fresh;
     ledger.#acceptAll(texts.slice(ledger.length));
     return ledger;
@@ -75,16 +74,6 @@ export class Ledger {
 
   get length(): number {
     return this.chain.texts.length;
-  }
-
-  /** Whether an entry has been written since this was read. It costs one look-up, however long the ledger is. */
-  async isBehind(): Promise<boolean> {
-    return (await this.#store.size(ledgerKey(this.length + 1))) !== undefined;
-  }
-
-  /** Reads the entries that others have written. */
-  async catchUp(): Promise<void> {
-    this.#acceptAll(await this.#unread());
   }
 
   /** Fails unless entries signed with this key would be accepted. */
@@ -121,12 +110,6 @@ export class Ledger {
     return true;
   }
 
-  /** A writer that signs with the key, which must be the one in force. */
-  writer(key: SigningKey, clock: () => Date, store: ObjectStore = this.#store): LedgerWriter {
-    this.requireKey(key);
-    return new LedgerWriter({ state: this.state, store, key, append: (change) => this.append(change, key, clock()) });
-  }
-
   async savePack(): Promise<void> {
     if (this.length - this.#packed < PACK_AFTER) return;
     await this.#store.write(LEDGER_PACK_KEY, Buffer.from(this.chain.texts.join('\n')));
@@ -145,23 +128,8 @@ export class Ledger {
     this.#accept(text);
   }
 
-  /** Listing them shows a gap, which reading until one is missing would not. */
-  async #unread(): Promise<(string | undefined)[]> {
-    const listed = await this.#store.list(LEDGER_PREFIX, ledgerKey(this.length));
-    const last = Number(listed.findLast((key) => /\/\d{12}\.json$/.test(key))?.replace(/\D/g, '') ?? 0);
-    const keys = Array.from({ length: Math.max(0, last - this.length) }, (_, index) =>
-      ledgerKey(this.length + index + 1),
-    );
-    return pMap(keys, async (key) => (await readBytes(this.#store, key))?.toString(), {
-      concurrency: REQUESTS_AT_ONCE,
-    });
-  }
-
-  #acceptAll(texts: readonly (string | undefined)[]): void {
-    for (const text of texts) {
-      if (text === undefined) throw brokenChain(this.length + 1, 'is missing');
-      this.#accept(text);
-    }
+  #acceptAll(texts: readonly string[]): void {
+    for (const text of texts) this.#accept(text);
   }
 
   #accept(text: string, options?: { vouched: boolean }): void {

@@ -7,18 +7,9 @@ import {
   sign,
   verify,
 } from 'node:crypto';
-import * as z from 'zod';
 import { canonicalJson } from '../base/digest.ts';
 import { PacketryError } from '../base/errors.ts';
-
-/** An Ed25519 key as a JWK. Its `kid` is its RFC 7638 thumbprint. */
-export const publicKeySchema = z.object({
-  kid: z.string(),
-  kty: z.literal('OKP'),
-  crv: z.literal('Ed25519'),
-  x: z.string(),
-});
-export type PublicKey = z.infer<typeof publicKeySchema>;
+import type { PublicKey } from '../formats/stored/entry.ts';
 
 export interface SigningKey {
   publicKey: PublicKey;

@@ -1,5 +1,7 @@
+import { LIMITS } from '../base/limits.ts';
 import { extensionIn } from '../formats/packet-types/packet-types.ts';
-import { contentsSchema, offerSchema, type PacketRecord, publicManifestSchema } from '../formats/stored/record.ts';
+import type { PacketDescription } from '../formats/stored/record.ts';
+import { contentsSchema, offerSchema, publicManifestSchema } from '../formats/stored/record.ts';
 import { withoutValues } from '../inspect/inspect-file.ts';
 import { evidenceOf } from './evidence.ts';
 import { previewRows } from './gather-packet.ts';
@@ -9,10 +11,7 @@ import { readDictionary } from './model/dictionary.ts';
 import { inventoryOf } from './model/inventory.ts';
 import { type Packet, primaryAssets, rowCount, tablesOf } from './model/packet.ts';
 
-/** A record before it is signed. */
-export type PacketDescription = Pick<PacketRecord, 'public_manifest' | 'offer' | 'contents'>;
-
-function describeContents(packet: Packet, verdict: Verdict): PacketRecord['contents'] {
+function describeContents(packet: Packet, verdict: Verdict): PacketDescription['contents'] {
   const { manifest, kind } = packet;
   const stated = manifest.packet_manifest;
   const describe = readDictionary(stated.structure.fields);
@@ -29,7 +28,8 @@ function describeContents(packet: Packet, verdict: Verdict): PacketRecord['conte
       delivery_format: stated.delivery_format ?? deliveryFormats(packet)[0] ?? 'JSON',
       sources: stated.sources,
       structure: {
-        fields: fields.map(({ name, type = 'any' }) => ({
+        // Each table's own profile has them all.
+        fields: fields.slice(0, LIMITS.max_columns).map(({ name, type = 'any' }) => ({
           name,
           type,
           description: describe({ name, type }).description,

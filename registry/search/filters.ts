@@ -1,4 +1,4 @@
-import type { Listing } from '../catalog/catalog.ts';
+import type { Listing } from '../catalog/listing.ts';
 import type { ListingSummary } from '../catalog/listing-summary.ts';
 import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import {

@@ -1,3 +1,4 @@
+import type { ListingSummary } from '../catalog/listing-summary.ts';
 import { documentFinder } from './find-documents.ts';
 import type { Postings } from './postings.ts';
 import type { SearchQuery } from './query.ts';
@@ -25,4 +26,10 @@ export function searcherOf({ postings, summaryOf }: SearchIndex): Searcher {
     const closing = `],"pagination":${JSON.stringify({ page: query.page, limit: query.limit, total })}}}`;
     return Buffer.concat([OPENING, ...listings, Buffer.from(closing)]);
   };
+}
+
+/** The summaries of the listings whose current versions were released last. */
+export function newestSummaries(search: Searcher, limit: number): ListingSummary[] {
+  const query = { q: '', sort: 'newest', page: 1, limit, leastPrice: 0, mostPrice: Infinity } as const;
+  return JSON.parse(search({ ...query, required: [] }).toString()).data.listings;
 }

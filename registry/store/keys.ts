@@ -16,6 +16,10 @@ export function recordKey(digest: string): string {
   return `records/${hexOf(digest)}.json`;
 }
 
+export function profileKey(digest: string): string {
+  return `profiles/${hexOf(digest)}.json`;
+}
+
 /** The account and the seller are in the key, so knowing a hash is never enough to reach another seller's upload. */
 export function stagingKey(account: string, seller: string, digest: string): string {
   return `staging/${account}/${seller}/${hexOf(digest)}`;
@@ -31,8 +35,11 @@ export const CLAIM_SECRET_KEY = 'secrets/claim';
 
 /** What is under `cache/` is made again if it is deleted. */
 export const LEDGER_PACK_KEY = 'cache/ledger.jsonl';
+export const INDEX_HEAD_KEY = 'cache/ledger-index.json';
+export const INDEX_SHARD_PREFIX = 'cache/ledger-index/';
 export const RELEASE_PROGRESS_KEY = 'cache/release-progress.json';
 export const SEARCH_INDEX_KEY = 'cache/search-index';
+export const SEARCH_ENTRIES_KEY = 'cache/search-entries';
 export const PROBE_KEY = 'cache/probe';
 /** A folder store signs its links with it. */
 export const LINK_SECRET_KEY = 'cache/link-secret';

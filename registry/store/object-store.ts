@@ -1,6 +1,6 @@
 import contentDisposition from 'content-disposition';
 import { type ByteRange, type ByteStream, type FileSource, readAll } from '../base/bytes.ts';
-import { endDigest, startDigest } from '../base/digest.ts';
+import { digestOf, endDigest, startDigest } from '../base/digest.ts';
 import { PacketryError } from '../base/errors.ts';
 import { assetKey } from './keys.ts';
 
@@ -65,6 +65,14 @@ export function damagedObject(key: string): PacketryError {
     `${key} in the store does not match its hash.`,
     'Restore the store from a backup.',
   );
+}
+
+/** Reads a small object that must be there, and must have this hash. */
+export async function readChecked(store: ObjectStore, key: string, digest: string): Promise<Buffer> {
+  const bytes = await readBytes(store, key);
+  if (!bytes) throw missingObject(key);
+  if (digestOf(bytes) !== digest) throw damagedObject(key);
+  return bytes;
 }
 
 /** Reads an object that must be there. */

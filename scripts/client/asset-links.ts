@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { formatPrice } from '../../registry/base/phrases.ts';
-import { downloadUrl } from '../../registry/catalog/open-files.ts';
+import { downloadUrl } from '../../registry/catalog/download-links.ts';
 import { listingId } from '../../registry/formats/packet-names.ts';
 import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 import { type Acquisition, acquire, entitlementsTo, type Terms } from './purchase.ts';

@@ -24,7 +24,7 @@ export async function auditLedger(client: RegistryClient): Promise<{ chain: Chai
     try {
       for (const entry of entries) state.apply(chain.accept(JSON.stringify(entry)));
     } catch (error) {
-      throw error instanceof PacketryError && !error.fix.startsWith('Upgrade')
+      throw error instanceof PacketryError && error.code !== 'UPGRADE_REQUIRED'
         ? new PacketryError(error.code, error.message, DISTRUST)
         : error;
     }

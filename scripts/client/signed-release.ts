@@ -5,11 +5,12 @@ import { parseJson } from '../../registry/base/json.ts';
 import { quote } from '../../registry/base/yaml/spellings.ts';
 import { pathFault } from '../../registry/formats/file-names.ts';
 import { listingId } from '../../registry/formats/packet-names.ts';
+import type { PublicKey } from '../../registry/formats/stored/entry.ts';
 import { extensionSchema } from '../../registry/formats/stored/extension-facts.ts';
 import { type PublicManifest, publicManifestSchema } from '../../registry/formats/stored/record.ts';
 import { readStored } from '../../registry/formats/stored/tolerant.ts';
 import { TARGETS } from '../../registry/formats/vocabularies.ts';
-import { isSignedBy, type PublicKey } from '../../registry/ledger/signing.ts';
+import { isSignedBy } from '../../registry/ledger/signing.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 import { noSuchPacket } from './releases.ts';
 

@@ -1,9 +1,10 @@
 import { relative } from 'node:path';
 import { messageOf } from '../../registry/base/errors.ts';
 import { count } from '../../registry/base/phrases.ts';
-import { storeSearchIndex } from '../../registry/search/stored-index.ts';
+import { storeSearchIndex } from '../../registry/search/stored-search.ts';
 import { buildLedger } from '../operator/build/build-ledger.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
+import { plain } from '../terminal/layout.ts';
 import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 
@@ -26,10 +27,12 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       terminal.log(`The functions' search index was not stored, so they will start slowly. ${messageOf(error)}`),
     );
 
-  const { siteUrl, listings } = catalog;
+  const { siteUrl, listings, omissions } = catalog;
+  // It is no failure, or one packet's loss would keep every other change, and any takedown, off the site.
+  for (const { name, reason } of omissions) terminal.log(plain(`${name} is left out. ${reason}`));
   const shown = out.startsWith(cwd) ? relative(cwd, out) || '.' : out;
   return {
-    data: { out, url: siteUrl, listing_count: listings.length },
+    data: { out, url: siteUrl, listing_count: listings.length, left_out: omissions },
     text: `Built ${count(listings.length, 'listing')} into ${shown}, for ${siteUrl}`,
   };
 }

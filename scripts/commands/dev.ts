@@ -8,9 +8,12 @@ import { readMarketSettings } from '../../functions/platform/settings.ts';
 import { count } from '../../registry/base/phrases.ts';
 import { shellWord } from '../../registry/base/text/shell-words.ts';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
+import { catalogOf } from '../../registry/catalog/live-catalog.ts';
+import { PublicCatalog } from '../../registry/catalog/public-catalog.ts';
 import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
+import { liveSearch } from '../../registry/search/live-search.ts';
 import { packetLines } from '../checking/findings-report.ts';
 import { buildSite } from '../operator/build/build-site.ts';
 import { Renderers } from '../operator/build/renderers.ts';
@@ -43,9 +46,10 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const onFault = (error: unknown): void => (stopping.signal.aborted ? undefined : terminal.logError(explain(error)));
 
   async function build(changed: readonly string[]): Promise<Catalog> {
-    const { catalog, reports } = await preview.refresh(server.origin, changed, (...reading) =>
+    const { ledger, reports } = await preview.refresh(changed, (...reading) =>
       terminal.progress(() => describeReading(...reading)),
     );
+    const catalog = await PublicCatalog.read(ledger, preview.store, server.origin);
     await buildSite({
       catalog,
       renderers: new Renderers(root, catalog.siteUrl, stopping.signal),
@@ -56,7 +60,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     const absent = reports.filter(({ validation_status }) => !STATUSES[validation_status].releasable);
     const summary = `Previewing ${count(catalog.listings.length, 'listing')}${absent.length > 0 ? `, without the ${count(absent.length, 'packet')} above` : ''}.`;
     terminal.log([...absent.flatMap((report) => packetLines(report, terminal)), summary].join('\n'));
-    return catalog;
+    return catalogOf(ledger, preview.store, server.origin);
   }
 
   const fromRoot = (path: string): string => relative(root, path).split(sep).join('/');
@@ -95,8 +99,10 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       .catch(onFault);
   });
   // It runs on the defaults whatever the environment says, so that a preview can touch no real account or money.
+  const latest = (): Promise<Catalog> => firstBuild.then(() => catalog);
   const basics = {
-    catalog: () => firstBuild.then(() => catalog),
+    catalog: latest,
+    search: liveSearch({ store: preview.store, catalog: latest }),
     store: preview.store,
     clock: () => new Date(),
     log: terminalLog(terminal),

@@ -5,6 +5,7 @@ import { mcpServer } from '../../functions/entries/mcp/mcp-server.ts';
 import type { RegistryAccess } from '../../functions/entries/mcp/registry-access.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listingDetailSchema } from '../../registry/documents/listing-detail.ts';
+import { profileSchema } from '../../registry/formats/stored/record.ts';
 import { readLock } from '../buyer/project/lock-file.ts';
 import { rootOf } from '../buyer/project/project.ts';
 import { usualRegistry } from '../buyer/project/usual-registry.ts';
@@ -20,6 +21,7 @@ function accessBy(client: RegistryClient): RegistryAccess {
     url: client.url,
     hasToken: client.hasToken,
     search: (filters) => searchRegistry(client, filters),
+    profile: (id, { ordering }) => client.data(`/v1/listings/${id}/files/${ordering}.json`, profileSchema),
     async listing(id) {
       const listing = await client.dataIfAny(`/v1/listings/${id}.json`, listingDetailSchema);
       if (listing) return listing;

@@ -4,8 +4,11 @@ import { listSome } from '../../registry/base/phrases.ts';
 import { countSchema } from '../../registry/formats/fields.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import type { LedgerWriter } from '../../registry/ledger/ledger-writer.ts';
+import { signingWriter } from '../../registry/ledger/ledger-writer.ts';
 import { rehearse } from '../../registry/ledger/rehearsal.ts';
+import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { readSigningKey } from '../../registry/ledger/signing.ts';
+import { saveIndex } from '../../registry/ledger/stored-index.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { Repository } from '../git/repository.ts';
 import { tryGit } from '../git/run-git.ts';
@@ -18,7 +21,11 @@ import { parseOptions, rootOption } from '../terminal/options.ts';
 import { existingKey, signingKey } from '../workspace/signing-key.ts';
 import { openWorkspace, STATE_FOLDER, stateFolder, type Workspace } from '../workspace/workspace.ts';
 
-async function signingWriter(workspace: Workspace, ledger: Ledger, log: (text: string) => void): Promise<LedgerWriter> {
+async function openWriter(
+  workspace: Workspace,
+  ledger: Ledger,
+  log: (text: string) => void,
+): Promise<{ key: SigningKey; writer: LedgerWriter }> {
   const { store, previousSigningKey, github } = workspace.environment;
   if (github.actions && store === undefined) {
     throw new PacketryError(
@@ -35,7 +42,7 @@ async function signingWriter(workspace: Workspace, ledger: Ledger, log: (text: s
   if (previous && (await ledger.rotateKey(previous, key, new Date()))) {
     log(`The key ${key.publicKey.kid} signs from now on. PACKETRY_PREVIOUS_SIGNING_KEY can be removed.`);
   }
-  return ledger.writer(key, () => new Date());
+  return { key, writer: signingWriter(ledger, workspace.store, key, () => new Date()) };
 }
 
 export async function run(invocation: Invocation): Promise<Outcome> {
@@ -50,9 +57,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const ledger = await Ledger.open(workspace.store);
   const keyHere = options.dryRun && !environment.previousSigningKey && (await existingKey(workspace));
   if (keyHere) ledger.requireKey(keyHere);
-  const writing = options.dryRun
-    ? rehearse(ledger, workspace.store)
-    : { store: workspace.store, writer: await signingWriter(workspace, ledger, (text) => terminal.log(text)) };
+  const signing = options.dryRun ? undefined : await openWriter(workspace, ledger, (text) => terminal.log(text));
+  const writing = signing ? { store: workspace.store, writer: signing.writer } : rehearse(ledger, workspace.store);
 
   let step = '';
   const result = await release({
@@ -71,7 +77,10 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     },
     onProgress: (file, bytesRead, size) => terminal.progress(() => describeReading(`${step}/${file}`, bytesRead, size)),
   }).finally(() => repository.close());
-  if (!options.dryRun) await ledger.savePack();
+  if (signing) {
+    await ledger.savePack();
+    await saveIndex(workspace.store, ledger, signing.key);
+  }
 
   const { released, held } = result;
   for (const notice of result.notices) terminal.log(notice);

@@ -6,6 +6,7 @@ import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/platfo
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { basePathOf, isLoopback } from '../../registry/formats/site-address.ts';
 import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
+import { liveSearch } from '../../registry/search/live-search.ts';
 import { requireBuild } from '../operator/build/output-folder.ts';
 import { hostMarket } from '../operator/hosting/host-market.ts';
 import { servedDesk } from '../operator/hosting/served-desk.ts';
@@ -43,10 +44,13 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   try {
     // Download links and mails must lead to a server that runs.
     const catalog = liveCatalog(store, isLocal ? url : mark.site_url);
-    if ((await catalog()).headDigest !== mark.ledger_head)
+    const { ledger, upgradeNotice } = await catalog();
+    if (upgradeNotice) terminal.log(upgradeNotice);
+    if (ledger.digest !== mark.ledger_head)
       terminal.log('The site is older than the ledger. Run `packetry build` to update it.');
     const basics = {
       catalog,
+      search: liveSearch({ store, catalog }),
       store,
       clock: () => new Date(),
       log: jsonLog(inBatches((lines) => terminal.log(lines))),

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { type Catalog, loadCatalog } from '../../registry/catalog/catalog.ts';
 import { unreviewedReceipt } from '../../registry/formats/stored/entry.ts';
 import type { Archives } from '../../registry/formats/stored/record.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import type { Approval } from '../../registry/ledger/ledger-writer.ts';
+import { signingWriter } from '../../registry/ledger/ledger-writer.ts';
 import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../registry/packet/describe-packet.ts';
@@ -37,10 +37,9 @@ export class Preview {
 
   /** `changed` holds the paths, from the registry's root, that changed since the last call. */
   async refresh(
-    siteUrl: string,
     changed: readonly string[],
     onProgress: PacketContext['onProgress'],
-  ): Promise<{ catalog: Catalog; reports: PacketReport[] }> {
+  ): Promise<{ ledger: Ledger; reports: PacketReport[] }> {
     for (const path of changed) {
       const subject = subjectOf(path, 'file');
       if (subject?.kind === 'packet') this.#judged.delete(subject.path);
@@ -55,7 +54,7 @@ export class Preview {
     await removeFolder(join(this.#scratch, 'ledger'));
     const ledger = await Ledger.open(new FolderStore(join(this.#scratch, 'ledger'), { durable: false }));
     const now = new Date();
-    const writer = ledger.writer(this.#key, () => now, this.store);
+    const writer = signingWriter(ledger, this.store, this.#key, () => now);
     const approval: Approval = {
       git_object: null,
       receipt: unreviewedReceipt('preview', STATEMENT, null, now.toISOString()),
@@ -79,6 +78,6 @@ export class Preview {
       this.#judged.set(subject.path, { ...judged, archives });
       reports.push(packetReport(packet, verdict));
     }
-    return { catalog: await loadCatalog(ledger, this.store, { siteUrl }), reports };
+    return { ledger, reports };
   }
 }

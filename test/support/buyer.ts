@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { loadCatalog } from '../../registry/catalog/catalog.ts';
+import { PublicCatalog } from '../../registry/catalog/public-catalog.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
 import { BIN, runCommand, start } from './commands.ts';
 import { buildDocuments } from './documents.ts';
@@ -32,8 +32,8 @@ export class StaticShop extends TestRegistry {
       this.requests.push(request);
       return this.intercept?.(request, ...rest);
     });
-    const catalog = await loadCatalog(await Ledger.audit(this.store), this.store, { siteUrl: this.url });
-    await buildDocuments(catalog, this.site, this.store);
+    const catalog = await PublicCatalog.read(await Ledger.audit(this.store), this.store, this.url);
+    await buildDocuments(catalog, this.site, { copiesFiles: true });
     return this;
   }
 

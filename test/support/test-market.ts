@@ -9,6 +9,7 @@ import { newId } from '../../functions/platform/ids.ts';
 import { readMarketSettings } from '../../functions/platform/settings.ts';
 import { after, DAY } from '../../functions/platform/time.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { liveSearch } from '../../registry/search/live-search.ts';
 import { parseOperation } from '../../scripts/operator/hosting/operations.ts';
 import { servedDesk } from '../../scripts/operator/hosting/served-desk.ts';
 import { ApiClient, PASSWORD } from './api-client.ts';
@@ -72,8 +73,10 @@ export class TestMarket extends ApiClient {
       if (this.mailServerIsDown) throw new Error('The mail server is down.');
       this.mails.push(mail);
     };
+    const catalog = liveCatalog(registry.store);
     const basics = {
-      catalog: liveCatalog(registry.store),
+      catalog,
+      search: liveSearch({ store: registry.store, catalog }),
       store: registry.store,
       clock: () => new Date(Date.now() + this.offset),
       log,

@@ -2,10 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { createApp } from '../../functions/entries/app.ts';
-import { loadCatalog } from '../../registry/catalog/catalog.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
+import { PublicCatalog } from '../../registry/catalog/public-catalog.ts';
 import { listingDetail } from '../../registry/documents/listing-detail.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
+import { liveSearch } from '../../registry/search/live-search.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { BUILD_MARKER } from '../../scripts/operator/build/output-folder.ts';
 import { runCommand } from './commands.ts';
@@ -64,7 +65,7 @@ export class TestRegistry {
   }
 
   async catalog() {
-    return loadCatalog(await Ledger.audit(this.store), this.store);
+    return PublicCatalog.read(await Ledger.audit(this.store), this.store);
   }
 
   async listing(id) {
@@ -78,9 +79,9 @@ export class TestRegistry {
     const log = ({ level, message }) => {
       if (level === 'error') throw new Error(message);
     };
-    return createApp(
-      { catalog: liveCatalog(this.store), store: this.store, clock: () => new Date(), log, ...services },
-      '',
-    );
+    const { store } = this;
+    const { catalog = liveCatalog(store), siteUrl, ...others } = services;
+    const search = liveSearch({ store, catalog, siteUrl });
+    return createApp({ catalog, search, store, clock: () => new Date(), log, ...others }, '');
   }
 }

@@ -1,6 +1,7 @@
 import { and, eq, gt } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Catalog, Listing } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../../registry/formats/api/spending-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { type Approval, approvals } from '../../platform/database/approval-schema.ts';
@@ -17,11 +18,11 @@ import { exceedsBudget } from '../policies/judge-spending.ts';
 /** How long a request waits for its decision, and how long that decision then holds. */
 export const APPROVAL_SECONDS = 7 * DAY;
 
-function approvalUrl({ siteUrl }: Catalog, id: string): string {
+function approvalUrl({ siteUrl }: Site, id: string): string {
   return `${siteUrl}/account/approval/?id=${id}`;
 }
 
-export function approvalView(catalog: Catalog, approval: Approval, now: Date): ApprovalView {
+export function approvalView(catalog: Site, approval: Approval, now: Date): ApprovalView {
   const { id, packet, version, request, decision, purchaseId, createdAt, decidedAt, expiresAt } = approval;
   const unused = expiresAt > now ? decision : 'EXPIRED';
   return {
@@ -80,11 +81,7 @@ export async function askForApproval(
   };
 }
 
-export function approvalRequired(
-  catalog: Catalog,
-  { id, packet }: Approval,
-  reasons: readonly Breach[],
-): PacketryError {
+export function approvalRequired(catalog: Site, { id, packet }: Approval, reasons: readonly Breach[]): PacketryError {
   const reason = [...new Set(reasons.map(({ message }) => message))].join(' ');
   const url = approvalUrl(catalog, id);
   return new PacketryError(
@@ -98,7 +95,7 @@ export function approvalRequired(
   );
 }
 
-export function approvalDeclined(catalog: Catalog, { id, packet }: Approval): PacketryError {
+export function approvalDeclined(catalog: Site, { id, packet }: Approval): PacketryError {
   const url = approvalUrl(catalog, id);
   return new PacketryError(
     'APPROVAL_DECLINED',

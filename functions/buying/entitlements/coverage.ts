@@ -1,6 +1,8 @@
-import type { Listing, Release } from '../../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Listing, RecordedRelease, Release } from '../../../registry/catalog/listing.ts';
 import { needsConsent } from '../../../registry/formats/pricing.ts';
 import { BUYER_TIERS } from '../../../registry/formats/vocabularies.ts';
+import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Organization } from '../../platform/database/account-schema.ts';
 import type { Purchase } from '../../platform/database/purchase-schema.ts';
 
@@ -11,7 +13,7 @@ export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['o
 /** A paid purchase covers every version. A free one covers its own, and those that its buyer has since been able to have for nothing. */
 export function covers(
   purchase: Purchase,
-  { record: { offer }, last, freeUntil }: Release,
+  { record: { offer }, last, freeUntil }: RecordedRelease,
   buyer: Organization,
 ): boolean {
   if (purchase.priceCents > 0 || purchase.version === last.version) return true;
@@ -20,8 +22,20 @@ export function covers(
 }
 
 /** Lowest first. A version that was taken down is in no listing, and so never here. */
-export function coveredReleases(purchase: Purchase, listing: Listing | undefined, buyer: Organization): Release[] {
-  return listing?.releases.filter((release) => covers(purchase, release, buyer)) ?? [];
+export async function coveredReleases(
+  catalog: Catalog,
+  purchase: Purchase,
+  listing: Listing | undefined,
+  buyer: Organization,
+): Promise<Release[]> {
+  const releases = listing?.releases ?? [];
+  if (purchase.priceCents > 0) return releases;
+  const covered: Release[] = [];
+  for (const release of releases) {
+    const record = await catalog.record(release).catch(undefinedIfPacketFault);
+    if (record && covers(purchase, { ...release, record }, buyer)) covered.push(release);
+  }
+  return covered;
 }
 
 /** The listing's current version if it is covered, or else the highest, by preference one that is not withdrawn. */
@@ -31,4 +45,21 @@ export function defaultRelease(listing: Listing | undefined, covered: readonly R
     covered.findLast(({ withdrawn }) => withdrawn === null) ??
     covered.at(-1)
   );
+}
+
+/** A price buys every version, so it is owed unless an earlier purchase covers each one already. */
+export async function coveringPurchase(
+  catalog: Catalog,
+  earlier: readonly Purchase[],
+  listing: Listing,
+  buyer: Organization,
+): Promise<Purchase | undefined> {
+  for (const purchase of earlier.filter(({ status }) => status === 'COMPLETED')) {
+    const isEnough =
+      listing.offer.price_cents === 0
+        ? covers(purchase, listing.current, buyer)
+        : (await coveredReleases(catalog, purchase, listing, buyer)).length === listing.releases.length;
+    if (isEnough) return purchase;
+  }
+  return undefined;
 }

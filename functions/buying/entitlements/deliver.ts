@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { eq, sql } from 'drizzle-orm';
-import type { NamedFile } from '../../../registry/catalog/open-files.ts';
+import type { NamedFile } from '../../../registry/ledger/release-files.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';
 import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { spend } from '../../platform/http/rate-limits.ts';

@@ -4,11 +4,12 @@ import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
-import { findListing, type Listing, type Release } from '../../../registry/catalog/catalog.ts';
-import { archiveFiles } from '../../../registry/catalog/open-files.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { RecordedRelease } from '../../../registry/catalog/listing.ts';
 import { manifestJws } from '../../../registry/documents/release-detail.ts';
 import { bundleSchema, entitlementSchema } from '../../../registry/formats/api/buyer-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
+import { archiveFiles } from '../../../registry/ledger/release-files.ts';
 import { PAGING } from '../../../registry/search/query.ts';
 import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';
@@ -24,12 +25,12 @@ import { entitledPurchase, entitlementView } from './entitlement.ts';
 
 const BUY = { nextActions: [{ method: 'POST', url: '/v1/purchases', description: 'Get the listing.' }] };
 
-function chooseRelease(
+async function chooseRelease(
+  catalog: Catalog,
   purchase: Purchase,
-  listing: Listing | undefined,
   buyer: Organization,
   version: string | undefined,
-): Release {
+): Promise<RecordedRelease> {
   if (purchase.status !== 'COMPLETED') {
     throw new PacketryError(
       'ENTITLEMENT_REQUIRED',
@@ -38,12 +39,13 @@ function chooseRelease(
       BUY,
     );
   }
-  const covered = coveredReleases(purchase, listing, buyer);
+  const listing = await catalog.listing(purchase.packet);
+  const covered = await coveredReleases(catalog, purchase, listing, buyer);
   const wanted =
     version === undefined
       ? defaultRelease(listing, covered)
       : listing?.releases.find(({ last }) => last.version === version);
-  if (wanted && covered.includes(wanted)) return wanted;
+  if (wanted && covered.includes(wanted)) return { ...wanted, record: await catalog.record(wanted) };
 
   if (covered.length === 0 && !wanted)
     throw new PacketryError(
@@ -54,7 +56,7 @@ function chooseRelease(
   const offer =
     covered.length > 0 ? `This entitlement covers ${listSome(covered.map(({ last }) => last.version).reverse())}.` : '';
   if (!wanted) throw new PacketryError('NOT_FOUND', 'That version was never released, or was taken down.', offer);
-  if (wanted.record.offer.price_cents > 0 && listing?.offer.price_cents) {
+  if (wanted.last.price_cents > 0 && listing?.offer.price_cents) {
     throw new PacketryError(
       'PAYMENT_REQUIRED',
       `Version ${version} is not free, and this entitlement was.`,
@@ -119,13 +121,16 @@ const bundle = accountRoute({
     const page = readPage(input, PAGING.max_limit);
     const purchase = await entitledPurchase(market.db, org.id, id);
     const catalog = await market.catalog();
-    const release = chooseRelease(purchase, findListing(catalog, purchase.packet), org, input.version);
+    const release = await chooseRelease(catalog, purchase, org, input.version);
     const { link, expiresAt } = await deliver(market, purchase);
     const { version, manifest_sha256, asset_count, assets } = release.record.public_manifest;
     const linked = await pMap(assets.slice(offsetOf(page), offsetOf(page) + page.limit), link, {
       concurrency: REQUESTS_AT_ONCE,
     });
-    const archives = await pMap(archiveFiles(release), async ([kind, file]) => [kind, await link(file)] as const);
+    const archives = await pMap(
+      archiveFiles(release.record),
+      async ([kind, file]) => [kind, await link(file)] as const,
+    );
     return {
       entitlement_id: id,
       listing_id: listingId(purchase.packet),

@@ -1,5 +1,5 @@
 import { and, eq } from 'drizzle-orm';
-import { type Catalog, findListing } from '../../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { EntitlementView } from '../../../registry/formats/api/buyer-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { PAGING } from '../../../registry/search/query.ts';
@@ -35,9 +35,9 @@ export async function entitlementView(
   buyer: Organization,
 ): Promise<EntitlementView> {
   const id = purchase.entitlementId ?? '';
-  const listing = findListing(catalog, purchase.packet);
+  const listing = await catalog.listing(purchase.packet);
   const isInForce = purchase.status === 'COMPLETED';
-  const covered = isInForce ? coveredReleases(purchase, listing, buyer) : [];
+  const covered = isInForce ? await coveredReleases(catalog, purchase, listing, buyer) : [];
   const ended = isInForce ? 'TAKEN_DOWN' : 'REVOKED';
   const wait = await waitFor(market, 'deliveries_per_entitlement', id);
   return {

@@ -3,15 +3,16 @@ import { and, eq } from 'drizzle-orm';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Listing, Release } from '../../../registry/catalog/catalog.ts';
-import { archiveFiles } from '../../../registry/catalog/open-files.ts';
+import type { Listing, RecordedRelease, Release } from '../../../registry/catalog/listing.ts';
 import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../../registry/documents/claude-marketplace.ts';
+import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
+import { archiveFiles } from '../../../registry/ledger/release-files.ts';
 import { pluginName } from '../../../registry/packet/extensions/claude-names.ts';
 import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { admittedCaller } from '../../platform/http/api-route.ts';
 import { notFound, statusOf } from '../../platform/http/failures.ts';
 import { type FunctionRoute, jsonResponse } from '../../platform/http/function-route.ts';
-import { type Market, perCatalog, withOneCatalog } from '../../platform/services.ts';
+import { type Market, withOneCatalog } from '../../platform/services.ts';
 import { coveredReleases } from './coverage.ts';
 import { deliver } from './deliver.ts';
 
@@ -43,10 +44,12 @@ async function ownedBy(market: Market, listing: Listing | undefined, context: Co
     .where(
       and(eq(purchases.orgId, caller.org.id), eq(purchases.packet, listing.name), eq(purchases.status, 'COMPLETED')),
     );
-  const covered = completed.flatMap((purchase) =>
-    coveredReleases(purchase, listing, caller.org).map((release) => [release, purchase] as const),
-  );
-  return { market, listing, covered: new Map(covered) };
+  const catalog = await market.catalog();
+  const covered: Owned['covered'] = new Map();
+  for (const purchase of completed) {
+    for (const release of await coveredReleases(catalog, purchase, listing, caller.org)) covered.set(release, purchase);
+  }
+  return { market, listing, covered };
 }
 
 function npmRoute(
@@ -63,14 +66,10 @@ function npmRoute(
   return {
     spec: { ...spec, method: 'get', responses, security: [{ login: [] }, { token: ['download'] }] },
     handler(services) {
-      const plugins = perCatalog(
-        services,
-        ({ listings }) => new Map(listings.map((listing) => [pluginName(listing.name), listing])),
-      );
       return async (context) => {
         context.header('Cache-Control', 'no-store');
         try {
-          const listing = (await plugins()).get(context.req.param('plugin') ?? '');
+          const listing = await (await services.catalog()).listingOfPlugin(context.req.param('plugin') ?? '');
           return await answer(await ownedBy(withOneCatalog(await services.market()), listing, context), context);
         } catch (error) {
           const status = statusOf(error);
@@ -94,11 +93,17 @@ const versions = npmRoute(
     responses: { 200: jsonResponse('The packument.', packumentSchema) },
   },
   async ({ market, listing, covered }, context) => {
-    const { siteUrl } = await market.catalog();
+    const catalog = await market.catalog();
+    const { siteUrl } = catalog;
     // The marketplace names the current version. Without it npm would only say that nothing matches.
     if (!covered.has(listing.current)) throw notOwned(listing, siteUrl);
     const base = `${siteUrl}${ENTITLED_NPM_PATH}/${pluginName(listing.name)}/-`;
-    return context.json(packument(listing, [...covered.keys()], ({ last }) => `${base}/${last.version}.tgz`));
+    const releases: RecordedRelease[] = [];
+    for (const release of covered.keys()) {
+      const record = await catalog.record(release).catch(undefinedIfPacketFault);
+      if (record) releases.push({ ...release, record });
+    }
+    return context.json(packument(listing, releases, ({ last }) => `${base}/${last.version}.tgz`));
   },
 );
 
@@ -112,7 +117,8 @@ const tarball = npmRoute(
   },
   async ({ market, listing, covered }, context) => {
     const release = listing.releases.find(({ last }) => `${last.version}.tgz` === context.req.param('tarball'));
-    const file = release && new Map(archiveFiles(release)).get('claude_code');
+    const record = release && (await (await market.catalog()).record(release));
+    const file = record && new Map(archiveFiles(record)).get('claude_code');
     if (!release || !file) throw notFound();
     const purchase = covered.get(release);
     if (!purchase) throw notOwned(listing, (await market.catalog()).siteUrl);

@@ -1,6 +1,6 @@
 import { eq } from 'drizzle-orm';
 import { together } from '../../../registry/base/together.ts';
-import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
 import { enterPurchase } from '../../money/books/books.ts';
 import { type Batch, inOneStatement } from '../../platform/database/batch.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
@@ -18,7 +18,7 @@ export function completion(now: Date): Changes & { status: 'COMPLETED' } {
   return { status: 'COMPLETED', completedAt: now, entitlementId: newId('ent') };
 }
 
-function letterFor(catalog: Catalog, before: Purchase, now: Purchase): Letter | undefined {
+function letterFor(catalog: Site, before: Purchase, now: Purchase): Letter | undefined {
   if (before.status === 'PENDING' && now.status === 'COMPLETED' && !now.refundWanted)
     return receiptLetter(catalog, now);
   if (before.status !== 'REFUNDED' && now.status === 'REFUNDED') return refundLetter(now);
@@ -39,7 +39,7 @@ export async function lockPurchase(tx: Queries, id: string): Promise<Purchase> {
 /** What must be committed with a change: its entries in the books, its webhooks and its mail. A new purchase has no `before`. */
 export async function recordChange(
   batch: Batch,
-  catalog: Catalog,
+  catalog: Site,
   before: Purchase | undefined,
   purchase: Purchase,
   now: Date,

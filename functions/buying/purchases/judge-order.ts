@@ -1,6 +1,6 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { formatPrice } from '../../../registry/base/phrases.ts';
-import type { Listing } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
 import type { PaymentMethod } from '../../../registry/formats/api/words.ts';
 import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
 import { isOpen, needsConsent } from '../../../registry/formats/pricing.ts';
@@ -8,7 +8,7 @@ import type { ApiToken, Organization, Policy } from '../../platform/database/acc
 import type { Approval } from '../../platform/database/approval-schema.ts';
 import type { Purchase } from '../../platform/database/purchase-schema.ts';
 import type { SellerStanding } from '../../selling/sellers/seller-links.ts';
-import { covers, meetsTier } from '../entitlements/coverage.ts';
+import { meetsTier } from '../entitlements/coverage.ts';
 import { isUnder, WAITING } from './purchase.ts';
 
 export interface OrderFacts {
@@ -24,6 +24,8 @@ export interface OrderFacts {
   seller: SellerStanding;
   /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
   earlier: readonly Purchase[];
+  /** The completed purchase that already gives the buyer all that this order would. */
+  owned: Purchase | undefined;
   approvals: readonly Approval[];
   declaredUse: string;
   now: Date;
@@ -118,12 +120,7 @@ function isCurrent(
 }
 
 export function judgeOrder(facts: OrderFacts): OrderVerdict {
-  const { buyer, listing, terms, earlier, declaredUse } = facts;
-  // A price buys every version, so it is owed unless each one is covered already.
-  const wanted = terms.price_cents > 0 ? listing.releases : [listing.current];
-  const owned = earlier.find(
-    (purchase) => purchase.status === 'COMPLETED' && wanted.every((release) => covers(purchase, release, buyer)),
-  );
+  const { listing, owned, earlier, declaredUse } = facts;
   if (owned) return { kind: 'existing', purchase: owned };
 
   const error = refusal(facts);

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { shorten } from '../../../registry/base/phrases.ts';
-import { type Catalog, findListing, type Listing } from '../../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
 import { listingTerms } from '../../../registry/catalog/listing-summary.ts';
 import { PAYMENT_METHODS } from '../../../registry/formats/api/words.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
@@ -11,6 +12,7 @@ import { idempotencyKeySchema } from '../../platform/http/idempotency.ts';
 import { typedText } from '../../platform/http/input.ts';
 import type { Market } from '../../platform/services.ts';
 import { sellerStanding } from '../../selling/sellers/seller-links.ts';
+import { coveringPurchase } from '../entitlements/coverage.ts';
 import type { BuyerHistory } from './buyer-history.ts';
 import type { OrderFacts } from './judge-order.ts';
 
@@ -33,8 +35,8 @@ export const orderSchema = z.strictObject({
 });
 export type Order = z.infer<typeof orderSchema>;
 
-export function requireListing(catalog: Catalog, id: string): Listing {
-  const listing = findListing(catalog, id);
+export async function requireListing(catalog: Catalog, id: string): Promise<Listing> {
+  const listing = await catalog.listing(id);
   if (listing) return listing;
   if (catalog.settings.takedowns.some(({ name }) => listingId(name) === id))
     throw new PacketryError('TAKEN_DOWN', 'This listing was taken down.', 'Choose another. /v1/log has the reason.');
@@ -53,7 +55,7 @@ export async function gatherFacts(
   { policies, earlier, approvals }: BuyerHistory,
 ): Promise<OrderFacts> {
   const catalog = await market.catalog();
-  const listing = requireListing(catalog, order.listing_id);
+  const listing = await requireListing(catalog, order.listing_id);
   const byCard = listingTerms(listing, catalog);
   const method = byCard.price_cents === 0 ? 'card' : order.payment_method;
   return {
@@ -67,6 +69,7 @@ export async function gatherFacts(
     maxPriceCents: order.max_price_cents ?? undefined,
     seller: await sellerStanding(market, listing),
     earlier,
+    owned: await coveringPurchase(catalog, earlier, listing, caller.org),
     approvals,
     declaredUse: order.declared_use,
     now: market.clock(),

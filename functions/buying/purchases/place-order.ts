@@ -1,5 +1,4 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
 import { type Caller, isTrading, notActive } from '../../identity/accounts/access.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import { topUpIfLow } from '../../money/wallet/auto-top-up.ts';
@@ -82,7 +81,7 @@ async function enterOrder(outside: Market, caller: Caller, order: Order, replace
     const org = await lockOrganization(market.db, orgId);
     // It may have been suspended or deleted since the caller was admitted.
     if (!isTrading(org)) throw notActive();
-    const packet = findListing(await market.catalog(), order.listing_id)?.name ?? null;
+    const packet = (await (await market.catalog()).listingIfReadable(order.listing_id))?.name ?? null;
     const history = await buyerHistory(market.db, caller, { key, packet, now: market.clock() });
     const {
       usedKeys: [used],

@@ -1,5 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
-import { type Catalog, findListing, type Listing } from '../../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
 import { organizationById } from '../../identity/accounts/account.ts';
 import { followTransfer } from '../../money/x402/transfers.ts';
 import { only } from '../../platform/database/database.ts';
@@ -19,8 +20,11 @@ function hasVersion(listing: Listing | undefined, version: string): boolean {
   return listing?.releases.some(({ last }) => last.version === version) ?? false;
 }
 
-export function isOnOffer(catalog: Catalog, { packet, version }: Pick<Purchase, 'packet' | 'version'>): boolean {
-  const listing = findListing(catalog, packet);
+export async function isOnOffer(
+  catalog: Catalog,
+  { packet, version }: Pick<Purchase, 'packet' | 'version'>,
+): Promise<boolean> {
+  const listing = await catalog.listing(packet);
   return listing?.offer.status !== 'WITHDRAWN' && hasVersion(listing, version);
 }
 
@@ -39,7 +43,7 @@ async function withPayment(market: Market, purchase: Purchase): Promise<Purchase
 }
 
 async function canDeliver({ db, catalog }: Market, { orgId, packet, version }: Purchase): Promise<boolean> {
-  if (!hasVersion(findListing(await catalog(), packet), version)) return false;
+  if (!hasVersion(await (await catalog()).listing(packet), version)) return false;
   return (await organizationById(db, orgId)).deletedAt === null;
 }
 
@@ -109,7 +113,10 @@ export async function cancelPurchase(market: Market, id: string): Promise<Settle
 }
 
 export async function hasLapsed({ catalog, clock }: Market, purchase: Purchase): Promise<boolean> {
-  return WAITING.includes(purchase.status) && (purchase.expiresAt <= clock() || !isOnOffer(await catalog(), purchase));
+  return (
+    WAITING.includes(purchase.status) &&
+    (purchase.expiresAt <= clock() || !(await isOnOffer(await catalog(), purchase)))
+  );
 }
 
 /** Takes a purchase as far as it can go now. Buyers' requests, Stripe's events and `jobs` all come here, in any order. */

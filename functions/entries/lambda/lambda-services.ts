@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { badSetting, variable } from '../../../registry/base/environment.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import { normalizeSiteUrl, readSiteUrl } from '../../../registry/formats/site-address.ts';
 import { readGitHubEnvironment } from '../../../registry/github/environment.ts';
-import { storedSearch } from '../../../registry/search/stored-search.ts';
+import { liveSearch } from '../../../registry/search/live-search.ts';
 import { readS3Location } from '../../../registry/store/s3-location.ts';
 import { S3Store } from '../../../registry/store/s3-store.ts';
 import { networkOf } from '../../platform/http/caller-address.ts';
@@ -41,14 +42,14 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     readS3Location(required('PACKETRY_STORE', variable(env, 'PACKETRY_STORE')), 'PACKETRY_STORE', env),
   );
   // A search from the stored index needs neither the ledger's code nor the database's, so both are loaded when asked for.
-  let catalog: Promise<Basics['catalog']> | undefined;
+  let live: Promise<Basics['catalog']> | undefined;
+  async function catalog(): Promise<Catalog> {
+    live ??= import('../../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) => liveCatalog(store, siteUrl));
+    return (await live)();
+  }
   const basics: Basics = {
-    async catalog() {
-      catalog ??= import('../../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) =>
-        liveCatalog(store, siteUrl),
-      );
-      return (await catalog)();
-    },
+    catalog,
+    search: liveSearch({ store, catalog, siteUrl: normalizeSiteUrl(siteUrl) }),
     store,
     clock: () => new Date(),
     log: jsonLog((line) => process.stdout.write(`${line}\n`)),
@@ -74,7 +75,6 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     siteUrl,
     isSandbox: !settings.stripe,
     x402: settings.x402,
-    storedSearch: storedSearch(store, normalizeSiteUrl(siteUrl)),
     market: () => (opening ??= open()),
     addressOf: addressReader(variable(env, 'PACKETRY_ORIGIN_SECRET')),
   };

@@ -5,7 +5,7 @@ import { failureSchema, paginationSchema, successSchema } from '../../../registr
 import { isApiErrorCode, PacketryError } from '../../../registry/base/errors.ts';
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { listingSummarySchema } from '../../../registry/catalog/listing-summary.ts';
-import { listingDetail } from '../../../registry/documents/listing-detail.ts';
+import { listingOutline } from '../../../registry/documents/listing-detail.ts';
 import { queryString } from '../../../registry/search/query-string.ts';
 import { requireListing } from '../../buying/purchases/order.ts';
 import { statusOf, unavailable } from '../../platform/http/failures.ts';
@@ -34,7 +34,8 @@ async function ownRegistry(services: Services, context: Context): Promise<Regist
     url: catalog.siteUrl,
     hasToken: authorization !== undefined,
     search: (filters) => call(`GET /v1/listings?${queryString(filters)}`, resultsSchema),
-    listing: async (id) => listingDetail(requireListing(catalog, id), catalog),
+    listing: async (id) => listingOutline(await requireListing(catalog, id), catalog),
+    profile: async (id, { ordering }) => catalog.profile((await requireListing(catalog, id)).current, ordering - 1),
     call,
   };
 }

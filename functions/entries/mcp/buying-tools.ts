@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { ListingDetail } from '../../../registry/documents/listing-detail.ts';
+import type { ListingOutline } from '../../../registry/documents/listing-detail.ts';
 import { packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { FILES_TO_A_PAGE } from './reading-tools.ts';
 import type { RegistryAccess } from './registry-access.ts';
@@ -105,7 +105,7 @@ const library = tool({
 /** The version that the caller may have and, unless it is open to agents, its entitlement. Nothing is bought. */
 async function accessTo(
   registry: RegistryAccess,
-  listing: ListingDetail,
+  listing: ListingOutline,
 ): Promise<{ version: string; entitlement?: string }> {
   const { id, name, version, public_free_access: open, agent_access_allowed } = listing;
   if (open && agent_access_allowed) return { version };

@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
+import { isTable } from '../../../registry/documents/listed-tables.ts';
 import type { ListedFile } from '../../../registry/documents/listing-detail.ts';
+import { withProfile } from '../../../registry/documents/listing-detail.ts';
 import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
 import { needsConsent, withoutProcessingFee } from '../../../registry/formats/pricing.ts';
 import { LICENSE_FAMILIES } from '../../../registry/formats/vocabularies.ts';
@@ -119,19 +121,20 @@ const preview = tool({
   }),
   async run(registry, { packet, file, rows }) {
     const { name, files, readme } = await registry.listing(packet);
-    const tables = files.filter(({ columns }) => columns.length > 0);
+    const tables = files.filter(isTable);
     const table = file
       ? tables.find(({ original_filename }) => original_filename === file)
       : tables.find(({ asset_role }) => asset_role === 'PRIMARY');
     if (file && !table)
       throw new PacketryError('NOT_FOUND', `${name} has no table at that path.`, 'get_manifest lists its files.');
     if (!table) return { packet: name, [SELLER_DATA]: { readme: readme && sellerText(readme, 2000) } };
+    const shown = table.profile_url ? withProfile(table, await registry.profile(packet, table)) : table;
     return {
       packet: name,
       table_count: tables.length,
       row_count: table.row_count,
-      column_count: table.columns.length,
-      [SELLER_DATA]: tableOf(table, rows),
+      column_count: shown.columns.length,
+      [SELLER_DATA]: tableOf(shown, rows),
     };
   },
 });

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { ListingSummary } from '../../../registry/catalog/listing-summary.ts';
-import type { ListingDetail } from '../../../registry/documents/listing-detail.ts';
+import type { ListedFile, ListingOutline } from '../../../registry/documents/listing-detail.ts';
+import type { Profile } from '../../../registry/formats/stored/record.ts';
 
 type Hit = Pick<
   ListingSummary,
@@ -30,7 +31,9 @@ export interface RegistryAccess {
   url: string;
   hasToken: boolean;
   search(filters: Filters): Promise<{ listings: Hit[]; pagination: { total: number } }>;
-  listing(id: string): Promise<ListingDetail>;
+  listing(id: string): Promise<ListingOutline>;
+  /** The columns and preview of a table that `listing` gave with a `profile_url`. */
+  profile(id: string, file: ListedFile): Promise<Profile>;
   /** A function, with the caller's token. So the tools can do nothing that the API would refuse. */
   call<Data>(request: `${'GET' | 'POST'} /${string}`, schema: z.ZodType<Data>, body?: object): Promise<Data>;
 }

@@ -1,6 +1,7 @@
 import { and, eq, gt, inArray, lte } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../../registry/base/errors.ts';
+import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { changePurchase } from '../../buying/purchases/change-purchase.ts';
 import { WAITING } from '../../buying/purchases/purchase.ts';
 import { isOnOffer, settlePurchase } from '../../buying/purchases/settle-purchase.ts';
@@ -78,7 +79,7 @@ async function noticeWithdrawals({ db, catalog, clock }: Market): Promise<void> 
   const isWaiting = inArray(status, WAITING);
   const current = await catalog();
   for (const wanted of await db.selectDistinct({ packet, version }).from(purchases).where(isWaiting)) {
-    if (!isOnOffer(current, wanted))
+    if ((await isOnOffer(current, wanted).catch(undefinedIfPacketFault)) === false)
       await db
         .update(purchases)
         .set({ checkAt: clock() })

@@ -3,7 +3,7 @@ import { and, eq, gt } from 'drizzle-orm';
 import * as z from 'zod';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
 import { emailTokens, type User, users } from '../../platform/database/account-schema.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
@@ -32,7 +32,7 @@ export const mailedTokenSchema = z.string().trim().max(200).describe("From the m
 /** Queues a mail with a link that proves control of the user's address, and returns the letter's id. */
 export async function issueEmailToken(
   db: Queries,
-  catalog: Catalog,
+  catalog: Site,
   user: User,
   purpose: Purpose,
   now: Date,

@@ -1,5 +1,5 @@
 import { count, formatPrice } from '../../../registry/base/phrases.ts';
-import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
 import type { ApprovalView } from '../../../registry/formats/api/spending-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { termsOf } from '../../buying/purchases/purchase.ts';
@@ -16,7 +16,7 @@ function letter(subject: string, ...paragraphs: string[]): Letter {
   return { subject, body: paragraphs.join('\n\n') };
 }
 
-export function verificationLetter({ siteUrl }: Catalog, token: string, hours: number): Letter {
+export function verificationLetter({ siteUrl }: Site, token: string, hours: number): Letter {
   return letter(
     'Verify your email address',
     `To finish registering, open this link within ${count(hours, 'hour')}:`,
@@ -25,7 +25,7 @@ export function verificationLetter({ siteUrl }: Catalog, token: string, hours: n
   );
 }
 
-export function resetLetter({ siteUrl }: Catalog, token: string, hours: number): Letter {
+export function resetLetter({ siteUrl }: Site, token: string, hours: number): Letter {
   return letter(
     'Reset your password',
     `To choose a new password, open this link within ${count(hours, 'hour')}:`,
@@ -40,7 +40,7 @@ function totalLine(cents: number, processor: Purchase['processor']): string {
 
 const PAID_WITH = { card: '', wallet: ', paid from your wallet', x402: ', paid in USDC' };
 
-export function receiptLetter({ siteUrl }: Catalog, purchase: Purchase): Letter {
+export function receiptLetter({ siteUrl }: Site, purchase: Purchase): Letter {
   const terms = termsOf(purchase);
   const lines = [
     `Price: ${formatPrice(terms.price_cents)}`,
@@ -64,7 +64,7 @@ export function refundLetter({ id, packet, returnedCents, paymentMethod }: Purch
   );
 }
 
-export function accessRequestLetter({ siteUrl }: Catalog, { packet }: Purchase): Letter {
+export function accessRequestLetter({ siteUrl }: Site, { packet }: Purchase): Letter {
   return letter(
     `A buyer asks for ${packet}`,
     `An organization asks for your consent to get ${packet}.`,
@@ -72,7 +72,7 @@ export function accessRequestLetter({ siteUrl }: Catalog, { packet }: Purchase):
   );
 }
 
-export function decisionLetter({ siteUrl }: Catalog, { packet, status, paymentMethod }: Purchase): Letter {
+export function decisionLetter({ siteUrl }: Site, { packet, status, paymentMethod }: Purchase): Letter {
   if (status === 'DECLINED')
     return letter(
       `Your request for ${packet} was declined`,
@@ -86,7 +86,7 @@ export function decisionLetter({ siteUrl }: Catalog, { packet, status, paymentMe
   return letter(`Your request for ${packet} was approved`, `The seller of ${packet} approved your request.`, next);
 }
 
-export function approvalLetter({ siteUrl }: Catalog, approval: ApprovalView): Letter {
+export function approvalLetter({ siteUrl }: Site, approval: ApprovalView): Letter {
   const { listing_id, commercial_terms, reasons, approval_url } = approval;
   return letter(
     `An agent asks to get ${listing_id}`,
@@ -98,7 +98,7 @@ export function approvalLetter({ siteUrl }: Catalog, approval: ApprovalView): Le
 }
 
 export function topUpLetter(
-  { siteUrl }: Catalog,
+  { siteUrl }: Site,
   { id, kind, amountCents, processingFeeCents, processor }: TopUp,
 ): Letter {
   return letter(
@@ -109,7 +109,7 @@ export function topUpLetter(
   );
 }
 
-export function autoTopUpOffLetter({ siteUrl }: Catalog): Letter {
+export function autoTopUpOffLetter({ siteUrl }: Site): Letter {
   return letter(
     'Automatic top-up is turned off',
     'Your saved card was refused, or a top-up was refunded or disputed. So your wallet is no longer topped up by itself.',

@@ -1,6 +1,5 @@
 import { and, count, eq, gte, or, sql } from 'drizzle-orm';
 import { compareBytes } from '../../../registry/base/digest.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { bookEntries } from '../../platform/database/money-schema.ts';
@@ -73,7 +72,7 @@ export async function salesFigures(market: Market, orgId: string, since: Date): 
     const key = `${figures.date} ${name}`;
     const blank = {
       listing_id: listingId(name),
-      dataset_name: findListing(catalog, name)?.offer.title ?? name,
+      dataset_name: (await catalog.listingIfReadable(name))?.offer.title ?? name,
       sales: 0,
       free_acquisitions: 0,
       earned_cents: 0,

@@ -1,6 +1,6 @@
 import { and, eq } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Listing } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
 import { type Access, isTrading } from '../../identity/accounts/access.ts';
 import { organizations } from '../../platform/database/account-schema.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
@@ -51,11 +51,9 @@ export async function sellersNaming(
   orgId: string,
 ): Promise<{ name: string; display_name: string; confirmed: boolean }[]> {
   const links = await db.select().from(sellerLinks).where(eq(sellerLinks.orgId, orgId));
-  return [...(await catalog()).sellers]
-    .filter(([, { account_id }]) => account_id === orgId)
-    .map(([name, { display_name }]) => ({
-      name,
-      display_name,
-      confirmed: links.some(({ seller }) => seller === name),
-    }));
+  return [...(await (await catalog()).sellersOf(orgId))].map(([name, { display_name }]) => ({
+    name,
+    display_name,
+    confirmed: links.some(({ seller }) => seller === name),
+  }));
 }

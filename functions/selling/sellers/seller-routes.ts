@@ -59,7 +59,7 @@ const confirm = accountRoute({
   failures: ['NOT_FOUND', 'RATE_LIMITED'],
   async handle({ market, caller: { org }, input: { seller } }) {
     await spend(market, 'payment_calls_per_org', org.id);
-    if ((await market.catalog()).sellers.get(seller)?.account_id !== org.id) {
+    if ((await (await market.catalog()).seller(seller))?.account_id !== org.id) {
       throw new PacketryError(
         'NOT_FOUND',
         'No released seller of that name has your organization as its account_id.',

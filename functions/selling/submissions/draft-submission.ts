@@ -4,7 +4,9 @@ import { isRecord } from '../../../registry/base/json.ts';
 import type { FieldPath } from '../../../registry/base/yaml/document.ts';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import { readDocument } from '../../../registry/base/yaml/read-document.ts';
-import { type Catalog, findListing } from '../../../registry/catalog/catalog.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Listing } from '../../../registry/catalog/listing.ts';
+import { peerOfListing } from '../../../registry/catalog/listing.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
@@ -17,7 +19,6 @@ import type { Seller } from '../../../registry/formats/written/seller.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
-import { peerOfListing } from '../../../registry/packet/extensions/dependencies.ts';
 import { gatherPacket } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
 import { MANIFEST_FILE, type Packet, type PacketFile } from '../../../registry/packet/model/packet.ts';
@@ -58,6 +59,18 @@ export interface Draft {
   version: string;
   inventorySha256: string;
   verdict: Verdict;
+}
+
+/** What the ledger has of the packet. */
+interface Released {
+  listing: Listing | undefined;
+  newest: Described | undefined;
+}
+
+async function readReleased({ catalog, name }: DraftParts): Promise<Released> {
+  const listing = await catalog.listing(name);
+  const release = listing?.releases.at(-1);
+  return { listing, newest: release && (await catalog.description(release)) };
 }
 
 function isTooDeep(value: unknown, depth = 0): boolean {
@@ -109,9 +122,11 @@ async function readManifest(bytes: Buffer): Promise<PartialManifest> {
 }
 
 /** Judges a manifest by what finalizing, or the last release, found in its files. None of the large ones is read again. */
-async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }: DraftParts): Promise<Packet> {
-  const releases = findListing(catalog, name)?.releases ?? [];
-  const newest = releases.at(-1)?.record;
+async function gather(
+  manifest: Buffer,
+  { listing, newest }: Released,
+  { name, seller, bundle, catalog, store }: DraftParts,
+): Promise<Packet> {
   const inspections: ReadonlyMap<string, Inspection> = bundle
     ? new Map(bundle.assets.flatMap(({ path, inspection }) => (inspection ? [[path, inspection]] : [])))
     : newest
@@ -130,9 +145,6 @@ async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }
       source: { size, open: () => readExisting(store, assetKey(content_sha256)) },
     })),
   ];
-  const released = new Set(
-    releases.flatMap(({ record }) => record.public_manifest.assets.map(({ content_sha256 }) => content_sha256)),
-  );
   return gatherPacket(
     { seller: sellerIn(name), slug: slugIn(name), files },
     {
@@ -140,14 +152,17 @@ async function gather(manifest: Buffer, { name, seller, bundle, catalog, store }
       sellerFile: { value: seller, problems: [] },
       store,
       inspections,
-      hasReleased: async (digest) => released.has(digest),
-      findPeer: async (peer) => peerOfListing(findListing(catalog, peer)),
+      hasReleased: (digest) => catalog.hasReleased(listing, digest),
+      findPeer: async (peer) => peerOfListing(await catalog.listingIfReadable(peer)),
     },
   );
 }
 
-async function versionFor(after: Described, { fields, catalog, name, merged }: DraftParts): Promise<string> {
-  const before = findListing(catalog, name)?.releases.at(-1)?.record;
+async function versionFor(
+  before: Described | undefined,
+  after: Described,
+  { fields, merged }: DraftParts,
+): Promise<string> {
   const onMain = merged && (await readManifest(merged)).version;
   // It will be released first, and its number is then taken.
   const waiting = onMain && (!before || semver.gt(onMain, before.public_manifest.version)) ? onMain : undefined;
@@ -181,7 +196,8 @@ export async function draftSubmission(parts: DraftParts): Promise<Draft> {
   if (isTooDeep(fields))
     throw invalidInput([{ field: 'the body', message: 'It is nested more deeply than a manifest is.' }]);
   const manifest = manifestOf(parts);
-  const packet = await gather(manifest, parts);
+  const released = await readReleased(parts);
+  const packet = await gather(manifest, released, parts);
   const verdict = judgePacket(packet);
   if (verdict.status === 'DRAFT')
     throw invalidInput([{ field: 'status', message: 'A draft is never released. Write ACTIVE or UNLISTED.' }]);
@@ -192,7 +208,7 @@ export async function draftSubmission(parts: DraftParts): Promise<Draft> {
 
   const after = describePacket(packet, verdict);
   const { version: stated, manifest_sha256: inventorySha256 } = after.public_manifest;
-  const version = await versionFor(after, parts);
+  const version = await versionFor(released.newest, after, parts);
   return {
     manifest: version === stated ? manifest : editYaml(manifest, [[['version'], version]]),
     version,

@@ -49,7 +49,7 @@ async function sellerFor(
   name: string,
 ): Promise<{ seller: Seller; text: string | null }> {
   const saved = await desk.read(sellerPath(name));
-  const released = (await market.catalog()).sellers.get(name);
+  const released = await (await market.catalog()).seller(name);
   if (released || saved) {
     const seller = released ?? (saved && (await readSellerFile(memorySource(saved))).value);
     if (seller?.account_id !== org.id) throw notYourSeller(name, org.id);

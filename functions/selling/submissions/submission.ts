@@ -1,10 +1,10 @@
 import { and, eq, inArray, isNotNull, max } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
 import type { SubmissionView } from '../../../registry/formats/api/selling-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
+import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import { type Submission, submissions } from '../../platform/database/selling-schema.ts';
 import { logFault } from '../../platform/log.ts';
@@ -49,10 +49,11 @@ async function isReleased(
   market: Market,
   { packet, version, inventorySha256, createdAt }: Submission,
 ): Promise<boolean> {
-  const release = findListing(await market.catalog(), packet)?.releases.find(({ last }) => last.version === version);
-  return (
-    release?.record.public_manifest.manifest_sha256 === inventorySha256 && new Date(release.last.time) >= createdAt
-  );
+  const catalog = await market.catalog();
+  const release = (await catalog.listingIfReadable(packet))?.releases.find(({ last }) => last.version === version);
+  if (!release || new Date(release.last.time) < createdAt) return false;
+  const record = await catalog.record(release).catch(undefinedIfPacketFault);
+  return record?.public_manifest.manifest_sha256 === inventorySha256;
 }
 
 /** A submission as its review and the ledger now have it. */

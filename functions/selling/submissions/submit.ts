@@ -2,7 +2,6 @@ import { and, eq, inArray, lte, ne } from 'drizzle-orm';
 import { memorySource } from '../../../registry/base/bytes.ts';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
 import { signClaim } from '../../../registry/desk/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../../registry/desk/desk.ts';
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
@@ -81,7 +80,7 @@ async function handIn(market: Market, desk: Desk, submission: Submission): Promi
       ...proposalText(
         packet,
         version,
-        !findListing(await market.catalog(), packet),
+        !(await (await market.catalog()).listing(packet)),
         `Submitted over the API by \`${orgId}\`, which accepted what follows.\n${claim}`,
       ),
       files: new Map(

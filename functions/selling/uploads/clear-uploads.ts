@@ -1,7 +1,7 @@
 import { and, eq, inArray, lte, ne, or } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
+import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import {
   submissions,
@@ -76,13 +76,16 @@ export async function discard(market: Market, session: UploadSession): Promise<v
 
 /** Whether a version that came after it has every file of it, so that staging need hold them no longer. */
 async function isReleased(market: Market, session: UploadSession): Promise<boolean> {
-  const releases = findListing(await market.catalog(), `${session.seller}/${session.slug}`)?.releases ?? [];
+  const catalog = await market.catalog();
+  const releases = (await catalog.listingIfReadable(`${session.seller}/${session.slug}`))?.releases ?? [];
   const later = releases.filter(({ first }) => new Date(first.time) > session.createdAt);
   const assets = later.length > 0 ? await assetsOf(market.db, session) : [];
-  return later.some(({ record }) => {
-    const released = new Set(record.public_manifest.assets.map(({ content_sha256 }) => content_sha256));
-    return assets.every(({ digest }) => released.has(digest));
-  });
+  for (const release of later) {
+    const record = await catalog.record(release).catch(undefinedIfPacketFault);
+    const released = new Set(record?.public_manifest.assets.map(({ content_sha256 }) => content_sha256));
+    if (record && assets.every(({ digest }) => released.has(digest))) return true;
+  }
+  return false;
 }
 
 /** Clears the sessions that were abandoned or released. Returns how many. */

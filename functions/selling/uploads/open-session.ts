@@ -1,7 +1,6 @@
 import { and, eq, inArray, ne } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { findListing } from '../../../registry/catalog/catalog.ts';
 import { slugOf, slugSchema } from '../../../registry/formats/fields.ts';
 import { pathFault } from '../../../registry/formats/file-names.ts';
 import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
@@ -45,7 +44,8 @@ export async function openSession(
   const slug = folderNameSchema.safeParse(input.slug ?? slugOf(title.replace(`${seller}/`, ''))).data;
   if (!slug) throw invalidInput([{ field: 'slug', message: 'None can be made from the name, so give one.' }]);
   const catalog = await market.catalog();
-  const [account, listed] = [catalog.sellers.get(seller)?.account_id, findListing(catalog, `${seller}/${slug}`)];
+  const account = (await catalog.seller(seller))?.account_id;
+  const listed = await catalog.listing(`${seller}/${slug}`);
   if (account !== undefined && account !== orgId) throw notYourSeller(seller, orgId);
 
   const [now, requestDigest] = [market.clock(), requestDigestOf(input)];

@@ -1,11 +1,19 @@
 import * as z from 'zod';
-import { publicKeySchema } from '../../ledger/signing.ts';
 import { digestSchema } from '../fields.ts';
 import { RELEASED_STATUSES } from '../vocabularies.ts';
 import { sellerSchema } from '../written/seller.ts';
 import { githubUserSchema, settingsSchema, takedownSchema } from '../written/settings.ts';
 
 export const LEDGER_VERSION = 1;
+
+/** An Ed25519 key as a JWK. Its `kid` is its RFC 7638 thumbprint. */
+export const publicKeySchema = z.object({
+  kid: z.string(),
+  kty: z.literal('OKP'),
+  crv: z.literal('Ed25519'),
+  x: z.string(),
+});
+export type PublicKey = z.infer<typeof publicKeySchema>;
 
 export const receiptSchema = z.object({
   gate: z.enum(['local', 'github', 'preview']),
@@ -76,6 +84,26 @@ const entrySchema = z.discriminatedUnion('kind', [
 ]);
 export type Entry = z.infer<typeof entrySchema>;
 export type EntryOf<Kind extends Entry['kind']> = Extract<Entry, { kind: Kind }>;
+
+/** What every entry has, whatever its kind. It is enough to check the entry's place in the chain. */
+export const linkedEntrySchema = z.object({ ...link, kind: z.string(), name: z.string().optional().catch(undefined) });
+
+/** An entry of a kind or a shape that only a later version knows. */
+export interface UnknownEntry {
+  kind: 'unknown';
+  sequence: number;
+  previous_sha256: string | null;
+  /** The kind that it states. */
+  statedKind: string;
+  /** The packet or seller that it is about, if it names one. */
+  name: string | null;
+}
+
+/** Reads an entry whose place in the chain has been checked. */
+export function readEntry(json: unknown, linked: z.infer<typeof linkedEntrySchema>): Entry | UnknownEntry {
+  const { sequence, previous_sha256, kind: statedKind, name = null } = linked;
+  return entrySchema.safeParse(json).data ?? { kind: 'unknown', sequence, previous_sha256, statedKind, name };
+}
 
 /** An entry as it is stored and published. The hash and the signature are both of the entry's RFC 8785 form. */
 export const signedEntrySchema = z.object({

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { publicKeySchema } from '../../ledger/signing.ts';
 import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import { TARGETS } from '../vocabularies.ts';
+import { publicKeySchema } from './entry.ts';
 import { storedDigest, storedPacketName, storedSiteUrl, storedVersion } from './fields.ts';
 
 export const LOCK_VERSION = 1;

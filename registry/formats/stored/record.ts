@@ -1,7 +1,4 @@
 import * as z from 'zod';
-import { canonicalJson, digestOf } from '../../base/digest.ts';
-import { recordKey } from '../../store/keys.ts';
-import { damagedObject, missingObject, type ObjectStore, readBytes } from '../../store/object-store.ts';
 import { digestSchema } from '../fields.ts';
 import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import {
@@ -52,12 +49,8 @@ export const publicManifestSchema = z.object({
 });
 export type PublicManifest = z.infer<typeof publicManifestSchema>;
 
-export const fileFactsSchema = z.object({
-  public: z.boolean().describe('Whether anyone may download it, whatever the packet costs.'),
-  encoding: z.string().nullable(),
-  delimiter: z.string().nullable(),
-  header_line: z.int().nullable(),
-  row_count: z.int().nullable(),
+/** A table's columns and first rows. It is most of what is known of a packet, and is needed only where it is shown. */
+export const profileSchema = z.object({
   columns: z.array(
     columnSchema.extend({
       description: z.string().nullable(),
@@ -69,6 +62,27 @@ export const fileFactsSchema = z.object({
   ),
   preview: z.array(z.array(cellSchema)),
 });
+export type Profile = z.infer<typeof profileSchema>;
+
+const fileOutlineSchema = z.object({
+  public: z.boolean().describe('Whether anyone may download it, whatever the packet costs.'),
+  encoding: z.string().nullable(),
+  delimiter: z.string().nullable(),
+  header_line: z.int().nullable(),
+  row_count: z.int().nullable(),
+});
+
+export const fileFactsSchema = fileOutlineSchema.extend(profileSchema.shape);
+
+const profileLinkSchema = z.object({
+  /** Null in format 1, where the record itself holds the profile. */
+  sha256: digestSchema.nullable(),
+  size_bytes: z.int(),
+  column_count: z.int(),
+});
+
+const recordedFileSchema = fileOutlineSchema.extend({ profile: profileLinkSchema.nullable() });
+export type RecordedFile = z.infer<typeof recordedFileSchema>;
 
 const evidenceSchema = z.object({
   state: z
@@ -137,7 +151,10 @@ export const ARCHIVE_KINDS = ['zip', 'skill', 'claude_code', 'codebuddy'] as con
 const archivesSchema = z.partialRecord(z.enum(ARCHIVE_KINDS), archiveSchema);
 export type Archives = z.infer<typeof archivesSchema>;
 
-const recordSchema = z.object({
+export const RECORD_VERSION = 2;
+
+/** Format 1 held every table's profile, so each version of a packet stored them all again. */
+export const firstRecordSchema = z.object({
   record_version: z.literal(1),
   public_manifest: publicManifestSchema,
   /** A detached JWS of the public manifest, made at release because nothing later has the key. */
@@ -148,32 +165,25 @@ const recordSchema = z.object({
   archives: archivesSchema.default({}),
 });
 
+export type FirstRecord = z.infer<typeof firstRecordSchema>;
+
+/** What is published of a release, with every profile in its place. */
+export type PacketDescription = Pick<FirstRecord, 'public_manifest' | 'offer' | 'contents'>;
+
+export const recordSchema = firstRecordSchema.extend({
+  record_version: z.literal(RECORD_VERSION),
+  contents: contentsSchema.extend({ files: z.array(recordedFileSchema) }),
+});
+
 /**
- * Everything that a listing shows, and nothing that it may not. It lies outside the ledger, which names it by hash,
+ * All that a listing shows but its profiles, and nothing that it may not. It lies outside the ledger, which names it by hash,
  * so that a takedown can take previews and READMEs out of view while the chain stays whole.
  */
 export type PacketRecord = z.infer<typeof recordSchema>;
 
 /** The assets that anyone may download, whatever the packet costs. */
-export function publicAssets({
-  public_manifest,
-  contents,
-}: Pick<PacketRecord, 'public_manifest' | 'contents'>): InventoryItem[] {
+export function publicAssets({ public_manifest, contents }: PacketRecord | PacketDescription): InventoryItem[] {
   return public_manifest.assets.filter((_, index) => contents.files[index]?.public);
-}
-
-export async function putRecord(store: ObjectStore, record: PacketRecord): Promise<string> {
-  const bytes = Buffer.from(canonicalJson(record));
-  const digest = digestOf(bytes);
-  await store.write(recordKey(digest), bytes);
-  return digest;
-}
-
-export async function readRecord(store: ObjectStore, digest: string): Promise<PacketRecord> {
-  const bytes = await readBytes(store, recordKey(digest));
-  if (!bytes) throw missingObject(recordKey(digest));
-  if (digestOf(bytes) !== digest) throw damagedObject(recordKey(digest));
-  return recordSchema.parse(JSON.parse(bytes.toString()));
 }
 
 export function inventorySize(assets: readonly Pick<InventoryItem, 'file_size_bytes'>[]): number {

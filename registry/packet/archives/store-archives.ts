@@ -1,11 +1,10 @@
 import { memorySource, readAll } from '../../base/bytes.ts';
 import { compareBytes, digestOf } from '../../base/digest.ts';
 import { LIMITS } from '../../base/limits.ts';
-import type { Archive, Archives } from '../../formats/stored/record.ts';
+import type { Archive, Archives, PacketDescription } from '../../formats/stored/record.ts';
 import { inventorySize } from '../../formats/stored/record.ts';
 import { assetKey } from '../../store/keys.ts';
 import { damagedObject, type ObjectStore, putAsset, readExisting, verified } from '../../store/object-store.ts';
-import type { PacketDescription } from '../describe-packet.ts';
 import {
   type Adaptation,
   forClaudeMarketplace,

@@ -1,7 +1,5 @@
 import * as z from 'zod';
-import type { Listing } from '../../catalog/catalog.ts';
 import { packetNameOf } from '../../formats/packet-names.ts';
-import { isOpen } from '../../formats/pricing.ts';
 import type { Dependency, ExtensionFacts } from '../../formats/stored/extension-facts.ts';
 import type { Peer } from '../model/contents.ts';
 import { suits } from './tools.ts';
@@ -49,15 +47,6 @@ export function peerOf(terms: PeerTerms, facts: ExtensionFacts | null | undefine
     absence: absenceOf(terms, facts),
     dependencies: facts?.dependencies ?? [],
   };
-}
-
-export function peerOfListing(listing: Listing | undefined): Peer | undefined {
-  if (!listing) return undefined;
-  const { public_manifest, contents } = listing.current.record;
-  return peerOf(
-    { ...public_manifest, status: listing.offer.status, isOpen: isOpen(listing.offer) },
-    contents.extension,
-  );
 }
 
 export type FindPeer = (name: string) => Promise<Peer | undefined>;

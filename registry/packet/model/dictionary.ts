@@ -1,4 +1,4 @@
-import type { PacketRecord } from '../../formats/stored/record.ts';
+import type { Profile } from '../../formats/stored/record.ts';
 import type { ColumnType } from '../../formats/vocabularies.ts';
 import type { Field } from '../../formats/written/dictionary.ts';
 import type { Column } from '../../inspect/model/inspection.ts';
@@ -24,7 +24,7 @@ export function fitsType(declared: string, found: ColumnType): boolean {
   );
 }
 
-type Described = Pick<PacketRecord['contents']['files'][number]['columns'][number], 'description' | 'declared'>;
+type Described = Pick<Profile['columns'][number], 'description' | 'declared'>;
 
 /** Looks up what a dictionary says of a column: in an entry for that file, or else in one for every file. */
 export function readDictionary(

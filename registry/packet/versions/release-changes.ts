@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { canonicalJson } from '../../base/digest.ts';
-import type { InventoryItem, PacketRecord } from '../../formats/stored/record.ts';
+import type { InventoryItem, PacketDescription } from '../../formats/stored/record.ts';
 
-export type Described = Pick<PacketRecord, 'public_manifest' | 'contents'>;
+export type Described = Pick<PacketDescription, 'public_manifest' | 'contents'>;
 
 const names = z.array(z.string());
 const differencesSchema = z.object({ added: names, removed: names, changed: names });
@@ -30,7 +30,7 @@ export function differences(was: ReadonlyMap<string, unknown>, is: ReadonlyMap<s
 }
 
 /** By name, and without their places, which shift when a file is added. */
-export function filesOf(described: Described | undefined): Map<string, InventoryItem> {
+export function filesOf(described: Pick<Described, 'public_manifest'> | undefined): Map<string, InventoryItem> {
   return new Map(
     described?.public_manifest.assets.map((asset) => [asset.original_filename, { ...asset, ordering: 0 }]),
   );

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { type Catalog, loadCatalog, siteOf } from '../../../registry/catalog/catalog.ts';
+import { PublicCatalog } from '../../../registry/catalog/public-catalog.ts';
+import { siteOf } from '../../../registry/catalog/site.ts';
 import { Ledger } from '../../../registry/ledger/ledger.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { stateFolder } from '../../workspace/workspace.ts';
@@ -18,19 +19,19 @@ interface LedgerParts {
 }
 
 /** Audits the ledger, and builds the site of its catalog. */
-export async function buildLedger({ root, store, siteUrl, out, onStep }: LedgerParts): Promise<Catalog> {
+export async function buildLedger({ root, store, siteUrl, out, onStep }: LedgerParts): Promise<PublicCatalog> {
   const earlier = (await readBuildMark(out))?.audit;
   const ledger = await Ledger.audit(store, earlier);
   const isLarge = ledger.length - (earlier?.length ?? 0) >= MANY_LISTINGS;
-  const renderers = new Renderers(root, siteOf(ledger, siteUrl).siteUrl);
+  const renderers = new Renderers(root, siteOf(ledger.state.standing, siteUrl).siteUrl);
   try {
     // Astro bundles while the catalog is read. In a large build it would then hold its memory beside Pagefind's.
     const [ahead] = await renderers.startAhead(isLarge ? 0 : 1);
     // With many listings and few changes, it is Pagefind that the build waits for.
     if (ledger.length >= MANY_LISTINGS) ahead?.giveWay();
-    const catalog = await loadCatalog(ledger, store, { siteUrl });
+    const catalog = await PublicCatalog.read(ledger, store, siteUrl);
     const memory = join(await stateFolder(root), 'last-build.json');
-    await buildSite({ catalog, renderers, out, memory, store, isLarge, onStep });
+    await buildSite({ catalog, renderers, out, memory, copiesFiles: true, isLarge, onStep });
     return catalog;
   } finally {
     await renderers.close();

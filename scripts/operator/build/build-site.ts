@@ -1,7 +1,6 @@
 import { together } from '../../../registry/base/together.ts';
-import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { PublicCatalog } from '../../../registry/catalog/public-catalog.ts';
 import { auditOf } from '../../../registry/ledger/ledger.ts';
-import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import { replaceSite } from './output-folder.ts';
 import { startPagefindIndex } from './pagefind-index.ts';
 import type { Renderers } from './renderers.ts';
@@ -9,13 +8,13 @@ import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 import { writePages } from './write-pages.ts';
 
 interface BuildParts {
-  catalog: Catalog;
+  catalog: PublicCatalog;
   renderers: Renderers;
   out: string;
   /** A file of its own, in which it notes what it wrote, so that the next build can keep what has not changed. */
   memory: string;
-  /** Without it no open file is copied, which suits a site whose functions will answer for them. */
-  store?: ObjectStore;
+  /** A site whose functions will answer for the open files needs no copy of them. */
+  copiesFiles?: boolean;
   /** Whether many pages are expected. */
   isLarge?: boolean;
   onStep?(step: string): void;
@@ -27,7 +26,7 @@ export async function buildSite({
   renderers,
   out,
   memory,
-  store,
+  copiesFiles,
   isLarge,
   onStep,
 }: BuildParts): Promise<void> {
@@ -45,7 +44,7 @@ export async function buildSite({
         clearInterval(ticker),
       );
     });
-    const files = documents.then(() => store && writeOpenFiles(catalog, store, draft, onStep));
+    const files = documents.then(() => (copiesFiles ? writeOpenFiles(catalog, draft, onStep) : undefined));
     await together([files, indexing, pages]);
   });
   await together([site, index.files]);

@@ -83,6 +83,12 @@ export class SiteDraft {
     return this.#parts.changed + path;
   }
 
+  /** Takes back a file that could not be written to its end. */
+  drop(path: string): void {
+    rmSync(this.#parts.changed + path, { force: true });
+    this.#wanted.delete(path);
+  }
+
   /** Writes a file unless the site has it already. Returns its source. */
   put(path: string, content: string | Uint8Array): string {
     const source = sourceOf(path, content);

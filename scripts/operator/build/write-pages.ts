@@ -1,18 +1,18 @@
 import { together } from '../../../registry/base/together.ts';
-import { activeListings, type Catalog, type Listing } from '../../../registry/catalog/catalog.ts';
+import { activeListings, type PublicCatalog, type PublicListing } from '../../../registry/catalog/public-catalog.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import type { Renderers } from './renderers.ts';
 import { type SiteDraft, sourceOf } from './site-draft.ts';
 import type { ListingSources } from './write-documents.ts';
 
 /** The other listings that a listing's pages tell of. */
-function relativesOf({ offer: { lineage }, current }: Listing): string[] {
+function relativesOf({ offer: { lineage }, current }: PublicListing): string[] {
   const needed = current.record.contents.extension?.dependencies.map(({ name }) => listingId(name)) ?? [];
   return [lineage.superseded_by_listing_id, lineage.replaces_listing_id, ...needed].flatMap((id) => id ?? []);
 }
 
 /** By a listing's id or a seller's name, all that its pages are made from. */
-function pageSources(catalog: Catalog, documents: ListingSources): Map<string, string> {
+function pageSources(catalog: PublicCatalog, documents: ListingSources): Map<string, string> {
   const hasListings = catalog.listings.some(({ offer }) => offer.status === 'ACTIVE');
   const sources = new Map<string, string>();
   for (const listing of catalog.listings) {
@@ -24,8 +24,8 @@ function pageSources(catalog: Catalog, documents: ListingSources): Map<string, s
   return sources;
 }
 
-function lastReleased(catalog: Catalog): string[] {
-  const newest = ({ releases }: Listing): number =>
+function lastReleased(catalog: PublicCatalog): string[] {
+  const newest = ({ releases }: PublicListing): number =>
     releases.reduce((highest, { first }) => Math.max(highest, first.sequence), 0);
   return activeListings(catalog)
     .sort((a, b) => newest(b) - newest(a))
@@ -43,7 +43,7 @@ export const MANY_LISTINGS = 2000;
 interface PageParts {
   /** Pagefind and many pages together would take twice the memory, and no less time. */
   indexing: Promise<unknown>;
-  catalog: Catalog;
+  catalog: PublicCatalog;
   draft: SiteDraft;
   documents: ListingSources;
   renderers: Renderers;

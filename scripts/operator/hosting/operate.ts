@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { readMarketSettings } from '../../../functions/platform/settings.ts';
 import { badSetting } from '../../../registry/base/environment.ts';
 import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
+import { liveSearch } from '../../../registry/search/live-search.ts';
 import { rivalClaims } from '../../system/claims.ts';
 import type { Invocation, Outcome } from '../../terminal/command.ts';
 import { parseOptions, rootOption } from '../../terminal/options.ts';
@@ -44,6 +45,7 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
   await catalog();
   const basics = {
     catalog,
+    search: liveSearch({ store, catalog }),
     store,
     clock: () => new Date(),
     log: terminalLog(terminal),

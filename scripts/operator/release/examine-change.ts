@@ -1,13 +1,13 @@
-import { loadListing } from '../../../registry/catalog/catalog.ts';
+import { historyIn, peerOfListing, readListing } from '../../../registry/catalog/listing.ts';
 import { type Finding, formatPlace } from '../../../registry/formats/finding.ts';
-import { type PacketRecord, readRecord } from '../../../registry/formats/stored/record.ts';
+import type { PacketDescription, PacketRecord } from '../../../registry/formats/stored/record.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
 import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
+import { readRecord } from '../../../registry/ledger/records.ts';
 import { folderNameFault } from '../../../registry/packet/contract/requirements/layout.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
-import { describePacket, type PacketDescription } from '../../../registry/packet/describe-packet.ts';
-import { peerOfListing } from '../../../registry/packet/extensions/dependencies.ts';
+import { describePacket } from '../../../registry/packet/describe-packet.ts';
 import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
 import type { Peer } from '../../../registry/packet/model/contents.ts';
@@ -77,7 +77,7 @@ async function examinePacket(
     );
   };
   const findPeer = async (peer: string): Promise<Peer | undefined> =>
-    peerOfListing(await loadListing(peer, state, (digest) => readRecord(store, digest)));
+    peerOfListing(await readListing(historyIn(state, peer), (digest) => readRecord(store, digest)));
   const packet = await gatherPacket(
     { seller, slug, files: await repository.files(entry) },
     { settings, sellerFile, store, hasReleased, findPeer, onProgress },

@@ -1,9 +1,9 @@
 import { listSome } from '../../../registry/base/phrases.ts';
 import { isOpen } from '../../../registry/formats/pricing.ts';
-import { readRecord } from '../../../registry/formats/stored/record.ts';
+import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import type { Takedown } from '../../../registry/formats/written/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
+import { readRecord } from '../../../registry/ledger/records.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Subject } from '../../git/subjects.ts';
 import type { Proposal } from './examine-change.ts';

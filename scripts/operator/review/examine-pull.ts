@@ -1,9 +1,10 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
-import { type PacketRecord, readRecord } from '../../../registry/formats/stored/record.ts';
+import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
+import { readDescription } from '../../../registry/ledger/records.ts';
 import { rehearse } from '../../../registry/ledger/rehearsal.ts';
 import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
@@ -23,7 +24,7 @@ export interface SubjectReview {
   /** What a release would do with it, were the pull request approved and merged now. */
   proposal: Proposal;
   /** The packet's last release. */
-  previous: PacketRecord | undefined;
+  previous: PacketDescription | undefined;
   /** The last released settings or seller. */
   previousConfig: object | undefined;
   notices: string[];
@@ -164,7 +165,7 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
     const proposal: Proposal = reason
       ? { kind: 'held', reason }
       : await examineChange(change, { repository, state, store });
-    const previous = released?.kind === 'packet' ? await readRecord(store, released.record_sha256) : undefined;
+    const previous = released?.kind === 'packet' ? await readDescription(store, released.record_sha256) : undefined;
     const reviewed = {
       subject,
       proposal,

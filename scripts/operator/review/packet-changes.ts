@@ -2,9 +2,9 @@ import { formatBytes, formatNumber, formatPrice, listSome } from '../../../regis
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import { isOpen } from '../../../registry/formats/pricing.ts';
 import { COMPONENT_KINDS } from '../../../registry/formats/stored/extension-facts.ts';
+import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import { publicAssets } from '../../../registry/formats/stored/record.ts';
 import { releasedContents } from '../../../registry/formats/stored/released-contents.ts';
-import type { PacketDescription } from '../../../registry/packet/describe-packet.ts';
 import { COMPONENT_LABELS, TOOLS } from '../../../registry/packet/extensions/tools.ts';
 import type { Packet } from '../../../registry/packet/model/packet.ts';
 import { columnsOf, differences, filesOf } from '../../../registry/packet/versions/release-changes.ts';

@@ -38,7 +38,8 @@ test('a bundle gives links that serve the signed bytes, in part too, under their
   const { data, headers } = await bundle(buyer, purchase);
   const signed = JSON.parse(
     Buffer.from(
-      (await compactVerify(data.manifest_jws, createLocalJWKSet({ keys: (await shop.market.catalog()).keys }))).payload,
+      (await compactVerify(data.manifest_jws, createLocalJWKSet({ keys: (await shop.registry.catalog()).keys })))
+        .payload,
     ),
   );
   expect([data.manifest_sha256, data.asset_count, headers.get('Cache-Control')]).toEqual([
@@ -146,7 +147,10 @@ test('a free entitlement keeps what was free while it stood, and does not stop i
   await publish('shifting', '1.2.0', FREE);
   expect((await entitlement(early, free)).versions).toEqual(['1.2.0', '1.1.0', '1.0.0']);
   expect((await entitlement(late, await shop.buy(late, 'shifting'))).versions).toEqual(['1.2.0', '1.0.0']);
+  // A pre-release's price is its own, and the stable version stays free.
   await publish('shifting', '2.0.0-beta.1', PAID);
+  expect((await early.order('shifting')).data).toMatchObject({ id: free.id, status: 'COMPLETED' });
+  await publish('shifting', '2.0.0', PAID);
   expect((await early.order('shifting')).data.status).toBe('PENDING');
 });
 

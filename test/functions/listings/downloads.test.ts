@@ -1,6 +1,6 @@
 import contentDisposition from 'content-disposition';
 import { beforeAll, expect, test } from 'vitest';
-import { downloadUrl, LARGEST_STATIC_FILE } from '../../../registry/catalog/open-files.ts';
+import { downloadUrl, LARGEST_STATIC_FILE } from '../../../registry/catalog/download-links.ts';
 import { PAID, sha256, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
 

@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
 import { FILTERS } from '../../../registry/search/filters.ts';
-import { storeSearchIndex } from '../../../registry/search/stored-index.ts';
-import { storedSearch } from '../../../registry/search/stored-search.ts';
+import { storeSearchIndex } from '../../../registry/search/stored-search.ts';
 import { SEARCH_INDEX_KEY } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
 import { NO_FIELDS, PAID, SETTINGS, SKILL, SKILL_TEXT } from '../../support/packets.ts';
@@ -140,8 +140,9 @@ describe('the stored index', () => {
   /** A function that has just started, and how often it had to load the catalog. */
   async function coldSearch() {
     let loads = 0;
-    const catalog = () => ++loads && registry.catalog();
-    const started = registry.app({ catalog, storedSearch: storedSearch(registry.store, SETTINGS.url) });
+    const live = liveCatalog(registry.store);
+    const catalog = () => ++loads && live();
+    const started = registry.app({ catalog, siteUrl: SETTINGS.url });
     const ask = async () => [await (await started.request(QUERY)).text(), loads];
     return { ask, first: await ask() };
   }
@@ -182,7 +183,12 @@ describe('the stored index', () => {
       'is of another ledger',
       async (store) => {
         const catalog = await registry.catalog();
-        await storeSearchIndex(store, { ...catalog, listings: [], log: catalog.log.with(-1, 'other') });
+        await storeSearchIndex(store, {
+          ...catalog,
+          listings: [],
+          log: catalog.log.with(-1, 'other'),
+          headDigest: 'other',
+        });
       },
     ],
   ])('is passed over if it %s', async (_, spoil) => {

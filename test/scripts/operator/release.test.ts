@@ -1,7 +1,7 @@
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { openFiles } from '../../../registry/catalog/open-files.ts';
+import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
 import { generateKeyPem } from '../../../registry/ledger/signing.ts';
 import { assetKey, stagingKey } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
@@ -19,7 +19,14 @@ async function withRelease(set = {}) {
   return registry;
 }
 
-const isOpen = async (registry, content) => openFiles(await registry.catalog()).has(sha256(content));
+/** Whether anyone may download these bytes. The build and the functions must agree. */
+async function isOpen(registry, content) {
+  const copied = [];
+  await (await registry.catalog()).forEachOpenFile(async (file) => copied.push(file.content_sha256));
+  const served = await (await liveCatalog(registry.store)()).openFileName(sha256(content));
+  expect(served !== undefined).toBe(copied.includes(sha256(content)));
+  return served !== undefined;
+}
 
 test('a commit is released once, with its receipt and its bytes', async () => {
   const registry = await withRelease();

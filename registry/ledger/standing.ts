@@ -1,0 +1,67 @@
+import { PacketryError, upgradeRequired } from '../base/errors.ts';
+import { count } from '../base/phrases.ts';
+import { sellerIn } from '../formats/packet-names.ts';
+import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
+import type { Settings, Takedown } from '../formats/written/settings.ts';
+
+/** What the entries so far say of the registry as a whole. It stays small, however many packets there are. */
+export interface Standing {
+  /** Null until the first release. */
+  settings: Settings | null;
+  takedowns: readonly Takedown[];
+  /** The entries that only a later version of Packetry can read. */
+  unknown: readonly UnknownEntry[];
+}
+
+export const NO_STANDING: Standing = { settings: null, takedowns: [], unknown: [] };
+
+/** The standing after one more entry. */
+export function standingAfter(standing: Standing, entry: Entry | UnknownEntry): Standing {
+  switch (entry.kind) {
+    case 'registry':
+      return {
+        settings: entry.settings,
+        takedowns: entry.settings.takedowns,
+        // Each release of the settings replaces all before it.
+        unknown: standing.unknown.filter(({ statedKind }) => statedKind !== 'registry'),
+      };
+    case 'takedown':
+      return { ...standing, takedowns: [...standing.takedowns, entry.takedown] };
+    case 'unknown':
+      return { ...standing, unknown: [...standing.unknown, entry] };
+    default:
+      return standing;
+  }
+}
+
+/** Without a version: whether the whole packet is. */
+export function isTakenDown({ takedowns }: Standing, name: string, version?: string): boolean {
+  return takedowns.some(
+    (takedown) => takedown.name === name && (takedown.version === undefined || takedown.version === version),
+  );
+}
+
+/** Fails if an entry that cannot be read is about this packet or its seller, since it may restrict them. */
+export function requireKnown({ unknown }: Standing, packetName: string): void {
+  const entry = unknown.find(({ name }) => name === packetName || name === sellerIn(packetName));
+  if (entry) throw upgradeRequired(`Entry ${entry.sequence} of the ledger, which is about ${entry.name},`);
+}
+
+/** The settings in force. Newer ones that cannot be read may close the registry, so the older ones never stand in. */
+export function settingsInForce({ settings, unknown }: Standing): Settings {
+  const unread = unknown.find(({ statedKind }) => statedKind === 'registry');
+  if (unread) throw upgradeRequired(`Entry ${unread.sequence} of the ledger, which has the registry's settings,`);
+  if (settings) return settings;
+  throw new PacketryError(
+    'LEDGER_EMPTY',
+    'The store has no ledger, so nothing has been released yet.',
+    'Commit your work and run `packetry release`, or preview it with `packetry dev`.',
+  );
+}
+
+/** What to tell someone who runs this version on a ledger that a later one has added to. */
+export function upgradeNotice({ unknown }: Standing): string | undefined {
+  if (unknown.length === 0) return undefined;
+  const entries = count(unknown.length, 'entry', 'entries');
+  return `The ledger has ${entries} from a later version of Packetry. Upgrade Packetry to read all of it.`;
+}
