@@ -4,6 +4,7 @@ import { digestSchema } from '../formats/fields.ts';
 import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
 import { commercialTerms, isOpen } from '../formats/pricing.ts';
 import { inventorySize } from '../formats/stored/record.ts';
+import { openList } from '../formats/stored/tolerant.ts';
 import { ASSET_CLASS, FILE_FORMATS, LICENSE_FAMILIES, PACKET_FAMILIES, TARGETS } from '../formats/vocabularies.ts';
 import type { Listing, RecordedRelease } from './listing.ts';
 import type { Site } from './site.ts';
@@ -15,17 +16,17 @@ export const listingSummarySchema = z.object({
   name: z.string().describe('seller/slug'),
   version: z.string(),
   type: z.enum(PACKET_TYPES),
-  works_in: z.array(z.enum(TARGETS)).describe('The agent tools. Empty for a data set.'),
+  works_in: z.array(openList(TARGETS)).describe('The agent tools. Empty for a data set.'),
   dataset_name: z.string().describe('The title.'),
   dataset_description: z.string(),
   dataset_row_count: z.int().nullable().describe('The sum over the PRIMARY tables.'),
   category: z.string().nullable(),
   tags: z.array(z.string()),
   asset_class: z.literal(ASSET_CLASS),
-  file_formats: z.array(z.enum(FILE_FORMATS)).describe('Of the PRIMARY assets.'),
-  packet_family: z.enum(PACKET_FAMILIES),
+  file_formats: z.array(openList(FILE_FORMATS)).describe('Of the PRIMARY assets.'),
+  packet_family: openList(PACKET_FAMILIES),
   packet_kind: z.string(),
-  license_family: z.enum(LICENSE_FAMILIES).nullable(),
+  license_family: openList(LICENSE_FAMILIES).nullable(),
   training_allowed: z.boolean(),
   redistribution_allowed: z.boolean(),
   agent_access_allowed: z.boolean(),

@@ -1,6 +1,5 @@
 import * as z from 'zod';
 import { hexOf } from '../base/digest.ts';
-import type { ColumnType } from '../formats/vocabularies.ts';
 import { mediaTypeOf } from '../inspect/formats.ts';
 import { licenseAddress } from '../packet/contract/licenses.ts';
 import { resourceName } from './datapackage.ts';
@@ -27,7 +26,7 @@ const CONTEXT = {
   ),
 };
 
-const DATA_TYPES: Partial<Record<ColumnType, string>> = {
+const DATA_TYPES: Record<string, string> = {
   integer: 'sc:Integer',
   number: 'sc:Float',
   boolean: 'sc:Boolean',

@@ -9,15 +9,21 @@ import type { Site } from '../catalog/site.ts';
 import { commercialTermsSchema } from '../formats/commercial-terms.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { receiptSchema } from '../formats/stored/entry.ts';
+import { installFields } from '../formats/stored/install.ts';
+import { sourceSchema } from '../formats/stored/provenance.ts';
 import type { PacketRecord, Profile } from '../formats/stored/record.ts';
-import { contentsSchema, fileFactsSchema, inventoryItemSchema, offerSchema } from '../formats/stored/record.ts';
-import { installFields } from '../formats/written/install.ts';
-import { sourceSchema } from '../formats/written/provenance.ts';
-import { rightsBlockSchema, rightsPassportSchema } from '../formats/written/rights.ts';
+import {
+  contentsSchema,
+  fileFactsSchema,
+  inventoryItemSchema,
+  offerSchema,
+  profileSchema,
+} from '../formats/stored/record.ts';
+import { rightsBlockSchema, rightsPassportSchema } from '../formats/stored/rights.ts';
 import { NO_PROFILE } from '../ledger/records.ts';
 import { REQUESTS_AT_ONCE } from '../store/object-store.ts';
 import { marketplaceOffer, marketplaceOfferSchema } from './claude-marketplace.ts';
-import { freeAccess, freeAccessSchema } from './release-detail.ts';
+import { freeAccess, freeAccessSchema, withKnownFields } from './release-detail.ts';
 
 export const listedFileSchema = inventoryItemSchema.extend({
   ...fileFactsSchema.shape,
@@ -93,11 +99,12 @@ function outlinedFiles(listing: Listing, siteUrl: string): ListedFile[] {
 }
 
 /** A file with its profile in place of the link to it. */
-export function withProfile({ profile_url: _link, ...file }: ListedFile, { columns, preview }: Profile): ListedFile {
-  return { ...file, columns, preview };
+export function withProfile({ profile_url: _link, ...file }: ListedFile, profile: Profile): ListedFile {
+  return { ...file, ...profileSchema.parse(profile) };
 }
 
-export function listingOutline(listing: Listing, site: Site): ListingOutline {
+export function listingOutline(stored: Listing, site: Site): ListingOutline {
+  const listing = { ...stored, offer: offerSchema.parse(stored.offer), current: withKnownFields(stored.current) };
   const { siteUrl, settings } = site;
   const { current, seller, offer } = listing;
   const { title, description: _description, access_mode, ...offered } = offer;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { commercialTermsSchema } from '../formats/commercial-terms.ts';
 import { LEAST_PRICE_CENTS } from '../formats/fields.ts';
 import { commercialTerms, FEES } from '../formats/pricing.ts';
-import { publicKeySchema } from '../formats/stored/entry.ts';
+import { publicKeySchema } from '../formats/stored/public-key.ts';
 import { MATCHING_SHARE, PERSONAL_DATA_KINDS, SAMPLED_VALUES } from '../inspect/table/personal-data.ts';
 import { publicKeyPem } from '../ledger/signing.ts';
 import { capabilitiesOf, capabilitiesSchema, STATIC_HOST } from '../packet/contract/capabilities.ts';

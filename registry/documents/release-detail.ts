@@ -8,7 +8,7 @@ import { archiveLinksSchema } from '../formats/api/archive-links.ts';
 import { isOpen } from '../formats/pricing.ts';
 import { receiptSchema } from '../formats/stored/entry.ts';
 import type { PacketDescription, PacketRecord } from '../formats/stored/record.ts';
-import { contentsSchema, inventoryItemSchema, publicManifestSchema } from '../formats/stored/record.ts';
+import { contentsSchema, inventoryItemSchema, publicManifestSchema, recordSchema } from '../formats/stored/record.ts';
 import { withProfiles } from '../ledger/records.ts';
 import { attachPayload } from '../ledger/signing.ts';
 import { differences, filesOf, releaseChanges, releaseChangesSchema } from '../packet/versions/release-changes.ts';
@@ -42,6 +42,11 @@ export const releaseDetailSchema = releaseSummarySchema.extend({
 });
 
 export type ReleaseDetail = z.infer<typeof releaseDetailSchema>;
+
+/** A release without the fields of later versions, of which this one cannot tell that they may be published. */
+export function withKnownFields<Release extends RecordedRelease>(release: Release): Release {
+  return { ...release, record: recordSchema.parse(release.record) };
+}
 
 export function manifestJws({ record }: { record: PacketRecord }): string {
   return attachPayload(record.signature, canonicalJson(record.public_manifest));
@@ -95,12 +100,14 @@ export async function releaseSummary(
 }
 
 export function releaseDetail(release: PublicRelease, summary: ReleaseSummary, siteUrl: string): ReleaseDetail {
+  const known = withKnownFields(release);
   return {
     ...summary,
+    // Whole, since it is public by its signature, and `verify` hashes its assets.
     ...release.record.public_manifest,
     manifest_jws: manifestJws(release),
-    extension: release.record.contents.extension,
-    public_free_access: freeAccess(release, siteUrl),
+    extension: known.record.contents.extension,
+    public_free_access: freeAccess(known, siteUrl),
     review: release.first.receipt,
   };
 }

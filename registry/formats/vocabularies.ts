@@ -1,5 +1,10 @@
 /** The closed lists of the seller standards. A released value is never removed or renamed. */
 
+/** Whether a stored value, which a later version may have written, is on one of these lists. */
+export function isOneOf<Value extends string>(list: readonly Value[], value: string): value is Value {
+  return list.some((known) => known === value);
+}
+
 export const ASSET_CLASS = 'PACKET_BUNDLE';
 
 export const PACKET_FAMILIES = ['NORMALIZATION', 'TAXONOMY', 'WORKFLOW_SOP', 'REFERENCE_DATA', 'EVALUATION'] as const;
@@ -131,6 +136,16 @@ export const COLUMN_TYPES = [
   'any',
 ] as const;
 export type ColumnType = (typeof COLUMN_TYPES)[number];
+
+export const TABLE_SCHEMA_TYPES = [
+  ...COLUMN_TYPES,
+  'time',
+  'year',
+  'yearmonth',
+  'duration',
+  'geopoint',
+  'geojson',
+] as const;
 
 export const EVIDENCE_BUCKETS = [
   'rights',

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { FILE_FORMATS, type FileFormat } from '../formats/vocabularies.ts';
+import { FILE_FORMATS, type FileFormat, isOneOf } from '../formats/vocabularies.ts';
 
 interface Format {
   extensions: readonly string[];
@@ -29,7 +29,8 @@ export function formatOfName(path: string): FileFormat | undefined {
   return BY_EXTENSION.get(extension) ?? (isText ? 'TEXT' : undefined);
 }
 
-export function mediaTypeOf(path: string, format: FileFormat): string {
+export function mediaTypeOf(path: string, format: string): string {
   if (/\.tsv$/i.test(path)) return 'text/tab-separated-values';
-  return /\.(md|markdown)$/i.test(path) ? 'text/markdown' : FORMATS[format].mediaType;
+  if (/\.(md|markdown)$/i.test(path)) return 'text/markdown';
+  return FORMATS[isOneOf(FILE_FORMATS, format) ? format : 'BINARY'].mediaType;
 }

@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { canonicalJson, digestOf } from '../base/digest.ts';
 import { PacketryError, upgradeRequired } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
-import type { Change, Entry, PublicKey, UnknownEntry } from '../formats/stored/entry.ts';
+import type { Change, Entry, UnknownEntry } from '../formats/stored/entry.ts';
 import { LEDGER_VERSION, linkedEntrySchema, readEntry } from '../formats/stored/entry.ts';
+import type { PublicKey } from '../formats/stored/public-key.ts';
 import type { SigningKey } from './signing.ts';
 import { isSignedBy, signText } from './signing.ts';
 

@@ -14,6 +14,7 @@ import type {
   RecordedFile,
 } from '../formats/stored/record.ts';
 import { firstRecordSchema, profileSchema, RECORD_VERSION, recordSchema } from '../formats/stored/record.ts';
+import { readStored } from '../formats/stored/tolerant.ts';
 import { profileKey, recordKey } from '../store/keys.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { readChecked } from '../store/object-store.ts';
@@ -95,8 +96,8 @@ async function readJson(store: ObjectStore, key: string, digest: string): Promis
 
 /** The hash has vouched for the bytes, so what does not fit was written by a later version. */
 function parseStored<Value>(schema: z.ZodType<Value>, json: unknown, key: string): Value {
-  const result = schema.safeParse(json);
-  if (result.success) return result.data;
+  const { value, fault } = readStored(schema, json);
+  if (!fault) return value;
   throw upgradeRequired(`${key} in the store`);
 }
 

@@ -9,7 +9,7 @@ import {
 } from 'node:crypto';
 import { canonicalJson } from '../base/digest.ts';
 import { PacketryError } from '../base/errors.ts';
-import type { PublicKey } from '../formats/stored/entry.ts';
+import type { PublicKey } from '../formats/stored/public-key.ts';
 
 export interface SigningKey {
   publicKey: PublicKey;

@@ -5,7 +5,7 @@ import pMap from 'p-map';
 import * as z from 'zod';
 import { digestOf, hexOf } from '../base/digest.ts';
 import { parseJson } from '../base/json.ts';
-import { publicKeySchema } from '../formats/stored/entry.ts';
+import { publicKeySchema } from '../formats/stored/public-key.ts';
 import { INDEX_HEAD_KEY, INDEX_SHARD_PREFIX } from '../store/keys.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { readBytes, readChecked } from '../store/object-store.ts';

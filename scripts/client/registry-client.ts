@@ -5,7 +5,7 @@ import { parseJson } from '../../registry/base/json.ts';
 import { MIB } from '../../registry/base/limits.ts';
 import { shellWord } from '../../registry/base/text/shell-words.ts';
 import { isLoopback, normalizeSiteUrl } from '../../registry/formats/site-address.ts';
-import { type PublicKey, publicKeySchema } from '../../registry/formats/stored/entry.ts';
+import { type PublicKey, publicKeySchema } from '../../registry/formats/stored/public-key.ts';
 import { readStored } from '../../registry/formats/stored/tolerant.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;

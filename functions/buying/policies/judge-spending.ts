@@ -1,6 +1,7 @@
 import { formatPrice, listSome } from '../../../registry/base/phrases.ts';
 import type { Breach, Rules } from '../../../registry/formats/api/spending-views.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
+import { isOneOf } from '../../../registry/formats/vocabularies.ts';
 
 /** The limits that add up, each with the period that it covers. */
 const BUDGETS = [
@@ -63,7 +64,7 @@ function* contentBreaches(rules: Rules, { seller, type, rights_block: rights }: 
   if (required.redistribution_allowed && !rights.redistribution_allowed)
     yield { rule: 'required_rights', message: 'Its seller does not allow passing it on.' };
   const { family } = rights.license;
-  if (required.license_families.length > 0 && !(family && required.license_families.includes(family)))
+  if (required.license_families.length > 0 && !(family && isOneOf(required.license_families, family)))
     yield {
       rule: 'required_rights',
       message: `Its licence is ${family ?? 'not stated'}, and the policy takes only ${listSome(required.license_families)}.`,

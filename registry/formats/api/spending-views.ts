@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { commercialTermsSchema } from '../commercial-terms.ts';
 import { PACKET_TYPES } from '../packet-types/packet-types.ts';
+import { rightsBlockSchema } from '../stored/rights.ts';
 import { LICENSE_FAMILIES } from '../vocabularies.ts';
-import { rightsBlockSchema } from '../written/rights.ts';
 import { APPROVAL_STATUSES, PAYMENT_METHODS } from './words.ts';
 
 export const namedSchema = z.object({ id: z.string(), name: z.string() });

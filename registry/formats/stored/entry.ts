@@ -3,17 +3,9 @@ import { digestSchema } from '../fields.ts';
 import { RELEASED_STATUSES } from '../vocabularies.ts';
 import { sellerSchema } from '../written/seller.ts';
 import { githubUserSchema, settingsSchema, takedownSchema } from '../written/settings.ts';
+import { publicKeySchema } from './public-key.ts';
 
 export const LEDGER_VERSION = 1;
-
-/** An Ed25519 key as a JWK. Its `kid` is its RFC 7638 thumbprint. */
-export const publicKeySchema = z.object({
-  kid: z.string(),
-  kty: z.literal('OKP'),
-  crv: z.literal('Ed25519'),
-  x: z.string(),
-});
-export type PublicKey = z.infer<typeof publicKeySchema>;
 
 export const receiptSchema = z.object({
   gate: z.enum(['local', 'github', 'preview']),

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { TARGETS } from '../vocabularies.ts';
+import { openList } from './tolerant.ts';
 
 export const COMPONENT_KINDS = [
   'skill',
@@ -19,8 +20,8 @@ export type ComponentKind = (typeof COMPONENT_KINDS)[number];
 
 /** What a skill, a plugin or the like consists of, and what it would do. It is public even if the packet is paid. */
 export const extensionSchema = z.object({
-  works_in: z.array(z.enum(TARGETS)).describe('The declared targets or, without any, those that would load it.'),
-  components: z.array(z.object({ kind: z.enum(COMPONENT_KINDS), name: z.string() })),
+  works_in: z.array(openList(TARGETS)).describe('The declared targets or, without any, those that would load it.'),
+  components: z.array(z.object({ kind: openList(COMPONENT_KINDS), name: z.string() })),
   commands: z
     .array(z.object({ started_by: z.string(), command: z.string() }))
     .describe('What a tool would run because of it. The inside of a script is not examined.'),

@@ -1,6 +1,8 @@
 // Apart from the readers, which need only the types and start sooner without Zod.
+
 import * as z from 'zod';
 import { COLUMN_TYPES } from '../vocabularies.ts';
+import { openList } from './tolerant.ts';
 
 export const cellSchema = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 export type Cell = z.infer<typeof cellSchema>;
@@ -9,7 +11,7 @@ const boundSchema = z.union([z.number(), z.string(), z.null()]);
 
 export const columnSchema = z.object({
   name: z.string(),
-  type: z.enum(COLUMN_TYPES),
+  type: openList(COLUMN_TYPES),
   empty_count: z.int(),
   distinct_count: z.int().nullable().describe('Null when there are too many different values to count.'),
   min: boundSchema.describe('The least number, or the first day.'),
@@ -26,6 +28,6 @@ export const scannerSignalSchema = z.object({
   signal: z.string().describe('An id from /v1/meta/scanner-signals.'),
   file: z.string(),
   column: z.string(),
-  basis: z.enum(['name', 'values']).describe("Whether the column's name or its values gave the signal."),
+  basis: openList(['name', 'values']).describe("Whether the column's name or its values gave the signal."),
 });
 export type ScannerSignal = z.infer<typeof scannerSignalSchema>;

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import { TARGETS } from '../vocabularies.ts';
-import { publicKeySchema } from './entry.ts';
 import { storedDigest, storedPacketName, storedSiteUrl, storedVersion } from './fields.ts';
+import { publicKeySchema } from './public-key.ts';
 
 export const LOCK_VERSION = 1;
 

@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { digestSchema } from '../fields.ts';
 import { PACKET_TYPES } from '../packet-types/packet-types.ts';
 import {
   ACCESS_MODES,
@@ -11,24 +10,25 @@ import {
   FILE_FORMATS,
   PACKET_FAMILIES,
   RELEASED_STATUSES,
+  TABLE_SCHEMA_TYPES,
   UPDATE_PATTERNS,
   VALIDATION_STATUSES,
 } from '../vocabularies.ts';
-import { aiMetadataSchema } from '../written/ai-metadata.ts';
-import { tableSchemaSchema } from '../written/dictionary.ts';
-import { installFields } from '../written/install.ts';
-import { lineageSchema, publicationMetadataSchema, sourceSchema } from '../written/provenance.ts';
-import { rightsBlockSchema, rightsPassportSchema } from '../written/rights.ts';
 import { extensionSchema } from './extension-facts.ts';
+import { storedDigest } from './fields.ts';
 import { cellSchema, columnSchema, scannerSignalSchema } from './inspection-schemas.ts';
+import { installFields } from './install.ts';
+import { lineageSchema, publicationMetadataSchema, sourceSchema } from './provenance.ts';
+import { rightsBlockSchema, rightsPassportSchema } from './rights.ts';
+import { openList } from './tolerant.ts';
 
 export const inventoryItemSchema = z.object({
   ordering: z.int(),
-  asset_role: z.enum(ASSET_ROLES),
+  asset_role: openList(ASSET_ROLES),
   original_filename: z.string().describe('The path inside the packet.'),
-  file_format: z.enum(FILE_FORMATS),
+  file_format: openList(FILE_FORMATS),
   file_size_bytes: z.int(),
-  content_sha256: digestSchema,
+  content_sha256: storedDigest,
   executable: z.boolean(),
 });
 export type InventoryItem = z.infer<typeof inventoryItemSchema>;
@@ -43,21 +43,37 @@ export const publicManifestSchema = z.object({
   rights_block: rightsBlockSchema,
   rights_passport: rightsPassportSchema.omit({ access_mode: true }),
   ...installFields,
-  manifest_sha256: digestSchema.describe('The SHA-256 of the RFC 8785 form of assets.'),
+  manifest_sha256: storedDigest.describe('The SHA-256 of the RFC 8785 form of assets.'),
   asset_count: z.int(),
   assets: z.array(inventoryItemSchema),
 });
 export type PublicManifest = z.infer<typeof publicManifestSchema>;
+
+const declaredColumnSchema = z.object({
+  type: openList(TABLE_SCHEMA_TYPES).optional().describe('In place of the type that is derived.'),
+  format: z.string().optional().describe('Such as %m/%d/%Y.'),
+  constraints: z
+    .object({
+      required: z.boolean(),
+      unique: z.boolean(),
+      minLength: z.int(),
+      maxLength: z.int(),
+      minimum: z.string(),
+      maximum: z.string(),
+      pattern: z.string(),
+      enum: z.array(z.string()),
+    })
+    .partial()
+    .optional(),
+  title: z.string().optional(),
+});
 
 /** A table's columns and first rows. It is most of what is known of a packet, and is needed only where it is shown. */
 export const profileSchema = z.object({
   columns: z.array(
     columnSchema.extend({
       description: z.string().nullable(),
-      declared: tableSchemaSchema
-        .extend({ title: z.string().optional() })
-        .optional()
-        .describe("What the seller's dictionary adds to what was derived."),
+      declared: declaredColumnSchema.optional().describe("What the seller's dictionary adds to what was derived."),
     }),
   ),
   preview: z.array(z.array(cellSchema)),
@@ -76,7 +92,7 @@ export const fileFactsSchema = fileOutlineSchema.extend(profileSchema.shape);
 
 const profileLinkSchema = z.object({
   /** Null in format 1, where the record itself holds the profile. */
-  sha256: digestSchema.nullable(),
+  sha256: storedDigest.nullable(),
   size_bytes: z.int(),
   column_count: z.int(),
 });
@@ -85,28 +101,28 @@ const recordedFileSchema = fileOutlineSchema.extend({ profile: profileLinkSchema
 export type RecordedFile = z.infer<typeof recordedFileSchema>;
 
 const evidenceSchema = z.object({
-  state: z
-    .enum(['CHECKED', 'DECLARED', 'NOT_DECLARED'])
-    .describe("CHECKED: established from the bytes. DECLARED: the seller's word."),
+  state: openList(['CHECKED', 'DECLARED', 'NOT_DECLARED']).describe(
+    "CHECKED: established from the bytes. DECLARED: the seller's word.",
+  ),
   summary: z.string(),
   notes: z.array(z.object({ requirement: z.string(), file: z.string(), message: z.string() })),
 });
 
 const packetManifestSchema = z.object({
-  packet_family: z.enum(PACKET_FAMILIES),
+  packet_family: openList(PACKET_FAMILIES),
   packet_kind: z.string(),
-  delivery_format: z.enum(DELIVERY_FORMATS),
+  delivery_format: openList(DELIVERY_FORMATS),
   sources: z.array(sourceSchema),
   structure: z.object({
-    fields: z.array(z.object({ name: z.string(), type: z.enum(COLUMN_TYPES), description: z.string().nullable() })),
+    fields: z.array(z.object({ name: z.string(), type: openList(COLUMN_TYPES), description: z.string().nullable() })),
     files: z.array(z.string()).describe('The PRIMARY assets.'),
     field_dictionary_ref: z.string().nullable(),
   }),
   build_recipe_ref: z.string().nullable(),
-  update_semantics: z.enum(UPDATE_PATTERNS),
-  validation_status: z.enum(VALIDATION_STATUSES),
+  update_semantics: openList(UPDATE_PATTERNS),
+  validation_status: openList(VALIDATION_STATUSES),
   evidence_refs: z
-    .record(z.enum(EVIDENCE_BUCKETS), z.array(z.string()))
+    .looseRecord(z.enum(EVIDENCE_BUCKETS), z.array(z.string()))
     .describe('The fields and assets that hold each kind of evidence.'),
 });
 
@@ -125,16 +141,19 @@ export const offerSchema = z.object({
   status: z.enum(RELEASED_STATUSES),
   status_reason: z.string().nullable(),
   withdrawn_versions: z.record(z.string(), z.string()),
-  prepared_by: z.enum(['human', 'agent']),
+  prepared_by: openList(['human', 'agent']),
   freshness_sensitive: z.boolean(),
   lineage: lineageSchema,
   publication_metadata: publicationMetadataSchema,
-  ai_metadata: aiMetadataSchema,
+  ai_metadata: z.object({
+    token_count: z.int().optional().describe('Roughly how many tokens the text has.'),
+    includes_examples: z.boolean().optional().describe('Whether it has worked examples.'),
+  }),
 });
 
 export const contentsSchema = z.object({
   packet_manifest: packetManifestSchema,
-  packet_checks: z.record(z.enum(EVIDENCE_BUCKETS), evidenceSchema),
+  packet_checks: z.looseRecord(z.enum(EVIDENCE_BUCKETS), evidenceSchema),
   scanner_signals: z.array(scannerSignalSchema),
   row_count: z.int().nullable(),
   readme: z.string().nullable().describe("The seller's Markdown, as it was written."),
@@ -148,7 +167,7 @@ export type Archive = z.infer<typeof archiveSchema>;
 
 /** `zip` is the release as it is. Each of the others has what one client needs besides. */
 export const ARCHIVE_KINDS = ['zip', 'skill', 'claude_code', 'codebuddy'] as const;
-const archivesSchema = z.partialRecord(z.enum(ARCHIVE_KINDS), archiveSchema);
+const archivesSchema = z.record(openList(ARCHIVE_KINDS), archiveSchema);
 export type Archives = z.infer<typeof archivesSchema>;
 
 export const RECORD_VERSION = 2;

@@ -1,10 +1,8 @@
 import * as z from 'zod';
 import { countSchema, text } from '../fields.ts';
-import { COLUMN_TYPES } from '../vocabularies.ts';
+import { COLUMN_TYPES, TABLE_SCHEMA_TYPES } from '../vocabularies.ts';
 
-const TABLE_SCHEMA_TYPES = [...COLUMN_TYPES, 'time', 'year', 'yearmonth', 'duration', 'geopoint', 'geojson'] as const;
-
-export const tableSchemaSchema = z.strictObject({
+const tableSchemaSchema = z.strictObject({
   type: z.enum(TABLE_SCHEMA_TYPES).optional().describe('In place of the type that is derived.'),
   format: text(200).optional().describe('Such as %m/%d/%Y.'),
   constraints: z

@@ -1,6 +1,6 @@
 import { definitionOf } from '../../formats/packet-types/packet-types.ts';
 import type { ComponentKind } from '../../formats/stored/extension-facts.ts';
-import { TARGETS, type Target } from '../../formats/vocabularies.ts';
+import { isOneOf, TARGETS, type Target } from '../../formats/vocabularies.ts';
 
 export const GENERIC_FOLDER = 'packets_modules';
 
@@ -29,6 +29,11 @@ export const TOOLS: Readonly<Record<Target, Tool>> = {
   cortex: { label: 'Cortex Code', marker: '.cortex', skills: '.cortex/skills', plugins: '.cortex/plugins' },
   generic: { label: 'Other tools', skills: GENERIC_FOLDER },
 };
+
+/** A tool's name for people. A tool that only a later version knows is called by its id. */
+export function toolLabel(target: string): string {
+  return isOneOf(TARGETS, target) ? TOOLS[target].label : target;
+}
 
 /** `generic` stands for any tool, except with a plugin, which each host loads in its own way. */
 export function suits(type: string | undefined, worksIn: readonly string[], target: Target): boolean {

@@ -14,8 +14,8 @@ export function columnKey(name: string): string {
 }
 
 /** Any column can be called text, and a narrower type may be called by its wider one. */
-export function fitsType(declared: string, found: ColumnType): boolean {
-  const wider: Partial<Record<ColumnType, ColumnType>> = { integer: 'number', date: 'datetime' };
+export function fitsType(declared: string, found: string): boolean {
+  const wider: Record<string, ColumnType> = { integer: 'number', date: 'datetime' };
   return (
     declared === found ||
     declared === wider[found] ||

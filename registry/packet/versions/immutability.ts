@@ -3,27 +3,33 @@ import { canonicalJson } from '../../base/digest.ts';
 import { listSome } from '../../base/phrases.ts';
 import type { PublicManifest } from '../../formats/stored/record.ts';
 
-const PARTS: readonly [label: string, keys: readonly (keyof PublicManifest)[]][] = [
-  ['rights', ['rights_block', 'rights_passport']],
-  ['install instructions', ['type', 'targets', 'install_map', 'entrypoint', 'requires', 'mcp']],
-];
+/** The fields that name a release or list its assets. */
+const OUTLINE = ['kind', 'schema_version', 'name', 'version', 'manifest_sha256', 'asset_count', 'assets'];
 
 function changedAssets(before: PublicManifest, after: PublicManifest): string[] {
   const describe = ({ assets }: PublicManifest): Map<string, string> =>
     new Map(assets.map((asset) => [asset.original_filename, canonicalJson({ ...asset, ordering: 0 })]));
-  const [was, is] = [describe(before), describe(after)];
+  const was = describe(before);
+  const is = describe(after);
   return [...new Set([...was.keys(), ...is.keys()])].filter((name) => was.get(name) !== is.get(name));
+}
+
+/** All that is left is how it is installed or used, so a field that the manifest gains is held fixed too. */
+function partsOf(manifest: PublicManifest): Map<string, string> {
+  const { rights_block, rights_passport, ...rest } = manifest;
+  const instructions = Object.entries(rest).filter(([key, value]) => value !== undefined && !OUTLINE.includes(key));
+  return new Map([
+    ['rights', canonicalJson([rights_block, rights_passport])],
+    ['install instructions', canonicalJson(Object.fromEntries(instructions))],
+  ]);
 }
 
 /** What differs between two manifests, of the things that need a higher version. */
 export function changedParts(before: PublicManifest, after: PublicManifest): string[] {
   const files = changedAssets(before, after);
-  return [
-    ...(files.length > 0 ? [`assets (${listSome(files, 3)})`] : []),
-    ...PARTS.filter(([, keys]) =>
-      keys.some((key) => canonicalJson(before[key] ?? null) !== canonicalJson(after[key] ?? null)),
-    ).map(([label]) => label),
-  ];
+  const was = partsOf(before);
+  const others = [...partsOf(after)].flatMap(([label, text]) => (was.get(label) === text ? [] : [label]));
+  return [...(files.length > 0 ? [`assets (${listSome(files, 3)})`] : []), ...others];
 }
 
 /** Why a manifest cannot follow the newest released one, or `undefined` if it can. A release never changes. */

@@ -1,3 +1,4 @@
+import { FILE_FORMATS, isOneOf } from '../../formats/vocabularies.ts';
 import type { Inspection } from '../../inspect/model/inspection.ts';
 import type { Described } from './release-changes.ts';
 
@@ -6,7 +7,9 @@ export function releasedInspections({ public_manifest, contents }: Described): M
   return new Map(
     public_manifest.assets.flatMap((asset, index) => {
       const facts = contents.files[index];
-      return facts ? [[asset.original_filename, { ...asset, ...facts, scanner_signals: [], findings: [] }]] : [];
+      const { original_filename, file_format } = asset;
+      if (!facts || !isOneOf(FILE_FORMATS, file_format)) return [];
+      return [[original_filename, { ...asset, ...facts, file_format, scanner_signals: [], findings: [] }]];
     }),
   );
 }

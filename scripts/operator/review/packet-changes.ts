@@ -5,7 +5,7 @@ import { COMPONENT_KINDS } from '../../../registry/formats/stored/extension-fact
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import { publicAssets } from '../../../registry/formats/stored/record.ts';
 import { releasedContents } from '../../../registry/formats/stored/released-contents.ts';
-import { COMPONENT_LABELS, TOOLS } from '../../../registry/packet/extensions/tools.ts';
+import { COMPONENT_LABELS, toolLabel } from '../../../registry/packet/extensions/tools.ts';
 import type { Packet } from '../../../registry/packet/model/packet.ts';
 import { columnsOf, differences, filesOf } from '../../../registry/packet/versions/release-changes.ts';
 import { code } from '../../checking/github-markdown.ts';
@@ -114,7 +114,7 @@ function whatRuns(before: PacketDescription | undefined, after: PacketDescriptio
     ),
   );
   return [
-    `Works in: ${extension.works_in.map((target) => TOOLS[target].label).join(', ')}`,
+    `Works in: ${extension.works_in.map(toolLabel).join(', ')}`,
     ...(components.length > 0 ? [components.join('; ')] : []),
     ...named(
       'Depends on',
