@@ -41,21 +41,20 @@ await build({
 });
 
 /**
- * Callers of these cannot wait for an import. Two are half a megabyte of tables that a file in UTF-8 never needs, and
- * Commander asks for child processes, and so for Node's networking, for a feature that is not used.
+ * These two packages are half a megabyte of tables that a file in UTF-8 never needs, and loading them would take a
+ * tenth of a short command's time. Their callers cannot wait for an import, so each is required when it is first used.
  * @type {import('esbuild').Plugin}
  */
-const onFirstUse = {
-  name: 'on-first-use',
+const encodingsOnFirstUse = {
+  name: 'encodings-on-first-use',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(iconv-lite|chardet|node:child_process)$/ }, ({ path, namespace, importer }) => {
-      if (namespace === 'on-first-use') return { path, external: true };
-      const isWanted = path === 'node:child_process' && !/node_modules[\\/]commander[\\/]/.test(importer);
-      return isWanted ? undefined : { path, namespace: 'on-first-use' };
-    });
-    onLoad({ filter: /./, namespace: 'on-first-use' }, ({ path }) => ({
-      contents: `let loaded; ${path.startsWith('node:') ? 'module.exports =' : 'export default'}
-        new Proxy({}, { get: (_, name) => (loaded ??= require('${path}'))[name] });`,
+    const namespace = 'on-first-use';
+    onResolve({ filter: /^(iconv-lite|chardet)$/ }, (request) =>
+      request.namespace === namespace ? { path: request.path, external: true } : { path: request.path, namespace },
+    );
+    onLoad({ filter: /./, namespace }, ({ path }) => ({
+      contents: `let loaded;
+        export default new Proxy({}, { get: (_, name) => (loaded ??= require('${path}'))[name] });`,
     }));
   },
 };
@@ -67,31 +66,35 @@ const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const { BUNDLING } = await import(new URL('../lib/scripts/operator/bundling.js', import.meta.url).href);
 
 /**
- * Leaves out the other commands, which scripts/packetry.js never asks this bundle for.
- * @param {string} [command]
- * @returns {import('esbuild').Plugin}
+ * Sharing code among all commands cuts it into some sixty files for each, and finding those would add a fifth to the
+ * time of `install`. So it has a bundle without the other commands, which scripts/packetry.js chooses.
+ * @type {import('esbuild').Plugin}
  */
-const onlyCommand = (command) => ({
-  name: 'only-command',
+const onlyInstall = {
+  name: 'only-install',
   setup({ onResolve }) {
-    onResolve({ filter: /^\.\// }, ({ path, importer, kind }) =>
-      kind === 'dynamic-import' && importer.endsWith('command-list.ts') && path !== `./${command}.ts`
-        ? { path, external: true }
-        : undefined,
-    );
+    onResolve({ filter: /^\.\// }, ({ path, importer, kind }) => {
+      const isCommand = kind === 'dynamic-import' && importer.endsWith('command-list.ts');
+      return isCommand && path !== './install.ts' ? { path, external: true } : undefined;
+    });
   },
-});
+};
 
-// Sharing code among all commands cuts it into some sixty files for each. These two are too brief to spend time on that.
-const bundles = { command: [], 'command/help': [onlyCommand()], 'command/install': [onlyCommand('install')] };
-for (const [folder, plugins] of Object.entries(bundles)) {
-  await build({
+/**
+ * @param {string} outdir
+ * @param {import('esbuild').Plugin[]} plugins
+ */
+function bundleCommand(outdir, ...plugins) {
+  return build({
     ...BUNDLING,
     entryPoints: ['scripts/commands/main.ts'],
-    outdir: `lib/${folder}`,
-    plugins: [...BUNDLING.plugins, onFirstUse, ...plugins],
+    outdir,
+    plugins: [...BUNDLING.plugins, encodingsOnFirstUse, ...plugins],
     external: Object.keys(dependencies).filter((name) => !INLINED.test(name)),
   });
 }
+
+await bundleCommand('lib/command');
+await bundleCommand('lib/command/install', onlyInstall);
 
 for (const folder of [`lib/${migrations}`, 'lib/command/migrations']) cpSync(migrations, folder, { recursive: true });

@@ -1,10 +1,8 @@
 #!/usr/bin/env node
 const argv = process.argv.slice(2);
 
-// scripts/compile.js says why there are three.
-let bundle = '';
-if (argv[0] === 'install') bundle = 'install/';
-if (argv.every((argument) => argument === '--help')) bundle = 'help/';
+// scripts/compile.js says why `install` has a bundle of its own.
+const bundle = argv[0] === 'install' ? 'command/install' : 'command';
 
-const { main } = await import(`../lib/command/${bundle}main.mjs`);
+const { main } = await import(`../lib/${bundle}/main.mjs`);
 await main(argv);

@@ -11,6 +11,8 @@ interface CommandSpec {
   flags: readonly Flag[];
   /** Shown after the flags. */
   help?: string;
+  /** Set if it only makes a few requests and ends, which `prepareForBriefFetching` makes quicker. */
+  isBriefClient?: true;
   /** A command's code, and all that it imports, loads only when it runs. */
   load(): Promise<CommandModule>;
 }
@@ -40,12 +42,14 @@ export const COMMANDS: readonly CommandSpec[] = [
       ['--sort <order>', 'relevance, newest, price_asc or price_desc'],
       ['--page <number>', 'counted from 1'],
     ],
+    isBriefClient: true,
     load: () => import('./search.ts'),
   },
   {
     usage: 'show <name[@range]>',
     summary: "show a packet's rights, price, files and commands",
     flags: [REGISTRY],
+    isBriefClient: true,
     load: () => import('./show.ts'),
   },
   {
@@ -63,6 +67,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     usage: 'buy <name>',
     summary: 'buy a packet without installing it',
     flags: [REGISTRY, ['--auto', "pay from the wallet, within your token's policy"], MAX_PRICE, USE],
+    isBriefClient: true,
     load: () => import('./buy.ts'),
   },
   {
@@ -79,6 +84,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       ['--preflight', 'show what would happen, and change nothing'],
       ['--force', "overwrite your changes to the packet's files"],
     ],
+    isBriefClient: true,
     load: () => import('./install.ts'),
   },
   {
@@ -97,6 +103,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       ['--dry-run', 'show what would be updated, and change nothing'],
       ['--force', "overwrite your changes to a packet's files"],
     ],
+    isBriefClient: true,
     load: () => import('./update.ts'),
   },
   {

@@ -18,8 +18,6 @@ const OTHER_NAMES = new Map(
   }),
 );
 
-const BRIEF_FETCHERS = ['search', 'show', 'buy', 'install', 'update'];
-
 async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | undefined> {
   let outcome: Outcome | undefined;
   const program = new Command('packetry')
@@ -27,15 +25,14 @@ async function dispatch(argv: string[], terminal: Terminal): Promise<Outcome | u
     .version(packageJson.version)
     .exitOverride()
     .configureOutput({ outputError: () => {} });
-  for (const { usage, summary, flags, help = '', load } of COMMANDS) {
+  for (const { usage, summary, flags, help = '', isBriefClient, load } of COMMANDS) {
     const command = program.command(usage).description(summary).addHelpText('after', help);
     for (const [flag, description, repeats] of flags)
       if (repeats) command.option(flag, description, (value: string, earlier: string[] = []) => [...earlier, value]);
       else command.option(flag, description);
     command.option('--json', 'print the result as JSON').action(async () => {
       const { run } = await load();
-      if (BRIEF_FETCHERS.includes(command.name()))
-        (await import('../client/brief-fetching.ts')).leaveParserUnoptimised();
+      if (isBriefClient) (await import('../client/brief-fetching.ts')).prepareForBriefFetching();
       outcome = await run({
         args: command.args,
         options: command.opts(),
