@@ -4,6 +4,6 @@ import { defineConfig } from 'drizzle-kit';
 export default defineConfig({
   dialect: 'postgresql',
   casing: 'snake_case',
-  schema: './functions/platform/database/*schema.ts',
+  schema: './functions/*/schema/*.ts',
   out: './functions/platform/database/migrations',
 });

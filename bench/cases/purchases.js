@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mintApiToken } from '../../lib/functions/identity/tokens/api-tokens.js';
-import { letters, organizations, users } from '../../lib/functions/platform/database/account-schema.js';
-import { wallets } from '../../lib/functions/platform/database/money-schema.js';
+import { purchases } from '../../lib/functions/buying/schema/purchases.js';
+import { mintApiToken } from '../../lib/functions/identity/callers/api-tokens.js';
+import { letters, organizations, users } from '../../lib/functions/identity/schema/accounts.js';
+import { wallets } from '../../lib/functions/money/schema/wallets.js';
 import { openPostgres } from '../../lib/functions/platform/database/postgres.js';
-import { purchases } from '../../lib/functions/platform/database/purchase-schema.js';
 import { inTurns, run } from '../measure.js';
 import { packetName, releasedRegistry } from '../registry.js';
 import { answersPerSecond, serveFunctions } from '../servers.js';

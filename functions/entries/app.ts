@@ -1,8 +1,8 @@
 import type { Hono } from 'hono';
 import { appOf } from '../platform/http/app-of.ts';
 import type { Services } from '../platform/services.ts';
+import { functionRoutes } from './features.ts';
 import { serveOrientation } from './orientation.ts';
-import { functionRoutes } from './routes.ts';
 
 /** All of the functions. */
 export function createApp(services: Services, basePath: string): Hono {

@@ -5,7 +5,7 @@ import type { StaticPath } from '../../registry/documents/static-route.ts';
 import { filePath } from '../../registry/documents/static-route.ts';
 import { STATIC_PATHS } from '../../registry/documents/static-routes.ts';
 import { failureResponse } from '../platform/http/function-route.ts';
-import { functionRoutes } from './routes.ts';
+import { functionRoutes } from './features.ts';
 
 export const OPENAPI_PATH = '/openapi.json';
 

@@ -3,7 +3,7 @@ import type { Desk } from '../../registry/desk/desk.ts';
 import type { Settings } from '../../registry/formats/written/settings.ts';
 import type { Searcher } from '../../registry/search/search-index.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
-import type { Payments } from '../money/payments/payments.ts';
+import type { Payments } from '../money/processors/processor.ts';
 import type { X402Settings } from '../money/x402/x402-settings.ts';
 import type { PostWebhook } from '../webhooks/post-webhook.ts';
 import type { Database } from './database/database.ts';

@@ -2,15 +2,10 @@ import { createHmac, randomBytes } from 'node:crypto';
 import { and, eq, getTableColumns, lte, max, sql } from 'drizzle-orm';
 import pMap from 'p-map';
 import { shorten, singleLine } from '../../registry/base/phrases.ts';
-import {
-  type Webhook,
-  type WebhookDelivery,
-  webhookDeliveries,
-  webhooks,
-} from '../platform/database/webhook-schema.ts';
 import { describeFault } from '../platform/log.ts';
 import type { Market } from '../platform/services.ts';
 import { after, DAY, MINUTE, MOST_ATTEMPTS } from '../platform/time.ts';
+import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from './schema/webhooks.ts';
 
 const KEPT_SECONDS = 30 * DAY;
 const TARGETS_AT_ONCE = 8;

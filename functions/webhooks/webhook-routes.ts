@@ -3,14 +3,8 @@ import * as z from 'zod';
 import { paginationSchema } from '../../registry/base/envelope.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { EVENT_TYPES } from '../../registry/formats/api/words.ts';
-import { whileLoggedIn } from '../identity/accounts/authenticate.ts';
+import { whileLoggedIn } from '../identity/callers/authenticate.ts';
 import { only } from '../platform/database/database.ts';
-import {
-  type Webhook,
-  type WebhookDelivery,
-  webhookDeliveries,
-  webhooks,
-} from '../platform/database/webhook-schema.ts';
 import { accountRoute } from '../platform/http/api-route.ts';
 import { notYours } from '../platform/http/failures.ts';
 import { NO_INPUT, typedText } from '../platform/http/input.ts';
@@ -18,6 +12,7 @@ import { newestFirst, pagingFields, readPage } from '../platform/http/paging.ts'
 import { newId } from '../platform/ids.ts';
 import { newWebhookSecret } from './deliver-webhooks.ts';
 import { targetFault } from './public-target.ts';
+import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from './schema/webhooks.ts';
 
 const PATH = '/v1/webhooks';
 const MOST_WEBHOOKS = 10;

@@ -1,14 +1,14 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
 import { LOOPBACK, listen } from '../../functions/entries/node/server.ts';
+import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/entries/settings.ts';
 import { inBatches, jsonLog } from '../../functions/platform/log.ts';
-import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/platform/settings.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { basePathOf, isLoopback } from '../../registry/formats/site-address.ts';
 import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
 import { liveSearch } from '../../registry/search/live-search.ts';
 import { requireBuild } from '../operator/build/output-folder.ts';
-import { hostMarket } from '../operator/hosting/host-market.ts';
+import { hostMarket } from '../operator/hosting/host-functions.ts';
 import { servedDesk } from '../operator/hosting/served-desk.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../terminal/options.ts';

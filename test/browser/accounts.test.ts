@@ -6,7 +6,7 @@ import { SHORT_ATTACK } from '../support/attack.ts';
 import { packetry } from '../support/commands.ts';
 import { PAID } from '../support/packets.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
-import { FREE, PAID_TABLE, shopRegistry } from '../support/test-market.ts';
+import { FREE, PAID_TABLE, shopRegistry } from '../support/test-shop.ts';
 import { mailedLink, served } from './served.ts';
 import { eventually, Visitor } from './visitor.ts';
 

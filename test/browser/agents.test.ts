@@ -4,7 +4,7 @@ import { ATTACK } from '../support/attack.ts';
 import { Buyer } from '../support/buyer.ts';
 import { overHttp, overStdio } from '../support/mcp-client.ts';
 import { PAID, sha256 } from '../support/packets.ts';
-import { PAID_TABLE, shopRegistry } from '../support/test-market.ts';
+import { PAID_TABLE, shopRegistry } from '../support/test-shop.ts';
 import { served } from './served.ts';
 import { eventually, Visitor } from './visitor.ts';
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { StripePayments } from '../../functions/money/payments/stripe-payments.ts';
-import { readMarketSettings } from '../../functions/platform/settings.ts';
+import { readMarketSettings } from '../../functions/entries/settings.ts';
+import { StripePayments } from '../../functions/money/processors/stripe-processor.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
 import { SHARED } from './shared.ts';
 

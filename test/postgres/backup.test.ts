@@ -7,7 +7,7 @@ import { servedClient } from '../support/api-client.ts';
 import { copyDatabase, newDatabaseUrl } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { PROJECT, temporaryFolder } from '../support/folders.ts';
-import { PAID_TABLE, shopRegistry, WALLET } from '../support/test-market.ts';
+import { PAID_TABLE, shopRegistry, WALLET } from '../support/test-shop.ts';
 
 const [BACK_UP, RESTORE] = [
   ...readFileSync(join(PROJECT, 'docs/backups.md'), 'utf8').matchAll(/```sh\n(.*?)```/gs),

@@ -13,7 +13,7 @@ import { moveToServers } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { atEnd, PROJECT, temporaryFolder } from '../support/folders.ts';
 import { tcpLink } from '../support/tcp-link.ts';
-import { shopRegistry, WALLET, withShelf } from '../support/test-market.ts';
+import { shopRegistry, WALLET, withShelf } from '../support/test-shop.ts';
 
 const SHELF = 40;
 const registry = withShelf(shopRegistry(), SHELF);

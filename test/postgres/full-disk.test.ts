@@ -7,7 +7,7 @@ import { servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
 import { startServer } from '../support/commands.ts';
 import { atEnd, readFiles } from '../support/folders.ts';
-import { shopRegistry } from '../support/test-market.ts';
+import { shopRegistry } from '../support/test-shop.ts';
 
 const PAGE = 4096;
 

@@ -12,7 +12,7 @@ import { packetry, start } from '../support/commands.ts';
 import { atEnd, temporaryFolder } from '../support/folders.ts';
 import { overHttp } from '../support/mcp-client.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
-import { PAID_TABLE, shopRegistry } from '../support/test-market.ts';
+import { PAID_TABLE, shopRegistry } from '../support/test-shop.ts';
 
 const registry = shopRegistry().settings({ pricing: { payout_delay_hours: 0 } });
 // No node_modules lies above it, so a bundle that lacks anything fails.

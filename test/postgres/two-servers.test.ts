@@ -4,7 +4,7 @@ import { servedClient } from '../support/api-client.ts';
 import { moveToServers, onServer } from '../support/backend.ts';
 import { packetry, startServer } from '../support/commands.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
-import { PAID_TABLE, shopRegistry, WALLET, withShelf } from '../support/test-market.ts';
+import { PAID_TABLE, shopRegistry, WALLET, withShelf } from '../support/test-shop.ts';
 
 const registry = withShelf(shopRegistry(), 100).settings({ pricing: { commission_bps: 2500, payout_delay_hours: 0 } });
 let stripe;

@@ -4,13 +4,13 @@ import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { type ApprovalView, approvalSchema } from '../../../registry/formats/api/spending-views.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
-import { approvals } from '../../platform/database/approval-schema.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
 import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
+import { approvals } from '../schema/approvals.ts';
 import { APPROVAL_SECONDS, approvalView } from './approval.ts';
 
 const PATH = '/v1/approvals';

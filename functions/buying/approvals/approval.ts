@@ -4,16 +4,16 @@ import type { Listing } from '../../../registry/catalog/listing.ts';
 import type { Site } from '../../../registry/catalog/site.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../../registry/formats/api/spending-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
-import { type Approval, approvals } from '../../platform/database/approval-schema.ts';
+import { queueForOrganization } from '../../identity/mail/outbox.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
 import { approvalLetter } from '../../platform/mail/letters.ts';
-import { queueForOrganization } from '../../platform/mail/outbox.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, DAY, HOUR } from '../../platform/time.ts';
-import { queueEvents } from '../../webhooks/events.ts';
+import { queueEvents } from '../../webhooks/announce.ts';
 import { exceedsBudget } from '../policies/judge-spending.ts';
+import { type Approval, approvals } from '../schema/approvals.ts';
 
 /** How long a request waits for its decision, and how long that decision then holds. */
 export const APPROVAL_SECONDS = 7 * DAY;

@@ -1,6 +1,6 @@
 import type { ApprovalRequest, Breach } from '../../../registry/formats/api/spending-views.ts';
 import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
-import type { Approval } from '../../platform/database/approval-schema.ts';
+import type { Approval } from '../schema/approvals.ts';
 
 export interface Asking {
   breaches: readonly Breach[];

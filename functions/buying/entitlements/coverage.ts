@@ -3,8 +3,8 @@ import type { Listing, RecordedRelease, Release } from '../../../registry/catalo
 import { needsConsent } from '../../../registry/formats/pricing.ts';
 import { BUYER_TIERS } from '../../../registry/formats/vocabularies.ts';
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
-import type { Organization } from '../../platform/database/account-schema.ts';
-import type { Purchase } from '../../platform/database/purchase-schema.ts';
+import type { Organization } from '../../identity/schema/accounts.ts';
+import type { Purchase } from '../schema/purchases.ts';
 
 export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['offer']): boolean {
   return BUYER_TIERS.indexOf(tier) >= BUYER_TIERS.indexOf(min_buyer_tier);

@@ -2,10 +2,10 @@ import { posix } from 'node:path';
 import { eq, sql } from 'drizzle-orm';
 import type { NamedFile } from '../../../registry/ledger/release-files.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 
 interface Delivery {
   expiresAt: Date;

@@ -3,13 +3,13 @@ import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { EntitlementView } from '../../../registry/formats/api/buyer-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { PAGING } from '../../../registry/search/query.ts';
+import type { Organization } from '../../identity/schema/accounts.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';
-import type { Organization } from '../../platform/database/account-schema.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { waitFor } from '../../platform/http/rate-limits.ts';
 import type { Market } from '../../platform/services.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 import { coveredReleases, defaultRelease } from './coverage.ts';
 
 const DELIVERY_POLICY = {

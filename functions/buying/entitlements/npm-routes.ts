@@ -8,11 +8,11 @@ import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../../registry
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { archiveFiles } from '../../../registry/ledger/release-files.ts';
 import { pluginName } from '../../../registry/packet/extensions/claude-names.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { admittedCaller } from '../../platform/http/api-route.ts';
 import { notFound, statusOf } from '../../platform/http/failures.ts';
 import { type FunctionRoute, jsonResponse } from '../../platform/http/function-route.ts';
 import { type Market, withOneCatalog } from '../../platform/services.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 import { coveredReleases } from './coverage.ts';
 import { deliver } from './deliver.ts';
 

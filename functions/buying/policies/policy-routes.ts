@@ -14,9 +14,9 @@ import {
 } from '../../../registry/formats/api/spending-views.ts';
 import { slugSchema } from '../../../registry/formats/fields.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
-import { isUsable } from '../../identity/tokens/api-tokens.ts';
+import { isUsable } from '../../identity/callers/api-tokens.ts';
+import { apiTokens, deviceCodes, type Policy, policies } from '../../identity/schema/accounts.ts';
 import { walletOf } from '../../money/wallet/wallet.ts';
-import { apiTokens, deviceCodes, type Policy, policies } from '../../platform/database/account-schema.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';

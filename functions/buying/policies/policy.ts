@@ -1,13 +1,13 @@
 import { and, eq, inArray, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
 import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
-import type { Caller } from '../../identity/accounts/access.ts';
-import { type Policy, policies } from '../../platform/database/account-schema.ts';
+import type { Caller } from '../../identity/callers/access.ts';
+import { type Policy, policies } from '../../identity/schema/accounts.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
-import { purchases } from '../../platform/database/purchase-schema.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { typedText } from '../../platform/http/input.ts';
 import { WAITING } from '../purchases/purchase.ts';
+import { purchases } from '../schema/purchases.ts';
 import { remaining, type Spent } from './judge-spending.ts';
 
 export const policyIdSchema = typedText(100).nullish().describe('The policy that limits what it may buy.');

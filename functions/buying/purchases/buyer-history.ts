@@ -1,13 +1,13 @@
 import { and, eq, gt, isNotNull, or, sql } from 'drizzle-orm';
-import type { Caller } from '../../identity/accounts/access.ts';
-import { organizations, type Policy, policies } from '../../platform/database/account-schema.ts';
-import { type Approval, approvals } from '../../platform/database/approval-schema.ts';
+import type { Caller } from '../../identity/callers/access.ts';
+import { organizations, type Policy, policies } from '../../identity/schema/accounts.ts';
+import { wallets } from '../../money/schema/wallets.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { wallets } from '../../platform/database/money-schema.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
-import { type Purchase, purchaseKeys, purchases } from '../../platform/database/purchase-schema.ts';
 import { rowsOf } from '../../platform/database/rows-of.ts';
 import { isBinding } from '../policies/policy.ts';
+import { type Approval, approvals } from '../schema/approvals.ts';
+import { type Purchase, purchaseKeys, purchases } from '../schema/purchases.ts';
 
 /** What a buyer has done and set that bears on one order. */
 export interface BuyerHistory {

@@ -1,16 +1,16 @@
 import { eq } from 'drizzle-orm';
 import { together } from '../../../registry/base/together.ts';
 import type { Site } from '../../../registry/catalog/site.ts';
+import { queueInBatch, sendLetters } from '../../identity/mail/outbox.ts';
 import { enterPurchase } from '../../money/books/books.ts';
 import { type Batch, inOneStatement } from '../../platform/database/batch.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { newId } from '../../platform/ids.ts';
 import { decisionLetter, type Letter, receiptLetter, refundLetter } from '../../platform/mail/letters.ts';
-import { queueInBatch, sendLetters } from '../../platform/mail/outbox.ts';
 import { inTransaction, type Market } from '../../platform/services.ts';
-import { announcePurchase } from '../../webhooks/events.ts';
+import { announcePurchase } from '../../webhooks/announce.ts';
 import { useApproval } from '../approvals/approval.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 
 export type Changes = Partial<Omit<Purchase, 'id'>>;
 

@@ -1,6 +1,6 @@
-import type { Payment } from '../../money/payments/payments.ts';
-import type { Purchase } from '../../platform/database/purchase-schema.ts';
+import type { Payment } from '../../money/processors/processor.ts';
 import { after, HOUR } from '../../platform/time.ts';
+import type { Purchase } from '../schema/purchases.ts';
 import { type Changes, completion } from './change-purchase.ts';
 import { termsOf } from './purchase.ts';
 

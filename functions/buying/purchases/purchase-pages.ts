@@ -2,11 +2,11 @@ import { and, desc, eq, type SQL } from 'drizzle-orm';
 import type * as z from 'zod';
 import type { paginationSchema } from '../../../registry/base/envelope.ts';
 import { packetNameOf } from '../../../registry/formats/packet-names.ts';
-import { type Organization, organizations } from '../../platform/database/account-schema.ts';
+import { type Organization, organizations } from '../../identity/schema/accounts.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { offsetOf, pagingFields, readPage } from '../../platform/http/paging.ts';
-import { listingIdSchema } from './order.ts';
+import { listingIdSchema } from '../orders/order.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 
 export const purchasePageFields = { listing_id: listingIdSchema.optional(), ...pagingFields };
 

@@ -5,11 +5,11 @@ import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
 import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { ASSET_CLASS } from '../../../registry/formats/vocabularies.ts';
-import { type Caller, hasScope } from '../../identity/accounts/access.ts';
+import { type Caller, hasScope } from '../../identity/callers/access.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { DAY, MINUTE } from '../../platform/time.ts';
+import { type Purchase, purchases } from '../schema/purchases.ts';
 
 /** An organization has at most one purchase of a packet in these. */
 export const WAITING: PurchaseStatus[] = ['PENDING_CONSENT', 'PENDING'];

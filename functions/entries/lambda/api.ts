@@ -3,7 +3,7 @@ import { type APIGatewayProxyResult, handle, type LambdaContext, type LambdaEven
 import { basePathOf } from '../../../registry/formats/site-address.ts';
 import { searchRoute } from '../../listings/search-route.ts';
 import { appOf } from '../../platform/http/app-of.ts';
-import { lambdaServices } from './lambda-services.ts';
+import { lambdaServices } from './lambda-host.ts';
 
 /** A search needs a small part of the code, so the rest is loaded by the first request that is not one. */
 function lambdaApp(): Hono {

@@ -1,7 +1,7 @@
 import { describeFault } from '../../platform/log.ts';
 import type { Services } from '../../platform/services.ts';
-import { type JobsReport, runJobs } from '../operations/jobs.ts';
-import { lambdaServices } from './lambda-services.ts';
+import { type JobsReport, runJobs } from '../run-jobs.ts';
+import { lambdaServices } from './lambda-host.ts';
 
 let services: Services | undefined;
 

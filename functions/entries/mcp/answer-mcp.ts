@@ -7,7 +7,7 @@ import { LIMITS } from '../../../registry/base/limits.ts';
 import { listingSummarySchema } from '../../../registry/catalog/listing-summary.ts';
 import { listingOutline } from '../../../registry/documents/listing-detail.ts';
 import { queryString } from '../../../registry/search/query-string.ts';
-import { requireListing } from '../../buying/purchases/order.ts';
+import { requireListing } from '../../buying/orders/order.ts';
 import { statusOf, unavailable } from '../../platform/http/failures.ts';
 import { logFault } from '../../platform/log.ts';
 import type { Services } from '../../platform/services.ts';

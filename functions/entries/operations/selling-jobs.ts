@@ -1,7 +1,7 @@
 import { and, eq, inArray, lte, or } from 'drizzle-orm';
-import { submissions, uploadSessions } from '../../platform/database/selling-schema.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, DAY } from '../../platform/time.ts';
+import { submissions, uploadSessions } from '../../selling/schema/selling.ts';
 import { IN_REVIEW, refresh } from '../../selling/submissions/submission.ts';
 import { checkSession } from '../../selling/uploads/finalize.ts';
 import { counted, type Tally } from './tally.ts';

@@ -1,7 +1,7 @@
 import { and, eq, isNotNull, lt, lte } from 'drizzle-orm';
-import { beginAutomaticTopUp } from '../../money/wallet/auto-top-up.ts';
+import { type TopUp, topUps, wallets } from '../../money/schema/wallets.ts';
+import { beginAutomaticTopUp } from '../../money/top-ups/auto-top-up.ts';
 import { settleTopUp } from '../../money/wallet/settle-top-up.ts';
-import { type TopUp, topUps, wallets } from '../../platform/database/money-schema.ts';
 import { type Market, withOneCatalog } from '../../platform/services.ts';
 import { after, nextLook } from '../../platform/time.ts';
 import { counted, type Tally } from './tally.ts';

@@ -2,12 +2,12 @@ import { eq, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { AccountView } from '../../../registry/formats/api/account-views.ts';
-import { type Organization, organizations, users } from '../../platform/database/account-schema.ts';
+import { payoutSetup } from '../../money/sales/payout-accounts.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
 import type { Market } from '../../platform/services.ts';
-import { payoutSetup } from '../../selling/sellers/payout-accounts.ts';
-import { type Account, statusOf } from './access.ts';
+import { type Account, statusOf } from '../callers/access.ts';
+import { type Organization, organizations, users } from '../schema/accounts.ts';
 
 /** What a browser's email field accepts. */
 export const emailSchema = z

@@ -2,14 +2,14 @@ import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { accountSchema } from '../../../registry/formats/api/account-views.ts';
-import { emailTokens, letters, users } from '../../platform/database/account-schema.ts';
 import { only } from '../../platform/database/database.ts';
 import { accountRoute, publicRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { RATE_LIMITS, spend } from '../../platform/http/rate-limits.ts';
-import { sendLetters } from '../../platform/mail/outbox.ts';
 import type { Market } from '../../platform/services.ts';
-import { type Account, notActive } from './access.ts';
+import { type Account, notActive } from '../callers/access.ts';
+import { sendLetters } from '../mail/outbox.ts';
+import { emailTokens, letters, users } from '../schema/accounts.ts';
 import {
   accountView,
   emailInUse,

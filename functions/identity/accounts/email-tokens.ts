@@ -4,14 +4,14 @@ import * as z from 'zod';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Site } from '../../../registry/catalog/site.ts';
-import { emailTokens, type User, users } from '../../platform/database/account-schema.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newSecret } from '../../platform/ids.ts';
 import { resetLetter, verificationLetter } from '../../platform/mail/letters.ts';
-import { queueLetter, sendLetters } from '../../platform/mail/outbox.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, HOUR } from '../../platform/time.ts';
+import { queueLetter, sendLetters } from '../mail/outbox.ts';
+import { emailTokens, type User, users } from '../schema/accounts.ts';
 
 const PURPOSES = {
   verify: {

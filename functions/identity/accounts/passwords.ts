@@ -4,7 +4,7 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { PASSWORD_LENGTH } from '../../../registry/formats/api/words.ts';
 import { forgive, spend } from '../../platform/http/rate-limits.ts';
 import type { Market } from '../../platform/services.ts';
-import type { Account } from './access.ts';
+import type { Account } from '../callers/access.ts';
 
 /** OWASP's least for Argon2id: 19 MiB and two passes. Each hash names its own, so they can be raised. */
 const COST = { memorySize: 19 * 1024, iterations: 2, parallelism: 1, hashLength: 32 };

@@ -1,8 +1,8 @@
 import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
-import { apiTokens, deviceCodes, users } from '../../platform/database/account-schema.ts';
-import { webhooks } from '../../platform/database/webhook-schema.ts';
 import { publicRoute } from '../../platform/http/api-route.ts';
+import { webhooks } from '../../webhooks/schema/webhooks.ts';
+import { apiTokens, deviceCodes, users } from '../schema/accounts.ts';
 import { emailSchema, messageSchema } from './account.ts';
 import { mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { forgetTries, hashPassword, newPasswordSchema } from './passwords.ts';

@@ -3,13 +3,11 @@ import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { type TokenView, tokenSchema } from '../../../registry/formats/api/account-views.ts';
 import { chosenPolicy, policyIdSchema } from '../../buying/policies/policy.ts';
-import { type ApiToken, apiTokens, users } from '../../platform/database/account-schema.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
 import type { Market } from '../../platform/services.ts';
-import { whileLoggedIn } from '../accounts/authenticate.ts';
 import {
   isUsable,
   MOST_TOKENS,
@@ -17,7 +15,9 @@ import {
   requireRoomForToken,
   scopesSchema,
   tokenNameSchema,
-} from './api-tokens.ts';
+} from '../callers/api-tokens.ts';
+import { whileLoggedIn } from '../callers/authenticate.ts';
+import { type ApiToken, apiTokens, users } from '../schema/accounts.ts';
 
 const revokedSchema = z.object({ revoked: z.literal(true) });
 

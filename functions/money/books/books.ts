@@ -2,10 +2,10 @@ import { and, eq, isNotNull, sql } from 'drizzle-orm';
 import { together } from '../../../registry/base/together.ts';
 import type { PaymentMethod } from '../../../registry/formats/api/words.ts';
 import { termsOf } from '../../buying/purchases/purchase.ts';
+import { type Purchase, purchases } from '../../buying/schema/purchases.ts';
 import { type Batch, batchedInsert } from '../../platform/database/batch.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import { ASSET_ACCOUNTS, type BookAccount, bookEntries, type TopUp } from '../../platform/database/money-schema.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
+import { ASSET_ACCOUNTS, type BookAccount, bookEntries, type TopUp } from '../schema/wallets.ts';
 import { type Movement, moveWallet } from '../wallet/wallet.ts';
 
 type Entry = Pick<typeof bookEntries.$inferInsert, 'kind' | 'debit' | 'credit' | 'cents'>;

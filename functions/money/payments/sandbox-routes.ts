@@ -6,9 +6,9 @@ import { mayPay, ownPurchase, purchaseView, wrongState } from '../../buying/purc
 import { settlePurchase } from '../../buying/purchases/settle-purchase.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import type { Market } from '../../platform/services.ts';
+import { moveSandboxPayment } from '../processors/sandbox-processor.ts';
+import { ownTopUp, topUpView } from '../top-ups/top-up.ts';
 import { settleTopUp } from '../wallet/settle-top-up.ts';
-import { ownTopUp, topUpView } from '../wallet/top-up.ts';
-import { moveSandboxPayment } from './sandbox-payments.ts';
 
 const input = z.strictObject({ outcome: z.enum(['success', 'decline']).default('success') });
 const paying = { method: 'post', access: { needs: 'purchase' }, input } as const;

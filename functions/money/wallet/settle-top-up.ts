@@ -1,18 +1,18 @@
 import { and, eq, isNull, sql } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { isTrading } from '../../identity/accounts/access.ts';
 import { organizationById } from '../../identity/accounts/account.ts';
-import type { Organization } from '../../platform/database/account-schema.ts';
+import { isTrading } from '../../identity/callers/access.ts';
+import { queueForOrganization, sendLetters } from '../../identity/mail/outbox.ts';
+import type { Organization } from '../../identity/schema/accounts.ts';
 import { inOneStatement } from '../../platform/database/batch.ts';
 import { only } from '../../platform/database/database.ts';
-import { type TopUp, topUps, wallets } from '../../platform/database/money-schema.ts';
 import { autoTopUpOffLetter, topUpLetter } from '../../platform/mail/letters.ts';
-import { queueForOrganization, sendLetters } from '../../platform/mail/outbox.ts';
 import { inTransaction, type Market } from '../../platform/services.ts';
 import { after, DAY } from '../../platform/time.ts';
 import { enterTopUp } from '../books/books.ts';
-import type { Payment } from '../payments/payments.ts';
-import { totalOf } from './top-up.ts';
+import type { Payment } from '../processors/processor.ts';
+import { type TopUp, topUps, wallets } from '../schema/wallets.ts';
+import { totalOf } from '../top-ups/top-up.ts';
 import { changeWallet, NO_CARD, walletOf } from './wallet.ts';
 
 interface Settled {

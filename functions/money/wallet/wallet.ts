@@ -4,9 +4,9 @@ import { formatPrice } from '../../../registry/base/phrases.ts';
 import { together } from '../../../registry/base/together.ts';
 import type { Batch, Part } from '../../platform/database/batch.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { type Wallet, wallets, walletTransactions } from '../../platform/database/money-schema.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
 import { newId } from '../../platform/ids.ts';
+import { type Wallet, wallets, walletTransactions } from '../schema/wallets.ts';
 
 export type Movement = Omit<typeof walletTransactions.$inferInsert, 'id' | 'balanceAfterCents'>;
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { messageOf, PacketryError } from '../../../registry/base/errors.ts';
-import type { X402Transfer } from '../../platform/database/money-schema.ts';
 import { MINUTE } from '../../platform/time.ts';
+import type { X402Transfer } from '../schema/wallets.ts';
 import { usdcUnits, type X402Settings } from './x402-settings.ts';
 
 /** The Keccak-256 of `AuthorizationUsed(address,bytes32)`, and of `Transfer(address,address,uint256)`. */

@@ -7,10 +7,10 @@ import type { PaymentPayload, PaymentRequirements } from '@x402/core/types';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { termsOf } from '../../buying/purchases/purchase.ts';
-import type { X402Transfer } from '../../platform/database/money-schema.ts';
-import type { Purchase } from '../../platform/database/purchase-schema.ts';
+import type { Purchase } from '../../buying/schema/purchases.ts';
 import { Challenge } from '../../platform/http/failures.ts';
 import { MINUTE } from '../../platform/time.ts';
+import type { X402Transfer } from '../schema/wallets.ts';
 import { usdcUnits, type X402Settings } from './x402-settings.ts';
 
 /** How long a client is asked to make its signature last. A failed payment holds its purchase up for as long. */

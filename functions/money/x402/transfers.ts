@@ -1,8 +1,8 @@
 import { eq } from 'drizzle-orm';
 import { badSetting } from '../../../registry/base/environment.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { type X402Transfer, x402Transfers } from '../../platform/database/money-schema.ts';
 import type { Market } from '../../platform/services.ts';
+import { type X402Transfer, x402Transfers } from '../schema/wallets.ts';
 import { findOnChain } from './chain.ts';
 
 export async function transferById(db: Queries, id: string): Promise<X402Transfer> {

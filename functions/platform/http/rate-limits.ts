@@ -2,7 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { count } from '../../../registry/base/phrases.ts';
-import { rateWindows } from '../database/account-schema.ts';
+import { rateWindows } from '../../identity/schema/accounts.ts';
 import { only } from '../database/database.ts';
 import { prepared, slot } from '../database/prepared.ts';
 import type { Market } from '../services.ts';

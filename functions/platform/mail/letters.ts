@@ -3,8 +3,8 @@ import type { Site } from '../../../registry/catalog/site.ts';
 import type { ApprovalView } from '../../../registry/formats/api/spending-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { termsOf } from '../../buying/purchases/purchase.ts';
-import type { TopUp } from '../database/money-schema.ts';
-import type { Purchase } from '../database/purchase-schema.ts';
+import type { Purchase } from '../../buying/schema/purchases.ts';
+import type { TopUp } from '../../money/schema/wallets.ts';
 
 /** No letter holds text that a stranger typed, so none can be used to send words in the registry's name. */
 export interface Letter {

@@ -4,10 +4,10 @@ import { type AnalyticsView, analyticsSchema } from '../../../registry/formats/a
 import { PERIOD_DAYS } from '../../../registry/formats/api/words.ts';
 import { attachment } from '../../../registry/store/object-store.ts';
 import { owedTo } from '../../money/books/books.ts';
-import { submissions } from '../../platform/database/selling-schema.ts';
 import { accountFile, accountRoute } from '../../platform/http/api-route.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import type { Market } from '../../platform/services.ts';
+import { submissions } from '../schema/selling.ts';
 import { SELLING } from '../sellers/seller-links.ts';
 import { IN_REVIEW, listedViews } from '../submissions/submission.ts';
 import { salesCsv } from './sales-csv.ts';

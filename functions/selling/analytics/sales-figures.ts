@@ -1,9 +1,9 @@
 import { and, count, eq, gte, or, sql } from 'drizzle-orm';
 import { compareBytes } from '../../../registry/base/digest.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
+import { purchases } from '../../buying/schema/purchases.ts';
+import { bookEntries } from '../../money/schema/wallets.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { bookEntries } from '../../platform/database/money-schema.ts';
-import { purchases } from '../../platform/database/purchase-schema.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, DAY } from '../../platform/time.ts';
 

@@ -7,8 +7,8 @@ import { type Changes, changePurchase, completion } from '../../buying/purchases
 import { PATIENCE, wrongState } from '../../buying/purchases/purchase.ts';
 import { purchasePage, purchasePageFields } from '../../buying/purchases/purchase-pages.ts';
 import { cancelPurchase, hasLapsed } from '../../buying/purchases/settle-purchase.ts';
-import type { Organization } from '../../platform/database/account-schema.ts';
-import { type Purchase, purchases } from '../../platform/database/purchase-schema.ts';
+import { type Purchase, purchases } from '../../buying/schema/purchases.ts';
+import type { Organization } from '../../identity/schema/accounts.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';

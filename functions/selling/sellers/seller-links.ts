@@ -1,12 +1,12 @@
 import { and, eq } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Listing } from '../../../registry/catalog/listing.ts';
-import { type Access, isTrading } from '../../identity/accounts/access.ts';
-import { organizations } from '../../platform/database/account-schema.ts';
+import { type Access, isTrading } from '../../identity/callers/access.ts';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { payoutSetup } from '../../money/sales/payout-accounts.ts';
 import { prepared, slot } from '../../platform/database/prepared.ts';
-import { sellerLinks } from '../../platform/database/selling-schema.ts';
 import type { Market } from '../../platform/services.ts';
-import { payoutSetup } from './payout-accounts.ts';
+import { sellerLinks } from '../schema/selling.ts';
 
 export const SELLING = { needs: 'sell', as: 'SELLER' } as const satisfies Access;
 

@@ -2,15 +2,15 @@ import { eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { type StandingView, standingSchema } from '../../../registry/formats/api/seller-views.ts';
+import { purchases } from '../../buying/schema/purchases.ts';
 import { owedTo } from '../../money/books/books.ts';
+import { inviteToOnboard, payoutSetup, refreshOnboarding } from '../../money/sales/payout-accounts.ts';
 import { only } from '../../platform/database/database.ts';
-import { purchases } from '../../platform/database/purchase-schema.ts';
-import { sellerLinks } from '../../platform/database/selling-schema.ts';
 import { accountRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import type { Market } from '../../platform/services.ts';
-import { inviteToOnboard, payoutSetup, refreshOnboarding } from './payout-accounts.ts';
+import { sellerLinks } from '../schema/selling.ts';
 import { SELLING, sellersNaming } from './seller-links.ts';
 
 async function standingView(market: Market, orgId: string): Promise<StandingView> {

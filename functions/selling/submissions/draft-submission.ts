@@ -29,9 +29,9 @@ import type { Described } from '../../../registry/packet/versions/release-change
 import { releasedInspections } from '../../../registry/packet/versions/released-files.ts';
 import { assetKey } from '../../../registry/store/keys.ts';
 import { type ObjectStore, readExisting } from '../../../registry/store/object-store.ts';
-import type { UploadAsset, UploadSession } from '../../platform/database/selling-schema.ts';
 import { refusedForFindings } from '../../platform/http/failures.ts';
 import { invalidInput } from '../../platform/http/input.ts';
+import type { UploadAsset, UploadSession } from '../schema/selling.ts';
 
 const DEEPEST = 8;
 

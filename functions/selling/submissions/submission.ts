@@ -6,10 +6,10 @@ import type { SubmissionView } from '../../../registry/formats/api/selling-views
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import { type Submission, submissions } from '../../platform/database/selling-schema.ts';
 import { logFault } from '../../platform/log.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
+import { type Submission, submissions } from '../schema/selling.ts';
 
 /** Before an admin. */
 export const IN_REVIEW: Submission['status'][] = ['PENDING_REVIEW', 'CHANGES_REQUESTED'];

@@ -7,14 +7,14 @@ import { BRANCH_PREFIX, type Desk, proposalText } from '../../../registry/desk/d
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
 import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
-import type { Organization } from '../../platform/database/account-schema.ts';
+import type { Organization } from '../../identity/schema/accounts.ts';
 import { only } from '../../platform/database/database.ts';
-import { type Submission, submissions } from '../../platform/database/selling-schema.ts';
 import { replayOf, requestDigestOf } from '../../platform/http/idempotency.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
+import { type Submission, submissions } from '../schema/selling.ts';
 import type { ListingRequest } from './listing-fields.ts';
 import { type Prepared, prepare } from './prepare-submission.ts';
 import { cancelFirst, deskOf, IN_REVIEW, lastHandedIn } from './submission.ts';

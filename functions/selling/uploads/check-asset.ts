@@ -3,7 +3,7 @@ import type { Finding } from '../../../registry/formats/finding.ts';
 import { inspectFile, withoutValues } from '../../../registry/inspect/inspect-file.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { type ObjectStore, storedSource, verified } from '../../../registry/store/object-store.ts';
-import type { UploadAsset, UploadSession } from '../../platform/database/selling-schema.ts';
+import type { UploadAsset, UploadSession } from '../schema/selling.ts';
 import { UploadedBytes } from './uploaded-bytes.ts';
 
 export type Checked = { inspection: Inspection } | { finding: Finding };

@@ -3,16 +3,10 @@ import pMap from 'p-map';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Queries } from '../../platform/database/database.ts';
-import {
-  submissions,
-  type UploadAsset,
-  type UploadSession,
-  uploadAssets,
-  uploadSessions,
-} from '../../platform/database/selling-schema.ts';
 import { newId } from '../../platform/ids.ts';
 import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
+import { submissions, type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 import { UNSETTLED } from '../submissions/submission.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 import { assetsOf } from './upload-session.ts';

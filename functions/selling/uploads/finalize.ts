@@ -6,15 +6,10 @@ import { definitionOf, mustMeet } from '../../../registry/formats/packet-types/p
 import { typeOfFiles } from '../../../registry/packet/extensions/skill-file.ts';
 import { inventoryOfAssets } from '../../../registry/packet/model/inventory.ts';
 import { only } from '../../platform/database/database.ts';
-import {
-  type UploadAsset,
-  type UploadSession,
-  uploadAssets,
-  uploadSessions,
-} from '../../platform/database/selling-schema.ts';
 import { logFault } from '../../platform/log.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
+import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 import { assetsOf, found, isSession } from './upload-session.ts';
 

@@ -6,12 +6,12 @@ import { pathFault } from '../../../registry/formats/file-names.ts';
 import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import { only } from '../../platform/database/database.ts';
-import { sellerLinks, type UploadSession, uploadSessions } from '../../platform/database/selling-schema.ts';
 import { idempotencyKeySchema, replayOf, requestDigestOf } from '../../platform/http/idempotency.ts';
 import { invalidInput, typedText } from '../../platform/http/input.ts';
 import { newId } from '../../platform/ids.ts';
 import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
+import { sellerLinks, type UploadSession, uploadSessions } from '../schema/selling.ts';
 import { notYourSeller } from '../sellers/seller-links.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 

@@ -12,16 +12,11 @@ import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
 import { lockOrganization } from '../../identity/accounts/account.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import {
-  type UploadAsset,
-  type UploadSession,
-  uploadAssets,
-  uploadSessions,
-} from '../../platform/database/selling-schema.ts';
 import { requestDigestOf } from '../../platform/http/idempotency.ts';
 import { invalidInput } from '../../platform/http/input.ts';
 import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
+import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 import { discardAsset, forgetBytes } from './clear-uploads.ts';
 import { LIST_SESSIONS } from './open-session.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';

@@ -2,12 +2,7 @@ import { and, count, eq, type SQL } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { UploadSessionView } from '../../../registry/formats/api/selling-views.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import {
-  type UploadAsset,
-  type UploadSession,
-  uploadAssets,
-  uploadSessions,
-} from '../../platform/database/selling-schema.ts';
+import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 
 /** A finalized session is a bundle's revision, under an id of that kind. */
 const revisionId = (sessionId: string): string => sessionId.replace(/^ups_/, 'rev_');

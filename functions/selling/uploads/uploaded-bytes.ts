@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import type { ByteStream } from '../../../registry/base/bytes.ts';
 import { stagingKey, uploadPrefix } from '../../../registry/store/keys.ts';
 import { type ObjectStore, REQUESTS_AT_ONCE, readExisting } from '../../../registry/store/object-store.ts';
-import type { UploadAsset, UploadSession } from '../../platform/database/selling-schema.ts';
+import type { UploadAsset, UploadSession } from '../schema/selling.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 
 export interface Piece {

@@ -1,9 +1,9 @@
+import { readMarketSettings } from '../../../functions/entries/settings.ts';
 import { requireRightChain } from '../../../functions/money/x402/chain.ts';
 import { supportedVersions } from '../../../functions/money/x402/facilitator.ts';
 import type { X402Settings } from '../../../functions/money/x402/x402-settings.ts';
 import { describeFault } from '../../../functions/platform/log.ts';
 import { smtpTransport } from '../../../functions/platform/mail/mailer.ts';
-import { readMarketSettings } from '../../../functions/platform/settings.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { type Diagnosis, failed, ok } from './diagnosis.ts';
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readMarketSettings } from '../../../functions/platform/settings.ts';
+import { readMarketSettings } from '../../../functions/entries/settings.ts';
 import { badSetting } from '../../../registry/base/environment.ts';
 import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
 import { liveSearch } from '../../../registry/search/live-search.ts';
@@ -8,7 +8,7 @@ import { rivalClaims } from '../../system/claims.ts';
 import type { Invocation, Outcome } from '../../terminal/command.ts';
 import { parseOptions, rootOption } from '../../terminal/options.ts';
 import { openWorkspace, STATE_FOLDER } from '../../workspace/workspace.ts';
-import { claimsFolder, openLocalMarket } from './local-market.ts';
+import { claimsFolder, openLocalMarket } from './local-resources.ts';
 import { parseOperation } from './operations.ts';
 import { knock, perform } from './operator-door.ts';
 import { servedDesk } from './served-desk.ts';

@@ -3,8 +3,8 @@ import {
   type OrganizationView,
   refundPurchase,
   showOrganization,
-} from '../../../functions/entries/operations/admin.ts';
-import { runJobs } from '../../../functions/entries/operations/jobs.ts';
+} from '../../../functions/entries/admin.ts';
+import { runJobs } from '../../../functions/entries/run-jobs.ts';
 import { balances } from '../../../functions/money/books/books.ts';
 import type { Market } from '../../../functions/platform/services.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';

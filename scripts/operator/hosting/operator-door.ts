@@ -12,7 +12,7 @@ import { type ErrorCode, PacketryError } from '../../../registry/base/errors.ts'
 import { parseJson } from '../../../registry/base/json.ts';
 import type { Claim } from '../../system/claims.ts';
 import type { Outcome } from '../../terminal/command.ts';
-import { databaseInUse } from './local-market.ts';
+import { databaseInUse } from './local-resources.ts';
 import { parseOperation } from './operations.ts';
 
 // Only one process can open the built-in database, so `admin` and `jobs` hand their words to the server that has it.

@@ -2,7 +2,7 @@ import contentDisposition from 'content-disposition';
 import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { NO_FIELDS, PAID, sha256, TABLE, TEMPLATE } from '../../support/packets.ts';
-import { FREE, PAID_TABLE, PRICING, TestMarket } from '../../support/test-market.ts';
+import { FREE, PAID_TABLE, PRICING, TestMarket } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 const NAME = 'données 2024 (final).csv';

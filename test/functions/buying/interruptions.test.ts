@@ -3,7 +3,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { DAY } from '../../../functions/platform/time.ts';
 import { interrupted } from '../../support/interrupted.ts';
 import { timedOut } from '../../support/stripe-stand-in.ts';
-import { TestMarket } from '../../support/test-market.ts';
+import { TestMarket } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 

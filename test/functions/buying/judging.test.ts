@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { judgeSpending } from '../../../functions/buying/policies/judge-spending.ts';
-import { readMarketSettings } from '../../../functions/platform/settings.ts';
+import { readMarketSettings } from '../../../functions/entries/settings.ts';
 import { isPublicAddress, targetFault } from '../../../functions/webhooks/public-target.ts';
 
 describe('a policy', () => {

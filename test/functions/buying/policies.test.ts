@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PAID } from '../../support/packets.ts';
-import { FREE, TestMarket, WALLET, withShelf } from '../../support/test-market.ts';
+import { FREE, TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 let seller;

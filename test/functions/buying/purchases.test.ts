@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { PAID } from '../../support/packets.ts';
-import { FREE, PRICING, TestMarket } from '../../support/test-market.ts';
+import { FREE, PRICING, TestMarket } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 const gated = (mode, more) => ({ ...FREE, 'rights_passport.access_mode': mode, ...more });

@@ -1,15 +1,15 @@
 import { is, Table } from 'drizzle-orm';
 import { decodeJwt, SignJWT, UnsecuredJWT } from 'jose';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import * as accountTables from '../../../functions/platform/database/account-schema.ts';
-import * as approvalTables from '../../../functions/platform/database/approval-schema.ts';
-import * as moneyTables from '../../../functions/platform/database/money-schema.ts';
-import * as purchaseTables from '../../../functions/platform/database/purchase-schema.ts';
-import * as sellingTables from '../../../functions/platform/database/selling-schema.ts';
-import * as webhookTables from '../../../functions/platform/database/webhook-schema.ts';
+import * as approvalTables from '../../../functions/buying/schema/approvals.ts';
+import * as purchaseTables from '../../../functions/buying/schema/purchases.ts';
+import * as accountTables from '../../../functions/identity/schema/accounts.ts';
+import * as moneyTables from '../../../functions/money/schema/wallets.ts';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
+import * as sellingTables from '../../../functions/selling/schema/selling.ts';
+import * as webhookTables from '../../../functions/webhooks/schema/webhooks.ts';
 import { PASSWORD } from '../../support/api-client.ts';
-import { TestMarket } from '../../support/test-market.ts';
+import { TestMarket } from '../../support/test-shop.ts';
 
 const schema = {
   ...accountTables,

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { sql } from 'drizzle-orm';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { wallets } from '../../../functions/platform/database/money-schema.ts';
+import { wallets } from '../../../functions/money/schema/wallets.ts';
 import { DAY } from '../../../functions/platform/time.ts';
-import { TestMarket, WALLET, withShelf } from '../../support/test-market.ts';
+import { TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 const SLUGS = ['p0', 'p1', 'p2', 'paid'];

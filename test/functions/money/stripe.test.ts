@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { openMarket } from '../../../functions/entries/open-market.ts';
-import { StripePayments } from '../../../functions/money/payments/stripe-payments.ts';
-import { readMarketSettings } from '../../../functions/platform/settings.ts';
+import { openMarket } from '../../../functions/entries/resources.ts';
+import { readMarketSettings } from '../../../functions/entries/settings.ts';
+import { StripePayments } from '../../../functions/money/processors/stripe-processor.ts';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { PAID } from '../../support/packets.ts';
 import { timedOut } from '../../support/stripe-stand-in.ts';
-import { PRICING, TestMarket } from '../../support/test-market.ts';
+import { PRICING, TestMarket } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 let stripe;

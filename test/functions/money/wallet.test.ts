@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { interrupted } from '../../support/interrupted.ts';
-import { TestMarket, WALLET, withShelf } from '../../support/test-market.ts';
+import { TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
 
 const shop = new TestMarket();
 let seller;

@@ -2,14 +2,14 @@
 import { randomUUID } from 'node:crypto';
 import { parse } from 'csv-parse/sync';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
-import { submissions, uploadAssets } from '../../../functions/platform/database/selling-schema.ts';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
+import { submissions, uploadAssets } from '../../../functions/selling/schema/selling.ts';
 import { MIB } from '../../../registry/base/limits.ts';
 import { stagingKey, uploadPrefix } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
 import { accepted, declared, listingOf, SESSIONS, selling } from '../../support/api-seller.ts';
 import { NO_FIELDS, realLookingKey, SKILL, SKILL_TEXT, sha256, TABLE } from '../../support/packets.ts';
-import { TestMarket } from '../../support/test-market.ts';
+import { TestMarket } from '../../support/test-shop.ts';
 
 const RECIPE = 'code,name\n7319842,Zanzibarium\n7319842,Zanzibarium\n';
 const SOLD = { price_cents: 1000, 'rights_passport.access_mode': 'STANDARD_PURCHASE' };

@@ -7,7 +7,7 @@ import { copyDatabase } from '../../support/backend.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
 import { startServer } from '../../support/commands.ts';
 import { PAID, SKILL_TEXT, sha256 } from '../../support/packets.ts';
-import { FREE } from '../../support/test-market.ts';
+import { FREE } from '../../support/test-shop.ts';
 
 const RECIPE = 'The secret recipe.\n'.repeat(50_000);
 const registry = new StaticShop();

@@ -1,12 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readMarketSettings } from '../../../functions/entries/settings.ts';
 import { forwardedAddress, networkOf } from '../../../functions/platform/http/caller-address.ts';
-import { readMarketSettings } from '../../../functions/platform/settings.ts';
 import { servedClient } from '../../support/api-client.ts';
 import { copyDatabase } from '../../support/backend.ts';
 import { packetry, startServer } from '../../support/commands.ts';
-import { PAID_TABLE, shopRegistry } from '../../support/test-market.ts';
+import { PAID_TABLE, shopRegistry } from '../../support/test-shop.ts';
 
 const STRIPE = {
   STRIPE_SECRET_KEY: 'sk_test_dummy',

@@ -7,8 +7,8 @@ import { LONGEST_QUERY } from '../../../registry/search/query.ts';
 import { start } from '../../support/commands.ts';
 import { temporaryFolder, writeFiles } from '../../support/folders.ts';
 import { manifest, NO_FIELDS, PLUGIN, SKILL, TABLE } from '../../support/packets.ts';
-import { TestMarket } from '../../support/test-market.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
+import { TestMarket } from '../../support/test-shop.ts';
 
 const HEAP_MIB = 256;
 const KILLED_AFTER_MS = 110_000;

@@ -1,0 +1,118 @@
+import { eq } from 'drizzle-orm';
+import * as z from 'zod';
+import { paginationSchema } from '../../../registry/base/envelope.ts';
+import { purchaseSchema } from '../../../registry/formats/api/buyer-views.ts';
+import { describeX402 } from '../../money/x402/describe-x402.ts';
+import { accountRoute } from '../../platform/http/api-route.ts';
+import { NO_INPUT } from '../../platform/http/input.ts';
+import { spend } from '../../platform/http/rate-limits.ts';
+import { mayPay, ownPurchase, purchaseView, WAITING, wrongState } from '../purchases/purchase.ts';
+import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
+import { cancelPurchase, hasLapsed, latestKnown, settlePurchase } from '../purchases/settle-purchase.ts';
+import { purchases } from '../schema/purchases.ts';
+import { orderSchema } from './order.ts';
+import { placeOrder } from './place-order.ts';
+
+const create = accountRoute({
+  method: 'post',
+  path: '/v1/purchases',
+  operationId: 'createPurchase',
+  summary:
+    "Get a listing. One that is free or paid from the wallet is COMPLETED at once, another is PENDING until it is paid, and a gated one waits for the seller's consent.",
+  access: { needs: 'purchase', as: 'BUYER' },
+  input: orderSchema,
+  data: purchaseSchema,
+  successes: {
+    200: 'The purchase that this key made, or by which you own the listing or are buying it. Nothing more is charged.',
+    201: 'A new purchase.',
+    202: 'An x402 payment was sent, and its outcome is not yet known. Poll the purchase, and do not pay again.',
+  },
+  failures: [
+    'NOT_FOUND',
+    'PAYMENT_REQUIRED',
+    'PAYMENT_DECLINED',
+    'APPROVAL_REQUIRED',
+    'INSUFFICIENT_BALANCE',
+    'APPROVAL_DECLINED',
+    'AGENT_ACCESS_FORBIDDEN',
+    'PAYMENT_METHOD_UNAVAILABLE',
+    'BUYER_TIER_REQUIRED',
+    'IDEMPOTENCY_CONFLICT',
+    'LISTING_UNAVAILABLE',
+    'MAX_PRICE_EXCEEDED',
+    'SELLER_PAYOUT_SETUP_REQUIRED',
+    'PURCHASE_STATE_CONFLICT',
+    'TAKEN_DOWN',
+    'RATE_LIMITED',
+  ],
+  async handle({ market, caller, input, setStatus, header, setHeader }) {
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    const { purchase: placed, isNew } = await placeOrder(market, caller, input);
+    if (isNew) setStatus(201);
+    const isByX402 = input.payment_method === 'x402' && placed.paymentMethod === 'x402';
+    if (market.x402 && isByX402 && mayPay(caller, placed) && !(await hasLapsed(market, placed))) {
+      // Few requests need its library, so a cold start does not load it.
+      const { payWithX402 } = await import('../../money/payments/x402-payments.ts');
+      const payment = header('PAYMENT-SIGNATURE') ?? header('X-PAYMENT');
+      const { purchase, headers } = await payWithX402(market, market.x402, placed, payment);
+      for (const [name, value] of Object.entries(headers)) setHeader(name, value);
+      if (purchase.status === 'PENDING') setStatus(202);
+      return purchaseView(purchase);
+    }
+    if (!WAITING.includes(placed.status)) return purchaseView(placed);
+    const { purchase, clientSecret } = await settlePurchase(market, placed);
+    return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
+  },
+});
+
+const list = accountRoute({
+  method: 'get',
+  path: '/v1/purchases',
+  operationId: 'listPurchases',
+  summary: "The organization's purchases, newest first.",
+  access: { needs: 'read' },
+  input: z.strictObject(purchasePageFields),
+  data: z.object({ purchases: z.array(purchaseSchema), pagination: paginationSchema }),
+  async handle({ market, caller, input }) {
+    const { rows, pagination } = await purchasePage(market.db, eq(purchases.orgId, caller.org.id), input);
+    return { purchases: rows.map(({ purchase }) => purchaseView(purchase)), pagination };
+  },
+});
+
+const show = accountRoute({
+  method: 'get',
+  path: '/v1/purchases/{id}',
+  operationId: 'getPurchase',
+  summary: 'One purchase. Poll it to see a payment complete.',
+  access: { needs: 'read' },
+  input: NO_INPUT,
+  data: purchaseSchema,
+  failures: ['RATE_LIMITED'],
+  async handle({ market, caller, id }) {
+    const stored = await ownPurchase(market.db, caller.org.id, id);
+    if (!WAITING.includes(stored.status)) return purchaseView(stored);
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    const { purchase, clientSecret } = await latestKnown(market, stored);
+    return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
+  },
+});
+
+const cancel = accountRoute({
+  method: 'post',
+  path: '/v1/purchases/{id}/cancel',
+  operationId: 'cancelPurchase',
+  summary: 'Give up a purchase that waits for consent or payment.',
+  access: { needs: 'purchase' },
+  input: NO_INPUT,
+  data: purchaseSchema,
+  failures: ['PURCHASE_STATE_CONFLICT', 'RATE_LIMITED'],
+  async handle({ market, caller, id }) {
+    await ownPurchase(market.db, caller.org.id, id);
+    await spend(market, 'payment_calls_per_org', caller.org.id);
+    const { purchase } = await cancelPurchase(market, id);
+    if (purchase.status !== 'CANCELED') throw wrongState(purchase, 'cancelled');
+    return purchaseView(purchase);
+  },
+});
+
+export const PURCHASE_ROUTES = [describeX402(create), list, show, cancel];

@@ -1,0 +1,57 @@
+import Stripe from 'stripe';
+import * as z from 'zod';
+import { PacketryError } from '../../../registry/base/errors.ts';
+import type { Connect, Subject } from './processor.ts';
+import { asking, createHarmless } from './stripe-client.ts';
+
+/** An event has the API version of its endpoint, not of our SDK, so no more of it is read than this. */
+const eventSchema = z.object({
+  data: z.object({ object: z.object({ object: z.string(), id: z.string(), payment_intent: z.string().nullish() }) }),
+});
+
+function subjectOf(event: unknown): Subject | undefined {
+  const about = eventSchema.safeParse(event).data?.data.object;
+  if (about?.object === 'account') return { kind: 'account', id: about.id };
+  const id = about?.object === 'payment_intent' ? about.id : about?.payment_intent;
+  return id ? { kind: 'payment', id } : undefined;
+}
+
+export function stripeConnect(stripe: Stripe, webhookSecrets: readonly string[]): Connect {
+  return {
+    createAccount(orgId) {
+      const account: Stripe.AccountCreateParams = {
+        controller: {
+          stripe_dashboard: { type: 'express' },
+          fees: { payer: 'application' },
+          losses: { payments: 'application' },
+        },
+        capabilities: { transfers: { requested: true } },
+        metadata: { org_id: orgId },
+      };
+      return asking(() => createHarmless(`${orgId}/account`, (options) => stripe.accounts.create(account, options)));
+    },
+    async onboardingUrl(account, returnUrl) {
+      const link = { account, type: 'account_onboarding', return_url: returnUrl, refresh_url: returnUrl } as const;
+      return (await asking(() => stripe.accountLinks.create(link))).url;
+    },
+    async isOnboarded(accountId) {
+      return (await asking(() => stripe.accounts.retrieve(accountId))).capabilities?.transfers === 'active';
+    },
+    readEvent(body, signature, now) {
+      for (const secret of webhookSecrets) {
+        try {
+          return subjectOf(
+            stripe.webhooks.constructEvent(body, signature, secret, undefined, undefined, now.getTime()),
+          );
+        } catch (error) {
+          if (!(error instanceof Stripe.errors.StripeSignatureVerificationError)) throw error;
+        }
+      }
+      throw new PacketryError(
+        'SIGNATURE_INVALID',
+        "The event's signature is wrong, missing or over five minutes old.",
+        "Check that STRIPE_WEBHOOK_SECRET has this endpoint's secret.",
+      );
+    },
+  };
+}
