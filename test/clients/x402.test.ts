@@ -12,11 +12,11 @@ import { readX402 } from '../../functions/money/x402/x402-settings.ts';
 import { DAY, MINUTE } from '../../functions/platform/time.ts';
 import { functionChecks } from '../../scripts/operator/doctor/function-checks.ts';
 import { interrupted } from '../support/interrupted.ts';
-import { PAID_TABLE, TestMarket, withShelf } from '../support/test-shop.ts';
+import { PAID_TABLE, TestShop, withShelf } from '../support/test-shop.ts';
 import { LocalChain, USDC } from './local-chain.ts';
 
 const X402 = { payment_method: 'x402' };
-const shop = new TestMarket();
+const shop = new TestShop();
 let chain;
 let seller;
 

@@ -36,7 +36,7 @@ class Fuse {
   }
 }
 
-/** Runs `act` on a `TestMarket` with a fault at one of its steps. False if it had fewer steps than that. */
+/** Runs `act` on a `TestShop` with a fault at one of its steps. False if it had fewer steps than that. */
 export async function interrupted(shop, fault, step, act) {
   const [fuse, { market, stripe }] = [new Fuse(), shop];
   fuse.left = step;

@@ -39,7 +39,7 @@ export function shopRegistry() {
 }
 
 /** The functions in this process, with a clock that tests move. A fault that a test does not take from `faults` fails it. */
-export class TestMarket extends ApiClient {
+export class TestShop extends ApiClient {
   offset = 0;
   address = '192.0.2.1';
   mails = [];

@@ -2,9 +2,9 @@ import contentDisposition from 'content-disposition';
 import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, expect, test, vi } from 'vitest';
 import { NO_FIELDS, PAID, sha256, TABLE, TEMPLATE } from '../../support/packets.ts';
-import { FREE, PAID_TABLE, PRICING, TestMarket } from '../../support/test-shop.ts';
+import { FREE, PAID_TABLE, PRICING, TestShop } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 const NAME = 'données 2024 (final).csv';
 const bundle = (buyer, { entitlement_id }, query = '') =>
   buyer.call(`GET /v1/entitlements/${entitlement_id}/packet-bundle${query}`);

@@ -3,9 +3,9 @@ import { beforeAll, expect, test } from 'vitest';
 import { DAY } from '../../../functions/platform/time.ts';
 import { interrupted } from '../../support/interrupted.ts';
 import { timedOut } from '../../support/stripe-stand-in.ts';
-import { TestMarket } from '../../support/test-shop.ts';
+import { TestShop } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 
 const order = ({ buyer, key }) => buyer.order('paid', { idempotency_key: key });
 

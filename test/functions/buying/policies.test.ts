@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PAID } from '../../support/packets.ts';
-import { FREE, TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
+import { FREE, TestShop, WALLET, withShelf } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 let seller;
 
 async function funded(rules) {

@@ -3,9 +3,9 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { PAID } from '../../support/packets.ts';
-import { FREE, PRICING, TestMarket } from '../../support/test-shop.ts';
+import { FREE, PRICING, TestShop } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 const gated = (mode, more) => ({ ...FREE, 'rights_passport.access_mode': mode, ...more });
 const pay = (buyer, { id }, body) => buyer.call(`POST /v1/sandbox/purchases/${id}/pay`, body);
 let seller;

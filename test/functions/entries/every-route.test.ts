@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { SCOPES } from '../../../registry/formats/api/words.ts';
 import { accepted, declared, selling } from '../../support/api-seller.ts';
 import { SKILL, SKILL_TEXT } from '../../support/packets.ts';
-import { FREE, TestMarket } from '../../support/test-shop.ts';
+import { FREE, TestShop } from '../../support/test-shop.ts';
 
 /** Any other function must ask for a token. */
 const OPEN = [
@@ -29,7 +29,7 @@ describe.each([
   ['the sandbox', false],
   ['Stripe', true],
 ])('with %s', (_, stripe) => {
-  const shop = new TestMarket();
+  const shop = new TestShop();
   let operations;
   let guarded;
   let owner;

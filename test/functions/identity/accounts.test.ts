@@ -9,7 +9,7 @@ import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import * as sellingTables from '../../../functions/selling/schema/selling.ts';
 import * as webhookTables from '../../../functions/webhooks/schema/webhooks.ts';
 import { PASSWORD } from '../../support/api-client.ts';
-import { TestMarket } from '../../support/test-shop.ts';
+import { TestShop } from '../../support/test-shop.ts';
 
 const schema = {
   ...accountTables,
@@ -19,7 +19,7 @@ const schema = {
   ...sellingTables,
   ...webhookTables,
 };
-const shop = new TestMarket();
+const shop = new TestShop();
 const stranger = shop.as();
 const login = (email, password = PASSWORD) => stranger.call('POST /v1/auth/login', { email, password });
 const mailsTo = (email) => shop.mails.filter(({ to }) => to === email);

@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { wallets } from '../../../functions/money/schema/wallets.ts';
 import { DAY } from '../../../functions/platform/time.ts';
-import { TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
+import { TestShop, WALLET, withShelf } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 const SLUGS = ['p0', 'p1', 'p2', 'paid'];
 const BUDGET = 5600;
 

@@ -7,9 +7,9 @@ import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { PAID } from '../../support/packets.ts';
 import { timedOut } from '../../support/stripe-stand-in.ts';
-import { PRICING, TestMarket } from '../../support/test-shop.ts';
+import { PRICING, TestShop } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 let stripe;
 let seller;
 

@@ -3,9 +3,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { interrupted } from '../../support/interrupted.ts';
-import { TestMarket, WALLET, withShelf } from '../../support/test-shop.ts';
+import { TestShop, WALLET, withShelf } from '../../support/test-shop.ts';
 
-const shop = new TestMarket();
+const shop = new TestShop();
 let seller;
 
 const balanceOf = async (buyer) => (await buyer.must('GET /v1/wallet')).balance_cents;

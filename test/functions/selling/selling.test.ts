@@ -9,11 +9,11 @@ import { stagingKey, uploadPrefix } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
 import { accepted, declared, listingOf, SESSIONS, selling } from '../../support/api-seller.ts';
 import { NO_FIELDS, realLookingKey, SKILL, SKILL_TEXT, sha256, TABLE } from '../../support/packets.ts';
-import { TestMarket } from '../../support/test-shop.ts';
+import { TestShop } from '../../support/test-shop.ts';
 
 const RECIPE = 'code,name\n7319842,Zanzibarium\n7319842,Zanzibarium\n';
 const SOLD = { price_cents: 1000, 'rights_passport.access_mode': 'STANDARD_PURCHASE' };
-const shop = new TestMarket();
+const shop = new TestShop();
 const asSeller = (person) => selling(person, shop.download.bind(shop));
 const newSeller = async () => asSeller(await shop.signUp());
 const branches = () => shop.registry.git('branch', '--list', 'packetry/*').split('\n').filter(Boolean).length;

@@ -9,11 +9,11 @@ import { webhookPoster } from '../../../functions/webhooks/post-webhook.ts';
 import { atEnd } from '../../support/folders.ts';
 import { interrupted } from '../../support/interrupted.ts';
 import { PAID } from '../../support/packets.ts';
-import { TestMarket, WALLET } from '../../support/test-shop.ts';
+import { TestShop, WALLET } from '../../support/test-shop.ts';
 
 const HOST = 'hooks.example.com';
 const LOOPBACK = { address: '127.0.0.1', family: 4 };
-const shop = new TestMarket();
+const shop = new TestShop();
 const receiver = { connections: 0, requests: [], status: 200 };
 let network;
 let subscribed = [];

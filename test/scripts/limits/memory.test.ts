@@ -8,7 +8,7 @@ import { start } from '../../support/commands.ts';
 import { temporaryFolder, writeFiles } from '../../support/folders.ts';
 import { manifest, NO_FIELDS, PLUGIN, SKILL, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
-import { TestMarket } from '../../support/test-shop.ts';
+import { TestShop } from '../../support/test-shop.ts';
 
 const HEAP_MIB = 256;
 const KILLED_AFTER_MS = 110_000;
@@ -137,7 +137,7 @@ describe(`with ${HEAP_MIB} MiB of heap`, () => {
 });
 
 describe('requests', () => {
-  const shop = new TestMarket();
+  const shop = new TestShop();
   beforeAll(() => shop.open());
 
   test('a query is refused just past its limit', async () => {
