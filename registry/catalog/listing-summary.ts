@@ -26,7 +26,7 @@ export const listingSummarySchema = z.object({
   file_formats: z.array(openList(FILE_FORMATS)).describe('Of the PRIMARY assets.'),
   packet_family: openList(PACKET_FAMILIES),
   packet_kind: z.string(),
-  license_family: openList(LICENSE_FAMILIES).nullable(),
+  license_family: openList([...LICENSE_FAMILIES, null]).nullable(),
   training_allowed: z.boolean(),
   redistribution_allowed: z.boolean(),
   agent_access_allowed: z.boolean(),

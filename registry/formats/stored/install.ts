@@ -1,14 +1,13 @@
 import * as z from 'zod';
 import { TARGETS } from '../vocabularies.ts';
-import { openList } from './tolerant.ts';
+import { openList, openMap } from './tolerant.ts';
 
 const texts = z.record(z.string(), z.string());
 
 /** The parts of a public manifest that only some types have. Changing one needs a higher version. */
 export const installFields = {
   targets: z.array(openList(TARGETS)).optional().describe('The agent tools that it works in. Not for data sets.'),
-  install_map: z
-    .record(openList(TARGETS), z.string())
+  install_map: openMap(TARGETS, z.string())
     .optional()
     .describe('A folder per target, in place of the usual one. {slug} stands for the slug.'),
   entrypoint: z.string().optional().describe('The file that an agent should read first.'),

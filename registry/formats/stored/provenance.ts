@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { PUBLICATION_STATUSES, PUBLISHER_ROLES, SOURCE_TYPES, STANDARD_IDENTIFIER_KINDS } from '../vocabularies.ts';
 import { storedAddress, storedDigest } from './fields.ts';
-import { openList } from './tolerant.ts';
+import { openList, openMap } from './tolerant.ts';
 
 const day = z.string().regex(/^\d{4}-\d\d-\d\d/);
 
@@ -25,8 +25,7 @@ export const publicationMetadataSchema = z.object({
   version_number: z.string().optional().describe("The publisher's own name for the edition."),
   language: z.string().optional().describe('A language tag, such as en.'),
   jurisdictions: z.array(z.string()).optional().describe('Where it applies, as codes such as US, US-CA or EU.'),
-  standard_identifiers: z
-    .record(openList(STANDARD_IDENTIFIER_KINDS), z.string())
+  standard_identifiers: openMap(STANDARD_IDENTIFIER_KINDS, z.string())
     .optional()
     .describe(`Any of ${STANDARD_IDENTIFIER_KINDS.join(', ')}.`),
 });

@@ -20,7 +20,7 @@ import { cellSchema, columnSchema, scannerSignalSchema } from './inspection-sche
 import { installFields } from './install.ts';
 import { lineageSchema, publicationMetadataSchema, sourceSchema } from './provenance.ts';
 import { rightsBlockSchema, rightsPassportSchema } from './rights.ts';
-import { openList } from './tolerant.ts';
+import { openList, openMap } from './tolerant.ts';
 
 export const inventoryItemSchema = z.object({
   ordering: z.int(),
@@ -167,7 +167,7 @@ export type Archive = z.infer<typeof archiveSchema>;
 
 /** `zip` is the release as it is. Each of the others has what one client needs besides. */
 export const ARCHIVE_KINDS = ['zip', 'skill', 'claude_code', 'codebuddy'] as const;
-const archivesSchema = z.record(openList(ARCHIVE_KINDS), archiveSchema);
+const archivesSchema = openMap(ARCHIVE_KINDS, archiveSchema);
 export type Archives = z.infer<typeof archivesSchema>;
 
 export const RECORD_VERSION = 2;

@@ -11,9 +11,20 @@
 import * as z from 'zod';
 import { isRecord } from '../../base/json.ts';
 
-/** A value of a list that only describes. The schema publishes today's values, and takes any text. */
-export function openList(known: readonly string[]): z.ZodString {
+/**
+ * A value of a list that only describes. The schema publishes today's values, and takes any text.
+ * Where it is made nullable, list `null` too, or the published list would forbid it.
+ */
+export function openList(known: readonly (string | null)[]): z.ZodString {
   return z.string().meta({ enum: [...known] });
+}
+
+/** A map with some of a list's values as its keys. What it has under other keys is carried along unread. */
+export function openMap<Key extends string, Value>(
+  known: readonly Key[],
+  value: z.ZodType<Value>,
+): z.ZodType<Partial<Record<Key, Value>>> {
+  return z.partialRecord(z.enum(known), value, { mode: 'loose' });
 }
 
 /** Why a stored value could not be read. */
