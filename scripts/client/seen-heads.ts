@@ -1,19 +1,15 @@
 import { join } from 'node:path';
-import * as z from 'zod';
 import { digestOf, hexOf } from '../../registry/base/digest.ts';
 import { variable } from '../../registry/base/environment.ts';
-import { PacketryError } from '../../registry/base/errors.ts';
+import { PacketryError, upgradeRequired } from '../../registry/base/errors.ts';
+import { parseJson } from '../../registry/base/json.ts';
+import { type StoredSeenHead, seenHeadSchema } from '../../registry/formats/stored/seen-head.ts';
+import { readStored, type StoredReading } from '../../registry/formats/stored/tolerant.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
 import { homeFolder } from './credentials.ts';
 
-const seenHeadSchema = z.object({
-  seen_version: z.literal(1),
-  url: z.string(),
-  length: z.int().min(1),
-  head_sha256: z.string(),
-});
-type SeenHead = Pick<z.infer<typeof seenHeadSchema>, 'length' | 'head_sha256'>;
+type SeenHead = Pick<StoredSeenHead, 'length' | 'head_sha256'>;
 
 /** Where each registry's ledger ended when this user last verified it. */
 export class SeenHeads {
@@ -26,20 +22,26 @@ export class SeenHeads {
   }
 
   async read(url: string): Promise<SeenHead | undefined> {
-    const bytes = await readBytes(this.#files, this.#key(url));
-    try {
-      return bytes && seenHeadSchema.parse(JSON.parse(bytes.toString()));
-    } catch {
-      throw new PacketryError(
-        'SYSTEM_ERROR',
-        `${join(this.#folder, this.#key(url))} is damaged, so there is no history to compare with.`,
-        'Run this again with --accept-new-history.',
-      );
-    }
+    const reading = await this.#stored(url);
+    if (!reading?.fault) return reading?.value;
+    const path = join(this.#folder, this.#key(url));
+    if (reading.fault.cause === 'later') throw upgradeRequired(path);
+    throw new PacketryError(
+      'SYSTEM_ERROR',
+      `${path} is damaged, so there is no history to compare with.`,
+      'Run this again with --accept-new-history.',
+    );
   }
 
-  write(url: string, head: SeenHead): Promise<void> {
-    return this.#files.write(this.#key(url), Buffer.from(JSON.stringify({ seen_version: 1, url, ...head })));
+  /** What else a later version has noted of the registry stays. */
+  async write(url: string, head: SeenHead): Promise<void> {
+    const before = (await this.#stored(url))?.value;
+    await this.#files.write(this.#key(url), Buffer.from(JSON.stringify({ ...before, seen_version: 1, url, ...head })));
+  }
+
+  async #stored(url: string): Promise<StoredReading<StoredSeenHead> | undefined> {
+    const bytes = await readBytes(this.#files, this.#key(url));
+    return bytes && readStored(seenHeadSchema, parseJson(bytes.toString()));
   }
 
   #key(url: string): string {

@@ -1,6 +1,6 @@
 import { formatBytes } from '../../registry/base/phrases.ts';
 import type { BundleView, EntitlementView } from '../../registry/formats/api/buyer-views.ts';
-import { ASSET_ROLES } from '../../registry/formats/vocabularies.ts';
+import { ASSET_ROLES, isOneOf } from '../../registry/formats/vocabularies.ts';
 import { api, messageFor } from './api.ts';
 import { h, sitePath } from './dom.ts';
 import { alertLine } from './forms.ts';
@@ -21,7 +21,7 @@ async function loadAssets(entitlement: string, version: string): Promise<Downloa
     total = bundle.asset_count;
     zip = bundle.archives.zip;
   }
-  assets.sort((a, b) => ASSET_ROLES.indexOf(a.asset_role) - ASSET_ROLES.indexOf(b.asset_role));
+  assets.sort((a, b) => rankOf(a.asset_role) - rankOf(b.asset_role));
   return zip && assets.length > 1 ? [...assets, zip] : assets;
 }
 
@@ -72,4 +72,9 @@ export async function downloadList({ id, listing_id, version, versions }: Entitl
     alert,
     h('p', { class: 'small' }, verify),
   );
+}
+
+/** A role that only a later version knows comes last. */
+function rankOf(role: string): number {
+  return isOneOf(ASSET_ROLES, role) ? ASSET_ROLES.indexOf(role) : ASSET_ROLES.length;
 }

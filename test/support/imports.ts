@@ -56,3 +56,10 @@ export function circlesIn(imports) {
   const byFolder = imports.map((pair) => pair.map(posix.dirname));
   return [...new Set([imports, byFolder, imports.map(betweenNeighbours)].flatMap(circlesOf))];
 }
+
+/** The files that `isStart` picks, and all that they import, directly or not. */
+export function reachedFrom(imports, isStart) {
+  const reached = new Set(imports.map(([from]) => from).filter(isStart));
+  for (const path of reached) for (const [from, to] of imports) if (from === path) reached.add(to);
+  return [...reached];
+}

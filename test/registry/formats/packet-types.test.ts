@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { contentsOf, definitionOf, PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
 import { manifestSchema } from '../../../registry/formats/written/manifest.ts';
 import { PROJECT, readFiles } from '../../support/folders.ts';
+import { reachedFrom, readImports } from '../../support/imports.ts';
 import { SKILL, SKILL_TEXT, validate } from '../../support/packets.ts';
 
 test('the released types keep their names and their order', () => {
@@ -42,4 +43,11 @@ test('no source asks whether a packet is a data set, since the other answer says
   expect(sources.length).toBeGreaterThan(400);
   const asking = sources.filter(([, bytes]) => /[!=]== 'dataset'|case 'dataset'/.test(bytes.toString()));
   expect(asking.map(([path]) => path)).toEqual([]);
+});
+
+test("the pages' scripts and the buyer's commands ask a type's definition without loading the validator", () => {
+  const isForBuyers = (path) => /^site\/client\/|^scripts\/commands\/(install|ls|search|show|update)\.ts$/.test(path);
+  const reached = reachedFrom(readImports(['registry', 'scripts', 'site']), isForBuyers);
+  expect(reached).toContain('registry/formats/packet-types/packet-types.ts');
+  expect(reached.filter((path) => /\/(requirements|survey)\/|(gather|judge)-packet/.test(path))).toEqual([]);
 });

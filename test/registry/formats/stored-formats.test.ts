@@ -3,7 +3,7 @@ import { canonicalJson } from '../../../registry/base/digest.ts';
 import { firstRecordSchema, profileSchema } from '../../../registry/formats/stored/record.ts';
 import { readStored } from '../../../registry/formats/stored/tolerant.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
-import { readImports } from '../../support/imports.ts';
+import { reachedFrom, readImports } from '../../support/imports.ts';
 import { PAID, SKILL, SKILL_TEXT, validate } from '../../support/packets.ts';
 
 const ARCHIVE = { content_sha256: `sha256:${'0'.repeat(64)}`, file_size_bytes: 1 };
@@ -44,12 +44,10 @@ beforeAll(async () => {
 });
 
 test('no stored format depends on what people may write', () => {
-  const imports = readImports(['registry']);
   const isStored = (path) => path.startsWith('registry/formats/stored/') && !path.endsWith('/entry.ts');
-  const reached = new Set(imports.map(([from]) => from).filter(isStored));
-  for (const path of reached) for (const [from, to] of imports) if (from === path) reached.add(to);
+  const reached = reachedFrom(readImports(['registry']), isStored);
   expect(reached).toContain('registry/formats/vocabularies.ts');
-  expect([...reached].filter((path) => /formats\/(written\/|fields|day|site-address)/.test(path))).toEqual([]);
+  expect(reached.filter((path) => /formats\/(written\/|fields|day|site-address)/.test(path))).toEqual([]);
 });
 
 describe('a record that a later version wrote', () => {

@@ -4,8 +4,9 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { canonicalJson } from '../../../registry/base/digest.ts';
 import { attachPayload, generateKeyPem, readSigningKey, signDetached } from '../../../registry/ledger/signing.ts';
 import { Credentials } from '../../../scripts/client/credentials.ts';
+import { SeenHeads } from '../../../scripts/client/seen-heads.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
-import { temporaryFolder, writeFiles } from '../../support/folders.ts';
+import { readFiles, temporaryFolder, writeFiles } from '../../support/folders.ts';
 
 const KEY_PEM = generateKeyPem();
 const UPGRADE = { code: 'UPGRADE_REQUIRED' };
@@ -153,4 +154,18 @@ describe('credentials that a later version wrote', () => {
   test('ask for an upgrade if their format is unknown', async () => {
     await expect(saved({ credentials_version: 2 }).tokens()).rejects.toMatchObject(UPGRADE);
   });
+});
+
+test('what a later version noted of a verified registry stays, and its later format asks for an upgrade', async () => {
+  const folder = temporaryFolder();
+  const heads = new SeenHeads({ XDG_STATE_HOME: folder });
+  await heads.write(shop.url, { length: 1, head_sha256: 'a' });
+  const [[path, bytes]] = readFiles(folder);
+  const saveWith = (change) => writeFiles(folder, { [path]: JSON.stringify({ ...JSON.parse(bytes), ...change }) });
+
+  saveWith({ witness: 'w' });
+  await heads.write(shop.url, { length: 2, head_sha256: 'b' });
+  expect(await heads.read(shop.url)).toMatchObject({ length: 2, witness: 'w' });
+  saveWith({ seen_version: 2 });
+  await expect(heads.read(shop.url)).rejects.toMatchObject(UPGRADE);
 });
