@@ -49,8 +49,17 @@ export async function issueEmailToken(
   return queueLetter(db, user, letter(catalog, token, hours), now);
 }
 
-/** Uses a token up, with the others of its purpose, and returns its user, locked for the transaction. */
-export async function redeemEmailToken(tx: Queries, token: string, purpose: Purpose, now: Date): Promise<User> {
+function invalidToken(purpose: Purpose): PacketryError {
+  return new PacketryError(
+    'TOKEN_INVALID',
+    'This link has expired, was used already, or is incomplete.',
+    'Ask for a new one.',
+    { nextActions: [{ method: 'POST', url: PURPOSES[purpose].again, description: 'Ask for a new link.' }] },
+  );
+}
+
+/** The user of a token that can still be redeemed. Inside a transaction, the user stays locked. */
+export async function holderOfEmailToken(tx: Queries, token: string, purpose: Purpose, now: Date): Promise<User> {
   const isUsable = and(
     eq(emailTokens.hash, digestOf(token)),
     eq(emailTokens.purpose, purpose),
@@ -62,21 +71,19 @@ export async function redeemEmailToken(tx: Queries, token: string, purpose: Purp
     .innerJoin(users, and(eq(users.id, emailTokens.userId), eq(users.email, emailTokens.email)))
     .where(isUsable)
     .for('no key update', { of: users });
-  const used =
-    found &&
-    (await tx
-      .delete(emailTokens)
-      .where(and(eq(emailTokens.userId, found.user.id), eq(emailTokens.purpose, purpose)))
-      .returning());
-  if (found && used?.length) return found.user;
-  throw new PacketryError(
-    'TOKEN_INVALID',
-    'This link has expired, was used already, or is incomplete.',
-    'Ask for a new one.',
-    {
-      nextActions: [{ method: 'POST', url: PURPOSES[purpose].again, description: 'Ask for a new link.' }],
-    },
-  );
+  if (!found) throw invalidToken(purpose);
+  return found.user;
+}
+
+/** Uses a token up, with the others of its purpose, and returns its user, locked for the transaction. */
+export async function redeemEmailToken(tx: Queries, token: string, purpose: Purpose, now: Date): Promise<User> {
+  const user = await holderOfEmailToken(tx, token, purpose, now);
+  const used = await tx
+    .delete(emailTokens)
+    .where(and(eq(emailTokens.userId, user.id), eq(emailTokens.purpose, purpose)))
+    .returning();
+  if (used.length === 0) throw invalidToken(purpose);
+  return user;
 }
 
 /** Mails a link if the address has an account that needs one. Nothing that the caller can see depends on whether it has. */

@@ -4,7 +4,7 @@ import { publicRoute } from '../../platform/http/api-route.ts';
 import { webhooks } from '../../webhooks/schema/webhooks.ts';
 import { apiTokens, deviceCodes, users } from '../schema/accounts.ts';
 import { emailSchema, messageSchema } from './account.ts';
-import { mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
+import { holderOfEmailToken, mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { forgetTries, hashPassword, newPasswordSchema } from './passwords.ts';
 
 const forgot = publicRoute({
@@ -28,12 +28,14 @@ const reset = publicRoute({
   summary: 'Set a new password. Every login, API token and webhook ends.',
   input: z.strictObject({ token: mailedTokenSchema, password: newPasswordSchema }),
   data: messageSchema,
-  failures: ['TOKEN_INVALID'],
+  failures: ['TOKEN_INVALID', 'RATE_LIMITED'],
   async handle({ market, input, address }) {
     const now = market.clock();
+    // Checked first, so that only someone with a link can have a password hashed.
+    await holderOfEmailToken(market.db, input.token, 'reset', now);
+    const passwordHash = await hashPassword(input.password);
     const email = await market.db.transaction(async (tx) => {
       const user = await redeemEmailToken(tx, input.token, 'reset', now);
-      const passwordHash = await hashPassword(input.password);
       // The link came by mail, so it proves the address too.
       await tx
         .update(users)
