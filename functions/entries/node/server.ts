@@ -7,6 +7,7 @@ import { PacketryError, systemCode } from '../../../registry/base/errors.ts';
 import { forwardedAddress, networkOf } from '../../platform/http/caller-address.ts';
 import type { Services } from '../../platform/services.ts';
 import { createApp } from '../app.ts';
+import { endIfStalled, REQUEST_TIMEOUTS } from './stalled-requests.ts';
 import { staticSite } from './static-site.ts';
 
 export const LOOPBACK = '127.0.0.1';
@@ -36,7 +37,10 @@ export async function listen(port: number, host = LOOPBACK, tls?: { key: Buffer;
     begin = resolve;
   });
   const answer: RequestListener = async (request, response) => (await ready)(request, response);
-  const server = tls ? createHttpsServer(tls, answer) : createServer(answer);
+  const server = tls
+    ? createHttpsServer({ ...REQUEST_TIMEOUTS, ...tls }, answer)
+    : createServer(REQUEST_TIMEOUTS, answer);
+  server.on('request', endIfStalled);
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
