@@ -12,9 +12,13 @@ interface Delivery {
   link<File extends NamedFile>(file: File): Promise<File & { url: string }>;
 }
 
-/** Counts one delivery against an entitlement, and gives the means to sign its links. */
-export async function deliver(market: Market, purchase: Purchase): Promise<Delivery> {
-  await spend(market, 'deliveries_per_entitlement', purchase.entitlementId ?? '');
+/**
+ * Counts one delivery against an entitlement, and gives the means to sign its links. Pages after the first have a
+ * limit of their own, so that a packet of many files can be installed as often as a packet of one.
+ */
+export async function deliver(market: Market, purchase: Purchase, page = 1): Promise<Delivery> {
+  const limit = page === 1 ? 'deliveries_per_entitlement' : 'later_pages_per_entitlement';
+  await spend(market, limit, purchase.entitlementId ?? '');
   await market.db
     .update(purchases)
     .set({ downloadCount: sql`${purchases.downloadCount} + 1` })

@@ -122,7 +122,7 @@ const bundle = accountRoute({
     const purchase = await entitledPurchase(market.db, org.id, id);
     const catalog = await market.catalog();
     const release = await chooseRelease(catalog, purchase, org, input.version);
-    const { link, expiresAt } = await deliver(market, purchase);
+    const { link, expiresAt } = await deliver(market, purchase, page.page);
     const { version, manifest_sha256, asset_count, assets } = release.record.public_manifest;
     const linked = await pMap(assets.slice(offsetOf(page), offsetOf(page) + page.limit), link, {
       concurrency: REQUESTS_AT_ONCE,

@@ -29,6 +29,8 @@ export const RATE_LIMITS = {
   automatic_top_ups_per_org: { most: 5, seconds: DAY },
   access_requests_per_org: { most: 30, seconds: HOUR },
   deliveries_per_entitlement: { most: 60, seconds: MINUTE },
+  // Enough for each of those deliveries to be of the largest packet, which has ten pages of links.
+  later_pages_per_entitlement: { most: 600, seconds: MINUTE },
   upload_sessions_per_org: { most: 300, seconds: HOUR },
   upload_calls_per_org: { most: 3000, seconds: MINUTE },
   // These two spend the bot's allowance at GitHub, which all sellers share.
