@@ -22,7 +22,7 @@ const suite = (name: string, options = {}) => ({
 export default defineConfig({
   test: {
     maxWorkers: '100%',
-    globalSetup: ['test/support/database-template.ts'],
+    globalSetup: ['test/support/database-template.ts', 'test/support/fresh-tasks.ts'],
     projects: [
       suite('main', {
         // Loading the code again for each file would take a quarter of the time.

@@ -4,6 +4,7 @@
 import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { bundleTasks } from './bundle-tasks.js';
 
 const migrations = 'functions/platform/database/migrations';
 
@@ -96,5 +97,6 @@ function bundleCommand(outdir, ...plugins) {
 
 await bundleCommand('lib/command');
 await bundleCommand('lib/command/install', onlyInstall);
+await bundleTasks(BUNDLING);
 
 for (const folder of [`lib/${migrations}`, 'lib/command/migrations']) cpSync(migrations, folder, { recursive: true });

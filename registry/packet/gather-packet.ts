@@ -11,7 +11,7 @@ import { FORMATS } from '../inspect/formats.ts';
 import { inspectFile } from '../inspect/inspect-file.ts';
 import type { Inspection } from '../inspect/model/inspection.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
-import { type ObjectStore, REQUESTS_AT_ONCE, storedSource } from '../store/object-store.ts';
+import { REQUESTS_AT_ONCE, type ReadableStore, storedSource } from '../store/object-store.ts';
 import { packetKinds } from './contract/kinds.ts';
 import { type FindPeer, gatherPeers } from './extensions/dependencies.ts';
 import type { Source } from './extensions/survey/extension-types.ts';
@@ -33,7 +33,7 @@ export interface PacketContext {
   /** Missing when the seller has no `seller.yaml`. */
   sellerFile: SellerFile | undefined;
   /** Where staged assets are. Without it they are out of reach. */
-  store?: ObjectStore | undefined;
+  store?: ReadableStore | undefined;
   /** Whether this packet has already released these bytes, in which case staging need no longer hold them. */
   hasReleased?: (digest: string) => Promise<boolean>;
   /** What an earlier reading found, by path. Those files are not read again. */

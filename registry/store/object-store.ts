@@ -50,6 +50,9 @@ export interface ObjectStore {
   presignUpload(key: string, terms: UploadTerms, siteUrl: string): Promise<UploadLink>;
 }
 
+/** For code that only reads objects. */
+export type ReadableStore = Pick<ObjectStore, 'size' | 'read'>;
+
 export async function readBytes(store: ObjectStore, key: string): Promise<Buffer | undefined> {
   const stream = await store.read(key);
   return stream && readAll(stream);
@@ -76,7 +79,7 @@ export async function readChecked(store: ObjectStore, key: string, digest: strin
 }
 
 /** Reads an object that must be there. */
-export async function* readExisting(store: ObjectStore, key: string, range?: ByteRange): ByteStream {
+export async function* readExisting(store: ReadableStore, key: string, range?: ByteRange): ByteStream {
   const stream = await store.read(key, range);
   if (!stream) throw missingObject(key);
   yield* stream;
@@ -91,7 +94,7 @@ export function changedFile(): PacketryError {
 }
 
 /** A staged object can be replaced at any time, so each reading after the first must give the bytes that the first gave. */
-export async function storedSource(store: ObjectStore, key: string): Promise<FileSource | undefined> {
+export async function storedSource(store: ReadableStore, key: string): Promise<FileSource | undefined> {
   const size = await store.size(key);
   if (size === undefined) return undefined;
   let first: string | undefined;

@@ -24,6 +24,8 @@ async function bundleFunction(name: string, folder: string): Promise<void> {
     external: ['pg-native'],
   });
   await cp(MIGRATIONS.migrationsFolder, join(folder, 'migrations'), { recursive: true });
+  await cp(packagePath('lib', 'tasks'), join(folder, 'tasks'), { recursive: true });
+  await writeFile(join(folder, 'package.json'), JSON.stringify({ imports: { '#tasks/*': './tasks/*.mjs' } }));
 }
 
 export async function run(invocation: Invocation): Promise<Outcome> {

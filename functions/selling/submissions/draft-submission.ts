@@ -4,9 +4,6 @@ import { isRecord } from '../../../registry/base/json.ts';
 import type { FieldPath } from '../../../registry/base/yaml/document.ts';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import { readDocument } from '../../../registry/base/yaml/read-document.ts';
-import type { Catalog } from '../../../registry/catalog/catalog.ts';
-import type { Listing } from '../../../registry/catalog/listing.ts';
-import { peerOfListing } from '../../../registry/catalog/listing.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
@@ -16,9 +13,11 @@ import {
   partialManifestSchema,
 } from '../../../registry/formats/written/manifest.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
+import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
+import type { FindPeer } from '../../../registry/packet/extensions/dependencies.ts';
 import { gatherPacket } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket, type Verdict } from '../../../registry/packet/judge-packet.ts';
 import { MANIFEST_FILE, type Packet, type PacketFile } from '../../../registry/packet/model/packet.ts';
@@ -28,19 +27,18 @@ import { proposeVersion } from '../../../registry/packet/versions/propose-versio
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import { releasedInspections } from '../../../registry/packet/versions/released-files.ts';
 import { assetKey } from '../../../registry/store/keys.ts';
-import { type ObjectStore, readExisting } from '../../../registry/store/object-store.ts';
+import { type ReadableStore, readExisting } from '../../../registry/store/object-store.ts';
 import { refusedForFindings } from '../../platform/http/failures.ts';
 import { invalidInput } from '../../platform/http/input.ts';
 import type { UploadAsset, UploadSession } from '../schema/selling.ts';
-
-const DEEPEST = 8;
 
 export interface Bundle {
   session: UploadSession;
   assets: UploadAsset[];
 }
 
-export interface DraftParts {
+/** Plain data, since it is copied to a task. */
+export interface DraftFacts {
   name: string;
   seller: Seller;
   /** The manifest that is being changed. Without it, the listing is written anew. */
@@ -50,8 +48,15 @@ export interface DraftParts {
   fields: Record<string, unknown>;
   /** Without it, the files are those of the newest release. */
   bundle: Bundle | undefined;
-  catalog: Catalog;
-  store: ObjectStore;
+  settings: Settings;
+  /** The packet's newest release. */
+  newest: Described | undefined;
+}
+
+interface DraftParts extends DraftFacts {
+  store: ReadableStore;
+  hasReleased(digest: string): Promise<boolean>;
+  findPeer: FindPeer;
 }
 
 export interface Draft {
@@ -59,26 +64,6 @@ export interface Draft {
   version: string;
   inventorySha256: string;
   verdict: Verdict;
-}
-
-/** What the ledger has of the packet. */
-interface Released {
-  listing: Listing | undefined;
-  newest: Described | undefined;
-}
-
-async function readReleased({ catalog, name }: DraftParts): Promise<Released> {
-  const listing = await catalog.listing(name);
-  const release = listing?.releases.at(-1);
-  return { listing, newest: release && (await catalog.description(release)) };
-}
-
-function isTooDeep(value: unknown, depth = 0): boolean {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    (depth >= DEEPEST || Object.values(value).some((inner) => isTooDeep(inner, depth + 1)))
-  );
 }
 
 /** As in RFC 7396: an object is merged, null removes, and anything else replaces. */
@@ -124,8 +109,7 @@ async function readManifest(bytes: Buffer): Promise<PartialManifest> {
 /** Judges a manifest by what finalizing, or the last release, found in its files. None of the large ones is read again. */
 async function gather(
   manifest: Buffer,
-  { listing, newest }: Released,
-  { name, seller, bundle, catalog, store }: DraftParts,
+  { name, seller, bundle, settings, newest, store, hasReleased, findPeer }: DraftParts,
 ): Promise<Packet> {
   const inspections: ReadonlyMap<string, Inspection> = bundle
     ? new Map(bundle.assets.flatMap(({ path, inspection }) => (inspection ? [[path, inspection]] : [])))
@@ -148,12 +132,12 @@ async function gather(
   return gatherPacket(
     { seller: sellerIn(name), slug: slugIn(name), files },
     {
-      settings: catalog.settings,
+      settings,
       sellerFile: { value: seller, problems: [] },
       store,
       inspections,
-      hasReleased: (digest) => catalog.hasReleased(listing, digest),
-      findPeer: async (peer) => peerOfListing(await catalog.listingIfReadable(peer)),
+      hasReleased,
+      findPeer,
     },
   );
 }
@@ -192,12 +176,8 @@ function withoutGit(finding: Finding): Finding {
 
 /** The manifest that a request comes to, if it could be released. Unless the request states a version, it gets the least that fits. */
 export async function draftSubmission(parts: DraftParts): Promise<Draft> {
-  const { fields } = parts;
-  if (isTooDeep(fields))
-    throw invalidInput([{ field: 'the body', message: 'It is nested more deeply than a manifest is.' }]);
   const manifest = manifestOf(parts);
-  const released = await readReleased(parts);
-  const packet = await gather(manifest, released, parts);
+  const packet = await gather(manifest, parts);
   const verdict = judgePacket(packet);
   if (verdict.status === 'DRAFT')
     throw invalidInput([{ field: 'status', message: 'A draft is never released. Write ACTIVE or UNLISTED.' }]);
@@ -208,7 +188,7 @@ export async function draftSubmission(parts: DraftParts): Promise<Draft> {
 
   const after = describePacket(packet, verdict);
   const { version: stated, manifest_sha256: inventorySha256 } = after.public_manifest;
-  const version = await versionFor(released.newest, after, parts);
+  const version = await versionFor(parts.newest, after, parts);
   return {
     manifest: version === stated ? manifest : editYaml(manifest, [[['version'], version]]),
     version,

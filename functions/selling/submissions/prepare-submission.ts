@@ -14,8 +14,9 @@ import type { Market } from '../../platform/services.ts';
 import { type Submission, submissions, uploadSessions } from '../schema/selling.ts';
 import { notYourSeller } from '../sellers/seller-links.ts';
 import { assetsOf, isSession, sessionIdOf } from '../uploads/upload-session.ts';
-import { type Bundle, draftSubmission } from './draft-submission.ts';
+import type { Bundle } from './draft-submission.ts';
 import { type ListingRequest, manifestFieldsOf } from './listing-fields.ts';
+import { requestDraft } from './request-draft.ts';
 import { cancelFirst, IN_REVIEW, lastHandedIn, refresh, UNSETTLED } from './submission.ts';
 
 export type Prepared = Pick<
@@ -141,15 +142,13 @@ export async function prepare(
   const bundle = given ?? (sessionId ? await bundleOf(market, org.id, sessionId) : undefined);
   const { title, description } = (!changed && given?.session) || {};
   const fields = { ...(title && { title }), ...(description && { description }), ...manifestFieldsOf(request) };
-  const { manifest, verdict, ...drafted } = await draftSubmission({
+  const { manifest, verdict, ...drafted } = await requestDraft(await market.catalog(), market.store, {
     name,
     seller,
     base,
     merged,
     fields,
     bundle,
-    catalog: await market.catalog(),
-    store: market.store,
   });
   return {
     ...drafted,

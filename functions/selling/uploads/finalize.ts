@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { and, eq, lte, sql } from 'drizzle-orm';
 import { compareBytes } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
@@ -10,6 +11,7 @@ import { logFault } from '../../platform/log.ts';
 import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
 import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
+import { checkAsset } from './check-asset.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
 import { assetsOf, found, isSession } from './upload-session.ts';
 
@@ -41,16 +43,20 @@ function blockingFindings({ path: file, entry, inspection }: UploadAsset, type: 
   ];
 }
 
-async function conclusion(market: Market, session: UploadSession): Promise<Partial<UploadSession>> {
+async function conclusion(
+  market: Market,
+  session: UploadSession,
+  signal?: AbortSignal,
+): Promise<Partial<UploadSession>> {
   const { db, store } = market;
-  // The readers of files are large, and most requests need none of them.
-  const { checkAsset } = await import('./check-asset.ts');
   const assets = await assetsOf(db, session);
   const findings: Finding[] = [];
   for (const asset of assets.filter(({ inspection }) => !inspection)) {
-    const checked = await checkAsset(store, session, asset);
+    const checked = await checkAsset(store, session, asset, signal);
     if ('finding' in checked) findings.push(checked.finding);
     else asset.inspection = checked.inspection;
+    // Each further file could take as much again, while other sellers wait.
+    if ('isPastCap' in checked) break;
     await db
       .update(uploadAssets)
       .set({ inspection: asset.inspection })
@@ -87,8 +93,8 @@ const GAVE_UP: Finding = {
   fix: "Finalize again. If that does not help, split the largest file, or tell the registry's operator.",
 };
 
-/** Checks a session's files, unless another process is doing so. */
-export async function checkSession(market: Market, id: string): Promise<void> {
+/** Checks a session's files, unless another process is doing so. The signal leaves the rest to `jobs`. */
+export async function checkSession(market: Market, id: string, signal?: AbortSignal): Promise<void> {
   const { db, clock } = market;
   const isUnderWay = and(eq(uploadSessions.id, id), eq(uploadSessions.status, 'FINALIZING'));
   const lease = (): { leaseUntil: Date } => ({ leaseUntil: after(clock(), LEASE_SECONDS) });
@@ -108,14 +114,32 @@ export async function checkSession(market: Market, id: string): Promise<void> {
   try {
     await db
       .update(uploadSessions)
-      .set(session.tries > MOST_TRIES ? { status: 'OPEN', findings: [GAVE_UP] } : await conclusion(market, session))
+      .set(
+        session.tries > MOST_TRIES
+          ? { status: 'OPEN', findings: [GAVE_UP] }
+          : await conclusion(market, session, signal),
+      )
       .where(isUnderWay);
   } catch (error) {
-    await db.update(uploadSessions).set({ leaseUntil: clock() }).where(isUnderWay);
-    throw error;
+    // Being told to stop is no fault of a file, so it does not count as a try.
+    const tries = signal?.aborted ? { tries: session.tries - 1 } : {};
+    await db
+      .update(uploadSessions)
+      .set({ leaseUntil: clock(), ...tries })
+      .where(isUnderWay);
+    if (!signal?.aborted) throw error;
   } finally {
     clearInterval(renewing);
   }
+}
+
+/** Waits for the check, but not for long. After that it goes on in the background, or on Lambda is left to `jobs`. */
+async function checkPromptly(market: Market, id: string): Promise<void> {
+  const late = AbortSignal.timeout(UPLOAD_LIMITS.prompt_seconds * 1000);
+  if (!market.outlivesRequests) return checkSession(market, id, late);
+  const checking = checkSession(market, id);
+  await Promise.race([checking, once(late, 'abort')]);
+  checking.catch((error: unknown) => logFault(market.log, 'finalizing_failed', error, { id }));
 }
 
 /** Closes a session to changes. A small one is checked at once. A large one is left to the background, or on Lambda to `jobs`. */
@@ -144,7 +168,7 @@ export async function finalize(market: Market, orgId: string, id: string): Promi
   const isSmall =
     unread.length <= UPLOAD_LIMITS.prompt_assets &&
     unread.reduce((total, { size }) => total + size, 0) <= UPLOAD_LIMITS.prompt_bytes;
-  if (status !== 'FINALIZED' && isSmall) await checkSession(market, id);
+  if (status !== 'FINALIZED' && isSmall) await checkPromptly(market, id);
   const session = only(await db.select().from(uploadSessions).where(eq(uploadSessions.id, id)));
   if (!isSmall && market.outlivesRequests)
     void checkSession(market, id).catch((error: unknown) => logFault(market.log, 'finalizing_failed', error, { id }));

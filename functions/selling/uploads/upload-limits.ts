@@ -12,4 +12,6 @@ export const UPLOAD_LIMITS = {
   /** A session within both is checked while its caller waits. */
   prompt_bytes: 16 * MIB,
   prompt_assets: 100,
+  /** The longest that the caller waits. It is within the 29 seconds that API Gateway gives a request. */
+  prompt_seconds: 20,
 } as const;

@@ -1,4 +1,5 @@
-import { mkdtemp, open, rm, writeFile } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { type FileHandle, open, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AsyncBuffer } from 'hyparquet';
@@ -7,31 +8,34 @@ import { MIB } from '../../base/limits.ts';
 
 const HELD_IN_MEMORY = 16 * MIB;
 
-async function withDiskFile<T>(path: string, byteLength: number, use: (file: AsyncBuffer) => Promise<T>): Promise<T> {
-  const handle = await open(path);
-  try {
-    return await use({
-      byteLength,
-      async slice(start, end = byteLength) {
-        const bytes = new Uint8Array(Math.max(0, Math.min(end, byteLength) - start));
-        await handle.read(bytes, 0, bytes.length, start);
-        return bytes.buffer;
-      },
-    });
-  } finally {
-    await handle.close();
-  }
+function onDisk(handle: FileHandle, byteLength: number): AsyncBuffer {
+  return {
+    byteLength,
+    async slice(start, end = byteLength) {
+      const bytes = new Uint8Array(Math.max(0, Math.min(end, byteLength) - start));
+      await handle.read(bytes, 0, bytes.length, start);
+      return bytes.buffer;
+    },
+  };
+}
+
+/** The file has no name, so nothing is left of it even if this process is killed. */
+async function openScratchFile(): Promise<FileHandle> {
+  const path = join(tmpdir(), `packetry-${randomUUID()}`);
+  const handle = await open(path, 'wx+', 0o600);
+  await rm(path);
+  return handle;
 }
 
 /** Lets `use` read a source at any offset. A large source that is not on this disk is copied there for the while. */
 export async function withRandomAccess<T>(source: FileSource, use: (file: AsyncBuffer) => Promise<T>): Promise<T> {
-  if (source.diskPath) return withDiskFile(source.diskPath, source.size, use);
-  if (source.size <= HELD_IN_MEMORY) return use(new Uint8Array(await readAll(source.open())).buffer);
-  const folder = await mkdtemp(join(tmpdir(), 'packetry-'));
+  const { diskPath, size } = source;
+  if (!diskPath && size <= HELD_IN_MEMORY) return use(new Uint8Array(await readAll(source.open())).buffer);
+  const handle = diskPath ? await open(diskPath) : await openScratchFile();
   try {
-    await writeFile(join(folder, 'copy'), source.open());
-    return await withDiskFile(join(folder, 'copy'), source.size, use);
+    if (!diskPath) await writeFile(handle, source.open());
+    return await use(onDisk(handle, size));
   } finally {
-    await rm(folder, { recursive: true, force: true });
+    await handle.close();
   }
 }
