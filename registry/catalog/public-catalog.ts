@@ -12,6 +12,7 @@ import type { ProfileReader } from '../ledger/records.ts';
 import { isPacketFault, NO_PROFILE, profileReader, readRecord } from '../ledger/records.ts';
 import type { NamedFile } from '../ledger/release-files.ts';
 import { openFilesOf } from '../ledger/release-files.ts';
+import { upgradeNotice } from '../ledger/standing.ts';
 import { assetKey } from '../store/keys.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { damagedObject, REQUESTS_AT_ONCE, readExisting, verified } from '../store/object-store.ts';
@@ -70,6 +71,8 @@ export class PublicCatalog implements Site {
   /** The ledger's entries, as they are stored. */
   readonly log: readonly string[];
   readonly headDigest: string | null;
+  /** Set if a later version of Packetry has added to the ledger. */
+  readonly upgradeNotice: string | undefined;
   /** It grows as profiles and files turn out to be lost. */
   readonly omissions: Omission[] = [];
   readonly #store: ObjectStore;
@@ -82,6 +85,7 @@ export class PublicCatalog implements Site {
     this.keys = [...chain.keys];
     this.log = [...chain.texts];
     this.headDigest = chain.headDigest;
+    this.upgradeNotice = upgradeNotice(state.standing);
     this.#store = store;
   }
 
@@ -103,7 +107,7 @@ export class PublicCatalog implements Site {
   profilesOf({ last, record }: PublicRelease): ProfileReader {
     const read = profileReader(this.#store, { digest: last.record_sha256, record });
     return async (index) => {
-      const what = `The columns of ${record.public_manifest.assets[index]?.original_filename} in ${last.name} ${last.version}`;
+      const what = `The profile of ${record.public_manifest.assets[index]?.original_filename} in ${last.name} ${last.version}`;
       return (await read(index).catch(this.#omit(what))) ?? NO_PROFILE;
     };
   }

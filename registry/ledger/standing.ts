@@ -1,6 +1,5 @@
 import { PacketryError, upgradeRequired } from '../base/errors.ts';
 import { count } from '../base/phrases.ts';
-import { sellerIn } from '../formats/packet-names.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
 import type { Settings, Takedown } from '../formats/written/settings.ts';
 
@@ -41,17 +40,21 @@ export function isTakenDown({ takedowns }: Standing, name: string, version?: str
   );
 }
 
-/** Fails if an entry that cannot be read is about this packet or its seller, since it may restrict them. */
-export function requireKnown({ unknown }: Standing, packetName: string): void {
-  const entry = unknown.find(({ name }) => name === packetName || name === sellerIn(packetName));
+/** Fails if an entry that cannot be read is about this seller, or this packet or its seller, since it may restrict them. */
+export function requireKnown({ unknown }: Standing, name: string): void {
+  const entry = unknown.find((one) => one.name !== null && `${name}/`.startsWith(`${one.name}/`));
   if (entry) throw upgradeRequired(`Entry ${entry.sequence} of the ledger, which is about ${entry.name},`);
 }
 
-/** The settings in force. Newer ones that cannot be read may close the registry, so the older ones never stand in. */
-export function settingsInForce({ settings, unknown }: Standing): Settings {
-  const unread = unknown.find(({ statedKind }) => statedKind === 'registry');
-  if (unread) throw upgradeRequired(`Entry ${unread.sequence} of the ledger, which has the registry's settings,`);
-  if (settings) return settings;
+/** Settings that cannot be read may close the registry or remove an admin, so the older ones never stand in. */
+export function requireKnownSettings({ unknown }: Standing): void {
+  const entry = unknown.find(({ statedKind }) => statedKind === 'registry');
+  if (entry) throw upgradeRequired(`Entry ${entry.sequence} of the ledger, which has the registry's settings,`);
+}
+
+export function settingsInForce(standing: Standing): Settings {
+  requireKnownSettings(standing);
+  if (standing.settings) return standing.settings;
   throw new PacketryError(
     'LEDGER_EMPTY',
     'The store has no ledger, so nothing has been released yet.',

@@ -1,15 +1,17 @@
 import pMap from 'p-map';
 import { type FileSource, readAll } from '../base/bytes.ts';
-import { DEFAULT_PREVIEW_ROWS, LIMITS } from '../base/limits.ts';
+import { DEFAULT_PREVIEW_ROWS, LIMITS, MIB } from '../base/limits.ts';
 import { decodeText } from '../base/text/encodings.ts';
 import { withUnixLineEnds } from '../base/text/lines.ts';
 import { readDocument } from '../base/yaml/read-document.ts';
+import type { Finding } from '../formats/finding.ts';
 import { contentsOf, definitionOf, extensionIn } from '../formats/packet-types/packet-types.ts';
 import { manifestSchema, type PartialManifest, partialManifestSchema } from '../formats/written/manifest.ts';
 import type { Settings } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
-import { inspectFile } from '../inspect/inspect-file.ts';
+import { inspectFile, withoutValues } from '../inspect/inspect-file.ts';
 import type { Inspection } from '../inspect/model/inspection.ts';
+import { contentError } from '../inspect/model/inspection.ts';
 import { assetKey, stagingKey } from '../store/keys.ts';
 import { REQUESTS_AT_ONCE, type ReadableStore, storedSource } from '../store/object-store.ts';
 import { packetKinds } from './contract/kinds.ts';
@@ -75,6 +77,7 @@ async function inspectAsset(
     previewRows: previewRows(manifest, asset),
     onProgress,
   });
+  if (previewRows(manifest, asset) === 0) asset.inspection.columns = asset.inspection.columns.map(withoutValues);
   if (stated && stated !== asset.inspection.content_sha256 && FORMATS[asset.inspection.file_format].isText) {
     asset.differsByLineEnds = (await digestsWithOtherLineEnds(source)).includes(stated);
   }
@@ -84,6 +87,13 @@ async function readReadme(assets: readonly Asset[]): Promise<Packet['readme']> {
   const { path, source } = assets.find((asset) => isReadme(asset.path)) ?? {};
   if (!path || !source || source.size > LIMITS.max_readme_bytes) return undefined;
   return { path, text: withUnixLineEnds(decodeText(await readAll(source.open())).text) };
+}
+
+/** A packet's profiles are all in memory while it is judged, so without a bound one packet could end the process. */
+function tooManyProfiles(file: string): Finding {
+  const limit = `${LIMITS.max_packet_profile_bytes / MIB} MiB`;
+  const message = `With this file, the packet's columns and previews come to over ${limit}. No later file was read.`;
+  return { file, ...contentError(null, message, 'Lower preview_rows, or split the packet into several.') };
 }
 
 /** Finds each asset's bytes, and reads them. Nothing past a size limit is read. */
@@ -99,11 +109,20 @@ async function inspectAssets(
   };
   await pMap(assets, locate, { concurrency: REQUESTS_AT_ONCE });
   if (sizeOfAssets(assets) > LIMITS.max_packet_bytes) return;
+
+  let profileBytes = 0;
   for (const asset of assets) {
     const known = context.inspections?.get(asset.path);
     if (known) asset.inspection = known;
     else if (asset.source && asset.source.size <= LIMITS.max_asset_bytes)
       await inspectAsset(asset, asset.source, manifest, context);
+    if (!asset.inspection) continue;
+
+    const { columns, preview, findings } = asset.inspection;
+    profileBytes += Buffer.byteLength(JSON.stringify({ columns, preview }));
+    if (profileBytes <= LIMITS.max_packet_profile_bytes) continue;
+    asset.inspection = { ...asset.inspection, findings: [...findings, tooManyProfiles(asset.path)] };
+    return;
   }
 }
 

@@ -1,10 +1,10 @@
 import { createHmac, randomBytes, randomUUID, timingSafeEqual } from 'node:crypto';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { link, mkdir, open, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type ByteRange, type ByteStream, streamFile } from '../base/bytes.ts';
 import { hexOf } from '../base/digest.ts';
-import { systemCode, undefinedIfMissing } from '../base/errors.ts';
+import { PacketryError, systemCode, undefinedIfMissing } from '../base/errors.ts';
 import { LINK_SECRET_KEY } from './keys.ts';
 import type { DownloadLink, ObjectStore, UploadLink, UploadTerms } from './object-store.ts';
 
@@ -12,20 +12,33 @@ type Signed = { expires: string; signature: string };
 
 const unixTime = (time: Date): string => String(Math.floor(time.getTime() / 1000));
 
+function folderIsAway(root: string): PacketryError {
+  return new PacketryError(
+    'STORE_FAILED',
+    `The store's folder, ${root}, is no longer there.`,
+    'Put it back, or mount its disk. If it is lost for good, `packetry release --accept-new-history` begins again.',
+  );
+}
+
 /** The store as a folder on this machine. Its links are signed, and answered by the functions. */
 export class FolderStore implements ObjectStore {
   readonly #root: string;
   readonly #durable: boolean;
+  /** A folder that is known to have held something is never made anew, since it may only be away. */
+  #hasHeld: boolean;
 
-  /** A store that is thrown away afterwards need not wait for the disk. */
-  constructor(root: string, { durable = true } = {}) {
+  /** A store that is thrown away afterwards need not be `durable`, which waits for the disk. */
+  constructor(root: string, { durable = true, hasHeld = false } = {}) {
     this.#root = root;
     this.#durable = durable;
+    this.#hasHeld = hasHeld;
   }
 
   async size(key: string): Promise<number | undefined> {
     // Each request asks for a ledger entry that is not there, and the thread pool and the error would cost twenty times this.
-    return statSync(this.#path(key), { throwIfNoEntry: false })?.size;
+    const size = statSync(this.#path(key), { throwIfNoEntry: false })?.size;
+    this.#hasHeld ||= size !== undefined;
+    return size;
   }
 
   async read(key: string, range?: ByteRange): Promise<ByteStream | undefined> {
@@ -104,6 +117,7 @@ export class FolderStore implements ObjectStore {
     body: Buffer | ByteStream,
     move: (from: string, to: string) => Promise<void>,
   ): Promise<void> {
+    if (this.#hasHeld && !existsSync(this.#root)) throw folderIsAway(this.#root);
     const target = this.#path(key);
     const temporary = join(this.#root, 'tmp', randomUUID());
     await mkdir(dirname(temporary), { recursive: true, mode: 0o700 });

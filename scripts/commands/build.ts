@@ -3,6 +3,7 @@ import { messageOf } from '../../registry/base/errors.ts';
 import { count } from '../../registry/base/phrases.ts';
 import { storeSearchIndex } from '../../registry/search/stored-search.ts';
 import { buildLedger } from '../operator/build/build-ledger.ts';
+import { refuseLostLedger } from '../operator/lost-ledger.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
 import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
@@ -11,7 +12,9 @@ import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { cwd, terminal } = invocation;
   const options = parseOptions({ ...rootOption, ...outOption }, invocation.options);
-  const { root, store, environment } = await openWorkspace(invocation, options.root);
+  const workspace = await openWorkspace(invocation, options.root);
+  await refuseLostLedger(workspace);
+  const { root, store, environment } = workspace;
   const out = siteFolder(root, cwd, options.out);
 
   const catalog = await buildLedger({
@@ -28,6 +31,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     );
 
   const { siteUrl, listings, omissions } = catalog;
+  if (catalog.upgradeNotice) terminal.log(catalog.upgradeNotice);
   // It is no failure, or one packet's loss would keep every other change, and any takedown, off the site.
   for (const { name, reason } of omissions) terminal.log(plain(`${name} is left out. ${reason}`));
   const shown = out.startsWith(cwd) ? relative(cwd, out) || '.' : out;

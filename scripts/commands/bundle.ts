@@ -9,7 +9,8 @@ import { packagePath } from '../system/package.ts';
 import { removeFolder } from '../system/remove-folder.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { outOption, parseOptions, rootOption } from '../terminal/options.ts';
-import { openWorkspace, stateFolder } from '../workspace/workspace.ts';
+import { stateFolder } from '../workspace/state-folder.ts';
+import { openWorkspace } from '../workspace/workspace.ts';
 
 const FUNCTIONS = ['api', 'jobs'];
 const TEMPLATE = 'template.yaml';

@@ -190,6 +190,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       ROOT,
       ['--dry-run', 'show what would be released and held, and write nothing'],
       ['--wait <seconds>', 'how long to keep asking GitHub before holding a change (default: 10)'],
+      ['--accept-new-history', 'begin a new ledger, in a store that has lost the one it had'],
     ],
     load: () => import('./release.ts'),
   },

@@ -8,18 +8,22 @@ import { signingWriter } from '../../registry/ledger/ledger-writer.ts';
 import { rehearse } from '../../registry/ledger/rehearsal.ts';
 import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { readSigningKey } from '../../registry/ledger/signing.ts';
+import { upgradeNotice } from '../../registry/ledger/standing.ts';
 import { saveIndex } from '../../registry/ledger/stored-index.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { Repository } from '../git/repository.ts';
 import { tryGit } from '../git/run-git.ts';
 import { reviewGate } from '../operator/gate/gate.ts';
+import { refuseLostLedger } from '../operator/lost-ledger.ts';
 import { release } from '../operator/release/release.ts';
 import { releaseReport } from '../operator/release/release-report.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { describeReading } from '../terminal/layout.ts';
 import { parseOptions, rootOption } from '../terminal/options.ts';
+import { noteStore } from '../workspace/known-stores.ts';
 import { existingKey, signingKey } from '../workspace/signing-key.ts';
-import { openWorkspace, STATE_FOLDER, stateFolder, type Workspace } from '../workspace/workspace.ts';
+import { stateFolder } from '../workspace/state-folder.ts';
+import { openWorkspace, type Workspace } from '../workspace/workspace.ts';
 
 async function openWriter(
   workspace: Workspace,
@@ -36,8 +40,7 @@ async function openWriter(
   }
   if (store === undefined) await stateFolder(workspace.root);
   const key = await signingKey(workspace, ledger.length === 0, log);
-  if (ledger.length === 0)
-    log(`Beginning a new ledger in ${typeof store === 'object' ? store.url : (store ?? `${STATE_FOLDER}/store`)}.`);
+  if (ledger.length === 0) log(`Beginning a new ledger in ${workspace.storeName}.`);
   const previous = previousSigningKey && readSigningKey(previousSigningKey, 'PACKETRY_PREVIOUS_SIGNING_KEY');
   if (previous && (await ledger.rotateKey(previous, key, new Date()))) {
     log(`The key ${key.publicKey.kid} signs from now on. PACKETRY_PREVIOUS_SIGNING_KEY can be removed.`);
@@ -45,16 +48,35 @@ async function openWriter(
   return { key, writer: signingWriter(ledger, workspace.store, key, () => new Date()) };
 }
 
+/** A store that has lost its ledger is refused, unless a new ledger is asked for. */
+async function openReleasing(
+  invocation: Invocation,
+  options: { root?: string; dryRun?: boolean; acceptNewHistory?: boolean },
+): Promise<Workspace> {
+  const workspace = await openWorkspace(invocation, options.root);
+  if (!options.acceptNewHistory) await refuseLostLedger(workspace);
+  if (!options.acceptNewHistory || options.dryRun) return workspace;
+  await noteStore(workspace.root, workspace.storeName, false);
+  return openWorkspace(invocation, options.root);
+}
+
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { terminal } = invocation;
   const options = parseOptions(
-    { ...rootOption, dryRun: z.boolean().optional(), wait: countSchema.optional() },
+    {
+      ...rootOption,
+      dryRun: z.boolean().optional(),
+      wait: countSchema.optional(),
+      acceptNewHistory: z.boolean().optional(),
+    },
     invocation.options,
   );
-  const workspace = await openWorkspace(invocation, options.root);
+  const workspace = await openReleasing(invocation, options);
   const { root, environment } = workspace;
   const repository = await Repository.open(root);
   const ledger = await Ledger.open(workspace.store);
+  const upgrade = upgradeNotice(ledger.state.standing);
+  if (upgrade) terminal.log(upgrade);
   const keyHere = options.dryRun && !environment.previousSigningKey && (await existingKey(workspace));
   if (keyHere) ledger.requireKey(keyHere);
   const signing = options.dryRun ? undefined : await openWriter(workspace, ledger, (text) => terminal.log(text));
@@ -78,6 +100,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     onProgress: (file, bytesRead, size) => terminal.progress(() => describeReading(`${step}/${file}`, bytesRead, size)),
   }).finally(() => repository.close());
   if (signing) {
+    await noteStore(root, workspace.storeName, ledger.length > 0);
     await ledger.savePack();
     await saveIndex(workspace.store, ledger, signing.key);
   }

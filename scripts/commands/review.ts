@@ -15,7 +15,8 @@ import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
 import { markdownForTerminal } from '../terminal/markdown.ts';
 import { parseOptions, rootOption } from '../terminal/options.ts';
-import { openWorkspace, readWorkingSettings, stateFolder } from '../workspace/workspace.ts';
+import { stateFolder } from '../workspace/state-folder.ts';
+import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
 
 const eventSchema = z.object({
   workflow_run: z.object({

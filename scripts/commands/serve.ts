@@ -10,6 +10,7 @@ import { liveSearch } from '../../registry/search/live-search.ts';
 import { requireBuild } from '../operator/build/output-folder.ts';
 import { hostMarket } from '../operator/hosting/host-functions.ts';
 import { servedDesk } from '../operator/hosting/served-desk.ts';
+import { refuseLostLedger } from '../operator/lost-ledger.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { outOption, parseOptions, portOption, rootOption } from '../terminal/options.ts';
 import { openWorkspace, siteFolder } from '../workspace/workspace.ts';
@@ -28,6 +29,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     invocation.options,
   );
   const workspace = await openWorkspace(invocation, options.root);
+  await refuseLostLedger(workspace);
   const { root, store } = workspace;
   const folder = siteFolder(root, cwd, options.out);
   const mark = await requireBuild(folder);

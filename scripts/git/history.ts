@@ -91,9 +91,13 @@ export async function changesIn(repository: Repository, commits: readonly Commit
   return perCommit.flatMap((changes) => [...changes.values()].sort((a, b) => compareSubjects(a.subject, b.subject)));
 }
 
-/** The named commits, in the order given. */
-export async function namedCommits(repository: Repository, ids: readonly string[]): Promise<Commit[]> {
-  return ids.length === 0 ? [] : listCommits(repository, ['--no-walk=unsorted', '--stdin'], `${ids.join('\n')}\n`);
+/** The named commits, in the order given, or `undefined` if the repository lacks one of them. */
+export async function namedCommits(repository: Repository, ids: readonly string[]): Promise<Commit[] | undefined> {
+  if (ids.length === 0) return [];
+  const input = `${ids.join('\n')}\n`;
+  const types = await git(repository.root, ['cat-file', '--batch-check=%(objecttype)'], { input });
+  if (types.split('\n').some((type) => type !== 'commit')) return undefined;
+  return listCommits(repository, ['--no-walk=unsorted', '--stdin'], input);
 }
 
 /** The last commit on the main line before `commit` that changed a path, if any did. */

@@ -4,7 +4,7 @@ import { generate } from 'selfsigned';
 import { LOOPBACK } from '../../functions/entries/node/server.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { readBytes } from '../../registry/store/object-store.ts';
-import { stateFolder } from './workspace.ts';
+import { stateFolder } from './state-folder.ts';
 
 const FILES = { key: 'keys/dev-tls-key.pem', cert: 'keys/dev-certificate.pem' };
 const DAY_MS = 24 * 60 * 60 * 1000;

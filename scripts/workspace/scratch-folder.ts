@@ -2,7 +2,7 @@ import { mkdir, mkdtemp, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isRunning } from '../system/processes.ts';
 import { removeFolder } from '../system/remove-folder.ts';
-import { stateFolder } from './workspace.ts';
+import { stateFolder } from './state-folder.ts';
 
 /** A new folder of this process's own. Those that killed processes left behind are cleared away. */
 export async function scratchFolder(root: string): Promise<string> {

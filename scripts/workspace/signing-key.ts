@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { PacketryError, undefinedIfMissing } from '../../registry/base/errors.ts';
 import { generateKeyPem, readSigningKey, type SigningKey } from '../../registry/ledger/signing.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
-import { STATE_FOLDER, stateFolder, type Workspace } from './workspace.ts';
+import { STATE_FOLDER, stateFolder } from './state-folder.ts';
+import type { Workspace } from './workspace.ts';
 
 const KEY_FILE = 'keys/signing-key.pem';
 const KEY_PATH = `${STATE_FOLDER}/${KEY_FILE}`;

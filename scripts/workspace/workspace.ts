@@ -1,4 +1,4 @@
-import { mkdir, stat, writeFile } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
 import { diskSource } from '../../registry/base/bytes.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
@@ -9,22 +9,32 @@ import { FolderStore } from '../../registry/store/folder-store.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
 import { type Environment, readEnvironment } from '../system/environment.ts';
 import type { Invocation } from '../terminal/command.ts';
+import { readKnownStores } from './known-stores.ts';
 import { registryRoot } from './registry-root.ts';
-
-export const STATE_FOLDER = '.packetry';
+import { STATE_FOLDER } from './state-folder.ts';
 
 /** A registry on this machine. */
 export interface Workspace {
   root: string;
   environment: Environment;
   store: ObjectStore;
+  /** Its address, or its folder: from the root if it lies inside. */
+  storeName: string;
 }
 
-async function openStore({ store }: Environment, root: string, cwd: string): Promise<ObjectStore> {
-  if (typeof store !== 'object')
-    return new FolderStore(store ? resolve(cwd, store) : join(root, STATE_FOLDER, 'store'));
-  const { S3Store } = await import('../../registry/store/s3-store.ts');
-  return new S3Store(store);
+async function openStore(
+  { store }: Environment,
+  root: string,
+  cwd: string,
+): Promise<Pick<Workspace, 'store' | 'storeName'>> {
+  if (typeof store === 'object') {
+    const { S3Store } = await import('../../registry/store/s3-store.ts');
+    return { store: new S3Store(store), storeName: store.url };
+  }
+  const folder = store ? resolve(cwd, store) : join(root, STATE_FOLDER, 'store');
+  const storeName = folder.startsWith(root + sep) ? relative(root, folder) : folder;
+  const hasHeld = (await readKnownStores(root))?.includes(storeName) ?? false;
+  return { store: new FolderStore(folder, { hasHeld }), storeName };
 }
 
 export async function openWorkspace(
@@ -33,15 +43,7 @@ export async function openWorkspace(
 ): Promise<Workspace> {
   const root = await registryRoot(cwd, given);
   const environment = readEnvironment(env);
-  return { root, environment, store: await openStore(environment, root, cwd) };
-}
-
-/** The folder for local state. It ignores itself, so that no key or paid file is committed by mistake. */
-export async function stateFolder(root: string): Promise<string> {
-  const folder = join(root, STATE_FOLDER);
-  await mkdir(folder, { recursive: true });
-  await writeFile(join(folder, '.gitignore'), '*\n');
-  return folder;
+  return { root, environment, ...(await openStore(environment, root, cwd)) };
 }
 
 /** The settings as they are on disk, approved or not. */

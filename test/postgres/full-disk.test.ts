@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { explain } from '../../scripts/terminal/explain.ts';
 import { servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
+import { Buyer } from '../support/buyer.ts';
 import { startServer } from '../support/commands.ts';
 import { atEnd, readFiles } from '../support/folders.ts';
 import { shopRegistry } from '../support/test-shop.ts';
@@ -84,4 +85,12 @@ test('when the built-in database fills the disk, callers are told to retry, and 
   disk.free();
   const { must } = servedClient(registry.root, (await serve()).url).as(person.token);
   expect((await must('GET /v1/policies')).policies.map(({ id }) => id).reverse()).toEqual(made);
+});
+
+test('install on a read-only disk says that the disk is read-only', async () => {
+  const shop = await new Shop().packet('codes').publish();
+  const buyer = new Buyer(shop.url);
+  smallDisk(buyer.root, '1m');
+  execFileSync('mount', ['-o', 'remount,ro', buyer.root]);
+  expect(await failureOf(buyer.run('install', ['acme/codes']))).toContain('is on a read-only disk');
 });

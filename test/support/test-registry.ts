@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { createApp } from '../../functions/entries/app.ts';
@@ -6,6 +7,7 @@ import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { PublicCatalog } from '../../registry/catalog/public-catalog.ts';
 import { listingDetail } from '../../registry/documents/listing-detail.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
+import { readSigningKey } from '../../registry/ledger/signing.ts';
 import { liveSearch } from '../../registry/search/live-search.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { BUILD_MARKER } from '../../scripts/operator/build/output-folder.ts';
@@ -62,6 +64,16 @@ export class TestRegistry {
   /** Marks `dist/` as built, without the seconds that its pages take, for a test that serves only the functions. */
   skipBuild(url = SETTINGS.url) {
     return this.write({ [`dist/${BUILD_MARKER}`]: JSON.stringify({ site_url: url, ledger_head: null }) });
+  }
+
+  /** The key that the first release made. */
+  key() {
+    return readSigningKey(readFileSync(join(this.root, '.packetry/keys/signing-key.pem'), 'utf8'), 'test');
+  }
+
+  /** The entries of a packet's versions, lowest first. */
+  async entriesOf(name) {
+    return (await Ledger.open(this.store)).state.packets.get(name).map(({ last }) => last);
   }
 
   async catalog() {

@@ -3,7 +3,7 @@ import { PublicCatalog } from '../../../registry/catalog/public-catalog.ts';
 import { siteOf } from '../../../registry/catalog/site.ts';
 import { Ledger } from '../../../registry/ledger/ledger.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
-import { stateFolder } from '../../workspace/workspace.ts';
+import { stateFolder } from '../../workspace/state-folder.ts';
 import { buildSite } from './build-site.ts';
 import { readBuildMark } from './output-folder.ts';
 import { Renderers } from './renderers.ts';

@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import { together } from '../../../registry/base/together.ts';
 import type { PublicCatalog } from '../../../registry/catalog/public-catalog.ts';
 import { auditOf } from '../../../registry/ledger/ledger.ts';
@@ -48,4 +49,6 @@ export async function buildSite({
     await together([files, indexing, pages]);
   });
   await together([site, index.files]);
+  // What was written without a lost profile must not be kept once that is restored.
+  if (catalog.omissions.length > 0) await rm(memory, { force: true });
 }

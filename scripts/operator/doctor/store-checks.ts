@@ -4,13 +4,15 @@ import { Ledger } from '../../../registry/ledger/ledger.ts';
 import { PROBE_KEY } from '../../../registry/store/keys.ts';
 import { S3Store } from '../../../registry/store/s3-store.ts';
 import { existingKey } from '../../workspace/signing-key.ts';
-import { stateFolder, type Workspace } from '../../workspace/workspace.ts';
+import { stateFolder } from '../../workspace/state-folder.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
+import { refuseLostLedger } from '../lost-ledger.ts';
 import { type Diagnosis, failed, ok, warning } from './diagnosis.ts';
+import { releaseChecks } from './release-checks.ts';
 
-export async function* storeChecks(
-  { root, store, environment }: Workspace,
-  usesGitHub: boolean,
-): AsyncIterable<Diagnosis> {
+export async function* storeChecks(workspace: Workspace, usesGitHub: boolean): AsyncIterable<Diagnosis> {
+  const { root, store, environment } = workspace;
+  await refuseLostLedger(workspace);
   if (environment.store === undefined) await stateFolder(root);
   await store.write(PROBE_KEY, Buffer.from(randomUUID()));
   yield (await store.create(PROBE_KEY, Buffer.from(randomUUID())))
@@ -44,6 +46,7 @@ export async function* deployChecks({ environment: { deployTarget } }: Workspace
 }
 
 export async function* ledgerChecks(workspace: Workspace): AsyncIterable<Diagnosis> {
+  await refuseLostLedger(workspace);
   const ledger = await Ledger.audit(workspace.store);
   yield ok(
     'ledger',
@@ -51,6 +54,8 @@ export async function* ledgerChecks(workspace: Workspace): AsyncIterable<Diagnos
       ? 'It is empty. The first release begins it.'
       : `All ${count(ledger.length, 'entry', 'entries')} are linked and signed.`,
   );
+
+  if (ledger.length > 0) yield* releaseChecks(ledger.state, workspace.store);
 
   const key = await existingKey(workspace);
   const inForce = ledger.chain.keys.at(-1)?.kid;

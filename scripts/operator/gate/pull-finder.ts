@@ -45,7 +45,7 @@ export class PullFinder {
         const pull = await this.#pull(number);
         if (await this.#brought(pull, commit)) return pull;
       }
-      const [{ time } = { time: '' }] = await namedCommits(this.#repository, [commit]);
+      const time = (await namedCommits(this.#repository, [commit]))?.[0]?.time ?? '';
       if (Date.now() - Date.parse(time) > FRESH_MS || !(await this.#github.pause(tries))) return undefined;
     }
   }

@@ -7,7 +7,7 @@ import { folderMailer, smtpMailer } from '../../../functions/platform/mail/maile
 import type { Basics, Market } from '../../../functions/platform/services.ts';
 import { messageOf, PacketryError, systemCode } from '../../../registry/base/errors.ts';
 import { type Claim, claim } from '../../system/claims.ts';
-import { STATE_FOLDER, stateFolder } from '../../workspace/workspace.ts';
+import { STATE_FOLDER, stateFolder } from '../../workspace/state-folder.ts';
 
 /** `dev` has its own, since what is bought there was never released. */
 type DatabaseName = 'database' | 'dev-database';

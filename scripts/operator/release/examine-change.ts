@@ -1,10 +1,18 @@
+import semver from 'semver';
+import { messageOf, PacketryError, systemCode } from '../../../registry/base/errors.ts';
 import { historyIn, peerOfListing, readListing } from '../../../registry/catalog/listing.ts';
 import { type Finding, formatPlace } from '../../../registry/formats/finding.ts';
-import type { PacketDescription, PacketRecord } from '../../../registry/formats/stored/record.ts';
+import type { PacketDescription, PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Seller } from '../../../registry/formats/written/seller.ts';
 import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { readRecord } from '../../../registry/ledger/records.ts';
+import {
+  isPacketFault,
+  readRecord,
+  recordSizeFault,
+  undefinedIfPacketFault,
+} from '../../../registry/ledger/records.ts';
+import { requireKnown } from '../../../registry/ledger/standing.ts';
 import { folderNameFault } from '../../../registry/packet/contract/requirements/layout.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';
@@ -36,6 +44,17 @@ export interface Examination {
 
 const held = (reason: string): Proposal => ({ kind: 'held', reason });
 
+/**
+ * The reason to hold a subject, if a failure is its own: a staged file that changed, a lost record, or a fault of ours
+ * that its files bring out. A failure of the store, the disk, Git or GitHub is thrown on, since it concerns them all.
+ */
+export function ownFailure(subject: Subject, error: unknown): string {
+  if (isPacketFault(error) || (error instanceof PacketryError && error.code === 'RELEASE_HELD'))
+    return `${error.message} ${error.fix}`;
+  if (subject.kind !== 'packet' || error instanceof PacketryError || systemCode(error) !== undefined) throw error;
+  return `Packetry failed on it: ${messageOf(error)}. This is a bug, so please report it. The other packets go ahead.`;
+}
+
 function examineDeletion(subject: Subject, state: LedgerState): Proposal {
   if (!lastEntry(state, subject)) return { kind: 'nothing' };
   if (subject.kind === 'packet') {
@@ -60,6 +79,23 @@ function describeRefusal({ status, findings }: Verdict): string {
   return [`It is ${status}.`, ...causes.slice(0, 3).map(describe), ...more].join('\n');
 }
 
+/** The hashes of the assets in a packet's versions, as far as their records can be read. */
+async function releasedAssets(name: string, { state, store }: Examination): Promise<Set<string>> {
+  const digests = new Set<string>();
+  for (const { last } of state.deliverable(name)) {
+    const record = await readRecord(store, last.record_sha256).catch(undefinedIfPacketFault);
+    for (const asset of record?.public_manifest.assets ?? []) digests.add(asset.content_sha256);
+  }
+  return digests;
+}
+
+/** A higher version needs no comparing, so it can be released even if the record before it is lost. */
+async function faultAfterNewest(next: PublicManifest, { state, store }: Examination): Promise<string | undefined> {
+  const newest = state.latest(next.name);
+  if (!newest || semver.gt(next.version, newest.version)) return undefined;
+  return versionFault((await readRecord(store, newest.record_sha256)).public_manifest, next);
+}
+
 async function examinePacket(
   { seller, slug, name }: Extract<Subject, { kind: 'packet' }>,
   entry: GitEntry,
@@ -69,15 +105,16 @@ async function examinePacket(
   const { repository, state, store, onProgress } = examination;
   const approvedSeller = state.seller(seller)?.seller;
   const sellerFile = approvedSeller && { value: approvedSeller, problems: [] };
-  let released: Promise<PacketRecord[]> | undefined;
+  let released: Promise<Set<string>> | undefined;
   const hasReleased = async (digest: string): Promise<boolean> => {
-    released ??= Promise.all(state.deliverable(name).map(({ last }) => readRecord(store, last.record_sha256)));
-    return (await released).some((record) =>
-      record.public_manifest.assets.some((asset) => asset.content_sha256 === digest),
-    );
+    released ??= releasedAssets(name, examination);
+    return (await released).has(digest);
   };
-  const findPeer = async (peer: string): Promise<Peer | undefined> =>
-    peerOfListing(await readListing(historyIn(state, peer), (digest) => readRecord(store, digest)));
+  const findPeer = (peer: string): Promise<Peer | undefined> =>
+    readListing(historyIn(state, peer), (digest) => readRecord(store, digest)).then(
+      peerOfListing,
+      undefinedIfPacketFault,
+    );
   const packet = await gatherPacket(
     { seller, slug, files: await repository.files(entry) },
     { settings, sellerFile, store, hasReleased, findPeer, onProgress },
@@ -94,10 +131,7 @@ async function examinePacket(
   if (!STATUSES[verdict.status].releasable) return { kind: 'held', judged, reason: describeRefusal(verdict) };
 
   const description = describePacket(packet, verdict);
-  const newest = state.latest(name);
-  const reason =
-    newest &&
-    versionFault((await readRecord(store, newest.record_sha256)).public_manifest, description.public_manifest);
+  const reason = recordSizeFault(description) ?? (await faultAfterNewest(description.public_manifest, examination));
   return reason ? { kind: 'held', judged, description, reason } : { kind: 'packet', judged, description };
 }
 
@@ -107,6 +141,7 @@ export async function examineChange(
   examination: Examination,
 ): Promise<Proposal> {
   const { repository, state } = examination;
+  requireKnown(state.standing, subject.name);
   if (!entry) return examineDeletion(subject, state);
   if (entry.id === lastEntry(state, subject)?.git_object) return { kind: 'nothing' };
   if (subject.kind === 'misplaced') return held(`${subject.message} ${subject.fix}`);

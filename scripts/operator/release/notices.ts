@@ -3,7 +3,7 @@ import { isOpen } from '../../../registry/formats/pricing.ts';
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import type { Takedown } from '../../../registry/formats/written/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { readRecord } from '../../../registry/ledger/records.ts';
+import { readRecord, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Subject } from '../../git/subjects.ts';
 import type { Proposal } from './examine-change.ts';
@@ -42,8 +42,12 @@ async function stillOpenNotices(
   const open: string[] = [];
   for (const { last } of state.deliverable(name)) {
     if (last.price_cents > 0 || last.version === manifest.version) continue;
-    const record = await readRecord(store, last.record_sha256);
-    if (isOpen(record.offer) && record.public_manifest.assets.some((asset) => withheld.has(asset.content_sha256)))
+    const record = await readRecord(store, last.record_sha256).catch(undefinedIfPacketFault);
+    if (
+      record &&
+      isOpen(record.offer) &&
+      record.public_manifest.assets.some((asset) => withheld.has(asset.content_sha256))
+    )
       open.push(last.version);
   }
   return open.length === 0

@@ -35,12 +35,25 @@ function unreleased(
   return same === -1 ? [last] : changes.slice(same + 1);
 }
 
-async function heldChanges(repository: Repository, { held }: Progress): Promise<SourceChange[]> {
+/** `undefined` if this clone lacks one of their commits, so that the bookmark is of no use. */
+async function heldChanges(repository: Repository, { held }: Progress): Promise<SourceChange[] | undefined> {
   const wanted = new Set(held.map(({ commit, path }) => `${commit} ${path}`));
   const commits = await namedCommits(repository, [...new Set(held.map(({ commit }) => commit))]);
+  if (!commits) return undefined;
   return (await changesIn(repository, commits)).filter(({ commit, subject }) =>
     wanted.has(`${commit} ${subject.path}`),
   );
+}
+
+/** What the bookmark holds, and what has come after it. `undefined` if it names a commit that is not in this history. */
+async function changesSince(
+  repository: Repository,
+  head: string,
+  progress: Progress,
+): Promise<SourceChange[] | undefined> {
+  const commits = await commitsAfter(repository, progress.seen, head);
+  const held = commits && (await heldChanges(repository, progress));
+  return commits && held && [...held, ...(await changesIn(repository, commits))];
 }
 
 /** Every change up to `head` that is not in the ledger, oldest first, so that no version is skipped. */
@@ -50,10 +63,8 @@ export async function pendingChanges(
   state: LedgerState,
   progress: Progress | undefined,
 ): Promise<SourceChange[]> {
-  const recent = progress && (await commitsAfter(repository, progress.seen, head));
-  const changes = recent
-    ? [...(await heldChanges(repository, progress)), ...(await changesIn(repository, recent))]
-    : await changesIn(repository, await allCommits(repository, head));
+  const recent = progress && (await changesSince(repository, head, progress));
+  const changes = recent ?? (await changesIn(repository, await allCommits(repository, head)));
 
   const pending = new Set([...bySubject(changes).values()].flatMap((own) => unreleased(own, state, !recent)));
   const inOrder = changes.filter((change) => pending.has(change));

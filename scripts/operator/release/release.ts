@@ -2,13 +2,14 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import type { Approval, LedgerWriter } from '../../../registry/ledger/ledger-writer.ts';
+import { requireKnownSettings } from '../../../registry/ledger/standing.ts';
 import { SETTINGS_FILE } from '../../../registry/packet/model/packet.ts';
 import type { SourceChange } from '../../git/history.ts';
 import type { Repository } from '../../git/repository.ts';
 import { tryGit } from '../../git/run-git.ts';
 import type { Gate } from '../gate/gate.ts';
 import { isCorrected } from './corrections.ts';
-import { type Examination, examineChange, type Proposal } from './examine-change.ts';
+import { type Examination, examineChange, ownFailure, type Proposal } from './examine-change.ts';
 import { type Hold, Holds } from './holds.ts';
 import { noticesOf } from './notices.ts';
 import { bySubject, pendingChanges } from './pending-changes.ts';
@@ -87,10 +88,10 @@ async function releaseChange(change: SourceChange, parts: ReleaseParts, notices:
   return proposal;
 }
 
-/** One seller's replacing a staged file must not stop everyone's release. */
-function holdIfChanged(error: unknown): Outcome {
-  if (!(error instanceof PacketryError) || error.code !== 'RELEASE_HELD') throw error;
-  return { kind: 'held', reason: `${error.message} ${error.fix}`, cause: 'staging' };
+/** One packet's failure must not stop everyone's release. */
+function holdAfter(error: unknown, { subject }: SourceChange): Outcome {
+  const isStagingChanged = error instanceof PacketryError && error.code === 'RELEASE_HELD';
+  return { kind: 'held', reason: ownFailure(subject, error), cause: isStagingChanged ? 'staging' : 'fault' };
 }
 
 /** Takes each change in turn, and returns those that are held and that no later change has replaced. */
@@ -119,7 +120,7 @@ async function releaseInOrder(
             `It waits for an earlier change to ${awaited.change.subject.name}, whose review`,
           ),
         }
-      : await releaseChange(change, parts, result.notices).catch(holdIfChanged);
+      : await releaseChange(change, parts, result.notices).catch((error: unknown) => holdAfter(error, change));
     if (outcome.kind === 'held') {
       holds.add({ change, reason: outcome.reason, cause: outcome.cause });
       continue;
@@ -151,6 +152,7 @@ async function releaseInOrder(
 /** Brings the ledger up to the checked-out commit, as far as validation and the gate allow. Safe to run again at any point. */
 export async function release(parts: ReleaseParts): Promise<ReleaseResult> {
   const { repository, ledger, store } = parts;
+  requireKnownSettings(ledger.state.standing);
   const head = await currentHead(repository, ledger.state);
   const progress = await readProgress(store, ledger);
   const branch = await releasingBranch(repository, progress?.branch);

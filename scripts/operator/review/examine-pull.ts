@@ -4,7 +4,7 @@ import type { PacketDescription } from '../../../registry/formats/stored/record.
 import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
-import { readDescription } from '../../../registry/ledger/records.ts';
+import { readDescription, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { rehearse } from '../../../registry/ledger/rehearsal.ts';
 import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
@@ -15,7 +15,7 @@ import type { Repository } from '../../git/repository.ts';
 import { git, tryGit } from '../../git/run-git.ts';
 import { lastEntry, type Subject } from '../../git/subjects.ts';
 import { gatherBotFacts } from '../gate/bot-facts.ts';
-import { examineChange, type Proposal } from '../release/examine-change.ts';
+import { examineChange, ownFailure, type Proposal } from '../release/examine-change.ts';
 import { noticesOf } from '../release/notices.ts';
 import { write } from '../release/release.ts';
 
@@ -164,8 +164,14 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
     const reason = refusals.get(change);
     const proposal: Proposal = reason
       ? { kind: 'held', reason }
-      : await examineChange(change, { repository, state, store });
-    const previous = released?.kind === 'packet' ? await readDescription(store, released.record_sha256) : undefined;
+      : await examineChange(change, { repository, state, store }).catch((error: unknown) => ({
+          kind: 'held',
+          reason: ownFailure(subject, error),
+        }));
+    const previous =
+      released?.kind === 'packet'
+        ? await readDescription(store, released.record_sha256).catch(undefinedIfPacketFault)
+        : undefined;
     const reviewed = {
       subject,
       proposal,

@@ -4,7 +4,7 @@ import { PacketryError, undefinedIfMissing } from '../../../registry/base/errors
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
 import { MANIFEST_FILE, packetFolder } from '../../../registry/packet/model/packet.ts';
 import { removeFolder } from '../../system/remove-folder.ts';
-import { stateFolder } from '../../workspace/workspace.ts';
+import { stateFolder } from '../../workspace/state-folder.ts';
 import type { Draft } from './draft.ts';
 import type { SourceFile } from './source.ts';
 

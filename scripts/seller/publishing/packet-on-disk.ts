@@ -20,8 +20,9 @@ import {
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import { releasedInspections } from '../../../registry/packet/versions/released-files.ts';
 import { type Judged, peerOnDisk } from '../../checking/validate-tree.ts';
+import { stateFolder } from '../../workspace/state-folder.ts';
 import { WorkingTree } from '../../workspace/working-tree.ts';
-import { stateFolder, type Workspace } from '../../workspace/workspace.ts';
+import type { Workspace } from '../../workspace/workspace.ts';
 import { keepOutOfGit } from './keep-out-of-git.ts';
 import { assetsToStage, dictionaryEdits, type Edit, pinningEdits } from './plan-staging.ts';
 
