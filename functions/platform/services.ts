@@ -1,6 +1,6 @@
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { Desk } from '../../registry/desk/desk.ts';
-import type { Settings } from '../../registry/formats/written/settings.ts';
+import type { Settings } from '../../registry/formats/stored/settings.ts';
 import type { Searcher } from '../../registry/search/search-index.ts';
 import type { ObjectStore } from '../../registry/store/object-store.ts';
 import type { Payments } from '../money/processors/processor.ts';

@@ -2,7 +2,7 @@ import { listingId, sellerIn } from '../formats/packet-names.ts';
 import { isOpen } from '../formats/pricing.ts';
 import type { EntryOf } from '../formats/stored/entry.ts';
 import type { PacketRecord } from '../formats/stored/record.ts';
-import type { Seller } from '../formats/written/seller.ts';
+import type { Seller } from '../formats/stored/settings.ts';
 import type { LedgerState, PacketEntry, ReleaseEntries } from '../ledger/ledger-state.ts';
 import type { Standing } from '../ledger/standing.ts';
 import { isTakenDown, requireKnown } from '../ledger/standing.ts';

@@ -5,7 +5,7 @@ import { listingId } from '../formats/packet-names.ts';
 import type { EntryOf } from '../formats/stored/entry.ts';
 import type { PublicKey } from '../formats/stored/public-key.ts';
 import type { PacketRecord } from '../formats/stored/record.ts';
-import type { Settings, Takedown } from '../formats/written/settings.ts';
+import type { Settings, Takedown } from '../formats/stored/settings.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import type { LedgerState } from '../ledger/ledger-state.ts';
 import type { ProfileReader } from '../ledger/records.ts';

@@ -1,5 +1,5 @@
 import { normalizeSiteUrl } from '../formats/site-address.ts';
-import type { Settings } from '../formats/written/settings.ts';
+import type { Settings } from '../formats/stored/settings.ts';
 import type { Standing } from '../ledger/standing.ts';
 import { settingsInForce } from '../ledger/standing.ts';
 

@@ -1,5 +1,5 @@
+import type { Settings } from '../formats/stored/settings.ts';
 import { DEFAULT_ACCENT } from '../formats/written/branding.ts';
-import type { Settings } from '../formats/written/settings.ts';
 import { textRoute } from './static-route.ts';
 
 const NAMESPACE = 'xmlns="http://www.w3.org/2000/svg"';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { LIMITS } from '../base/limits.ts';
 import { PACKET_TYPES } from '../formats/packet-types/packet-types.ts';
+import { releasedKindSchema } from '../formats/stored/settings.ts';
 import * as vocabulary from '../formats/vocabularies.ts';
-import { packetKindSchema } from '../formats/written/settings.ts';
 import { FORMATS } from '../inspect/formats.ts';
 import { FAMILIES, packetKinds } from '../packet/contract/kinds.ts';
 import { POLICY_PATH, POLICY_SHA256, POLICY_TEXT, POLICY_VERSION } from '../packet/contract/policy.ts';
@@ -78,7 +78,7 @@ const sellerStandardsSchema = z.object({
   }),
   validation_statuses: z.array(termSchema.extend({ blocking: z.boolean(), releasable: z.boolean() })),
   packet_families: z.array(termSchema.extend({ label: z.string() })),
-  packet_kinds: z.array(packetKindSchema),
+  packet_kinds: z.array(releasedKindSchema.required()),
   asset_roles: z.array(termSchema),
   accepted_asset_formats: z.array(
     z.object({ id: z.string(), extensions: z.array(z.string()), media_type: z.string() }),

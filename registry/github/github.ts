@@ -3,7 +3,8 @@ import { Octokit } from '@octokit/rest';
 import * as z from 'zod';
 import { messageOf, PacketryError } from '../base/errors.ts';
 import { shorten } from '../base/phrases.ts';
-import { repositoryNameSchema, type Settings } from '../formats/written/settings.ts';
+import type { Settings } from '../formats/stored/settings.ts';
+import { repositoryNameSchema } from '../formats/written/settings.ts';
 import type { GitHubEnvironment } from './environment.ts';
 
 /** Later versions drop `merge_commit_sha`. */

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { pMapIterable } from 'p-map';
 import { listingId } from '../formats/packet-names.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
-import type { Seller } from '../formats/written/seller.ts';
+import type { Seller } from '../formats/stored/settings.ts';
 import { pluginName } from '../packet/extensions/claude-names.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { REQUESTS_AT_ONCE } from '../store/object-store.ts';

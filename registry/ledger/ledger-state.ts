@@ -1,5 +1,5 @@
 import type { Entry, EntryOf, UnknownEntry } from '../formats/stored/entry.ts';
-import type { Takedown } from '../formats/written/settings.ts';
+import type { Takedown } from '../formats/stored/settings.ts';
 import { isTakenDown, NO_STANDING, standingAfter } from './standing.ts';
 
 /** As much of a packet's entry as it takes to list the packet. */

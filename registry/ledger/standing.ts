@@ -1,7 +1,7 @@
 import { PacketryError, upgradeRequired } from '../base/errors.ts';
 import { count } from '../base/phrases.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
-import type { Settings, Takedown } from '../formats/written/settings.ts';
+import type { Settings, Takedown } from '../formats/stored/settings.ts';
 
 /** What the entries so far say of the registry as a whole. It stays small, however many packets there are. */
 export interface Standing {
@@ -40,9 +40,14 @@ export function isTakenDown({ takedowns }: Standing, name: string, version?: str
   );
 }
 
-/** Fails if an entry that cannot be read is about this seller, or this packet or its seller, since it may restrict them. */
-export function requireKnown({ unknown }: Standing, name: string): void {
-  const entry = unknown.find((one) => one.name !== null && `${name}/`.startsWith(`${one.name}/`));
+/** An entry that cannot be read, and that is about this seller, or about this packet or its seller. */
+export function unknownEntryAbout({ unknown }: Standing, name: string): UnknownEntry | undefined {
+  return unknown.find((entry) => entry.name !== null && `${name}/`.startsWith(`${entry.name}/`));
+}
+
+/** Such an entry may restrict what it names, so that is neither shown nor changed. */
+export function requireKnown(standing: Standing, name: string): void {
+  const entry = unknownEntryAbout(standing, name);
   if (entry) throw upgradeRequired(`Entry ${entry.sequence} of the ledger, which is about ${entry.name},`);
 }
 

@@ -4,8 +4,9 @@ import { findSecrets, redactSecrets } from '../base/secrets/secrets.ts';
 import { type DocumentProblem, type FieldPath, isFatal } from '../base/yaml/document.ts';
 import { readDocument } from '../base/yaml/read-document.ts';
 import { formatPlace } from '../formats/finding.ts';
+import type { Settings } from '../formats/stored/settings.ts';
 import { sellerSchema } from '../formats/written/seller.ts';
-import { type Settings, settingsSchema } from '../formats/written/settings.ts';
+import { settingsSchema } from '../formats/written/settings.ts';
 import { packetKinds } from './contract/kinds.ts';
 import type { ConfigFile, SellerFile } from './model/config-file.ts';
 

@@ -3,7 +3,7 @@ import type { Listing } from '../catalog/listing.ts';
 import { listingSummary } from '../catalog/listing-summary.ts';
 import type { PublicCatalog } from '../catalog/public-catalog.ts';
 import { sellerIn } from '../formats/packet-names.ts';
-import type { Takedown } from '../formats/written/settings.ts';
+import type { Takedown } from '../formats/stored/settings.ts';
 import type { LedgerPosition } from '../ledger/chain.ts';
 import type { SearchDocument } from './postings.ts';
 import { buildPostings } from './postings.ts';

@@ -1,5 +1,5 @@
 import type { BotClaim } from '../../registry/desk/bot-claim.ts';
-import type { Seller } from '../../registry/formats/written/seller.ts';
+import type { Seller } from '../../registry/formats/stored/settings.ts';
 import type { Subject } from '../git/subjects.ts';
 
 /** Who may change what, by numeric GitHub id. A login can be given up and taken by someone else. */

@@ -8,6 +8,7 @@ import { listingId } from '../../registry/formats/packet-names.ts';
 import type { EntryOf } from '../../registry/formats/stored/entry.ts';
 import { Chain } from '../../registry/ledger/chain.ts';
 import { LedgerState } from '../../registry/ledger/ledger-state.ts';
+import { unknownEntryAbout } from '../../registry/ledger/standing.ts';
 import { DISTRUST, type RegistryClient } from './registry-client.ts';
 
 const REQUESTS_AT_ONCE = 8;
@@ -66,6 +67,7 @@ export async function auditReleases(client: RegistryClient, chain: Chain, state:
   }
 
   const packets = [...state.packets.keys()]
+    .filter((name) => !unknownEntryAbout(state.standing, name))
     .map((name) => ({ name, releases: state.deliverable(name).map(({ last }) => last) }))
     .filter(({ releases }) => releases.length > 0);
   const faults = (

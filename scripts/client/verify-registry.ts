@@ -1,5 +1,6 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, formatNumber } from '../../registry/base/phrases.ts';
+import { upgradeNotice } from '../../registry/ledger/standing.ts';
 import { plain } from '../terminal/layout.ts';
 import { auditLedger, auditReleases } from './audit-registry.ts';
 import type { RegistryClient } from './registry-client.ts';
@@ -32,6 +33,7 @@ export async function verifyRegistry(
   await heads.write(client.url, { length, head_sha256 });
 
   const key_id = chain.keys.at(-1)?.kid ?? '';
+  const upgrade = upgradeNotice(state.standing);
   const text = [
     `${client.url}: ${count(length, 'entry', 'entries')} and ${count(releases, 'release')} are linked and signed.`,
     seen
@@ -39,6 +41,7 @@ export async function verifyRegistry(
       : 'Its history is remembered from here on.',
     `Key   ${plain(key_id)}`,
     `Head  ${head_sha256}`,
+    ...(upgrade ? [upgrade] : []),
   ];
   return {
     data: {

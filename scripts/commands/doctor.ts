@@ -1,6 +1,6 @@
 import { PacketryError } from '../../registry/base/errors.ts';
 import { count, listSome } from '../../registry/base/phrases.ts';
-import type { Settings } from '../../registry/formats/written/settings.ts';
+import type { Settings } from '../../registry/formats/stored/settings.ts';
 import { type Diagnosis, diagnose } from '../operator/doctor/diagnosis.ts';
 import { functionChecks } from '../operator/doctor/function-checks.ts';
 import { githubChecks } from '../operator/doctor/github-checks.ts';

@@ -4,7 +4,7 @@ import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
 import type { Finding } from '../../registry/formats/finding.ts';
-import type { Settings } from '../../registry/formats/written/settings.ts';
+import type { Settings } from '../../registry/formats/stored/settings.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
 import { annotationCommands, stepSummary } from '../checking/feedback.ts';
 import { validationReport } from '../checking/findings-report.ts';

@@ -1,6 +1,5 @@
 import type { FileSource } from '../../registry/base/bytes.ts';
-import type { Seller } from '../../registry/formats/written/seller.ts';
-import type { Settings } from '../../registry/formats/written/settings.ts';
+import type { Seller, Settings } from '../../registry/formats/stored/settings.ts';
 import type { ConfigFile } from '../../registry/packet/model/config-file.ts';
 import { SETTINGS_FILE, sellerPath } from '../../registry/packet/model/packet.ts';
 import { readSellerFile, readSettingsFile } from '../../registry/packet/read-config.ts';

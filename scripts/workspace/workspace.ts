@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
 import { diskSource } from '../../registry/base/bytes.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
-import type { Settings } from '../../registry/formats/written/settings.ts';
+import type { Settings } from '../../registry/formats/stored/settings.ts';
 import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packet.ts';
 import { describeProblems, readSettingsFile } from '../../registry/packet/read-config.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { explain } from '../../scripts/terminal/explain.ts';
 import { servedClient } from '../support/api-client.ts';
 import { copyDatabase } from '../support/backend.ts';
-import { Buyer } from '../support/buyer.ts';
+import { Buyer, StaticShop } from '../support/buyer.ts';
 import { startServer } from '../support/commands.ts';
 import { atEnd, readFiles } from '../support/folders.ts';
 import { shopRegistry } from '../support/test-shop.ts';
@@ -88,9 +88,9 @@ test('when the built-in database fills the disk, callers are told to retry, and 
 });
 
 test('install on a read-only disk says that the disk is read-only', async () => {
-  const shop = await new Shop().packet('codes').publish();
+  const shop = await new StaticShop().packet('codes').publish();
   const buyer = new Buyer(shop.url);
   smallDisk(buyer.root, '1m');
   execFileSync('mount', ['-o', 'remount,ro', buyer.root]);
-  expect(await failureOf(buyer.run('install', ['acme/codes']))).toContain('is on a read-only disk');
+  expect(await failureOf(buyer.run('install', 'acme/codes'))).toContain('is on a read-only disk');
 });

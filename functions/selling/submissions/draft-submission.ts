@@ -7,13 +7,12 @@ import { readDocument } from '../../../registry/base/yaml/read-document.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
+import type { Seller } from '../../../registry/formats/stored/settings.ts';
 import {
   manifestSchema,
   type PartialManifest,
   partialManifestSchema,
 } from '../../../registry/formats/written/manifest.ts';
-import type { Seller } from '../../../registry/formats/written/seller.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';
 import { describePacket } from '../../../registry/packet/describe-packet.ts';

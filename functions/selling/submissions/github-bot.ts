@@ -1,6 +1,6 @@
 import { badSetting } from '../../../registry/base/environment.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
 
 /** A request must end well within a function's time. */

@@ -6,7 +6,7 @@ import { shorten, singleLine } from '../../../registry/base/phrases.ts';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
-import type { Seller } from '../../../registry/formats/written/seller.ts';
+import type { Seller } from '../../../registry/formats/stored/settings.ts';
 import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { readSellerFile } from '../../../registry/packet/read-config.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';

@@ -19,4 +19,3 @@ export const sellerSchema = z.strictObject({
     .describe('The organization that uploads staged assets and is paid.'),
   website: webAddressSchema.optional().describe("The seller's own site."),
 });
-export type Seller = z.infer<typeof sellerSchema>;

@@ -20,14 +20,12 @@ export const packetKindSchema = z.strictObject({
   description: text(1000).describe('What a packet of this kind holds.'),
   required_fields: z.array(text(200)).default([]).describe('Columns that a PRIMARY table must have.'),
 });
-export type PacketKind = z.infer<typeof packetKindSchema>;
 
 export const takedownSchema = z.strictObject({
   name: packetNameSchema.describe('The packet, as seller/slug.'),
   version: versionSchema.optional().describe('One version. Without it, all of them.'),
   reason: text(1000).describe('Why. It is published in the ledger.'),
 });
-export type Takedown = z.infer<typeof takedownSchema>;
 
 export const githubUserSchema = z.strictObject({
   id: githubIdSchema.describe('The numeric id, which decides.'),
@@ -78,4 +76,3 @@ export const settingsSchema = z.strictObject({
   takedowns: z.array(takedownSchema).default([]).describe('What is no longer delivered to anyone.'),
   packet_kinds: z.array(packetKindSchema).default([]).describe("The operator's own kinds."),
 });
-export type Settings = z.infer<typeof settingsSchema>;

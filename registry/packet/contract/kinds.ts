@@ -1,6 +1,6 @@
 import { definitionOf, PACKET_TYPES } from '../../formats/packet-types/packet-types.ts';
+import type { PacketKind, Settings } from '../../formats/stored/settings.ts';
 import type { PacketFamily } from '../../formats/vocabularies.ts';
-import type { PacketKind, Settings } from '../../formats/written/settings.ts';
 
 export const FAMILIES: Readonly<Record<PacketFamily, { label: string; description: string }>> = {
   NORMALIZATION: { label: 'Normalization', description: 'Maps messy or variant values to canonical ones.' },

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
 import { GitHub, undefinedIfStatus } from '../../../registry/github/github.ts';
 import { CHECK_NAME } from '../review/post-review.ts';

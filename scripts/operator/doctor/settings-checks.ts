@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { undefinedIfMissing } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import { Repository } from '../../git/repository.ts';
 import { GITHUB_FILES } from '../../workspace/starter-files.ts';
 import type { Workspace } from '../../workspace/workspace.ts';

@@ -1,6 +1,6 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { GitHubEnvironment } from '../../../registry/github/environment.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';

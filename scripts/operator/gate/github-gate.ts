@@ -1,5 +1,5 @@
 import type { EntryOf } from '../../../registry/formats/stored/entry.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { GitHub } from '../../../registry/github/github.ts';
 import { type Pull, standingReviews } from '../../../registry/github/pull-requests.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';

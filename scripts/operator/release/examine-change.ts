@@ -3,8 +3,7 @@ import { messageOf, PacketryError, systemCode } from '../../../registry/base/err
 import { historyIn, peerOfListing, readListing } from '../../../registry/catalog/listing.ts';
 import { type Finding, formatPlace } from '../../../registry/formats/finding.ts';
 import type { PacketDescription, PublicManifest } from '../../../registry/formats/stored/record.ts';
-import type { Seller } from '../../../registry/formats/written/seller.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Seller, Settings } from '../../../registry/formats/stored/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import {
   isPacketFault,

@@ -1,7 +1,7 @@
 import { listSome } from '../../../registry/base/phrases.ts';
 import { isOpen } from '../../../registry/formats/pricing.ts';
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
-import type { Takedown } from '../../../registry/formats/written/settings.ts';
+import type { Takedown } from '../../../registry/formats/stored/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
 import { readRecord, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';

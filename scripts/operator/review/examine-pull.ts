@@ -1,7 +1,7 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import { readDescription, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';

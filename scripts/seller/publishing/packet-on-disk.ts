@@ -6,7 +6,7 @@ import { LIMITS } from '../../../registry/base/limits.ts';
 import { isFatal } from '../../../registry/base/yaml/document.ts';
 import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
 import { gatherPacket, type PacketContext } from '../../../registry/packet/gather-packet.ts';
 import { judgePacket } from '../../../registry/packet/judge-packet.ts';

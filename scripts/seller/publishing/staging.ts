@@ -1,7 +1,7 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { shellWord } from '../../../registry/base/text/shell-words.ts';
 import { standingSchema } from '../../../registry/formats/api/seller-views.ts';
-import type { Settings } from '../../../registry/formats/written/settings.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import { type Asset, assetSize, type Packet, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { stagingKey } from '../../../registry/store/keys.ts';
 import { changedFile, type ObjectStore, verified } from '../../../registry/store/object-store.ts';

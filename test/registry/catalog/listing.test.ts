@@ -49,7 +49,7 @@ test.each([
   ['a paid version that is withdrawn', { ...PAID, withdrawn_versions: { '2.0.0': 'It is wrong.' } }],
   [
     'a gated pre-release',
-    { version: '2.0.0-beta.1', public_assets: true, 'rights_passport.access_mode': 'GATED_CONSENT' },
+    { version: '2.0.0-beta.1', public_assets: true, 'rights_passport.access_mode': 'CONTROLLED_ACCESS' },
   ],
 ])('an open version keeps its terms beside %s', async (_, second) => {
   const registry = twoVersions(second);

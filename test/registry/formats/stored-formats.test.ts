@@ -44,7 +44,7 @@ beforeAll(async () => {
 });
 
 test('no stored format depends on what people may write', () => {
-  const isStored = (path) => path.startsWith('registry/formats/stored/') && !path.endsWith('/entry.ts');
+  const isStored = (path) => path.startsWith('registry/formats/stored/');
   const reached = reachedFrom(readImports(['registry']), isStored);
   expect(reached).toContain('registry/formats/vocabularies.ts');
   expect(reached.filter((path) => /formats\/(written\/|fields|day|site-address)/.test(path))).toEqual([]);

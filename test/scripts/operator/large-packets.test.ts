@@ -2,7 +2,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../../registry/base/limits.ts';
-import { Buyer } from '../../support/buyer.ts';
+import { Buyer, StaticShop } from '../../support/buyer.ts';
 import { NO_FIELDS, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
 
@@ -58,7 +58,7 @@ test('a packet whose record would be too large is held', async () => {
 });
 
 test('a listing links to the tables that it has no room for, and can be shown and installed', async () => {
-  const shop = new Shop();
+  const shop = new StaticShop();
   shop.packet(
     'wide',
     EVERY_FILE,
@@ -77,8 +77,8 @@ test('a listing links to the tables that it has no room for, and can be shown an
   expect([last.columns.at(-1).name, last.preview.length, last.profile_url]).toEqual(['t39_c1999', 2, undefined]);
 
   const buyer = new Buyer(shop.url);
-  expect((await buyer.run('show', ['acme/wide'])).text).toContain('t0_c0');
-  await buyer.run('install', ['acme/wide']);
+  expect((await buyer.run('show', 'acme/wide')).text).toContain('t0_c0');
+  await buyer.run('install', 'acme/wide');
   expect(readdirSync(join(buyer.root, 'packets_modules/acme/wide/tables'))).toHaveLength(40);
 });
 
