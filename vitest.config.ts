@@ -11,7 +11,7 @@ const shared = {
 /** They need no more than the main suite does, but would take it past two minutes. */
 const LONG = [
   'test/scripts/operator/large-packets.test.ts',
-  'test/scripts/operator/github/*.test.ts',
+  'test/scripts/operator/{gate,review}/{gate,bot,review}.test.ts',
   'test/{registry,functions,scripts,site}/**/{interruptions,memory,dev,serve,built-site,bundle,stripe,end-to-end,killed,selling,publish,every-route,delivery}.test.ts',
   'test/{functions,site}/**/{wallet,books,webhooks,mcp-server,later-builds}.test.ts',
 ];

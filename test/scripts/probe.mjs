@@ -1,10 +1,10 @@
 // Runs each reader that its input names, in this one process, and prints what each said on a line of its own.
 import { text } from 'node:stream/consumers';
-import { SettingsFile } from '../../../lib/scripts/buyer/mcp-settings/settings-file.js';
-import { readLock } from '../../../lib/scripts/buyer/project/lock-file.js';
-import { Credentials } from '../../../lib/scripts/client/credentials.js';
-import { run as draft } from '../../../lib/scripts/commands/new.js';
-import { run as validate } from '../../../lib/scripts/commands/validate.js';
+import { SettingsFile } from '../../lib/scripts/buyer/mcp-settings/settings-file.js';
+import { readLock } from '../../lib/scripts/buyer/project/lock-file.js';
+import { Credentials } from '../../lib/scripts/client/credentials.js';
+import { run as draft } from '../../lib/scripts/commands/new.js';
+import { run as validate } from '../../lib/scripts/commands/validate.js';
 
 const colors = new Proxy({}, { get: () => String });
 const terminal = { colors, width: 100, progress() {}, log() {} };

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { editYaml } from '../../../registry/base/yaml/edit-yaml.ts';
-import { readSettingsFile } from '../../../registry/packet/read-config.ts';
-import { emptyLock, LOCK_FILE, lockText, readLock } from '../../../scripts/buyer/project/lock-file.ts';
-import { Credentials } from '../../../scripts/client/credentials.ts';
-import { readMarketplace } from '../../../scripts/seller/importers/marketplace.ts';
-import { temporaryFolder, writeFiles } from '../../support/folders.ts';
-import { memorySource, SETTINGS, SKILL, validate } from '../../support/packets.ts';
+import { editYaml } from '../../registry/base/yaml/edit-yaml.ts';
+import { readSettingsFile } from '../../registry/packet/read-config.ts';
+import { emptyLock, LOCK_FILE, lockText, readLock } from '../../scripts/buyer/project/lock-file.ts';
+import { Credentials } from '../../scripts/client/credentials.ts';
+import { readMarketplace } from '../../scripts/seller/importers/marketplace.ts';
+import { temporaryFolder, writeFiles } from '../support/folders.ts';
+import { memorySource, SETTINGS, SKILL, validate } from '../support/packets.ts';
 
 const inCodePage = (text) => Buffer.from(text, 'latin1');
 const asPowerShellSaves = (text) => Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
