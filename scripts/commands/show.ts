@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { count, formatBytes, formatPrice, listSome } from '../../registry/base/phrases.ts';
+import { isTable } from '../../registry/documents/listed-tables.ts';
 import { listingId } from '../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../registry/formats/packet-types/packet-types.ts';
 import { inventorySize } from '../../registry/formats/stored/record.ts';
@@ -22,11 +23,20 @@ const listingSchema = summarySchema.extend({
       original_filename: z.string(),
       row_count: z.int().nullable(),
       columns: z.array(z.looseObject({ name: z.string() })),
+      profile_url: z.string().optional(),
     }),
   ),
 });
 
 type Fact = [label: string, value: string | null | undefined];
+
+const MOST_TABLES = 10;
+
+function tableFact(table: z.infer<typeof listingSchema>['files'][number]): Fact {
+  const names = table.columns.map(({ name }) => name);
+  const columnsText = table.profile_url ? `its columns are at ${table.profile_url}` : listSome(names, 12);
+  return ['Table', `${table.original_filename}, ${count(table.row_count ?? 0, 'row')}: ${columnsText}`];
+}
 
 function releaseFacts({ manifest, worksIn, extension }: SignedRelease): Fact[] {
   const { rights_block: rights, rights_passport, assets, type } = manifest;
@@ -78,8 +88,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const release = await signedRelease(client, request.name, version, undefined);
 
   const total = listing.commercial_terms.buyer_total_cents;
-  const tables =
-    version === listing.version ? listing.files.filter(({ columns }) => columns.length > 0).slice(0, 10) : [];
+  const tables = version === listing.version ? listing.files.filter(isTable).slice(0, MOST_TABLES) : [];
   const facts: Fact[] = [
     ['Withdrawn', versions.find((one) => one.version === version)?.withdrawn_reason],
     ['Seller', listing.seller_org_name],
@@ -92,15 +101,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
           : `${formatPrice(total)} with fees`,
     ],
     ...releaseFacts(release),
-    ...tables.map(
-      (table): Fact => [
-        'Table',
-        `${table.original_filename}, ${count(table.row_count ?? 0, 'row')}: ${listSome(
-          table.columns.map(({ name }) => name),
-          12,
-        )}`,
-      ],
-    ),
+    ...tables.map(tableFact),
     ['Limits', listing.known_limitations],
     [
       'Versions',

@@ -9,9 +9,14 @@ import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { RegistryClient } from '../../client/registry-client.ts';
 import { listVersions } from '../../client/releases.ts';
 
+const listedFileSchema = fileFactsSchema.extend({
+  original_filename: z.string(),
+  ordering: z.int(),
+  profile_url: z.string().optional(),
+});
 const listingSchema = contentsSchema.omit({ row_count: true }).extend({
   dataset_row_count: z.int().nullable(),
-  files: z.array(fileFactsSchema.extend({ original_filename: z.string() })),
+  files: z.array(listedFileSchema),
 });
 const UNKNOWN_FILE = {
   public: false,
@@ -30,7 +35,12 @@ async function fromSite(client: RegistryClient, name: string): Promise<Described
   const [newest] = listing ? await listVersions(client, name) : [];
   if (!listing || !newest) return undefined;
   const public_manifest = await client.data(`${at}/releases/${newest.version}.json`, publicManifestSchema);
-  const files = new Map(listing.files.map((file) => [file.original_filename, fileFactsSchema.parse(file)]));
+  const files = new Map<string, z.infer<typeof fileFactsSchema>>();
+  for (const file of listing.files) {
+    // The listing has no room for the columns of a table that has a `profile_url`.
+    const whole = file.profile_url ? await client.data(`${at}/files/${file.ordering}.json`, fileFactsSchema) : file;
+    files.set(file.original_filename, fileFactsSchema.parse(whole));
+  }
   return {
     public_manifest,
     contents: {

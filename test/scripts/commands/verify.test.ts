@@ -48,11 +48,15 @@ test.each([
       registry.write({ '.packetry/store/ledger/000000000004.json': null, 'packets/acme/codes': null }).commit(),
     /had 4 entries, and now has 3/,
   ],
-  ['written anew with the same key', (registry) => registry.write({ '.packetry/store': null }), /Entry 4 is no longer/],
+  [
+    'written anew with the same key',
+    (registry) => registry.write({ '.packetry/store': null }).run('release', { acceptNewHistory: true }),
+    /Entry 4 is no longer/,
+  ],
 ])('a history that is %s is noticed, until it is accepted', async (_, rewrite, message) => {
   const { registry, publish, verify } = await liveRegistry();
   await verify();
-  rewrite(registry);
+  await rewrite(registry);
   await publish();
   await expect(verify()).rejects.toThrow(message);
   await expect(verify()).rejects.toThrow(message);

@@ -2,7 +2,11 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../../registry/base/limits.ts';
+import { FolderStore } from '../../../registry/store/folder-store.ts';
+import { RegistryClient } from '../../../scripts/client/registry-client.ts';
+import { newestRelease } from '../../../scripts/seller/publishing/newest-release.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
+import { temporaryFolder } from '../../support/folders.ts';
 import { NO_FIELDS, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
 
@@ -13,9 +17,9 @@ function tables(amount, ending, textOf) {
   return { 'data.csv': null, ...Object.fromEntries(files) };
 }
 
-function wideTable(columns, nameOf) {
+function wideTable(columns, nameOf, contentOf = (n) => n) {
   const line = (cellOf) => `${Array.from({ length: columns }, (_, n) => cellOf(n)).join(',')}\n`;
-  return line(nameOf) + line((n) => n) + line((n) => n + 1);
+  return line(nameOf) + line(contentOf) + line((n) => contentOf(n + 1));
 }
 
 test('a packet with too much to preview fails validate, and holds up neither another packet nor a takedown', async () => {
@@ -32,7 +36,7 @@ test('a packet with too much to preview fails validate, and holds up neither ano
     .commit();
   const { error, text: report } = await registry.run('validate', {}, ['packets/acme/huge']);
   expect([error?.code, report]).toEqual([
-    'CHECK_FAILED',
+    'VALIDATION_ERROR',
     expect.stringMatching(/256\s+MiB[\s\S]*Lower\s+preview_rows/),
   ]);
 
@@ -45,11 +49,16 @@ test('a packet with too much to preview fails validate, and holds up neither ano
 });
 
 test('a packet whose record would be too large is held', async () => {
-  const names = (n) => `column ${n} `.padEnd(4000, 'x');
+  // The record names each column that looks like personal data.
+  const table = wideTable(
+    4500,
+    (n) => `column ${n} `.padEnd(1000, 'x'),
+    (n) => `p${n}@example.com`,
+  );
   const registry = new TestRegistry().packet(
     'wordy',
     EVERY_FILE,
-    tables(1, 'csv', () => wideTable(4500, names)),
+    tables(3, 'csv', () => table),
   );
   expect(await registry.packet('next').commit().release()).toMatchObject({
     released: [{ name: 'acme/next' }],
@@ -76,10 +85,14 @@ test('a listing links to the tables that it has no room for, and can be shown an
   const { data: last } = await (await fetch(linked.at(-1).profile_url)).json();
   expect([last.columns.at(-1).name, last.preview.length, last.profile_url]).toEqual(['t39_c1999', 2, undefined]);
 
+  // A seller who has no ledger compares a new version with what the site shows.
+  const released = await newestRelease('acme/wide', new FolderStore(temporaryFolder()), new RegistryClient(shop.url));
+  expect(released.contents.files.map(({ columns }) => columns.length)).toEqual(Array(40).fill(2000));
+
   const buyer = new Buyer(shop.url);
   expect((await buyer.run('show', 'acme/wide')).text).toContain('t0_c0');
   await buyer.run('install', 'acme/wide');
-  expect(readdirSync(join(buyer.root, 'packets_modules/acme/wide/tables'))).toHaveLength(40);
+  expect(readdirSync(join(buyer.root, 'packets_modules/wide/tables'))).toHaveLength(40);
 });
 
 test("an unchanged file's profile is stored once, however many versions have it", async () => {
