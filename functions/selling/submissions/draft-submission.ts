@@ -7,7 +7,7 @@ import { readDocument } from '../../../registry/base/yaml/read-document.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 import { sellerIn, slugIn } from '../../../registry/formats/packet-names.ts';
 import { definitionOf } from '../../../registry/formats/packet-types/packet-types.ts';
-import type { Seller } from '../../../registry/formats/stored/settings.ts';
+import type { Seller, Settings } from '../../../registry/formats/stored/settings.ts';
 import {
   manifestSchema,
   type PartialManifest,
