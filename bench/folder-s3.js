@@ -1,9 +1,18 @@
 // Serves the folder in its argument as a bucket that can only be read, object by object.
+// `/reads` gives the number of requests since it was last asked for.
 import { createReadStream, statSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 
+let reads = 0;
+
 const server = createServer(({ method, url }, response) => {
+  if (url === '/reads') {
+    response.end(String(reads));
+    reads = 0;
+    return;
+  }
+  reads++;
   const path = join(process.argv[2], new URL(url, 'http://host').pathname.replace(/^\/[^/]+/, ''));
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile()) return response.writeHead(404).end();

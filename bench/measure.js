@@ -19,13 +19,17 @@ export function run([command, ...args], { env, ...options } = {}) {
   return { seconds: (performance.now() - began) / 1000, stdout, stderr };
 }
 
+export function median(figures) {
+  return figures.toSorted((a, b) => a - b)[figures.length >> 1];
+}
+
 /** The median of each contender's figures. They take turns, so that a slow spell of the machine falls on all. */
 export async function inTurns(rounds, ...contenders) {
   const figures = contenders.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, contender] of contenders.entries()) figures[index].push(await contender());
   }
-  return figures.map((own) => own.sort((a, b) => a - b)[own.length >> 1]);
+  return figures.map(median);
 }
 
 /** Numbers from 0 up to 1, the same for the same seed: a 32-bit xorshift. */

@@ -12,7 +12,7 @@ export async function startServer([command, ...args], { log, env, cwd }) {
   const [line] = await Promise.race([once(child.stdout, 'data'), ended]);
   const url = /Ready at (\S+)/.exec(line)?.[1];
   if (!url) throw new Error(`${args.join(' ')} did not start. See ${log}.`);
-  return { url, stop: () => child.kill() && ended };
+  return { url, pid: child.pid, stop: () => child.kill() && ended };
 }
 
 /** `packetry serve`, with no pages. */
