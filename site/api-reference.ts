@@ -34,7 +34,7 @@ export interface ApiDocument {
   components: { schemas: Record<string, Schema> };
 }
 
-export interface Field {
+interface Field {
   name: string;
   /** Whether it belongs to the object, or the list's objects, above it. */
   isNested?: boolean;

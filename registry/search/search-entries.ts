@@ -11,7 +11,7 @@ import { searchDocument } from './search-document.ts';
 import type { SearchIndex } from './search-index.ts';
 
 /** What the search keeps of one active listing, so that the index can be made again without reading any record. */
-export interface SearchEntry {
+interface SearchEntry {
   /** The entry that released its current version. */
   sequence: number;
   document: SearchDocument;

@@ -13,7 +13,7 @@ export interface S3Location {
 }
 
 /** Reads `s3://bucket/prefix`. It is apart from the client, so that settings can be read without loading the SDK. */
-export function parseS3Url(url: string): Pick<S3Location, 'url' | 'bucket' | 'prefix'> | undefined {
+function parseS3Url(url: string): Pick<S3Location, 'url' | 'bucket' | 'prefix'> | undefined {
   const [, bucket, path = ''] = /^s3:\/\/([a-z0-9][a-z0-9.-]{1,62})((?:\/[^/?#\s]+)*)\/?$/.exec(url) ?? [];
   return bucket === undefined ? undefined : { url, bucket, prefix: `${path}/`.slice(1) };
 }

@@ -11,7 +11,7 @@ export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['o
 }
 
 /** A paid purchase covers every version. A free one covers its own, and those that its buyer has since been able to have for nothing. */
-export function covers(
+function covers(
   purchase: Purchase,
   { record: { offer }, last, freeUntil }: RecordedRelease,
   buyer: Organization,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Transporter } from 'nodemailer';
 import * as z from 'zod';
 
-export interface Mail {
+interface Mail {
   /** The same each time that sending it is tried. */
   id: string;
   from: string | { name: string; address: string };

@@ -7,7 +7,7 @@ export type Calls = Record<string, (...args: never[]) => Promise<unknown>>;
 export type Work<Input, Output, Server extends Calls> = (input: Input, server: Server) => Promise<Output>;
 
 /** A PacketryError as plain data, since a copied error keeps only its message and its stack. */
-export interface Refusal {
+interface Refusal {
   code: ErrorCode;
   message: string;
   fix: string;

@@ -9,7 +9,7 @@ export const DEFAULT_PORT = 4321;
 
 export const repositoryNameSchema = z.string().regex(/^[\w-]+\/[\w.-]+$/, 'Write it as owner/repo.');
 
-export const packetKindSchema = z.strictObject({
+const packetKindSchema = z.strictObject({
   id: z
     .string()
     .max(100)
@@ -21,7 +21,7 @@ export const packetKindSchema = z.strictObject({
   required_fields: z.array(text(200)).default([]).describe('Columns that a PRIMARY table must have.'),
 });
 
-export const takedownSchema = z.strictObject({
+const takedownSchema = z.strictObject({
   name: packetNameSchema.describe('The packet, as seller/slug.'),
   version: versionSchema.optional().describe('One version. Without it, all of them.'),
   reason: text(1000).describe('Why. It is published in the ledger.'),
