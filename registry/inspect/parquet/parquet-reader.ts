@@ -9,6 +9,7 @@ import { secretFinding, UnreadableContent } from '../model/inspection.ts';
 import type { ReadContext, Reader, Reading } from '../reading/reader.ts';
 import { CELL, classified, classifyDay } from '../table/cell-text.ts';
 import { Table } from '../table/table.ts';
+import { loneColumns } from './parquet-columns.ts';
 import { declaredType, lengthOfValues, valueText } from './parquet-values.ts';
 import { withRandomAccess } from './random-access.ts';
 
@@ -48,13 +49,14 @@ export class ParquetReader implements Reader {
     metadata.num_rows = BigInt(this.#table.rowCount);
 
     const reading: Reading = { table: this.#table, findings: [] };
-    for (const [index, field] of parquetSchema(metadata).children.entries()) {
+    for (const { field, metadata: ofColumn } of loneColumns(metadata, parquetSchema(metadata))) {
+      const index = this.#table.columns.length;
       const column = field.element.name;
       const type = declaredType(field);
       this.#table.addColumn(Buffer.from(column), null, type);
       const secrets = new SecretScanner();
       // A scan keeps the last chunk of each column that it has read, so each column gets its own.
-      const scan = await parquetScan({ file, metadata, compressors, columns: [column], useOffsetIndex: false });
+      const scan = await parquetScan({ file, metadata: ofColumn, compressors, useOffsetIndex: false });
       for (const range of scan.ranges) {
         const values = await scan.readColumn({ column, ...range });
         if (values.length !== range.rowEnd - range.rowStart) throw new Error('a column is shorter than its row group');

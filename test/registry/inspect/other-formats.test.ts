@@ -1,6 +1,8 @@
 import { gzipSync } from 'node:zlib';
+import { parquetMetadata, parquetSchema } from 'hyparquet';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { describe, expect, test } from 'vitest';
+import { loneColumns } from '../../../registry/inspect/parquet/parquet-columns.ts';
 import { inspect } from '../../support/inspect.ts';
 import { realLookingKey } from '../../support/packets.ts';
 
@@ -73,6 +75,17 @@ describe('Parquet', () => {
     ],
     { rowGroupSize: 2 },
   );
+
+  test("the decoder is given one column's footer at a time, so a column costs no more in a wide file", () => {
+    const whole = parquetMetadata(new Uint8Array(file).buffer);
+    const footers = [...loneColumns(whole, parquetSchema(whole))].map(({ metadata: { schema, row_groups } }) => ({
+      fields: schema.slice(1).map(({ name }) => name),
+      chunks: row_groups.map(({ columns }) => columns.map(({ meta_data }) => meta_data.path_in_schema[0])),
+    }));
+    expect(footers).toEqual(
+      ['id', 'town', 'share', 'seen'].map((name) => ({ fields: [name], chunks: [[name], [name]] })),
+    );
+  });
 
   test('every row group is read, with the types that the file declares', async () => {
     expect(await inspect('a.parquet', file)).toMatchObject({
