@@ -6,6 +6,7 @@ import { tokenSchema } from '../../registry/formats/stored/credentials.ts';
 import type { Invocation } from '../terminal/command.ts';
 import { parseOptions } from '../terminal/options.ts';
 import { Credentials } from './credentials.ts';
+import { Patience } from './patience.ts';
 import { RegistryClient } from './registry-client.ts';
 
 function readAddress(typed: unknown): string | undefined {
@@ -20,9 +21,10 @@ export class Connections {
   readonly credentials: Credentials;
   /** PACKETRY_TOKEN is for a registry that the user named, and never for one that a lock file does. */
   readonly #given: { url: string; token: string } | undefined;
+  readonly #patience: Patience;
   readonly #clients = new Map<string, RegistryClient>();
 
-  constructor({ options, env }: Pick<Invocation, 'options' | 'env'>) {
+  constructor({ options, env, terminal }: Pick<Invocation, 'options' | 'env' | 'terminal'>) {
     const address = variable(env, 'PACKETRY_URL');
     const token = variable(env, 'PACKETRY_TOKEN')?.trim();
     if (address && !siteUrlSchema.safeParse(address).success)
@@ -39,6 +41,7 @@ export class Connections {
       );
     this.named = readAddress(options.registry ?? address);
     this.credentials = new Credentials(env);
+    this.#patience = new Patience(terminal);
     const url = readAddress(address) ?? this.named;
     this.#given = url && token ? { url, token } : undefined;
   }
@@ -47,9 +50,14 @@ export class Connections {
     return this.#given?.url === url;
   }
 
+  /** A client that sends this token, or none, whatever is stored or given. */
+  withToken(url: string, token: string | undefined): RegistryClient {
+    return new RegistryClient(url, this.#patience, token);
+  }
+
   async to(url: string): Promise<RegistryClient> {
     const token = this.hasGivenToken(url) ? this.#given?.token : (await this.credentials.tokens()).get(url);
-    const client = this.#clients.get(url) ?? new RegistryClient(url, token);
+    const client = this.#clients.get(url) ?? this.withToken(url, token);
     this.#clients.set(url, client);
     return client;
   }

@@ -5,6 +5,7 @@ import { digestOfStream, streamFile } from '../../registry/base/bytes.ts';
 import { PacketryError, systemCode, undefinedIfMissing } from '../../registry/base/errors.ts';
 import type { InventoryItem } from '../../registry/formats/stored/record.ts';
 import type { LinkFinder } from './asset-links.ts';
+import { type Answer, answerOf, failIfBusy, type Patience } from './patience.ts';
 import { DISTRUST, networkCause } from './registry-client.ts';
 
 const AT_ONCE = 8;
@@ -18,8 +19,13 @@ export interface Download {
   path: string;
 }
 
-interface Transfer {
+/** Where files are to be had, and how to wait when their host is busy. */
+interface Host {
   linkTo: LinkFinder;
+  patience: Patience;
+}
+
+interface Transfer extends Host {
   signal: AbortSignal;
   onSize(size: number): void;
 }
@@ -34,13 +40,16 @@ async function fetchRest(
   url: string,
   start: number,
   { signal, onSize }: Transfer,
-): Promise<void> {
+): Promise<Answer> {
   const silence = new AbortController();
   const timer = setTimeout(() => silence.abort(new Error('the server fell silent')), SILENCE_MS);
   try {
     const headers = { 'Accept-Encoding': 'identity', ...(start > 0 && { Range: `bytes=${start}-` }) };
     const response = await fetch(url, { headers, signal: AbortSignal.any([signal, silence.signal]) });
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
+    if (!response.ok) {
+      await response.body?.cancel();
+      return answerOf(response);
+    }
     // A host that knows no ranges sends it all again.
     let size = response.status === 206 ? start : 0;
     const file = await open(path, size > 0 ? 'a' : 'w');
@@ -50,14 +59,21 @@ async function fetchRest(
         await file.writeFile(chunk);
         size += chunk.length;
         onSize(size);
-        if (size > asset.file_size_bytes) return;
+        if (size > asset.file_size_bytes) break;
       }
     } finally {
       await file.close();
     }
+    return answerOf(response);
   } finally {
     clearTimeout(timer);
   }
+}
+
+async function fetchPatiently(download: Download, url: string, start: number, transfer: Transfer): Promise<void> {
+  const answer = await transfer.patience.send(url, () => fetchRest(download, url, start, transfer), transfer.signal);
+  failIfBusy(url, answer);
+  if (answer.status >= 300) throw new Error(`the server answered ${answer.status}`);
 }
 
 /** Until the file has its size, or the server says that it has sent all of it. */
@@ -68,9 +84,9 @@ async function complete(download: Download, transfer: Transfer): Promise<void> {
   for (let size = furthest, fruitless = 0; size < asset.file_size_bytes; ) {
     const url = await transfer.linkTo(asset);
     try {
-      return await fetchRest(download, url, size, transfer);
+      return await fetchPatiently(download, url, size, transfer);
     } catch (error) {
-      if (transfer.signal.aborted || systemCode(error)) throw error;
+      if (transfer.signal.aborted || error instanceof PacketryError || systemCode(error)) throw error;
       size = await sizeOf(path);
       fruitless = size > furthest ? 0 : fruitless + 1;
       furthest = Math.max(size, furthest);
@@ -104,7 +120,7 @@ async function downloadOne(download: Download, transfer: Transfer): Promise<void
 /** Ends only when every file has its signed hash. The first failure stops the others. */
 export async function downloadAll(
   downloads: readonly Download[],
-  linkTo: LinkFinder,
+  host: Host,
   onProgress: (bytes: number) => void,
 ): Promise<void> {
   const stopping = new AbortController();
@@ -117,7 +133,7 @@ export async function downloadAll(
       onProgress(total);
     };
     if (!stopping.signal.aborted)
-      await downloadOne(download, { linkTo, signal: stopping.signal, onSize }).catch((error: unknown) =>
+      await downloadOne(download, { ...host, signal: stopping.signal, onSize }).catch((error: unknown) =>
         stopping.abort(error),
       );
   };

@@ -7,9 +7,12 @@ import { shellWord } from '../../registry/base/text/shell-words.ts';
 import { isLoopback, normalizeSiteUrl } from '../../registry/formats/site-address.ts';
 import { type PublicKey, publicKeySchema } from '../../registry/formats/stored/public-key.ts';
 import { readStored } from '../../registry/formats/stored/tolerant.ts';
+import { type Answer, answerOf, type Patience } from './patience.ts';
 
 const LARGEST_DOCUMENT = 64 * MIB;
 const TIMEOUT_MS = 60_000;
+
+type TextAnswer = Answer & { text: string };
 
 export const DISTRUST = 'If it was being deployed, try again. Otherwise do not trust it, and tell its operator.';
 
@@ -24,11 +27,13 @@ export function networkCause(error: unknown): string {
 /** Talks to one live registry. Every address is made from the one given, whatever the documents say. */
 export class RegistryClient {
   readonly url: string;
+  readonly patience: Patience;
   readonly #token: string | undefined;
   #hasFunctions: Promise<boolean> | undefined;
 
-  constructor(url: string, token?: string) {
+  constructor(url: string, patience: Patience, token?: string) {
     this.url = normalizeSiteUrl(url);
+    this.patience = patience;
     this.#token = token;
   }
 
@@ -107,11 +112,12 @@ export class RegistryClient {
       );
   }
 
-  async #send(
-    path: string,
-    init: RequestInit,
-    mayRepeat = init.method !== 'POST',
-  ): Promise<{ status: number; text: string }> {
+  /** Each POST of the command is safe to repeat after a 429 or a 503. Those that order or submit carry a key. */
+  #send(path: string, init: RequestInit): Promise<TextAnswer> {
+    return this.patience.send(this.url, () => this.#fetch(path, init));
+  }
+
+  async #fetch(path: string, init: RequestInit, mayRepeat = init.method !== 'POST'): Promise<TextAnswer> {
     try {
       const response = await fetch(this.url + path, { ...init, signal: AbortSignal.timeout(TIMEOUT_MS) });
       const chunks: Uint8Array[] = [];
@@ -121,10 +127,10 @@ export class RegistryClient {
         if (length > LARGEST_DOCUMENT) throw new Error(`it is larger than ${LARGEST_DOCUMENT / MIB} MiB`);
         chunks.push(chunk);
       }
-      return { status: response.status, text: Buffer.concat(chunks).toString() };
+      return { ...answerOf(response), text: Buffer.concat(chunks).toString() };
     } catch (error) {
       // A server may close an idle connection just as it is used again.
-      if (mayRepeat && error instanceof TypeError) return this.#send(path, init, false);
+      if (mayRepeat && error instanceof TypeError) return this.#fetch(path, init, false);
       throw this.#unreadable(path, networkCause(error));
     }
   }

@@ -39,7 +39,7 @@ export async function saveRelease(release: SignedRelease, root: string): Promise
     await mkdir(needed, { recursive: true });
   // What was paid for should not slip into the project's Git history.
   await writeFile(join(root, DOWNLOADS, '.gitignore'), '*\n');
-  await downloadAll(downloads, linkTo, () => {});
+  await downloadAll(downloads, { linkTo, patience: release.client.patience }, () => {});
   for (const { asset, path } of downloads) if (asset.executable) await chmod(path, 0o755);
   await rename(unfinished, folder);
   return folder;

@@ -6,6 +6,7 @@ import pMap from 'p-map';
 import { streamFile } from '../../registry/base/bytes.ts';
 import { canonicalJson, digestOf } from '../../registry/base/digest.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
+import { MIB } from '../../registry/base/limits.ts';
 import {
   type UploadSessionView,
   uploadSessionSchema,
@@ -14,6 +15,7 @@ import {
 import { formatPlace } from '../../registry/formats/finding.ts';
 import { isLoopback } from '../../registry/formats/site-address.ts';
 import { type Asset, assetSize, type Packet } from '../../registry/packet/model/packet.ts';
+import { type Answer, failIfBusy, type Patience } from './patience.ts';
 import { networkCause, type RegistryClient } from './registry-client.ts';
 
 const SESSIONS = '/v1/packet-upload-sessions';
@@ -21,6 +23,18 @@ const AT_ONCE = { files: 4, parts: 3 };
 /** Rounds in a row in which no part arrives. */
 const MOST_FRUITLESS = 3;
 const SILENCE_MS = 60_000;
+/** The system and any proxy take in this much at once, and nothing is heard while a slow line works through it. */
+const BUFFERED_BYTES = 8 * MIB;
+const SLOW_BYTES_PER_MS = 20;
+
+/** A stretch of a file, and where it is to be sent. */
+interface Part {
+  url: string;
+  headers: Record<string, string>;
+  path: string;
+  start: number;
+  size: number;
+}
 
 export interface UploadProgress {
   onSent(bytes: number): void;
@@ -39,7 +53,7 @@ function declaration({ path, role, executable, inspection, declared }: Asset): o
 }
 
 /** With node:http, since fetch keeps all of a body that it streams. It never carries a token. */
-function put(url: string, headers: Record<string, string>, path: string, start: number, size: number): Promise<void> {
+function put({ url, headers, path, start, size }: Part): Promise<Answer> {
   const { protocol, hostname } = new URL(url);
   if (protocol !== 'https:' && !isLoopback(hostname))
     throw new PacketryError(
@@ -47,19 +61,27 @@ function put(url: string, headers: Record<string, string>, path: string, start: 
       `The registry asks for the upload over plain HTTP, at ${hostname}.`,
       'Tell its operator that the store needs https.',
     );
+  const timeout = SILENCE_MS + Math.ceil(Math.min(size, BUFFERED_BYTES) / SLOW_BYTES_PER_MS);
   return new Promise((resolve, reject) => {
     const request = (protocol === 'https:' ? httpsRequest : httpRequest)(
       url,
-      { method: 'PUT', headers: { ...headers, 'Content-Length': size }, timeout: SILENCE_MS },
+      { method: 'PUT', headers: { ...headers, 'Content-Length': size }, timeout },
       (response) => {
         response.resume();
-        if (response.statusCode === 200) resolve();
-        else reject(new Error(`the store answered ${response.statusCode}`));
+        resolve({ status: response.statusCode ?? 0, retryAfter: response.headers['retry-after'] });
+        // A refusal may come before the body is through, and the rest would only hold up the line.
+        if (response.statusCode !== 200) request.destroy();
       },
     );
     request.on('timeout', () => request.destroy(new Error('the store fell silent'))).on('error', reject);
     pipeline(streamFile(path, size, { start, end: start + size - 1 }), request).catch(reject);
   });
+}
+
+async function putPatiently(part: Part, patience: Patience): Promise<void> {
+  const answer = await patience.send(part.url, () => put(part));
+  failIfBusy(part.url, answer);
+  if (answer.status !== 200) throw new Error(`the store answered ${answer.status}`);
 }
 
 /** Each round asks which parts are still missing, so that an upload goes on from where it stopped, in this run or the next. */
@@ -85,16 +107,18 @@ async function sendAsset(
     const before = counted;
     let cause: unknown;
     const send = async ({ offset, size_bytes, upload_url }: (typeof parts)[number]): Promise<void> => {
-      if (cause === undefined)
-        await put(upload_url, upload_headers, path, offset, size_bytes).then(
-          () => count(counted + size_bytes),
-          (error: unknown) => {
-            cause = error;
-          },
-        );
+      if (cause !== undefined) return;
+      const part = { url: upload_url, headers: upload_headers, path, start: offset, size: size_bytes };
+      try {
+        await putPatiently(part, client.patience);
+        count(counted + size_bytes);
+      } catch (error) {
+        cause = error;
+      }
     };
     await pMap(parts, send, { concurrency: AT_ONCE.parts });
     if (cause === undefined) return;
+    if (cause instanceof PacketryError) throw cause;
     fruitless = counted > before ? 0 : fruitless + 1;
     if (fruitless >= MOST_FRUITLESS)
       throw new PacketryError(

@@ -6,7 +6,7 @@ import { normalizeSiteUrl, readSiteUrl } from '../../registry/formats/site-addre
 import { tokenSchema } from '../../registry/formats/stored/credentials.ts';
 import { usualRegistry } from '../buyer/project/usual-registry.ts';
 import { Connections } from '../client/connections.ts';
-import { RegistryClient } from '../client/registry-client.ts';
+import type { RegistryClient } from '../client/registry-client.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
 import { flagOption, parseOptions } from '../terminal/options.ts';
@@ -74,7 +74,7 @@ function standing({ url }: RegistryClient, authenticated: boolean, remark = ''):
 /** Only a stored token is revoked. One from the environment may be in use elsewhere. */
 async function logOut(url: string, connections: Connections): Promise<Outcome> {
   const token = (await connections.credentials.tokens()).get(url);
-  const revoke = new RegistryClient(url, token);
+  const revoke = connections.withToken(url, token);
   const isRevoked =
     !token ||
     (await revoke.call('POST /v1/auth/token/revoke', z.object({})).then(
@@ -118,7 +118,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       'PACKETRY_TOKEN does not work, and it would be used in place of a new login.',
       'Unset it, and run this again.',
     );
-  const token = await deviceLogin(new RegistryClient(client.url), invocation.terminal, sell);
+  const token = await deviceLogin(connections.withToken(client.url, undefined), invocation.terminal, sell);
   await connections.credentials.set(client.url, token);
   return standing(client, true, `The token is in ${connections.credentials.path}.`);
 }

@@ -7,7 +7,6 @@ import type { Differences } from '../buyer/project/local-files.ts';
 import { LOCK_FILE, passedOverError } from '../buyer/project/lock-file.ts';
 import { type Project, readProject } from '../buyer/project/project.ts';
 import { Connections } from '../client/connections.ts';
-import { RegistryClient } from '../client/registry-client.ts';
 import { verifyRegistry } from '../client/verify-registry.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { plain } from '../terminal/layout.ts';
@@ -42,7 +41,8 @@ function checkLines({ name, version, intact, ...differences }: PacketCheck): str
 /** Checks the project if it has a lock file, and the registry if one is named. */
 export async function run(invocation: Invocation): Promise<Outcome> {
   const { acceptNewHistory } = parseOptions({ acceptNewHistory: flagOption }, invocation.options);
-  const { named } = new Connections(invocation);
+  const connections = new Connections(invocation);
+  const { named } = connections;
   const project = await readProject(invocation);
   if (!project.hasLock && (!named || invocation.options.dir !== undefined))
     throw new PacketryError(
@@ -52,14 +52,14 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     );
 
   const audit = (registry: string): ReturnType<typeof verifyRegistry> =>
-    verifyRegistry(new RegistryClient(registry), invocation.env, acceptNewHistory);
+    verifyRegistry(connections.withToken(registry, undefined), invocation.env, acceptNewHistory);
   if (named && !project.hasLock) return audit(named);
   const packets: PacketCheck[] = [];
   for (const [name, entry] of Object.entries(project.lock.packets))
     packets.push(await checkPacket(project, name, entry));
   const audited = named ? await audit(named) : undefined;
   for (const [name, { registry, version }] of Object.entries(project.lock.packets))
-    if (registry === named) await lockedRelease(project, new RegistryClient(registry), name, version);
+    if (registry === named) await lockedRelease(project, connections.withToken(registry, undefined), name, version);
   const altered = packets.filter(({ intact }) => !intact).map(({ name }) => name);
   const error = new PacketryError(
     'LOCAL_CHANGES',

@@ -9,6 +9,7 @@ import type { Target } from '../../../registry/formats/vocabularies.ts';
 import { type Adaptation, dependenciesOf, forProject } from '../../../registry/packet/extensions/adapt.ts';
 import type { LinkFinder } from '../../client/asset-links.ts';
 import { downloadAll } from '../../client/downloads.ts';
+import { Patience } from '../../client/patience.ts';
 import { describeReading } from '../../terminal/layout.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 import { filesUnder } from '../project/local-files.ts';
@@ -65,7 +66,9 @@ export async function fetchFiles(
     if (copy) await writeFile(path, createReadStream(copy));
   }
   const size = downloads.reduce((total, { asset }) => total + asset.file_size_bytes, 0);
-  await downloadAll(downloads, linkTo, (bytes) => terminal.progress(() => describeReading(manifest.name, bytes, size)));
+  await downloadAll(downloads, { linkTo, patience: new Patience(terminal) }, (bytes) =>
+    terminal.progress(() => describeReading(manifest.name, bytes, size)),
+  );
 
   const folder = work.stagingPath();
   await mkdir(folder);
