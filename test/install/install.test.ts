@@ -3,6 +3,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, test } from 'vitest';
+import { servedClient } from '../support/api-client.ts';
+import { selling } from '../support/api-seller.ts';
 import { readyAddress, start } from '../support/commands.ts';
 import { atEnd, PROJECT, readFiles, temporaryFolder, writeFiles } from '../support/folders.ts';
 
@@ -64,6 +66,12 @@ async function buyAsAnAgent(root, url) {
   expect(await runScript(registering + firstScript('agents.md'), root, url)).toMatch(/\n1000\n$/);
 }
 
+/** Uploads are read by a task, whose file the server must find wherever it is installed. */
+async function sellOverTheApi(root, url) {
+  const seller = selling(await servedClient(root, url).signUp());
+  expect((await seller.submit('robot/codes')).status).toBe('PENDING_REVIEW');
+}
+
 test('npm start on a fresh clone serves the samples, and the documented commands buy one', async () => {
   const server = start('npm', ['start', '--', '--port', '0'], { cwd: clone, env, detached: true });
   atEnd(() => {
@@ -74,6 +82,7 @@ test('npm start on a fresh clone serves the samples, and the documented commands
   const url = await readyAddress(server);
   await buyAsDocumented(clone, url);
   await buyAsAnAgent(clone, url);
+  await sellOverTheApi(clone, url);
   const { listings } = (await (await fetch(`${url}/v1/listings`)).json()).data;
   expect(new Set(listings.map((listing) => listing.packet_family)).size).toBe(5);
   expect(listings.some((listing) => !listing.is_free)).toBe(true);
@@ -92,7 +101,7 @@ function packed() {
 test.each([
   ['npm pack', packed],
   ['a Git URL', () => `git+${pathToFileURL(clone)}`],
-])('installed from %s, it works in an unrelated folder', (_, source) => {
+])('installed from %s, it works in an unrelated folder', async (_, source) => {
   const [prefix, cwd] = [temporaryFolder(), temporaryFolder()];
   writeFiles(prefix, { 'package.json': '{}' });
   run(prefix, 'npm', 'install', source());
@@ -117,5 +126,8 @@ test.each([
   expect(readFileSync(join(root, 'dist/catalog/packetry--media-types/index.html'), 'utf8')).toMatch(
     /rel="stylesheet"[\s\S]*2,522 rows/,
   );
+  const server = start(join(prefix, 'node_modules/.bin/packetry'), ['serve', '--port', '0'], { cwd: root, env });
+  atEnd(() => server.child.kill() && server.ended);
+  await sellOverTheApi(root, await readyAddress(server));
   expect([...readFiles(join(prefix, 'node_modules/packetry')).keys()]).toEqual(installed);
 });

@@ -1,6 +1,7 @@
 import contentDisposition from 'content-disposition';
 import { compactVerify, createLocalJWKSet } from 'jose';
 import { beforeAll, expect, test, vi } from 'vitest';
+import { RATE_LIMITS } from '../../../functions/platform/http/rate-limits.ts';
 import { NO_FIELDS, PAID, sha256, TABLE, TEMPLATE } from '../../support/packets.ts';
 import { FREE, PAID_TABLE, PRICING, TestShop } from '../../support/test-shop.ts';
 
@@ -110,6 +111,19 @@ test('delivery is limited for a while, and says for how long', async () => {
   });
   shop.pass(Number(refused[0].headers.get('Retry-After')));
   expect((await bundle(buyer, purchase)).status).toBe(200);
+});
+
+test('later pages are not counted as deliveries, so eight machines can each fetch ten pages', async () => {
+  const buyer = await shop.signUp();
+  const purchase = await shop.buy(buyer, 'many');
+  const statuses = async (length, query) => {
+    const answers = await Promise.all(Array.from({ length }, () => bundle(buyer, purchase, query)));
+    return answers.map(({ status }) => status);
+  };
+  const later = '?per_page=1&page=2';
+  expect([...(await statuses(8, '?per_page=1')), ...(await statuses(72, later))]).toEqual(Array(80).fill(200));
+  const rest = await statuses(RATE_LIMITS.later_pages_per_entitlement.most - 72 + 1, later);
+  expect(rest.filter((status) => status !== 200)).toEqual([429]);
 });
 
 test('a free entitlement covers what was free to its buyer, and a paid one everything', async () => {

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { CompositeEngine, TemplateFile } from '@aws/cloudformation-validate';
 import { beforeAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { openApiDocument } from '../../../functions/entries/openapi.ts';
-import { runCommand } from '../../support/commands.ts';
+import { runCommand, start } from '../../support/commands.ts';
 import { temporaryFolder, writeFiles } from '../../support/folders.ts';
 import { SETTINGS } from '../../support/packets.ts';
 
@@ -42,6 +43,17 @@ test('CloudFront sends each function to the API, and each file to the site', () 
     '/v1/objects/{sha256}',
     '/v1/uploads',
   ]);
+});
+
+test.each([
+  ['api', 'inspect-upload'],
+  ['api', 'draft-submission'],
+  ['jobs', 'inspect-upload'],
+])('the %s function finds the task %s, which needs no installed package', async (name, task) => {
+  const file = createRequire(join(out, name, 'index.mjs')).resolve(`#tasks/${task}`);
+  expect(file.startsWith(join(out, name))).toBe(true);
+  const memoryBytes = String(2 ** 30);
+  expect(await start(process.execPath, [file, memoryBytes]).ended).toEqual({ status: 0, stdout: '', stderr: '' });
 });
 
 test("it replaces its own output, and nobody else's", async () => {
