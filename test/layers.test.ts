@@ -56,15 +56,13 @@ const breachesIn = (imports) => imports.filter((pair) => !isAllowed(pair)).map((
 
 describe.each(Object.keys(MAY_IMPORT))('%s', (part) => {
   const imports = readImports([part]);
-  // Exempt until its features are parted.
-  const check = part === 'functions' ? test.fails : test;
 
-  check('imports only the layers below', () => {
+  test('imports only the layers below', () => {
     expect(imports.length).toBeGreaterThan(100);
     expect(breachesIn(imports)).toEqual([]);
   });
 
-  check('has no circle of files or of folders', () => {
+  test('has no circle of files or of folders', () => {
     expect(circlesIn(imports)).toEqual([]);
   });
 });

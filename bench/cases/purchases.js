@@ -1,39 +1,61 @@
-import { randomUUID } from 'node:crypto';
-import { purchases } from '../../lib/functions/buying/schema/purchases.js';
+import { join } from 'node:path';
 import { mintApiToken } from '../../lib/functions/identity/callers/api-tokens.js';
-import { letters, organizations, users } from '../../lib/functions/identity/schema/accounts.js';
+import { organizations, policies, users } from '../../lib/functions/identity/schema/accounts.js';
+import { sellerLinks } from '../../lib/functions/money/schema/payouts.js';
 import { wallets } from '../../lib/functions/money/schema/wallets.js';
 import { openPostgres } from '../../lib/functions/platform/database/postgres.js';
-import { inTurns, run } from '../measure.js';
-import { packetName, releasedRegistry } from '../registry.js';
+import { mails } from '../../lib/functions/platform/schema/platform.js';
+import { newDatabase } from '../database.js';
+import { inTurns, PACKETRY, run } from '../measure.js';
+import { commit, git, packetName, releasedRegistry, write } from '../registry.js';
 import { answersPerSecond, serveFunctions } from '../servers.js';
 
-/** The one that `.ci/start-postgres` starts. */
-const SERVER = 'postgres://packetry@127.0.0.1:54329';
-const [CLIENTS, SECONDS, BUYERS] = [8, 10, 100];
+const CLIENTS = 8;
+const SECONDS = 10;
+const BUYERS = 100;
+const SELLERS = 100;
 
-const onServer = (statement) => run(['psql', `${SERVER}/postgres`, '--command', statement]);
+/** Every limit is set, so that each is worked out, and none is ever reached. */
+const RULES = {
+  max_per_purchase_cents: 1000,
+  daily_limit_cents: 1e8,
+  monthly_limit_cents: 1e8,
+  total_budget_cents: 1e8,
+  require_approval_above_cents: 1000,
+  seller_allowlist: [],
+  blocked_types: ['plugin'],
+  required_rights: { training_allowed: false, redistribution_allowed: false, license_families: [] },
+};
 
-/** A token for each of many organizations, whose wallets are filled directly. */
-async function fundedTokens(db) {
-  const tokens = [];
-  for (let n = 0; n < BUYERS; n++) {
-    const [orgId, userId, createdAt] = [`org_${n}`, `usr_${n}`, new Date()];
-    await db.insert(organizations).values({ id: orgId, name: 'Buyer', type: 'BUYER', createdAt });
-    await db.insert(users).values({
-      id: userId,
-      orgId,
-      email: `${n}@example.com`,
-      passwordHash: '',
-      emailVerifiedAt: createdAt,
-      createdAt,
-    });
-    await db
-      .insert(wallets)
-      .values({ orgId, balanceCents: 1e8, autoEnabled: false, autoThresholdCents: 0, autoAmountCents: 0 });
-    tokens.push((await mintApiToken(db, { userId, name: 'Agent', scopes: ['purchase'], createdAt })).secret);
+/** Gives each seller an organization, which its `seller.yaml` names and which has confirmed that. */
+async function linkSellers(db, root) {
+  for (let n = 0; n < SELLERS; n++) {
+    const seller = `seller-${n}`;
+    const orgId = `org_${String(n).padStart(24, '0')}`;
+    write(join(root, 'packets', seller), { 'seller.yaml': `display_name: Seller ${n}\naccount_id: ${orgId}\n` });
+    await db.insert(organizations).values({ id: orgId, name: 'Seller', type: 'SELLER', createdAt: new Date() });
+    await db.insert(sellerLinks).values({ orgId, seller, confirmedAt: new Date() });
   }
-  return tokens;
+  if (git(root, 'status', '--porcelain').stdout === '') return;
+  commit(root);
+  run([...PACKETRY, 'release'], { cwd: root });
+}
+
+/** The token of a buyer's agent, under a policy. The wallet is filled directly. */
+async function fundedToken(db, n) {
+  const orgId = `org_buyer_${n}`;
+  const userId = `usr_${n}`;
+  const policyId = `pol_${n}`;
+  const createdAt = new Date();
+  await db.insert(organizations).values({ id: orgId, name: 'Buyer', type: 'BUYER', createdAt });
+  await db
+    .insert(users)
+    .values({ id: userId, orgId, email: `${n}@example.com`, passwordHash: '', emailVerifiedAt: createdAt, createdAt });
+  await db
+    .insert(wallets)
+    .values({ orgId, balanceCents: 1e8, autoEnabled: false, autoThresholdCents: 0, autoAmountCents: 0 });
+  await db.insert(policies).values({ id: policyId, orgId, name: 'Limits', rules: RULES, isDefault: false, createdAt });
+  return (await mintApiToken(db, { userId, name: 'Agent', scopes: ['purchase'], policyId, createdAt })).secret;
 }
 
 /** Each request is another buyer's order of a paid packet that it does not have, counted on from `first`. */
@@ -48,44 +70,54 @@ function orders(tokens, first) {
     end`;
 }
 
+/** The purchases that were judged by a policy, and that pay an organization. */
+async function countSales(db) {
+  const { rows } = await db.execute(
+    `select count(*) from purchases where status = 'COMPLETED' and seller_org_id is not null and policies <> '[]'`,
+  );
+  return Number(rows[0].count);
+}
+
+function pgbenchRate(url) {
+  const { stdout } = run(['pgbench', `--client=${CLIENTS}`, `--time=${SECONDS}`, url]);
+  return Number(/tps = ([\d.]+)/.exec(stdout)[1]);
+}
+
 export async function* measure(folder) {
-  const name = `bench_${randomUUID().replaceAll('-', '')}`;
-  const url = `${SERVER}/${name}`;
-  onServer(`create database ${name}`);
+  const root = releasedRegistry(folder, 100 * SELLERS);
+  const { url, drop } = newDatabase();
   const { db, close } = await openPostgres(url);
-  const server = await serveFunctions(releasedRegistry(folder, 10_000), { DATABASE_URL: url });
+  let server;
   try {
-    const tokens = await fundedTokens(db);
+    await linkSellers(db, root);
+    const tokens = [];
+    while (tokens.length < BUYERS) tokens.push(await fundedToken(db, tokens.length));
     run(['pgbench', '--initialize', '--quiet', `--scale=${CLIENTS}`, url]);
+    server = await serveFunctions(root, { DATABASE_URL: url });
+
     let round = 0;
     async function ourRound() {
-      const before = await db.$count(purchases);
-      const rate = answersPerSecond(server.url, orders(tokens, 100_000 * round++), {
-        folder,
-        clients: CLIENTS,
-        seconds: SECONDS,
-      });
+      const before = await countSales(db);
+      const script = orders(tokens, 100_000 * round++);
+      const rate = answersPerSecond(server.url, script, { folder, clients: CLIENTS, seconds: SECONDS });
       // An order of what is owned already would be answered too, and sooner.
-      if ((await db.$count(purchases)) - before < 0.98 * rate * SECONDS)
-        throw new Error('Not every answer was a purchase.');
+      if ((await countSales(db)) - before < 0.98 * rate * SECONDS) throw new Error('Not every answer was a sale.');
       // The receipts are sent by `jobs`, which must not do so while pgbench runs.
-      await db.delete(letters);
+      await db.delete(mails);
       return rate;
     }
-    const [ours, baseline] = await inTurns(3, ourRound, () =>
-      Number(/tps = ([\d.]+)/.exec(run(['pgbench', `--client=${CLIENTS}`, `--time=${SECONDS}`, url]).stdout)[1]),
-    );
+    const [ours, baseline] = await inTurns(3, ourRound, () => pgbenchRate(url));
     yield {
-      work: `Wallet purchases on PostgreSQL, ${CLIENTS} clients`,
+      work: `Wallet purchases with a linked seller and a policy, ${CLIENTS} clients`,
       ours,
       against: 'pgbench',
       baseline,
       unit: 'a second',
-      least: 0.2,
+      least: 0.1,
     };
   } finally {
-    await server.stop();
+    await server?.stop();
     await close();
-    onServer(`drop database ${name} with (force)`);
+    drop();
   }
 }

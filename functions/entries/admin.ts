@@ -1,16 +1,18 @@
 import { eq } from 'drizzle-orm';
 import { PacketryError } from '../../registry/base/errors.ts';
 import type { PurchaseView } from '../../registry/formats/api/buyer-views.ts';
-import { changePurchase } from '../buying/purchases/change-purchase.ts';
-import { lapseWaiting, purchaseView } from '../buying/purchases/purchase.ts';
+import { type BuyingDeps, purchaseView } from '../buying/purchases/purchase.ts';
 import { purchasePage } from '../buying/purchases/purchase-pages.ts';
-import { settlePurchase } from '../buying/purchases/settle-purchase.ts';
+import { refundPurchase } from '../buying/purchases/settle-purchase.ts';
 import { purchases } from '../buying/schema/purchases.ts';
 import { statusOf } from '../identity/callers/access.ts';
+import { changeOrganization } from '../identity/organizations/organization.ts';
 import { type Organization, organizations, users } from '../identity/schema/accounts.ts';
 import { walletOf } from '../money/wallet/wallet.ts';
-import type { Market } from '../platform/services.ts';
+import type { DatabaseDeps } from '../platform/database/database.ts';
+import type { TransactionDeps } from '../platform/events/transaction.ts';
 
+/** An organization as the operator sees it. */
 export interface OrganizationView {
   org_id: string;
   org_name: string;
@@ -20,7 +22,7 @@ export interface OrganizationView {
 }
 
 /** A deleted organization has no user, but may still have purchases to refund or payouts to stop. */
-async function findOrganization({ db }: Market, idOrEmail: string): Promise<OrganizationView> {
+async function findOrganization({ db }: DatabaseDeps, idOrEmail: string): Promise<OrganizationView> {
   const [found] = await db
     .select({ org: organizations, user: users })
     .from(organizations)
@@ -43,13 +45,14 @@ async function findOrganization({ db }: Market, idOrEmail: string): Promise<Orga
   };
 }
 
+/** For `packetry admin show`. */
 export async function showOrganization(
-  market: Market,
+  deps: DatabaseDeps,
   idOrEmail: string,
 ): Promise<{ organization: OrganizationView; wallet_balance_cents: number; purchases: PurchaseView[] }> {
-  const organization = await findOrganization(market, idOrEmail);
-  const { rows } = await purchasePage(market.db, eq(purchases.orgId, organization.org_id), { limit: 100 });
-  const { balanceCents } = await walletOf(market.db, organization.org_id);
+  const organization = await findOrganization(deps, idOrEmail);
+  const { rows } = await purchasePage(deps.db, eq(purchases.orgId, organization.org_id), { limit: 100 });
+  const { balanceCents } = await walletOf(deps.db, organization.org_id);
   return {
     organization,
     wallet_balance_cents: balanceCents,
@@ -57,38 +60,25 @@ export async function showOrganization(
   };
 }
 
-export async function changeOrganization(
-  market: Market,
+/** For `packetry admin suspend`, `reinstate` and `tier`. */
+export async function amendOrganization(
+  deps: TransactionDeps,
   idOrEmail: string,
   changes: Partial<Pick<Organization, 'tier' | 'suspendedAt'>>,
 ): Promise<{ organization: OrganizationView }> {
-  const { org_id: id } = await findOrganization(market, idOrEmail);
-  const now = market.clock();
-  await market.db.transaction(async (tx) => {
-    await tx.update(organizations).set(changes).where(eq(organizations.id, id));
-    // Nobody should go on to pay for what it cannot then download, or to a seller who is not paid.
-    if (changes.suspendedAt) await lapseWaiting(tx, id, now);
-  });
-  return { organization: await findOrganization(market, id) };
+  const { org_id: id } = await findOrganization(deps, idOrEmail);
+  await changeOrganization(deps, id, changes);
+  return { organization: await findOrganization(deps, id) };
 }
 
-/** The wish is recorded first, so that `jobs` finishes a refund that is cut short. */
-export async function refundPurchase(market: Market, id: string): Promise<{ purchase: PurchaseView }> {
-  const [stored] = await market.db.select().from(purchases).where(eq(purchases.id, id));
+/** For `packetry admin refund`. */
+export async function refundById(deps: BuyingDeps, id: string): Promise<{ purchase: PurchaseView }> {
+  const [stored] = await deps.db.select().from(purchases).where(eq(purchases.id, id));
   if (!stored)
     throw new PacketryError(
       'NOT_FOUND',
       `There is no purchase ${id}.`,
       '`packetry admin show EMAIL` lists those of a buyer.',
     );
-  const { purchase } = await settlePurchase(market, stored);
-  if (purchase.status === 'REFUNDED') return { purchase: purchaseView(purchase) };
-  if (purchase.status !== 'COMPLETED' || purchase.priceCents === 0) {
-    const state = purchase.priceCents === 0 ? 'free' : purchase.status;
-    const fix =
-      state === 'DISPUTED' ? "Answer the dispute in Stripe's dashboard." : 'Only a completed, paid purchase can be.';
-    throw new PacketryError('PURCHASE_STATE_CONFLICT', `${id} is ${state}, so it cannot be refunded.`, fix);
-  }
-  const wanted = await changePurchase(market, id, (_, now) => ({ refundWanted: true, checkAt: now }));
-  return { purchase: purchaseView((await settlePurchase(market, wanted)).purchase) };
+  return { purchase: purchaseView(await refundPurchase(deps, stored)) };
 }

@@ -1,13 +1,14 @@
 import type { Hono } from 'hono';
 import { appOf } from '../platform/http/app-of.ts';
-import type { Services } from '../platform/services.ts';
-import { functionRoutes } from './features.ts';
+import { type Deployment, withOneCatalog } from './deployment.ts';
+import { routeGroups } from './features.ts';
 import { serveOrientation } from './orientation.ts';
 
 /** All of the functions. */
-export function createApp(services: Services, basePath: string): Hono {
-  const routes = functionRoutes(services.isSandbox).flatMap((group) => group.routes);
-  const app = appOf(routes, services, basePath);
-  serveOrientation(app, services, basePath);
+export function createApp(deployment: Deployment, basePath: string): Hono {
+  const routes = [...routeGroups(deployment.isSandbox).values()].flat();
+  const host = { ...deployment, deps: async () => withOneCatalog(await deployment.deps()) };
+  const app = appOf(routes, host, basePath);
+  serveOrientation(app, deployment, basePath);
   return app;
 }

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import * as z from 'zod';
 import { successSchema } from '../../registry/base/envelope.ts';
-import { type FunctionRoute, jsonResponse } from '../platform/http/function-route.ts';
-import type { Services } from '../platform/services.ts';
+import type { DatabaseDeps } from '../platform/database/database.ts';
+import { type FunctionRoute, type Host, jsonResponse } from '../platform/http/function-route.ts';
 
 const PATIENCE_MS = 5000;
 
@@ -13,7 +13,7 @@ const healthSchema = z.object({
 });
 type Health = z.infer<typeof healthSchema>;
 
-async function ledgerLength({ catalog }: Services): Promise<number> {
+async function ledgerLength({ catalog }: Host): Promise<number> {
   return (await catalog()).ledger.length;
 }
 
@@ -22,7 +22,8 @@ async function tooSlow(): Promise<never> {
   throw new Error(`The database or the store did not answer within ${PATIENCE_MS} ms.`);
 }
 
-export const healthRoute: FunctionRoute = {
+/** For a load balancer. It reads no listing. */
+export const healthRoute: FunctionRoute<DatabaseDeps> = {
   spec: {
     method: 'get',
     path: '/health',
@@ -30,17 +31,17 @@ export const healthRoute: FunctionRoute = {
     summary: 'Whether the functions can reach the database and the store.',
     responses: { 200: jsonResponse('They can.', successSchema(healthSchema)) },
   },
-  handler: (services) => async (context) => {
+  handler: (host) => async (context) => {
     context.header('Cache-Control', 'no-store');
     // One after the other, so that a failure leaves no migration running in a process that Lambda then freezes.
-    const checks = services
-      .market()
+    const checks = host
+      .deps()
       .then(({ db }) => db.execute('select 1'))
-      .then(() => ledgerLength(services));
+      .then(() => ledgerLength(host));
     const ledger_length = await Promise.race([checks, tooSlow()]);
     return context.json({
       ok: true,
-      data: { status: 'ok', ledger_length, sandbox: services.isSandbox } satisfies Health,
+      data: { status: 'ok', ledger_length, sandbox: host.isSandbox } satisfies Health,
     });
   },
 };

@@ -5,7 +5,7 @@ import type { StaticPath } from '../../registry/documents/static-route.ts';
 import { filePath } from '../../registry/documents/static-route.ts';
 import { STATIC_PATHS } from '../../registry/documents/static-routes.ts';
 import { failureResponse } from '../platform/http/function-route.ts';
-import { functionRoutes } from './features.ts';
+import { routeGroups } from './features.ts';
 
 export const OPENAPI_PATH = '/openapi.json';
 
@@ -54,8 +54,8 @@ function staticSpec({ path, operationId, summary, mediaType, schema }: StaticPat
 export function openApiDocument({ settings, siteUrl }: Site, isSandbox = false): object {
   const description = new OpenAPIHono();
   for (const route of [ITSELF, ...STATIC_PATHS]) description.openAPIRegistry.registerPath(staticSpec(route));
-  const groups = functionRoutes(isSandbox);
-  for (const { name, routes } of groups) {
+  const groups = routeGroups(isSandbox);
+  for (const [name, routes] of groups) {
     for (const { spec } of routes) {
       const responses = {
         ...spec.responses,
@@ -80,7 +80,7 @@ export function openApiDocument({ settings, siteUrl }: Site, isSandbox = false):
         name: 'Static',
         description: 'Files that any host can serve. On a plain one, put .json on the end of a path under /v1.',
       },
-      ...groups.map(({ name }) => ({ name, description: "Answered only where the registry's functions run." })),
+      ...[...groups.keys()].map((name) => ({ name, description: "Answered only where the registry's functions run." })),
     ],
   });
 }

@@ -1,18 +1,10 @@
 import { address, badSetting, checked, flag } from '../../registry/base/environment.ts';
 import { GB } from '../../registry/base/limits.ts';
+import { readStripe, type StripeSettings } from '../money/processors/stripe-settings.ts';
 import { readX402, type X402Settings } from '../money/x402/x402-settings.ts';
 
-export interface StripeSettings {
-  secretKey: string;
-  publishableKey: string;
-  /** Stripe signs the platform's events and its connected accounts' with different secrets. */
-  webhookSecrets: string[];
-  isLive: boolean;
-  apiUrl: URL | undefined;
-}
-
 /** Whatever is unset has a default that needs no set-up. */
-export interface MarketSettings {
+export interface FunctionSettings {
   databaseUrl: string | undefined;
   stripe: StripeSettings | undefined;
   x402: X402Settings | undefined;
@@ -29,50 +21,8 @@ export interface MarketSettings {
 
 const SHORTEST_SECRET = 32;
 
-function readStripe(env: NodeJS.ProcessEnv): StripeSettings | undefined {
-  const secretKey = checked(
-    env,
-    'STRIPE_SECRET_KEY',
-    /^[sr]k_(test|live)_\w+$/,
-    'It begins with sk_test_ or sk_live_, or rk_ if it is restricted.',
-  );
-  const publishableKey = checked(
-    env,
-    'STRIPE_PUBLISHABLE_KEY',
-    /^pk_(test|live)_\w+$/,
-    'It begins with pk_test_ or pk_live_.',
-  );
-  const secrets = checked(
-    env,
-    'STRIPE_WEBHOOK_SECRET',
-    /^whsec_[^\s,]+(\s*,\s*whsec_[^\s,]+)*$/,
-    'It begins with whsec_. Put commas between several.',
-  );
-  if (!secretKey && !publishableKey && !secrets) return undefined;
-  if (!secretKey || !publishableKey || !secrets) {
-    throw badSetting(
-      'Stripe is only partly set up.',
-      'Set all of STRIPE_SECRET_KEY, STRIPE_PUBLISHABLE_KEY and STRIPE_WEBHOOK_SECRET, or none.',
-    );
-  }
-  const isLive = secretKey.includes('k_live_');
-  if (isLive !== publishableKey.startsWith('pk_live_')) {
-    throw badSetting(
-      "One of Stripe's keys is for test mode, and the other for live mode.",
-      'Take both from the same mode.',
-    );
-  }
-  const apiUrl = address(env, 'STRIPE_API_URL', /^https?:\/\//, 'http://127.0.0.1:12111');
-  return {
-    secretKey,
-    publishableKey,
-    webhookSecrets: secrets.split(/\s*,\s*/),
-    isLive,
-    apiUrl: apiUrl ? new URL(apiUrl) : undefined,
-  };
-}
-
-export function readMarketSettings(env: NodeJS.ProcessEnv): MarketSettings {
+/** Reads the functions' settings from the environment, and refuses any that cannot be used. */
+export function readFunctionSettings(env: NodeJS.ProcessEnv): FunctionSettings {
   const stripe = readStripe(env);
   return {
     databaseUrl: address(env, 'DATABASE_URL', /^postgres(ql)?:\/\//, 'postgres://user:password@host/database'),
@@ -96,7 +46,7 @@ export function readMarketSettings(env: NodeJS.ProcessEnv): MarketSettings {
 }
 
 /** For a set-up that other machines can reach. `why` says how we know that they can. */
-export function refuseUnsafeDefaults(settings: MarketSettings, why: string): void {
+export function refuseUnsafeDefaults(settings: FunctionSettings, why: string): void {
   const faults = [
     !settings.stripe &&
       !settings.allowSandbox && {

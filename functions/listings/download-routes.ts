@@ -4,8 +4,7 @@ import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { FolderStore } from '../../registry/store/folder-store.ts';
 import { notFound } from '../platform/http/failures.ts';
-import { type FunctionRoute, failureResponse } from '../platform/http/function-route.ts';
-import type { Services } from '../platform/services.ts';
+import { type FunctionRoute, failureResponse, type Host } from '../platform/http/function-route.ts';
 import { after } from '../platform/time.ts';
 import { LINK_SECONDS, sendAsset } from './send-asset.ts';
 
@@ -23,11 +22,11 @@ const notOpen = failureResponse('No file with this hash is open to all.');
 
 /** Looks a request's file up among those that anyone may download now. A name that was never published is ignored. */
 function openFileFinder(
-  services: Services,
+  host: Host,
 ): (hex: string | undefined, context: Context) => Promise<{ digest: string; filename: string }> {
   return async (hex, context) => {
     const digest = `sha256:${hex}`;
-    const filename = await (await services.catalog()).openFileName(digest, context.req.query('name'));
+    const filename = await (await host.catalog()).openFileName(digest, context.req.query('name'));
     if (filename === undefined) throw notFound();
     return { digest, filename };
   };
@@ -46,11 +45,11 @@ const staticFileRoute: FunctionRoute = {
     },
     responses: { ...downloadResponses, 404: notOpen },
   },
-  handler(services) {
-    const find = openFileFinder(services);
+  handler(host) {
+    const find = openFileFinder(host);
     return async (context) => {
       const { digest, filename } = await find(/^(\w+)\.bin$/.exec(context.req.param('file') ?? '')?.[1], context);
-      return sendAsset(context, services.store, digest, filename);
+      return sendAsset(context, host.store, digest, filename);
     };
   },
 };
@@ -64,14 +63,14 @@ const largeFileRoute: FunctionRoute = {
     request: { params: hashParameter, query: nameParameter },
     responses: { 302: { description: `To a link that lasts ${LINK_SECONDS} seconds.` }, 404: notOpen },
   },
-  handler(services) {
-    const find = openFileFinder(services);
+  handler(host) {
+    const find = openFileFinder(host);
     return async (context) => {
       const { digest, filename } = await find(context.req.param('sha256'), context);
-      const expiresAt = after(services.clock(), LINK_SECONDS);
+      const expiresAt = after(host.clock(), LINK_SECONDS);
       const basePath = context.req.path.replace(/\/v1\/downloads\/\w+$/, '');
       context.header('Cache-Control', 'no-store');
-      return context.redirect(await services.store.presignAsset(digest, { filename, expiresAt }, basePath));
+      return context.redirect(await host.store.presignAsset(digest, { filename, expiresAt }, basePath));
     };
   },
 };
@@ -104,4 +103,5 @@ const signedLinkRoute: FunctionRoute = {
     },
 };
 
+/** The routes that send files. They need no database. */
 export const DOWNLOAD_ROUTES = [staticFileRoute, largeFileRoute, signedLinkRoute];

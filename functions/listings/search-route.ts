@@ -4,6 +4,7 @@ import { listingSummarySchema } from '../../registry/catalog/listing-summary.ts'
 import { parseSearchQuery, searchParametersSchema } from '../../registry/search/query.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../platform/http/function-route.ts';
 
+/** Search, from the stored index. */
 export const searchRoute: FunctionRoute = {
   spec: {
     method: 'get',
@@ -19,10 +20,10 @@ export const searchRoute: FunctionRoute = {
       400: failureResponse('A parameter is unknown or has a bad value.'),
     },
   },
-  handler(services) {
+  handler(host) {
     return async (context) => {
       const query = parseSearchQuery(new URL(context.req.url).searchParams);
-      const search = await services.search();
+      const search = await host.search();
       return context.body(search(query), 200, { 'Content-Type': 'application/json' });
     };
   },

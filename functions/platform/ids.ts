@@ -3,6 +3,7 @@ import { randomBytes, randomUUID } from 'node:crypto';
 type Kind =
   'org' | 'usr' | 'tok' | 'pol' | 'apr' | 'pur' | 'ent' | 'top' | 'txn' | 'whk' | 'evt' | 'ups' | 'sub' | 'msg' | 'req';
 
+/** A random id that begins with its kind. */
 export function newId(kind: Kind): string {
   // Node keeps a stock of randomness for UUIDs, and these 24 of their digits are all random.
   const uuid = randomUUID();

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { messageOf, PacketryError } from '../../registry/base/errors.ts';
 
 /** One line of the structured log. No field may hold a token, password, signed link or request body. */
@@ -9,6 +10,7 @@ interface LogEntry {
 
 export type Log = (entry: LogEntry) => void;
 
+/** A log that writes a line of JSON for each entry. */
 export function jsonLog(write: (line: string) => void): Log {
   return (entry) => write(JSON.stringify({ time: new Date().toISOString(), ...entry }));
 }
@@ -33,6 +35,7 @@ export function describeFault(error: unknown): string {
   return `${messageOf(error).replace(/\.$/, '')}.`;
 }
 
+/** Logs a failure, without any values that it may carry. */
 export function logFault(log: Log, event: string, error: unknown, fields: Record<string, string> = {}): void {
   log({ level: 'error', event, ...fields, message: describeFault(error) });
 }

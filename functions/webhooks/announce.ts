@@ -1,12 +1,16 @@
-import { and, arrayContains, eq, inArray, lt, sql } from 'drizzle-orm';
+import { and, arrayContains, eq, inArray, lt } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/formats/api/words.ts';
+import { approvalRequested } from '../buying/approvals/approval.ts';
+import { exceedsBudget } from '../buying/policies/judge-spending.ts';
+import { purchaseChanged } from '../buying/purchases/change-purchase.ts';
 import { purchaseView } from '../buying/purchases/purchase.ts';
 import type { Purchase } from '../buying/schema/purchases.ts';
-import type { Batch, Part } from '../platform/database/batch.ts';
-import type { Queries } from '../platform/database/database.ts';
+import type { CatalogDeps } from '../listings/require-listing.ts';
+import type { DatabaseDeps, Queries } from '../platform/database/database.ts';
+import type { Transaction } from '../platform/events/transaction.ts';
 import { newId } from '../platform/ids.ts';
-import type { Market } from '../platform/services.ts';
+import { type Job, rowsWhere } from '../platform/jobs/job.ts';
 import { type Webhook, webhookDeliveries, webhooks } from './schema/webhooks.ts';
 
 /** PostgreSQL takes only so many values in one statement. */
@@ -24,22 +28,16 @@ async function queue(tx: Queries, type: EventType, events: readonly [Webhook, ob
 
 type Audience = readonly { orgId: string; data: object }[];
 
-/** Call it in the transaction of their cause, so that there is never one without the other. */
-export async function queueEvents(
-  tx: Queries,
-  types: readonly EventType[],
-  audience: Audience,
-  now: Date,
-): Promise<void> {
+async function queueEvents({ db, clock }: Transaction, types: readonly EventType[], audience: Audience): Promise<void> {
   const orgIds = audience.map(({ orgId }) => orgId);
-  // The lock keeps a webhook that is being deleted from failing the cause.
-  const all = await tx.select().from(webhooks).where(inArray(webhooks.orgId, orgIds)).for('key share');
+  // The lock keeps a webhook that is being deleted from failing the transaction.
+  const all = await db.select().from(webhooks).where(inArray(webhooks.orgId, orgIds)).for('key share');
   for (const type of types) {
     const subscribed = all.filter(({ events }) => events.includes(type));
     const events = audience.flatMap(({ orgId, data }) =>
       subscribed.filter((webhook) => webhook.orgId === orgId).map((webhook): [Webhook, object] => [webhook, data]),
     );
-    await queue(tx, type, events, now);
+    await queue(db, type, events, clock());
   }
 }
 
@@ -54,30 +52,22 @@ function audienceOf(purchase: Purchase): Audience {
     : [buyer];
 }
 
-const anyWebhook: Part = {
-  name: 'any_webhook',
-  returns: true,
-  write: (_, own) =>
-    sql`select 1 from ${webhooks} where ${webhooks.orgId} in (${own('orgId')}, ${own('sellerOrgId')}) limit 1`,
-};
-
-/** `before` is unset for a new purchase. */
-export async function announcePurchase(
-  batch: Batch,
-  before: Purchase | undefined,
-  purchase: Purchase,
-  now: Date,
-): Promise<void> {
+/** Tells the buyer and the seller of a purchase that is made, completed or refunded. */
+export const announcePurchase = purchaseChanged.listener(async (tx, { before, purchase }) => {
   const happened: [EventType, boolean][] = [
     ['purchase.created', !before],
     ['purchase.completed', purchase.status === 'COMPLETED' && before?.status !== 'COMPLETED'],
     ['purchase.refunded', purchase.status === 'REFUNDED' && before?.status !== 'REFUNDED'],
   ];
   const types = happened.flatMap(([type, hasHappened]) => (hasHappened ? [type] : []));
-  const { orgId, sellerOrgId } = purchase;
-  if (types.length > 0 && (await batch.add(anyWebhook, { orgId, sellerOrgId })).length > 0)
-    await queueEvents(batch.db, types, audienceOf(purchase), now);
-}
+  if (types.length > 0) await queueEvents(tx, types, audienceOf(purchase));
+});
+
+/** Tells an organization that an order of its own would pass a limit on money. */
+export const announceExcess = approvalRequested.listener(async (tx, { orgId, approval }) => {
+  if (approval.reasons.some(exceedsBudget))
+    await queueEvents(tx, ['agent.budget_exceeded'], [{ orgId, data: { approval } }]);
+});
 
 /** A version that has been taken down meanwhile is not announced. */
 async function releasesSince(catalog: Catalog, ledgerLength: number): Promise<object[]> {
@@ -94,22 +84,33 @@ async function releasesSince(catalog: Catalog, ledgerLength: number): Promise<ob
 }
 
 /** A release happens in the ledger, not in the database. So its events are committed with the place that was reached. */
-export async function announceReleases({ db, catalog, clock }: Market): Promise<void> {
-  const current = await catalog();
-  const ledgerLength = current.ledger.length;
-  const isBehind = and(arrayContains(webhooks.events, ['release.published']), lt(webhooks.ledgerLength, ledgerLength));
-  for (const { id, ledgerLength: reached } of await db.select().from(webhooks).where(isBehind)) {
-    const releases = await releasesSince(current, reached);
-    await db.transaction(async (tx) => {
-      const [webhook] = await tx
-        .select()
-        .from(webhooks)
-        .where(and(eq(webhooks.id, id), eq(webhooks.ledgerLength, reached)))
-        .for('no key update');
-      if (!webhook) return;
-      const events = releases.map((data): [Webhook, object] => [webhook, data]);
-      await queue(tx, 'release.published', events, clock());
-      await tx.update(webhooks).set({ ledgerLength }).where(eq(webhooks.id, id));
-    });
-  }
+async function catchUp({ db, clock }: DatabaseDeps, catalog: Catalog, behind: Webhook): Promise<void> {
+  const releases = await releasesSince(catalog, behind.ledgerLength);
+  await db.transaction(async (tx) => {
+    const [webhook] = await tx
+      .update(webhooks)
+      .set({ ledgerLength: catalog.ledger.length })
+      .where(and(eq(webhooks.id, behind.id), eq(webhooks.ledgerLength, behind.ledgerLength)))
+      .returning();
+    if (!webhook) return;
+    const events = releases.map((data): [Webhook, object] => [webhook, data]);
+    await queue(tx, 'release.published', events, clock());
+  });
 }
+
+/** Tells each webhook that wants to know of the versions that were released since it was last told. */
+export const announceReleases: Job<DatabaseDeps & CatalogDeps> = {
+  name: 'announce_releases',
+  stage: 'follow-up',
+  async run(deps, run) {
+    const catalog = await deps.catalog();
+    const isBehind = and(
+      arrayContains(webhooks.events, ['release.published']),
+      lt(webhooks.ledgerLength, catalog.ledger.length),
+    );
+    const items = rowsWhere(deps.db, webhooks, isBehind);
+    await run.forEach({ items, idOf: ({ id }) => id, fault: 'announcing_failed' }, (behind) =>
+      catchUp(deps, catalog, behind),
+    );
+  },
+};

@@ -1,10 +1,11 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { and, eq, getTableColumns, lte, max, sql } from 'drizzle-orm';
-import pMap from 'p-map';
 import { shorten, singleLine } from '../../registry/base/phrases.ts';
+import type { DatabaseDeps } from '../platform/database/database.ts';
+import type { Job, JobRun } from '../platform/jobs/job.ts';
 import { describeFault } from '../platform/log.ts';
-import type { Market } from '../platform/services.ts';
 import { after, DAY, MINUTE, MOST_ATTEMPTS } from '../platform/time.ts';
+import type { PostWebhook } from './post-webhook.ts';
 import { type Webhook, type WebhookDelivery, webhookDeliveries, webhooks } from './schema/webhooks.ts';
 
 const KEPT_SECONDS = 30 * DAY;
@@ -14,6 +15,12 @@ const RUN_MS = 30_000;
 
 const SECRET_PREFIX = 'whsec_';
 
+/** What sending webhooks needs. */
+export interface WebhookDeps extends DatabaseDeps {
+  postWebhook: PostWebhook;
+}
+
+/** What signs a new webhook's deliveries. */
 export function newWebhookSecret(): string {
   return SECRET_PREFIX + randomBytes(32).toString('base64');
 }
@@ -32,7 +39,7 @@ function signedHeaders({ secret }: Webhook, { id, body }: WebhookDelivery, now: 
 }
 
 /** Putting a delivery off both claims it and arranges its next try. */
-async function claimNext({ db, clock }: Market, webhook: Webhook): Promise<WebhookDelivery | undefined> {
+async function claimNext({ db, clock }: DatabaseDeps, webhook: Webhook): Promise<WebhookDelivery | undefined> {
   const isDue = and(eq(webhookDeliveries.webhookId, webhook.id), lte(webhookDeliveries.sendAt, clock()));
   // Fewest attempts first, so that one which its target always refuses keeps no other waiting.
   const [due] = await db
@@ -51,23 +58,22 @@ async function claimNext({ db, clock }: Market, webhook: Webhook): Promise<Webho
   return claimed;
 }
 
-async function attempt(market: Market, webhook: Webhook, delivery: WebhookDelivery): Promise<boolean> {
-  const lastError = await market
-    .postWebhook(webhook.url, signedHeaders(webhook, delivery, market.clock()), delivery.body)
+async function attempt(deps: WebhookDeps, webhook: Webhook, delivery: WebhookDelivery): Promise<boolean> {
+  const lastError = await deps
+    .postWebhook(webhook.url, signedHeaders(webhook, delivery, deps.clock()), delivery.body)
     .then(
       (status) => (status >= 200 && status < 300 ? null : `It answered ${status}.`),
       (error: unknown) => shorten(singleLine(describeFault(error)), 200),
     );
-  await market.db
+  await deps.db
     .update(webhookDeliveries)
-    .set({ lastError, ...(lastError === null && { sendAt: null, deliveredAt: market.clock() }) })
+    .set({ lastError, ...(lastError === null && { sendAt: null, deliveredAt: deps.clock() }) })
     .where(eq(webhookDeliveries.id, delivery.id));
   return lastError === null;
 }
 
-/** Sends what is due, and returns how many were accepted. A target that fails is left alone until the next run. */
-export async function deliverWebhooks(market: Market): Promise<number> {
-  const { db, clock } = market;
+async function deliverDue(deps: WebhookDeps, run: JobRun): Promise<void> {
+  const { db, clock } = deps;
   await db.delete(webhookDeliveries).where(lte(webhookDeliveries.createdAt, after(clock(), -KEPT_SECONDS)));
   const targets = await db
     .select(getTableColumns(webhooks))
@@ -78,14 +84,20 @@ export async function deliverWebhooks(market: Market): Promise<number> {
     // Those that have been failing come last.
     .orderBy(max(webhookDeliveries.attempts), sql`random()`);
   const end = performance.now() + RUN_MS;
-  let sent = 0;
   async function drain(webhook: Webhook): Promise<void> {
-    while (performance.now() < end) {
-      const delivery = await claimNext(market, webhook);
-      if (!delivery || !(await attempt(market, webhook, delivery))) return;
-      sent++;
+    while (performance.now() < end && !run.signal.aborted) {
+      const delivery = await claimNext(deps, webhook);
+      if (!delivery || !(await attempt(deps, webhook, delivery))) return;
+      run.count('webhooks_sent');
     }
   }
-  await pMap(targets, drain, { concurrency: TARGETS_AT_ONCE });
-  return sent;
+  await run.forEach({ items: targets, idOf: ({ id }) => id, fault: 'webhook_failed', atOnce: TARGETS_AT_ONCE }, drain);
 }
+
+/** Sends what is due. A target that refuses is left alone until the next run, and is no failure of ours. */
+export const deliverWebhooks: Job<WebhookDeps> = {
+  name: 'deliver_webhooks',
+  stage: 'sending',
+  counts: ['webhooks_sent'],
+  run: deliverDue,
+};

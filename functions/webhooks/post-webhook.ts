@@ -18,6 +18,7 @@ interface Network {
 
 const INTERNET: Network = { resolve: (hostname) => lookup(hostname, { all: true }), isAllowed: isPublicAddress };
 
+/** Posts only to public addresses. A test may give it another network. */
 export function webhookPoster(network: Partial<Network> = {}): PostWebhook {
   const { resolve, isAllowed, ca } = { ...INTERNET, ...network };
 

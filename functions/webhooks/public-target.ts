@@ -3,6 +3,7 @@ import ipaddr from 'ipaddr.js';
 /** All of IPv6 that is handed out for the internet. Other forms can stand for an IPv4 address behind a gateway. */
 const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 
+/** Whether an IP address is on the open internet. */
 export function isPublicAddress(address: string): boolean {
   if (!ipaddr.isValid(address)) return false;
   const parsed = ipaddr.parse(address);
@@ -21,7 +22,8 @@ export function targetFault(text: string): string | undefined {
   const url = new URL(text);
   if (url.protocol !== 'https:') return 'It must begin with https://.';
   if (url.username || url.password) return 'Leave the user and password out. Each delivery is signed.';
-  const [address, name] = [literalAddress(url), url.hostname.replace(/\.+$/, '')];
+  const address = literalAddress(url);
+  const name = url.hostname.replace(/\.+$/, '');
   const isPublic = address ? isPublicAddress(address) : /\.(?!(localhost|local|internal)$)[^.]+$/.test(name);
   return isPublic ? undefined : 'It must be an address on the public internet.';
 }

@@ -3,9 +3,10 @@ import * as z from 'zod';
 import { paginationSchema } from '../../registry/base/envelope.ts';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { EVENT_TYPES } from '../../registry/formats/api/words.ts';
+import { accountRoute } from '../identity/callers/account-route.ts';
 import { whileLoggedIn } from '../identity/callers/authenticate.ts';
-import { only } from '../platform/database/database.ts';
-import { accountRoute } from '../platform/http/api-route.ts';
+import type { CatalogDeps } from '../listings/require-listing.ts';
+import { type DatabaseDeps, only } from '../platform/database/database.ts';
 import { notYours } from '../platform/http/failures.ts';
 import { NO_INPUT, typedText } from '../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../platform/http/paging.ts';
@@ -78,7 +79,7 @@ const create = accountRoute({
   data: webhookSchema.extend({ secret: z.string() }),
   successes: { 201: 'The webhook, with its secret, which is never shown again.' },
   failures: ['TOO_MANY_WEBHOOKS'],
-  async handle({ market, caller, input: { url, events = [...EVENT_TYPES] }, setStatus }) {
+  async handle({ caller, input: { url, events = [...EVENT_TYPES] }, setStatus }, deps: DatabaseDeps & CatalogDeps) {
     const orgId = caller.org.id;
     const wanted = {
       id: newId('whk'),
@@ -86,10 +87,10 @@ const create = accountRoute({
       url: new URL(url).href,
       events: EVENT_TYPES.filter((type) => events.includes(type)),
       secret: newWebhookSecret(),
-      ledgerLength: (await market.catalog()).ledger.length,
-      createdAt: market.clock(),
+      ledgerLength: (await deps.catalog()).ledger.length,
+      createdAt: deps.clock(),
     };
-    const webhook = await whileLoggedIn(market, caller, async (tx) => {
+    const webhook = await whileLoggedIn(deps, caller, async (tx) => {
       if ((await tx.$count(webhooks, eq(webhooks.orgId, orgId))) < MOST_WEBHOOKS)
         return only(await tx.insert(webhooks).values(wanted).returning());
       throw new PacketryError(
@@ -111,9 +112,9 @@ const list = accountRoute({
   access: BY_PERSON,
   input: z.strictObject(pagingFields),
   data: z.object({ webhooks: z.array(webhookSchema), pagination: paginationSchema }),
-  async handle({ market, caller, input }) {
+  async handle({ caller, input }, deps: DatabaseDeps & CatalogDeps) {
     const { rows, pagination } = await newestFirst(
-      market.db,
+      deps.db,
       webhooks,
       eq(webhooks.orgId, caller.org.id),
       readPage(input),
@@ -130,7 +131,7 @@ const deliveries = accountRoute({
   access: BY_PERSON,
   input: z.strictObject(pagingFields),
   data: z.object({ deliveries: z.array(deliverySchema), pagination: paginationSchema }),
-  async handle({ market: { db }, caller, id, input }) {
+  async handle({ caller, id, input }, { db }: DatabaseDeps) {
     if ((await db.$count(webhooks, isOwn(caller.org.id, id))) === 0) throw notYours('webhook', PATH);
     const { rows, pagination } = await newestFirst(
       db,
@@ -150,11 +151,12 @@ const remove = accountRoute({
   access: BY_PERSON,
   input: NO_INPUT,
   data: z.object({ deleted: z.literal(true) }),
-  async handle({ market, caller, id }) {
-    const deleted = await market.db.delete(webhooks).where(isOwn(caller.org.id, id)).returning();
+  async handle({ caller, id }, deps: DatabaseDeps & CatalogDeps) {
+    const deleted = await deps.db.delete(webhooks).where(isOwn(caller.org.id, id)).returning();
     if (deleted.length === 0) throw notYours('webhook', PATH);
     return { deleted: true as const };
   },
 });
 
+/** The routes that manage webhooks. */
 export const WEBHOOK_ROUTES = [create, list, deliveries, remove];

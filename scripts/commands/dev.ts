@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { watch } from 'chokidar';
 import * as z from 'zod';
 import { LOOPBACK, listen } from '../../functions/entries/node/server.ts';
-import { readMarketSettings } from '../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../functions/entries/settings.ts';
 import { count } from '../../registry/base/phrases.ts';
 import { shellWord } from '../../registry/base/text/shell-words.ts';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
@@ -17,7 +17,7 @@ import { liveSearch } from '../../registry/search/live-search.ts';
 import { packetLines } from '../checking/findings-report.ts';
 import { buildSite } from '../operator/build/build-site.ts';
 import { Renderers } from '../operator/build/renderers.ts';
-import { hostMarket } from '../operator/hosting/host-functions.ts';
+import { hostFunctions } from '../operator/hosting/host-functions.ts';
 import { terminalLog } from '../operator/hosting/terminal-log.ts';
 import { Preview } from '../operator/preview.ts';
 import { removeFolder } from '../system/remove-folder.ts';
@@ -100,21 +100,21 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   });
   // It runs on the defaults whatever the environment says, so that a preview can touch no real account or money.
   const latest = (): Promise<Catalog> => firstBuild.then(() => catalog);
-  const basics = {
+  const runtime = {
     catalog: latest,
     search: liveSearch({ store: preview.store, catalog: latest }),
     store: preview.store,
     clock: () => new Date(),
     log: terminalLog(terminal),
   };
-  const hosting = hostMarket({ root, name: 'dev-database', basics, settings: readMarketSettings({}) });
+  const hosting = hostFunctions({ root, name: 'dev-database', runtime, settings: readFunctionSettings({}) });
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
 
-  const [{ services }] = await Promise.all([hosting, firstBuild]).catch(async (error: unknown) => {
+  const [{ deployment }] = await Promise.all([hosting, firstBuild]).catch(async (error: unknown) => {
     await stop();
     throw error;
   });
-  server.serve(services, { folder: out, basePath: '' });
+  server.serve(deployment, { folder: out, basePath: '' });
   if (tls)
     terminal.log(
       `The certificate is self-signed. To have Claude Code, npm and packetry trust it:\n  export NODE_EXTRA_CA_CERTS=${shellWord(tls.path)} npm_config_cafile=${shellWord(tls.path)}`,

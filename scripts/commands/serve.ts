@@ -1,14 +1,14 @@
 import { isIP } from 'node:net';
 import * as z from 'zod';
 import { LOOPBACK, listen } from '../../functions/entries/node/server.ts';
-import { readMarketSettings, refuseUnsafeDefaults } from '../../functions/entries/settings.ts';
+import { readFunctionSettings, refuseUnsafeDefaults } from '../../functions/entries/settings.ts';
 import { inBatches, jsonLog } from '../../functions/platform/log.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { basePathOf, isLoopback } from '../../registry/formats/site-address.ts';
 import { DEFAULT_PORT } from '../../registry/formats/written/settings.ts';
 import { liveSearch } from '../../registry/search/live-search.ts';
 import { requireBuild } from '../operator/build/output-folder.ts';
-import { hostMarket } from '../operator/hosting/host-functions.ts';
+import { hostFunctions } from '../operator/hosting/host-functions.ts';
 import { servedDesk } from '../operator/hosting/served-desk.ts';
 import { refuseLostLedger } from '../operator/lost-ledger.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
@@ -35,7 +35,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const mark = await requireBuild(folder);
   const site = new URL(mark.site_url);
   const isLocal = isLoopback(site.hostname);
-  const settings = readMarketSettings(env);
+  const settings = readFunctionSettings(env);
   if (!isLoopback(host)) refuseUnsafeDefaults(settings, `it listens on ${host}`);
   if (!isLocal) refuseUnsafeDefaults(settings, `it was built for ${mark.site_url}`);
   if (settings.proxyCount > 0) refuseUnsafeDefaults(settings, 'PACKETRY_PROXY_COUNT says that a proxy is in front');
@@ -50,7 +50,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     if (upgradeNotice) terminal.log(upgradeNotice);
     if (ledger.digest !== mark.ledger_head)
       terminal.log('The site is older than the ledger. Run `packetry build` to update it.');
-    const basics = {
+    const runtime = {
       catalog,
       search: liveSearch({ store, catalog }),
       store,
@@ -58,9 +58,14 @@ export async function run(invocation: Invocation): Promise<Outcome> {
       log: jsonLog(inBatches((lines) => terminal.log(lines))),
       ...servedDesk(workspace),
     };
-    const hosted = await hostMarket({ root, name: 'database', basics, settings });
-    server.serve(hosted.services, { folder, basePath });
-    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void server.close().then(hosted.close));
+    const hosted = await hostFunctions({ root, name: 'database', runtime, settings });
+    server.serve(hosted.deployment, { folder, basePath });
+    const stop = async (): Promise<void> => {
+      hosted.stopJobs();
+      await server.close();
+      await hosted.close();
+    };
+    for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void stop());
   } catch (error) {
     await server.close();
     throw error;

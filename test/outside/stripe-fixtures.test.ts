@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readMarketSettings } from '../../functions/entries/settings.ts';
-import { StripePayments } from '../../functions/money/processors/stripe-processor.ts';
+import { readFunctionSettings } from '../../functions/entries/settings.ts';
+import { StripeProcessor } from '../../functions/money/processors/stripe-processor.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
 import { SHARED } from './shared.ts';
 
@@ -10,7 +10,7 @@ const { resources } = JSON.parse(readFileSync(join(SHARED, 'formats/stripe-fixtu
 
 async function connected() {
   const stripe = await StripeStandIn.start();
-  return { stripe, payments: new StripePayments(readMarketSettings(stripe.env).stripe) };
+  return { stripe, payments: new StripeProcessor(readFunctionSettings(stripe.env).stripe) };
 }
 
 test("each field of the stand-in's objects is in Stripe's own sample, with the same type", async () => {
@@ -24,7 +24,8 @@ test("each field of the stand-in's objects is in Stripe's own sample, with the s
     customer: { id: await payments.createCustomer('org_1', 'top_1'), savesCard: true },
   });
   stripe.dispute(stripe.pay((await payments.readPayment(paymentId)).clientSecret), 'won');
-  for (const cents of [400, 0]) await payments.settlePayout({ purchaseId: 'pur_1', paymentId, accountId, cents });
+  for (const cents of [400, 0])
+    await payments.settlePayout({ causeId: 'pur_1', reference: paymentId, accountId, cents });
   await payments.refundPayment(paymentId);
 
   const objects = [...stripe.objects.values()];

@@ -19,8 +19,6 @@ class Fuse {
     return new Proxy(db, {
       get: (target, name) => {
         if (['insert', 'update', 'delete'].includes(name)) step();
-        // A session that is new each time has no prepared statements, so those are written again, and counted too.
-        if (name === '_') return { session: {} };
         if (name !== 'transaction') return Reflect.get(target, name);
         return async (work) => {
           const result = await target.transaction(async (tx) => {
@@ -38,16 +36,17 @@ class Fuse {
 
 /** Runs `act` on a `TestShop` with a fault at one of its steps. False if it had fewer steps than that. */
 export async function interrupted(shop, fault, step, act) {
-  const [fuse, { market, stripe }] = [new Fuse(), shop];
+  const { deps, stripe } = shop;
+  const fuse = new Fuse();
   fuse.left = step;
-  if (fault === 'a crash') shop.market = { ...market, db: fuse.guard(market.db) };
+  if (fault === 'a crash') shop.deps = { ...deps, db: fuse.guard(deps.db) };
   // Stripe is cut off either before it acts, or after.
   stripe.intercept = (_, perform) => {
     const answer = fuse.holds() && perform();
     return fuse.holds() ? answer : timedOut();
   };
   await act().catch((error) => expect(fuse.blown, error.message).toBe(true));
-  shop.market = market;
+  shop.deps = deps;
   stripe.intercept = (_, perform) => perform();
   if (fuse.blown) shop.faults.length = 0;
   return fuse.blown;

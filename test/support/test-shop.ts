@@ -1,12 +1,13 @@
 import { afterEach, expect } from 'vitest';
 import { createApp } from '../../functions/entries/app.ts';
-import { openMarket } from '../../functions/entries/resources.ts';
+import { openDeps } from '../../functions/entries/open-deps.ts';
 import { runJobs } from '../../functions/entries/run-jobs.ts';
-import { readMarketSettings } from '../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../functions/entries/settings.ts';
 import { startSession } from '../../functions/identity/callers/authenticate.ts';
-import { organizations, rateWindows, users } from '../../functions/identity/schema/accounts.ts';
+import { organizations, users } from '../../functions/identity/schema/accounts.ts';
 import { balances } from '../../functions/money/books/books.ts';
 import { newId } from '../../functions/platform/ids.ts';
+import { rateWindows } from '../../functions/platform/schema/platform.ts';
 import { after, DAY } from '../../functions/platform/time.ts';
 import { liveCatalog } from '../../registry/catalog/live-catalog.ts';
 import { liveSearch } from '../../registry/search/live-search.ts';
@@ -54,7 +55,7 @@ export class TestShop extends ApiClient {
     );
     afterEach(async () => {
       this.offset = 0;
-      await this.market.db.delete(rateWindows);
+      await this.deps.db.delete(rateWindows);
       expect(this.faults.splice(0)).toEqual([]);
     });
   }
@@ -74,7 +75,7 @@ export class TestShop extends ApiClient {
       this.mails.push(mail);
     };
     const catalog = liveCatalog(registry.store);
-    const basics = {
+    const runtime = {
       catalog,
       search: liveSearch({ store: registry.store, catalog }),
       store: registry.store,
@@ -82,17 +83,17 @@ export class TestShop extends ApiClient {
       log,
       ...servedDesk({ root: registry.root, environment: { github: {} } }),
     };
-    const settings = readMarketSettings({ ...this.stripe?.env, ...env });
-    this.market = await openMarket(basics, settings, await newDatabase(registry.env.DATABASE_URL), mailer);
+    const settings = readFunctionSettings({ ...this.stripe?.env, ...env });
+    this.deps = await openDeps(runtime, settings, await newDatabase(registry.env.DATABASE_URL), mailer);
     // No test may look a name up, or leave this machine.
-    this.market.postWebhook = () => Promise.reject(new Error('This test has no webhook server'));
-    atEnd(this.market.close);
+    this.deps.postWebhook = () => Promise.reject(new Error('This test has no webhook server'));
+    atEnd(this.deps.close);
     this.app = createApp(
       {
-        ...basics,
+        ...runtime,
         isSandbox: !stripe,
         x402: settings.x402,
-        market: async () => this.market,
+        deps: async () => this.deps,
         addressOf: () => this.address,
       },
       '',
@@ -112,16 +113,16 @@ export class TestShop extends ApiClient {
     return this.as((await this.as().must('POST /v1/auth/login', { email, password: PASSWORD })).token, { email, id });
   }
 
-  jobs() {
-    return runJobs(this.market);
+  jobs(signal = new AbortController().signal) {
+    return runJobs(this.deps, signal);
   }
 
   async admin(...words) {
-    return (await parseOperation(['admin', ...words])(this.market)).data;
+    return (await parseOperation(['admin', ...words])(this.deps)).data;
   }
 
   books() {
-    return balances(this.market.db);
+    return balances(this.deps.db);
   }
 
   /** The organization of a seller, linked and, with Stripe, onboarded. */
@@ -138,7 +139,7 @@ export class TestShop extends ApiClient {
   }
 
   post(event, options) {
-    return this.call('POST /v1/webhooks/stripe', this.stripe.signed(event, { time: this.market.clock(), ...options }));
+    return this.call('POST /v1/webhooks/stripe', this.stripe.signed(event, { time: this.deps.clock(), ...options }));
   }
 
   async deliverEvents(events = this.stripe.events.splice(0)) {
@@ -167,14 +168,14 @@ export class TestShop extends ApiClient {
 
   /** Made directly, with a login that outlasts the test, since hashing a password for each of many would take most of the time. */
   async buyer() {
-    const { db, clock } = this.market;
+    const { db, clock } = this.deps;
     const [id, userId, createdAt] = [newId('org'), newId('usr'), clock()];
     const email = `${id}@example.com`;
     await db.insert(organizations).values({ id, name: 'Buyer', type: 'BUYER', createdAt });
     await db
       .insert(users)
       .values({ id: userId, orgId: id, email, passwordHash: '', emailVerifiedAt: createdAt, createdAt });
-    const later = { ...this.market, clock: () => after(createdAt, 1000 * DAY) };
+    const later = { ...this.deps, clock: () => after(createdAt, 1000 * DAY) };
     return this.as(await startSession(later, { id: userId, sessionEpoch: 0 }), { id, email });
   }
 

@@ -2,26 +2,31 @@ import { and, eq, gt, isNull, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
 import { type ApprovalView, approvalSchema } from '../../../registry/formats/api/spending-views.ts';
-import { lockOrganization } from '../../identity/accounts/account.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
-import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
-import { approvals } from '../schema/approvals.ts';
+import { orderApprovals } from '../schema/approvals.ts';
 import { APPROVAL_SECONDS, approvalView } from './approval.ts';
 
 const PATH = '/v1/approvals';
 
-function isOwn(orgId: string, id: string): SQL | undefined {
-  return and(eq(approvals.id, id), eq(approvals.orgId, orgId));
+interface ApprovalDeps extends DatabaseDeps {
+  site(): Promise<Site>;
 }
 
-async function ownApproval({ db, catalog, clock }: Market, orgId: string, id: string): Promise<ApprovalView> {
-  const [approval] = await db.select().from(approvals).where(isOwn(orgId, id));
-  if (approval) return approvalView(await catalog(), approval, clock());
+function isOwn(orgId: string, id: string): SQL | undefined {
+  return and(eq(orderApprovals.id, id), eq(orderApprovals.orgId, orgId));
+}
+
+async function ownApproval({ db, site, clock }: ApprovalDeps, orgId: string, id: string): Promise<ApprovalView> {
+  const [approval] = await db.select().from(orderApprovals).where(isOwn(orgId, id));
+  if (approval) return approvalView(await site(), approval, clock());
   throw notYours('approval', PATH);
 }
 
@@ -33,12 +38,13 @@ const list = accountRoute({
   access: { needs: 'login' },
   input: z.strictObject({ status: z.literal('PENDING').optional().describe('Only those that wait.'), ...pagingFields }),
   data: z.object({ approvals: z.array(approvalSchema), pagination: paginationSchema }),
-  async handle({ market, caller, input }) {
-    const [{ db }, catalog, now, page] = [market, await market.catalog(), market.clock(), readPage(input)];
-    const waits = input.status && and(eq(approvals.decision, input.status), gt(approvals.expiresAt, now));
-    const matches = and(eq(approvals.orgId, caller.org.id), waits);
-    const { rows, pagination } = await newestFirst(db, approvals, matches, page);
-    return { approvals: rows.map((approval) => approvalView(catalog, approval, now)), pagination };
+  async handle({ caller, input }, deps: ApprovalDeps) {
+    const site = await deps.site();
+    const now = deps.clock();
+    const waits = input.status && and(eq(orderApprovals.decision, input.status), gt(orderApprovals.expiresAt, now));
+    const matches = and(eq(orderApprovals.orgId, caller.org.id), waits);
+    const { rows, pagination } = await newestFirst(deps.db, orderApprovals, matches, readPage(input));
+    return { approvals: rows.map((approval) => approvalView(site, approval, now)), pagination };
   },
 });
 
@@ -50,7 +56,7 @@ const show = accountRoute({
   access: { needs: 'purchase' },
   input: NO_INPUT,
   data: approvalSchema,
-  handle: ({ market, caller, id }) => ownApproval(market, caller.org.id, id),
+  handle: ({ caller, id }, deps: ApprovalDeps) => ownApproval(deps, caller.org.id, id),
 });
 
 const decisions = (
@@ -62,23 +68,23 @@ const decisions = (
   accountRoute({
     method: 'post',
     path: `${PATH}/{id}/${verb}`,
-    operationId: `${verb}Approval`,
+    operationId: `${verb}OrderApproval`,
     summary,
     access: { needs: 'login' },
     input: NO_INPUT,
     data: approvalSchema,
     failures: ['APPROVAL_STATE_CONFLICT'],
-    async handle({ market, caller: { org }, id }) {
-      const now = market.clock();
+    async handle({ caller: { org }, id }, deps: ApprovalDeps) {
+      const now = deps.clock();
       // An order that is using it holds this lock too.
-      await market.db.transaction(async (tx) => {
+      await deps.db.transaction(async (tx) => {
         await lockOrganization(tx, org.id);
         await tx
-          .update(approvals)
+          .update(orderApprovals)
           .set({ decision, decidedAt: now, expiresAt: after(now, APPROVAL_SECONDS) })
-          .where(and(isOwn(org.id, id), isNull(approvals.purchaseId), gt(approvals.expiresAt, now)));
+          .where(and(isOwn(org.id, id), isNull(orderApprovals.purchaseId), gt(orderApprovals.expiresAt, now)));
       });
-      const view = await ownApproval(market, org.id, id);
+      const view = await ownApproval(deps, org.id, id);
       if (view.status === decision || (view.status === 'USED' && decision === 'APPROVED')) return view;
       throw new PacketryError(
         'APPROVAL_STATE_CONFLICT',
@@ -92,4 +98,5 @@ const decisions = (
   }),
 );
 
+/** The routes by which a person decides on orders, and an agent learns the decision. */
 export const APPROVAL_ROUTES = [list, show, ...decisions];

@@ -1,28 +1,33 @@
-import { and, eq, gt } from 'drizzle-orm';
+import { and, eq, gt, or } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
+import { formatPrice } from '../../../registry/base/phrases.ts';
 import type { Listing } from '../../../registry/catalog/listing.ts';
 import type { Site } from '../../../registry/catalog/site.ts';
 import type { ApprovalRequest, ApprovalView, Breach } from '../../../registry/formats/api/spending-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
-import { queueForOrganization } from '../../identity/mail/outbox.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
+import { accountDeleted } from '../../identity/organizations/account-events.ts';
+import { mailOrganization } from '../../identity/organizations/organization.ts';
+import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
+import { FeatureEvent, type Transaction } from '../../platform/events/transaction.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
-import { approvalLetter } from '../../platform/mail/letters.ts';
-import type { Market } from '../../platform/services.ts';
+import { type Wording, wording } from '../../platform/mail/outbox.ts';
 import { after, DAY, HOUR } from '../../platform/time.ts';
-import { queueEvents } from '../../webhooks/announce.ts';
-import { exceedsBudget } from '../policies/judge-spending.ts';
-import { type Approval, approvals } from '../schema/approvals.ts';
+import { purchaseChanged } from '../purchases/change-purchase.ts';
+import { type OrderApproval, orderApprovals } from '../schema/approvals.ts';
 
 /** How long a request waits for its decision, and how long that decision then holds. */
 export const APPROVAL_SECONDS = 7 * DAY;
+
+/** An order was put to a person, since it breaks a policy. */
+export const approvalRequested = new FeatureEvent<{ orgId: string; approval: ApprovalView }>();
 
 function approvalUrl({ siteUrl }: Site, id: string): string {
   return `${siteUrl}/account/approval/?id=${id}`;
 }
 
-export function approvalView(catalog: Site, approval: Approval, now: Date): ApprovalView {
+/** An order approval as the API shows it. */
+export function approvalView(site: Site, approval: OrderApproval, now: Date): ApprovalView {
   const { id, packet, version, request, decision, purchaseId, createdAt, decidedAt, expiresAt } = approval;
   const unused = expiresAt > now ? decision : 'EXPIRED';
   return {
@@ -31,7 +36,7 @@ export function approvalView(catalog: Site, approval: Approval, now: Date): Appr
     listing_id: listingId(packet),
     version,
     ...request,
-    approval_url: approvalUrl(catalog, id),
+    approval_url: approvalUrl(site, id),
     purchase_id: purchaseId,
     created_at: createdAt.toISOString(),
     decided_at: decidedAt?.toISOString() ?? null,
@@ -39,51 +44,84 @@ export function approvalView(catalog: Site, approval: Approval, now: Date): Appr
   };
 }
 
-/** Null frees it for another purchase. */
-export async function useApproval(tx: Queries, id: string, purchaseId: string | null): Promise<void> {
-  await tx.update(approvals).set({ purchaseId }).where(eq(approvals.id, id));
+/** An organization's order approvals for a packet that have not expired, and any that `purchaseId` has used. */
+export function approvalsInForce(
+  { db, clock }: DatabaseDeps,
+  { orgId, packet, purchaseId = '' }: { orgId: string; packet: string; purchaseId: string | undefined },
+): Promise<OrderApproval[]> {
+  const isInForce = or(gt(orderApprovals.expiresAt, clock()), eq(orderApprovals.purchaseId, purchaseId));
+  return db
+    .select()
+    .from(orderApprovals)
+    .where(and(eq(orderApprovals.orgId, orgId), eq(orderApprovals.packet, packet), isInForce));
 }
 
-/** Call it under the organization's lock. While one request of the last hour is unanswered, no further one is mailed. */
-export async function askForApproval(
-  market: Market,
+/** Spends an order approval on a purchase. Null frees it for another. */
+export async function useApproval(tx: Queries, id: string, purchaseId: string | null): Promise<void> {
+  await tx.update(orderApprovals).set({ purchaseId }).where(eq(orderApprovals.id, id));
+}
+
+/** An x402 order lapses within minutes, and a failed transfer ends it. Neither should cost a person a second decision. */
+export const freeApproval = purchaseChanged.listener(async (tx, { before, purchase }) => {
+  const wasCanceled = purchase.status === 'CANCELED' && before?.status !== 'CANCELED';
+  if (wasCanceled && purchase.paymentMethod === 'x402' && purchase.approvalId)
+    await useApproval(tx.db, purchase.approvalId, null);
+});
+
+/** They hold what a deleted account's people typed. */
+export const eraseApprovals = accountDeleted.listener(async (tx, { orgId }) => {
+  await tx.db.delete(orderApprovals).where(eq(orderApprovals.orgId, orgId));
+});
+
+function approvalMail({ siteUrl }: Site, approval: ApprovalView): Wording {
+  const { listing_id, commercial_terms, reasons, approval_url } = approval;
+  return wording(
+    `An agent asks to get ${listing_id}`,
+    `One of your API tokens asks to get ${listing_id} for ${formatPrice(commercial_terms.buyer_total_cents)}.`,
+    reasons.map(({ message }) => message).join('\n'),
+    `Decide at ${approval_url}`,
+    `Until you do, for up to an hour, further requests are not mailed. They are all at ${siteUrl}/account/policies/`,
+  );
+}
+
+/** Puts an order to a person. While one request of the last hour is unanswered, no further one is mailed. */
+export async function requestApproval(
+  tx: Transaction,
   orgId: string,
   { name, current }: Listing,
   request: ApprovalRequest,
-): Promise<{ approval: Approval; letters: string[] }> {
-  const [{ db }, catalog, now] = [market, await market.catalog(), market.clock()];
-  await spend(market, 'approval_requests_per_org', orgId);
+): Promise<OrderApproval> {
+  const { db, site } = tx;
+  const now = tx.clock();
+  await spend(tx, 'approval_requests_per_org', orgId);
   const unanswered = await db.$count(
-    approvals,
-    and(eq(approvals.orgId, orgId), eq(approvals.decision, 'PENDING'), gt(approvals.createdAt, after(now, -HOUR))),
+    orderApprovals,
+    and(
+      eq(orderApprovals.orgId, orgId),
+      eq(orderApprovals.decision, 'PENDING'),
+      gt(orderApprovals.createdAt, after(now, -HOUR)),
+    ),
   );
-  const approval = only(
-    await db
-      .insert(approvals)
-      .values({
-        id: newId('apr'),
-        orgId,
-        packet: name,
-        version: current.last.version,
-        request,
-        createdAt: now,
-        expiresAt: after(now, APPROVAL_SECONDS),
-      })
-      .returning(),
-  );
-  const view = approvalView(catalog, approval, now);
-  if (request.reasons.some(exceedsBudget))
-    await queueEvents(db, ['agent.budget_exceeded'], [{ orgId, data: { approval: view } }], now);
-  const isMailed = request.token !== null && unanswered === 0;
-  return {
-    approval,
-    letters: isMailed ? await queueForOrganization(db, orgId, approvalLetter(catalog, view), now) : [],
+  const row = {
+    id: newId('apr'),
+    orgId,
+    packet: name,
+    version: current.last.version,
+    request,
+    createdAt: now,
+    expiresAt: after(now, APPROVAL_SECONDS),
   };
+  const approval = only(await db.insert(orderApprovals).values(row).returning());
+  const view = approvalView(site, approval, now);
+  await approvalRequested.emit(tx, { orgId, approval: view });
+  if (request.token !== null && unanswered === 0) await mailOrganization(tx, orgId, approvalMail(site, view));
+  return approval;
 }
 
-export function approvalRequired(catalog: Site, { id, packet }: Approval, reasons: readonly Breach[]): PacketryError {
+/** The refusal of an order that waits for a person. */
+export function approvalRequired(site: Site, { id, packet }: OrderApproval, reasons: readonly Breach[]): PacketryError {
   const reason = [...new Set(reasons.map(({ message }) => message))].join(' ');
-  const url = approvalUrl(catalog, id);
+  const url = approvalUrl(site, id);
   return new PacketryError(
     'APPROVAL_REQUIRED',
     `A person must approve ${packet}. ${reason}`,
@@ -95,8 +133,9 @@ export function approvalRequired(catalog: Site, { id, packet }: Approval, reason
   );
 }
 
-export function approvalDeclined(catalog: Site, { id, packet }: Approval): PacketryError {
-  const url = approvalUrl(catalog, id);
+/** The refusal of an order that a person has declined. */
+export function approvalDeclined(site: Site, { id, packet }: OrderApproval): PacketryError {
+  const url = approvalUrl(site, id);
   return new PacketryError(
     'APPROVAL_DECLINED',
     `A person declined ${packet} at this price.`,

@@ -6,6 +6,7 @@ import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
 import type { Purchase } from '../schema/purchases.ts';
 
+/** Whether a buyer is verified as far as an offer requires. */
 export function meetsTier({ tier }: Organization, { min_buyer_tier }: Listing['offer']): boolean {
   return BUYER_TIERS.indexOf(tier) >= BUYER_TIERS.indexOf(min_buyer_tier);
 }
@@ -21,6 +22,16 @@ function covers(
   return wasFree && meetsTier(buyer, offer) && (!needsConsent(offer) || purchase.consentedAt !== null);
 }
 
+/** Those of a listing's versions whose records can be read, with their records. */
+export async function recordedReleases(catalog: Catalog, releases: Iterable<Release>): Promise<RecordedRelease[]> {
+  const recorded: RecordedRelease[] = [];
+  for (const release of releases) {
+    const record = await catalog.record(release).catch(undefinedIfPacketFault);
+    if (record) recorded.push({ ...release, record });
+  }
+  return recorded;
+}
+
 /** Lowest first. A version that was taken down is in no listing, and so never here. */
 export async function coveredReleases(
   catalog: Catalog,
@@ -30,12 +41,8 @@ export async function coveredReleases(
 ): Promise<Release[]> {
   const releases = listing?.releases ?? [];
   if (purchase.priceCents > 0) return releases;
-  const covered: Release[] = [];
-  for (const release of releases) {
-    const record = await catalog.record(release).catch(undefinedIfPacketFault);
-    if (record && covers(purchase, { ...release, record }, buyer)) covered.push(release);
-  }
-  return covered;
+  const covered = (await recordedReleases(catalog, releases)).filter((release) => covers(purchase, release, buyer));
+  return releases.filter((release) => covered.some(({ last }) => last === release.last));
 }
 
 /** The listing's current version if it is covered, or else the highest, by preference one that is not withdrawn. */
@@ -47,19 +54,24 @@ export function defaultRelease(listing: Listing | undefined, covered: readonly R
   );
 }
 
-/** A price buys every version, so it is owed unless an earlier purchase covers each one already. */
-export async function coveringPurchase(
-  catalog: Catalog,
+/**
+ * The versions that a free purchase must cover to be as good as an order of a listing, or `undefined` if none can be.
+ * A price buys every version, so it is owed unless each one is covered already.
+ */
+export async function releasesToCover(catalog: Catalog, listing: Listing): Promise<RecordedRelease[] | undefined> {
+  if (listing.offer.price_cents === 0) return [listing.current];
+  if (listing.current.freeUntil === undefined) return undefined;
+  const recorded = await recordedReleases(catalog, listing.releases);
+  return recorded.length === listing.releases.length ? recorded : undefined;
+}
+
+/** The completed purchase that already gives a buyer all that an order would. */
+export function coveringPurchase(
   earlier: readonly Purchase[],
-  listing: Listing,
+  toCover: readonly RecordedRelease[] | undefined,
   buyer: Organization,
-): Promise<Purchase | undefined> {
-  for (const purchase of earlier.filter(({ status }) => status === 'COMPLETED')) {
-    const isEnough =
-      listing.offer.price_cents === 0
-        ? covers(purchase, listing.current, buyer)
-        : (await coveredReleases(catalog, purchase, listing, buyer)).length === listing.releases.length;
-    if (isEnough) return purchase;
-  }
-  return undefined;
+): Purchase | undefined {
+  const isEnough = (purchase: Purchase): boolean =>
+    purchase.priceCents > 0 || (toCover?.every((release) => covers(purchase, release, buyer)) ?? false);
+  return earlier.find((purchase) => purchase.status === 'COMPLETED' && isEnough(purchase));
 }

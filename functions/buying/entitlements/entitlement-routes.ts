@@ -12,15 +12,15 @@ import { listingId } from '../../../registry/formats/packet-names.ts';
 import { archiveFiles } from '../../../registry/ledger/release-files.ts';
 import { PAGING } from '../../../registry/search/query.ts';
 import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';
 import { offsetOf, pagingFields, readPage } from '../../platform/http/paging.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
 import { type Purchase, purchases } from '../schema/purchases.ts';
 import { coveredReleases, defaultRelease } from './coverage.ts';
-import { deliver } from './deliver.ts';
+import { type DeliveryDeps, deliver } from './deliver.ts';
 import { entitledPurchase, entitlementView } from './entitlement.ts';
 
 const BUY = { nextActions: [{ method: 'POST', url: '/v1/purchases', description: 'Get the listing.' }] };
@@ -80,15 +80,15 @@ const list = accountRoute({
   access: { needs: 'read' },
   input: z.strictObject(purchasePageFields),
   data: z.object({ entitlements: z.array(entitlementSchema), pagination: paginationSchema }),
-  async handle({ market, caller: { org }, input }) {
-    const catalog = await market.catalog();
+  async handle({ caller: { org }, input }, deps: DeliveryDeps) {
+    const catalog = await deps.catalog();
     const { rows, pagination } = await purchasePage(
-      market.db,
+      deps.db,
       and(eq(purchases.orgId, org.id), isNotNull(purchases.entitlementId)),
       input,
     );
     return {
-      entitlements: await pMap(rows, ({ purchase }) => entitlementView(market, catalog, purchase, org), {
+      entitlements: await pMap(rows, ({ purchase }) => entitlementView(deps, catalog, purchase, org), {
         concurrency: 4,
       }),
       pagination,
@@ -104,8 +104,8 @@ const show = accountRoute({
   access: { needs: 'read' },
   input: NO_INPUT,
   data: entitlementSchema,
-  handle: async ({ market, caller: { org }, id }) =>
-    entitlementView(market, await market.catalog(), await entitledPurchase(market.db, org.id, id), org),
+  handle: async ({ caller: { org }, id }, deps: DeliveryDeps) =>
+    entitlementView(deps, await deps.catalog(), await entitledPurchase(deps.db, org.id, id), org),
 });
 
 const bundle = accountRoute({
@@ -117,12 +117,12 @@ const bundle = accountRoute({
   input: z.strictObject({ version: typedText(200).optional(), ...pagingFields }),
   data: bundleSchema,
   failures: ['PAYMENT_REQUIRED', 'ENTITLEMENT_REQUIRED', 'TAKEN_DOWN', 'RATE_LIMITED'],
-  async handle({ market, caller: { org }, id, input }) {
+  async handle({ caller: { org }, id, input }, deps: DeliveryDeps) {
     const page = readPage(input, PAGING.max_limit);
-    const purchase = await entitledPurchase(market.db, org.id, id);
-    const catalog = await market.catalog();
+    const purchase = await entitledPurchase(deps.db, org.id, id);
+    const catalog = await deps.catalog();
     const release = await chooseRelease(catalog, purchase, org, input.version);
-    const { link, expiresAt } = await deliver(market, purchase, page.page);
+    const { link, expiresAt } = await deliver(deps, purchase, page.page);
     const { version, manifest_sha256, asset_count, assets } = release.record.public_manifest;
     const linked = await pMap(assets.slice(offsetOf(page), offsetOf(page) + page.limit), link, {
       concurrency: REQUESTS_AT_ONCE,
@@ -146,4 +146,5 @@ const bundle = accountRoute({
   },
 });
 
+/** The routes that list entitlements and give links to their files. */
 export const ENTITLEMENT_ROUTES = [list, show, bundle];

@@ -3,21 +3,20 @@ import { and, eq } from 'drizzle-orm';
 import type { Context } from 'hono';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Listing, RecordedRelease, Release } from '../../../registry/catalog/listing.ts';
+import type { Listing, Release } from '../../../registry/catalog/listing.ts';
 import { ENTITLED_NPM_PATH, packument, packumentSchema } from '../../../registry/documents/claude-marketplace.ts';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { archiveFiles } from '../../../registry/ledger/release-files.ts';
 import { pluginName } from '../../../registry/packet/extensions/claude-names.ts';
-import { admittedCaller } from '../../platform/http/api-route.ts';
+import { admittedCaller } from '../../identity/callers/account-route.ts';
+import type { SessionDeps } from '../../identity/callers/authenticate.ts';
 import { notFound, statusOf } from '../../platform/http/failures.ts';
 import { type FunctionRoute, jsonResponse } from '../../platform/http/function-route.ts';
-import { type Market, withOneCatalog } from '../../platform/services.ts';
 import { type Purchase, purchases } from '../schema/purchases.ts';
-import { coveredReleases } from './coverage.ts';
-import { deliver } from './deliver.ts';
+import { coveredReleases, recordedReleases } from './coverage.ts';
+import { type DeliveryDeps, deliver } from './deliver.ts';
 
 interface Owned {
-  market: Market;
+  deps: DeliveryDeps;
   listing: Listing;
   /** Each release that the caller may have, with the purchase that covers it. */
   covered: Map<Release, Purchase>;
@@ -35,27 +34,31 @@ function notOwned({ id, name }: Listing, siteUrl: string): PacketryError {
   );
 }
 
-async function ownedBy(market: Market, listing: Listing | undefined, context: Context): Promise<Owned> {
-  const caller = await admittedCaller(market, context, { needs: 'download' });
+async function ownedBy(
+  deps: DeliveryDeps & SessionDeps,
+  listing: Listing | undefined,
+  context: Context,
+): Promise<Owned> {
+  const caller = await admittedCaller(deps, context, { needs: 'download' });
   if (!listing) throw notFound();
-  const completed = await market.db
+  const completed = await deps.db
     .select()
     .from(purchases)
     .where(
       and(eq(purchases.orgId, caller.org.id), eq(purchases.packet, listing.name), eq(purchases.status, 'COMPLETED')),
     );
-  const catalog = await market.catalog();
+  const catalog = await deps.catalog();
   const covered: Owned['covered'] = new Map();
   for (const purchase of completed) {
     for (const release of await coveredReleases(catalog, purchase, listing, caller.org)) covered.set(release, purchase);
   }
-  return { market, listing, covered };
+  return { deps, listing, covered };
 }
 
 function npmRoute(
   spec: Pick<RouteConfig, 'path' | 'operationId' | 'summary' | 'request' | 'responses'>,
   answer: (owned: Owned, context: Context) => Promise<Response>,
-): FunctionRoute {
+): FunctionRoute<DeliveryDeps & SessionDeps> {
   const responses = {
     ...spec.responses,
     401: refusal('There is no token that works.'),
@@ -65,12 +68,12 @@ function npmRoute(
   };
   return {
     spec: { ...spec, method: 'get', responses, security: [{ login: [] }, { token: ['download'] }] },
-    handler(services) {
+    handler(host) {
       return async (context) => {
         context.header('Cache-Control', 'no-store');
         try {
-          const listing = await (await services.catalog()).listingOfPlugin(context.req.param('plugin') ?? '');
-          return await answer(await ownedBy(withOneCatalog(await services.market()), listing, context), context);
+          const listing = await (await host.catalog()).listingOfPlugin(context.req.param('plugin') ?? '');
+          return await answer(await ownedBy(await host.deps(), listing, context), context);
         } catch (error) {
           const status = statusOf(error);
           if (!(error instanceof PacketryError) || !status) throw error;
@@ -92,17 +95,13 @@ const versions = npmRoute(
     request: { params: z.object({ plugin }) },
     responses: { 200: jsonResponse('The packument.', packumentSchema) },
   },
-  async ({ market, listing, covered }, context) => {
-    const catalog = await market.catalog();
+  async ({ deps, listing, covered }, context) => {
+    const catalog = await deps.catalog();
     const { siteUrl } = catalog;
     // The marketplace names the current version. Without it npm would only say that nothing matches.
     if (!covered.has(listing.current)) throw notOwned(listing, siteUrl);
     const base = `${siteUrl}${ENTITLED_NPM_PATH}/${pluginName(listing.name)}/-`;
-    const releases: RecordedRelease[] = [];
-    for (const release of covered.keys()) {
-      const record = await catalog.record(release).catch(undefinedIfPacketFault);
-      if (record) releases.push({ ...release, record });
-    }
+    const releases = await recordedReleases(catalog, covered.keys());
     return context.json(packument(listing, releases, ({ last }) => `${base}/${last.version}.tgz`));
   },
 );
@@ -115,16 +114,17 @@ const tarball = npmRoute(
     request: { params: z.object({ plugin, tarball: z.string().describe('The version, and .tgz.') }) },
     responses: { 302: { description: 'To a signed link.' } },
   },
-  async ({ market, listing, covered }, context) => {
+  async ({ deps, listing, covered }, context) => {
     const release = listing.releases.find(({ last }) => `${last.version}.tgz` === context.req.param('tarball'));
-    const record = release && (await (await market.catalog()).record(release));
+    const record = release && (await (await deps.catalog()).record(release));
     const file = record && new Map(archiveFiles(record)).get('claude_code');
     if (!release || !file) throw notFound();
     const purchase = covered.get(release);
-    if (!purchase) throw notOwned(listing, (await market.catalog()).siteUrl);
-    const { link } = await deliver(market, purchase);
+    if (!purchase) throw notOwned(listing, (await deps.catalog()).siteUrl);
+    const { link } = await deliver(deps, purchase);
     return context.redirect((await link(file)).url);
   },
 );
 
+/** The routes through which Claude Code installs a plugin that was bought. */
 export const NPM_ROUTES = [versions, tarball];

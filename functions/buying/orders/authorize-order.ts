@@ -1,53 +1,60 @@
 import type { PacketryError } from '../../../registry/base/errors.ts';
-import type { Market } from '../../platform/services.ts';
-import { approvalDeclined, approvalRequired, askForApproval } from '../approvals/approval.ts';
+import type { ApprovalRequest, Breach } from '../../../registry/formats/api/spending-views.ts';
+import type { Queries } from '../../platform/database/database.ts';
+import type { Transaction } from '../../platform/events/transaction.ts';
+import { approvalDeclined, approvalRequired, approvalsInForce, requestApproval } from '../approvals/approval.ts';
 import { judgeApprovals } from '../approvals/judge-approvals.ts';
 import { type Allowance, judgeSpending } from '../policies/judge-spending.ts';
 import { spentUnder } from '../policies/policy.ts';
-import type { Approval } from '../schema/approvals.ts';
-import type { OrderFacts } from './judge-order.ts';
+import type { OrderApproval } from '../schema/approvals.ts';
+import type { OrderFacts } from './order-facts.ts';
 
-/** The request to a person must be committed, so this refusal is returned, and thrown only afterwards. */
-export interface Held {
-  refusal: PacketryError;
-  letters: string[];
+/** The order may go ahead, perhaps under a person's order approval. */
+interface Authorized {
+  kind: 'authorized';
+  approval: OrderApproval | undefined;
 }
 
-/** Holds an order against its policies and what a person has decided. Call it under the organization's lock. */
-export async function authorizeOrder(
-  market: Market,
-  { buyer, token, policies, listing, method, terms, approvals, declaredUse, now }: OrderFacts,
-  replacedId: string | undefined,
-): Promise<{ approval: Approval | undefined } | Held> {
-  const { type, version, rights_block } = listing.current.record.public_manifest;
-  const allowances: Allowance[] = [];
-  for (const policy of policies)
-    allowances.push({ policy, spent: await spentUnder(market.db, policy, now, replacedId) });
-  const wanted = { seller: listing.sellerName, type, rights_block, totalCents: terms.buyer_total_cents };
-  const breaches = judgeSpending(allowances, wanted);
-  const paidBy = terms.price_cents === 0 ? null : method;
-  const { kind, approval } = judgeApprovals({
-    breaches,
-    approvals: approvals.filter(({ expiresAt, purchaseId }) => expiresAt > now || purchaseId === replacedId),
-    tokenId: token?.id,
-    version,
-    terms,
-    method: paidBy,
-    replacedId,
-  });
-  if (kind === 'allowed') return { approval };
+/** It waits for a person. The request to them must be committed, so this refusal is thrown only afterwards. */
+export interface Held {
+  kind: 'held';
+  refusal: PacketryError;
+}
 
-  const catalog = await market.catalog();
-  if (kind === 'declined') throw approvalDeclined(catalog, approval);
-  if (approval) throw approvalRequired(catalog, approval, breaches);
-  const asked = await askForApproval(market, buyer.id, listing, {
+async function breachesOf(db: Queries, facts: OrderFacts, replacedId: string | undefined): Promise<Breach[]> {
+  const { policies, listing, terms, now } = facts;
+  const { type, rights_block } = listing.current.record.public_manifest;
+  const allowances: Allowance[] = [];
+  for (const policy of policies) allowances.push({ policy, spent: await spentUnder(db, policy, now, replacedId) });
+  const wanted = { seller: listing.sellerName, type, rights_block, totalCents: terms.buyer_total_cents };
+  return judgeSpending(allowances, wanted);
+}
+
+/** Holds an order against its policies and what a person has decided. `replacedId` is a purchase that it pays or replaces. */
+export async function authorizeOrder(
+  tx: Transaction,
+  facts: OrderFacts,
+  replacedId: string | undefined,
+): Promise<Authorized | Held> {
+  const { buyer, token, listing, terms } = facts;
+  const { version, rights_block } = listing.current.record.public_manifest;
+  const method = terms.price_cents === 0 ? null : facts.method;
+  const breaches = await breachesOf(tx.db, facts, replacedId);
+  const approvals = await approvalsInForce(tx, { orgId: buyer.id, packet: listing.name, purchaseId: replacedId });
+
+  const permission = judgeApprovals({ breaches, approvals, tokenId: token?.id, version, terms, method, replacedId });
+  if (permission.kind === 'allowed') return { kind: 'authorized', approval: permission.approval };
+  if (permission.kind === 'declined') throw approvalDeclined(tx.site, permission.approval);
+
+  const request: ApprovalRequest = {
     dataset_name: listing.offer.title,
-    declared_use: declaredUse,
-    payment_method: paidBy,
+    declared_use: facts.declaredUse,
+    payment_method: method,
     commercial_terms: terms,
     rights_block,
     token: token ? { id: token.id, name: token.name } : null,
     reasons: breaches,
-  });
-  return { refusal: approvalRequired(catalog, asked.approval, breaches), letters: asked.letters };
+  };
+  const undecided = permission.approval ?? (await requestApproval(tx, buyer.id, listing, request));
+  return { kind: 'held', refusal: approvalRequired(tx.site, undecided, breaches) };
 }

@@ -1,80 +1,97 @@
-import { queueForOrganization } from '../../identity/mail/outbox.ts';
-import { batchedInsert, inOneStatement } from '../../platform/database/batch.ts';
+import type { Site } from '../../../registry/catalog/site.ts';
+import { mailOrganization } from '../../identity/organizations/organization.ts';
+import { beginPayment, type DuePayment, insertPaidPayment } from '../../money/payments/payment.ts';
+import type { Transaction } from '../../platform/events/transaction.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
-import { accessRequestLetter } from '../../platform/mail/letters.ts';
-import type { Market } from '../../platform/services.ts';
-import { after, HOUR } from '../../platform/time.ts';
+import { after } from '../../platform/time.ts';
 import { useApproval } from '../approvals/approval.ts';
-import { type Changed, completion, recordChange } from '../purchases/change-purchase.ts';
+import { completion, purchaseChanged } from '../purchases/change-purchase.ts';
 import { PATIENCE } from '../purchases/purchase.ts';
-import type { Approval } from '../schema/approvals.ts';
+import { accountFor, paymentDueFor, purchaseAfter } from '../purchases/purchase-cause.ts';
+import { accessRequestMail } from '../purchases/purchase-mails.ts';
+import type { OrderApproval } from '../schema/approvals.ts';
 import { type Purchase, purchases } from '../schema/purchases.ts';
-import type { OrderFacts, OrderVerdict } from './judge-order.ts';
-import { keepKey, type OrderKey } from './order-key.ts';
+import type { OrderVerdict } from './judge-order.ts';
+import type { OrderFacts } from './order-facts.ts';
 
-const insert = batchedInsert('purchase', purchases);
+type NewOrder = Extract<OrderVerdict, { kind: 'new' }>;
 
-/** Records an order that has passed, with all that it was made under. `market.db` must be a transaction. */
-export async function insertPurchase(
-  market: Market,
-  { buyer, token, policies, listing, method, terms, seller, declaredUse, now }: OrderFacts,
-  { waitsForConsent, consentedAt }: Extract<OrderVerdict, { kind: 'new' }>,
-  approval: Approval | undefined,
-  key: OrderKey,
-): Promise<Changed> {
-  const [{ db }, catalog] = [market, await market.catalog()];
-  if (waitsForConsent) await spend(market, 'access_requests_per_org', buyer.id);
+/** The purchase of an order, with all that it was made under, as it is before any payment. */
+function draftPurchase(
+  site: Site,
+  facts: OrderFacts,
+  verdict: NewOrder,
+  approval: OrderApproval | undefined,
+): Purchase {
+  const { buyer, token, policies, listing, method, terms, now } = facts;
   const { version, manifest_sha256, rights_block, rights_passport } = listing.current.record.public_manifest;
   const { title, access_mode } = listing.offer;
-  const isFree = terms.price_cents === 0;
-  const payoutDelayHours = catalog.settings.pricing.payout_delay_hours;
   const forPayment = method === 'x402' ? PATIENCE.forX402 : PATIENCE.forPayment;
-  const completed = !waitsForConsent && (isFree || method === 'wallet') ? completion(now) : undefined;
-  // The row is made whole here, so that all that follows from it can be written by the same statement.
-  const purchase: Purchase = {
+  return {
     id: newId('pur'),
     orgId: buyer.id,
     packet: listing.name,
     version,
     seller: listing.sellerName,
-    sellerOrgId: seller.orgId,
-    declaredUse,
+    sellerOrgId: facts.seller.orgId,
+    status: verdict.waitsForConsent ? 'PENDING_CONSENT' : 'PENDING',
+    declaredUse: facts.declaredUse,
     offered: { title, access_mode, manifest_sha256, rights_block, rights_passport },
-    token: token ? { id: token.id, name: token.name } : null,
-    policies: policies.map(({ id, name }) => ({ id, name })),
-    approvalId: approval?.id ?? null,
     priceCents: terms.price_cents,
     processingFeeCents: terms.processing_fee_cents,
     deliveryFeeCents: terms.delivery_fee_cents,
     commissionCents: terms.commission_cents,
-    payoutDelayHours,
-    processor: isFree ? null : market.payments.processor,
-    paymentMethod: method,
+    payoutDelayHours: site.settings.pricing.payout_delay_hours,
     createdAt: now,
-    consentedAt,
-    expiresAt: after(now, waitsForConsent ? PATIENCE.forConsent : forPayment),
-    status: completed?.status ?? (waitsForConsent ? 'PENDING_CONSENT' : 'PENDING'),
-    completedAt: completed?.completedAt ?? null,
-    entitlementId: completed?.entitlementId ?? null,
-    checkAt: completed ? null : now,
-    payoutAt: completed && !isFree ? after(now, payoutDelayHours * HOUR) : null,
+    consentedAt: verdict.consentedAt,
+    completedAt: null,
+    expiresAt: after(now, verdict.waitsForConsent ? PATIENCE.forConsent : forPayment),
+    token: token ? { id: token.id, name: token.name } : null,
+    policies: policies.map(({ id, name }) => ({ id, name })),
+    approvalId: approval?.id ?? null,
+    entitlementId: null,
     downloadCount: 0,
-    paymentId: null,
-    readingsBegun: 0,
-    readingApplied: 0,
-    refundWanted: false,
+    paymentMethod: method,
+    sandbox: terms.price_cents > 0 && facts.processor === 'sandbox',
     returnedCents: 0,
     disputeOpen: false,
-    paidOutCents: 0,
   };
-  const [{ letters }] = await inOneStatement(db, (batch) => [
-    recordChange(batch, catalog, undefined, purchase, now),
-    insert(batch, purchase),
-    keepKey(batch, key, purchase),
-  ]);
-  if (approval) await useApproval(db, approval.id, purchase.id);
-  if (waitsForConsent && seller.orgId)
-    letters.push(...(await queueForOrganization(db, seller.orgId, accessRequestLetter(catalog, purchase), now)));
-  return { purchase, letters };
+}
+
+async function store(tx: Transaction, purchase: Purchase): Promise<Purchase> {
+  await tx.db.insert(purchases).values(purchase);
+  if (purchase.approvalId) await useApproval(tx.db, purchase.approvalId, purchase.id);
+  await purchaseChanged.emit(tx, { before: undefined, purchase });
+  return purchase;
+}
+
+async function awaitConsent(tx: Transaction, draft: Purchase): Promise<Purchase> {
+  await spend(tx, 'access_requests_per_org', draft.orgId);
+  const purchase = await store(tx, draft);
+  if (purchase.sellerOrgId) await mailOrganization(tx, purchase.sellerOrgId, accessRequestMail(tx.site, purchase));
+  return purchase;
+}
+
+async function payAtOnce(tx: Transaction, draft: Purchase, due: DuePayment): Promise<Purchase> {
+  const payment = await insertPaidPayment(tx, due, draft.createdAt);
+  const purchase = await store(tx, { ...draft, ...purchaseAfter(draft, payment) });
+  await accountFor(tx, purchase, undefined, payment);
+  return purchase;
+}
+
+/** Records an order that has passed. It is complete at once if it is free, or if the wallet pays for it. */
+export async function insertPurchase(
+  tx: Transaction,
+  facts: OrderFacts,
+  verdict: NewOrder,
+  approval: OrderApproval | undefined,
+): Promise<Purchase> {
+  const draft = draftPurchase(tx.site, facts, verdict, approval);
+  if (verdict.waitsForConsent) return awaitConsent(tx, draft);
+  if (draft.priceCents === 0) return store(tx, { ...draft, ...completion(facts.now) });
+  const due = paymentDueFor(draft, facts.processor);
+  if (due.method === 'wallet') return payAtOnce(tx, draft, due);
+  await beginPayment(tx, due);
+  return store(tx, draft);
 }

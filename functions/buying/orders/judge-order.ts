@@ -1,36 +1,12 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { formatPrice } from '../../../registry/base/phrases.ts';
-import type { Listing } from '../../../registry/catalog/listing.ts';
-import type { PaymentMethod } from '../../../registry/formats/api/words.ts';
-import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
 import { isOpen, needsConsent } from '../../../registry/formats/pricing.ts';
-import type { ApiToken, Organization, Policy } from '../../identity/schema/accounts.ts';
-import type { SellerStanding } from '../../selling/sellers/seller-links.ts';
 import { meetsTier } from '../entitlements/coverage.ts';
 import { isUnder, WAITING } from '../purchases/purchase.ts';
-import type { Approval } from '../schema/approvals.ts';
 import type { Purchase } from '../schema/purchases.ts';
+import type { OrderFacts } from './order-facts.ts';
 
-export interface OrderFacts {
-  buyer: Organization;
-  listing: Listing;
-  terms: CommercialTerms;
-  method: PaymentMethod;
-  hasX402: boolean;
-  /** Unset for a person's login. */
-  token: ApiToken | undefined;
-  policies: readonly Policy[];
-  maxPriceCents: number | undefined;
-  seller: SellerStanding;
-  /** The buyer's purchases of this packet so far, from one statement, so that none is missed as it completes. */
-  earlier: readonly Purchase[];
-  /** The completed purchase that already gives the buyer all that this order would. */
-  owned: Purchase | undefined;
-  approvals: readonly Approval[];
-  declaredUse: string;
-  now: Date;
-}
-
+/** What is to be done about an order. */
 export type OrderVerdict =
   /** The buyer owns it, or is in the middle of buying it on these terms. */
   | { kind: 'existing'; purchase: Purchase }
@@ -46,6 +22,13 @@ function refusal(facts: OrderFacts): PacketryError | undefined {
       'LISTING_UNAVAILABLE',
       offer.status === 'WITHDRAWN' ? `${name} was withdrawn.` : `The seller of ${name} is not selling at present.`,
       'Choose another listing.',
+    );
+  }
+  if (facts.isIncomplete) {
+    return new PacketryError(
+      'LISTING_UNAVAILABLE',
+      `A file of ${name} cannot be delivered at present, so it is not on sale.`,
+      "Try again later, or tell the registry's operator.",
     );
   }
   if (facts.token && !current.record.public_manifest.rights_passport.agent_access_allowed) {
@@ -119,6 +102,7 @@ function isCurrent(
   );
 }
 
+/** Decides an order by the listing's terms and the buyer's earlier purchases, or throws its refusal. */
 export function judgeOrder(facts: OrderFacts): OrderVerdict {
   const { listing, owned, earlier, declaredUse } = facts;
   if (owned) return { kind: 'existing', purchase: owned };

@@ -1,21 +1,36 @@
-import { sql } from 'drizzle-orm';
-import { type Batch, batchedInsert } from '../../platform/database/batch.ts';
+import { and, eq } from 'drizzle-orm';
+import type { Queries } from '../../platform/database/database.ts';
+import { keyConflict, requestDigestOf } from '../../platform/http/idempotency.ts';
+import { purchaseById } from '../purchases/purchase.ts';
 import { type Purchase, purchaseKeys } from '../schema/purchases.ts';
+import type { Order } from './order.ts';
 
-/** An order's idempotency key, and what was asked for under it. */
-export interface OrderKey {
-  key: string;
-  requestDigest: string;
+/** A buyer's idempotency key, and the request that it came with. */
+export type OrderKey = Omit<typeof purchaseKeys.$inferSelect, 'purchaseId'>;
+
+/** The key of an order. */
+export function keyOf(orgId: string, { idempotency_key: key, ...request }: Order): OrderKey {
+  return { orgId, key, requestDigest: requestDigestOf(request) };
 }
 
-const insert = batchedInsert('order_key', purchaseKeys, (statement) =>
-  statement.onConflictDoUpdate({
-    target: [purchaseKeys.orgId, purchaseKeys.key],
-    set: { purchaseId: sql`excluded.purchase_id` },
-  }),
-);
+/** The purchase that a key gave before, if it is not new. It is refused if it came with another request. */
+export async function purchaseUnderKey(
+  db: Queries,
+  { orgId, key, requestDigest }: OrderKey,
+): Promise<Purchase | undefined> {
+  const [used] = await db
+    .select()
+    .from(purchaseKeys)
+    .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key)));
+  if (!used) return undefined;
+  if (used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
+  return purchaseById(db, used.purchaseId);
+}
 
 /** From now on the key gives this purchase, also if it gave one that this replaces. */
-export function keepKey(batch: Batch, key: OrderKey, { id, orgId }: Purchase): Promise<unknown> {
-  return insert(batch, { ...key, orgId, purchaseId: id });
+export async function keepKey(tx: Queries, key: OrderKey, purchaseId: string): Promise<void> {
+  await tx
+    .insert(purchaseKeys)
+    .values({ ...key, purchaseId })
+    .onConflictDoUpdate({ target: [purchaseKeys.orgId, purchaseKeys.key], set: { purchaseId } });
 }

@@ -1,14 +1,25 @@
 import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
+import { PacketryError } from '../../../registry/base/errors.ts';
 import { purchaseSchema } from '../../../registry/formats/api/buyer-views.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
+import { PAYING_IN_SANDBOX, payInSandbox } from '../../money/payments/sandbox-pay.ts';
 import { describeX402 } from '../../money/x402/describe-x402.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
-import { mayPay, ownPurchase, purchaseView, WAITING, wrongState } from '../purchases/purchase.ts';
+import {
+  type BuyingDeps,
+  mayPay,
+  ownPurchase,
+  purchaseById,
+  purchaseView,
+  WAITING,
+  wrongState,
+} from '../purchases/purchase.ts';
+import { hasLapsed } from '../purchases/purchase-cause.ts';
 import { purchasePage, purchasePageFields } from '../purchases/purchase-pages.ts';
-import { cancelPurchase, hasLapsed, latestKnown, settlePurchase } from '../purchases/settle-purchase.ts';
+import { cancelPurchase, latestKnown, settlePurchase } from '../purchases/settle-purchase.ts';
 import { purchases } from '../schema/purchases.ts';
 import { orderSchema } from './order.ts';
 import { placeOrder } from './place-order.ts';
@@ -45,22 +56,21 @@ const create = accountRoute({
     'TAKEN_DOWN',
     'RATE_LIMITED',
   ],
-  async handle({ market, caller, input, setStatus, header, setHeader }) {
-    await spend(market, 'payment_calls_per_org', caller.org.id);
-    const { purchase: placed, isNew } = await placeOrder(market, caller, input);
-    if (isNew) setStatus(201);
+  async handle({ caller, input, setStatus, header, setHeader }, deps: BuyingDeps) {
+    await spend(deps, 'payment_calls_per_org', caller.org.id);
+    const { kind, purchase: placed } = await placeOrder(deps, caller, input);
+    if (kind === 'new') setStatus(201);
     const isByX402 = input.payment_method === 'x402' && placed.paymentMethod === 'x402';
-    if (market.x402 && isByX402 && mayPay(caller, placed) && !(await hasLapsed(market, placed))) {
+    if (deps.x402 && isByX402 && mayPay(caller, placed) && !(await hasLapsed(deps, placed))) {
       // Few requests need its library, so a cold start does not load it.
-      const { payWithX402 } = await import('../../money/payments/x402-payments.ts');
+      const { payWithX402 } = await import('./order-by-x402.ts');
       const payment = header('PAYMENT-SIGNATURE') ?? header('X-PAYMENT');
-      const { purchase, headers } = await payWithX402(market, market.x402, placed, payment);
+      const { purchase, headers } = await payWithX402(deps, deps.x402, placed, payment);
       for (const [name, value] of Object.entries(headers)) setHeader(name, value);
       if (purchase.status === 'PENDING') setStatus(202);
       return purchaseView(purchase);
     }
-    if (!WAITING.includes(placed.status)) return purchaseView(placed);
-    const { purchase, clientSecret } = await settlePurchase(market, placed);
+    const { purchase, clientSecret } = await settlePurchase(deps, placed);
     return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
   },
 });
@@ -73,8 +83,8 @@ const list = accountRoute({
   access: { needs: 'read' },
   input: z.strictObject(purchasePageFields),
   data: z.object({ purchases: z.array(purchaseSchema), pagination: paginationSchema }),
-  async handle({ market, caller, input }) {
-    const { rows, pagination } = await purchasePage(market.db, eq(purchases.orgId, caller.org.id), input);
+  async handle({ caller, input }, deps: BuyingDeps) {
+    const { rows, pagination } = await purchasePage(deps.db, eq(purchases.orgId, caller.org.id), input);
     return { purchases: rows.map(({ purchase }) => purchaseView(purchase)), pagination };
   },
 });
@@ -88,11 +98,11 @@ const show = accountRoute({
   input: NO_INPUT,
   data: purchaseSchema,
   failures: ['RATE_LIMITED'],
-  async handle({ market, caller, id }) {
-    const stored = await ownPurchase(market.db, caller.org.id, id);
+  async handle({ caller, id }, deps: BuyingDeps) {
+    const stored = await ownPurchase(deps.db, caller.org.id, id);
     if (!WAITING.includes(stored.status)) return purchaseView(stored);
-    await spend(market, 'payment_calls_per_org', caller.org.id);
-    const { purchase, clientSecret } = await latestKnown(market, stored);
+    await spend(deps, 'payment_calls_per_org', caller.org.id);
+    const { purchase, clientSecret } = await latestKnown(deps, stored);
     return purchaseView(purchase, mayPay(caller, purchase) ? clientSecret : null);
   },
 });
@@ -106,13 +116,39 @@ const cancel = accountRoute({
   input: NO_INPUT,
   data: purchaseSchema,
   failures: ['PURCHASE_STATE_CONFLICT', 'RATE_LIMITED'],
-  async handle({ market, caller, id }) {
-    await ownPurchase(market.db, caller.org.id, id);
-    await spend(market, 'payment_calls_per_org', caller.org.id);
-    const { purchase } = await cancelPurchase(market, id);
-    if (purchase.status !== 'CANCELED') throw wrongState(purchase, 'cancelled');
+  async handle({ caller, id }, deps: BuyingDeps) {
+    await ownPurchase(deps.db, caller.org.id, id);
+    await spend(deps, 'payment_calls_per_org', caller.org.id);
+    const purchase = await cancelPurchase(deps, id);
+    if (purchase.status !== 'CANCELED') throw await wrongState(deps.db, purchase, 'cancelled');
     return purchaseView(purchase);
   },
 });
 
+/** Served only in the sandbox. */
+export const payPurchaseRoute = accountRoute({
+  ...PAYING_IN_SANDBOX,
+  path: '/v1/sandbox/purchases/{id}/pay',
+  operationId: 'payInSandbox',
+  summary: 'Pretend to pay for a purchase by card. No money moves.',
+  data: purchaseSchema,
+  failures: ['PAYMENT_DECLINED', 'LOGIN_REQUIRED', 'PURCHASE_STATE_CONFLICT'],
+  async handle({ caller, id, input }, deps: BuyingDeps) {
+    const { purchase: due } = await settlePurchase(deps, await ownPurchase(deps.db, caller.org.id, id));
+    if (due.status === 'PENDING' && due.paymentMethod === 'card') {
+      if (!mayPay(caller, due))
+        throw new PacketryError(
+          'LOGIN_REQUIRED',
+          'Someone else made this purchase, on terms that this token may not pay for.',
+          'Order the listing with this token, or have a person pay.',
+        );
+      await payInSandbox(deps, id, input);
+    }
+    const purchase = await purchaseById(deps.db, id);
+    if (purchase.status !== 'COMPLETED') throw await wrongState(deps.db, purchase, 'paid by card');
+    return purchaseView(purchase);
+  },
+});
+
+/** The routes that make, show and cancel purchases. */
 export const PURCHASE_ROUTES = [describeX402(create), list, show, cancel];

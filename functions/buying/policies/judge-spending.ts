@@ -13,11 +13,13 @@ const BUDGETS = [
 /** In cents, with the purchases that still wait. */
 export type Spent = Record<(typeof BUDGETS)[number]['period'], number>;
 
+/** A policy, and what has been spent under it. */
 export interface Allowance {
   policy: { id: string; rules: Rules };
   spent: Spent;
 }
 
+/** What an order would buy, as far as a policy cares. */
 export interface Wanted extends Pick<PublicManifest, 'type' | 'rights_block'> {
   seller: string;
   totalCents: number;
@@ -25,6 +27,7 @@ export interface Wanted extends Pick<PublicManifest, 'type' | 'rights_block'> {
 
 type Found = Omit<Breach, 'policy_id'>;
 
+/** What is left of a limit, or null if there is none. */
 export function remaining(limit: number | null, spent: number): number | null {
   return limit === null ? null : Math.max(0, limit - spent);
 }
@@ -37,7 +40,7 @@ export function exceedsBudget({ rule }: Breach): boolean {
 function* amountBreaches(rules: Rules, spent: Spent, totalCents: number): Iterable<Found> {
   const over = (limit: number | null): limit is number => limit !== null && totalCents > limit;
   const costs = `It costs ${formatPrice(totalCents)}`;
-  const { max_per_purchase_cents: most, require_approval_above_cents: unasked } = rules;
+  const { max_per_purchase_cents: most, require_approval_above_cents: unapproved } = rules;
   if (over(most))
     yield {
       rule: 'max_per_purchase_cents',
@@ -47,10 +50,10 @@ function* amountBreaches(rules: Rules, spent: Spent, totalCents: number): Iterab
     const left = remaining(rules[rule], spent[period]);
     if (over(left)) yield { rule, message: `${costs}, and ${formatPrice(left)} is left of the ${words}.` };
   }
-  if (over(unasked))
+  if (over(unapproved))
     yield {
       rule: 'require_approval_above_cents',
-      message: `${costs}, and anything above ${formatPrice(unasked)} needs approval.`,
+      message: `${costs}, and anything above ${formatPrice(unapproved)} needs approval.`,
     };
 }
 

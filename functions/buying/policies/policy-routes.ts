@@ -13,17 +13,17 @@ import {
   rulesSchema,
 } from '../../../registry/formats/api/spending-views.ts';
 import { slugSchema } from '../../../registry/formats/fields.ts';
-import { lockOrganization } from '../../identity/accounts/account.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
 import { isUsable } from '../../identity/callers/api-tokens.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
 import { apiTokens, deviceCodes, type Policy, policies } from '../../identity/schema/accounts.ts';
+import { ownPolicy, policiesOf } from '../../identity/tokens/token-policy.ts';
 import { walletOf } from '../../money/wallet/wallet.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
+import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
 import { newId } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
-import { bindingPolicies, ownPolicy, policiesOf, policyView } from './policy.ts';
+import { bindingPolicies, policyView } from './policy.ts';
 
 const PATH = '/v1/policies';
 const MOST_POLICIES = 100;
@@ -56,7 +56,7 @@ const changesSchema = z
 
 /** Under the organization's lock, so that an order is judged wholly before the change or wholly after it. */
 function savePolicy(
-  { db, clock }: Market,
+  { db, clock }: DatabaseDeps,
   orgId: string,
   { name, is_default, required_rights, ...changes }: z.infer<typeof changesSchema>,
   find: (tx: Queries) => Promise<Policy>,
@@ -85,16 +85,16 @@ const create = accountRoute({
   data: policySchema,
   successes: { 201: 'The policy.' },
   failures: ['TOO_MANY_POLICIES'],
-  handle({ market, caller: { org }, input, setStatus }) {
+  handle({ caller: { org }, input, setStatus }, deps: DatabaseDeps) {
     setStatus(201);
-    return savePolicy(market, org.id, input, async (tx) => {
+    return savePolicy(deps, org.id, input, async (tx) => {
       if ((await tx.$count(policies, policiesOf(org.id))) >= MOST_POLICIES)
         throw new PacketryError(
           'TOO_MANY_POLICIES',
           `You have ${MOST_POLICIES} policies, which is the limit.`,
           'Delete one first.',
         );
-      const blank = { name: input.name, rules: NO_RULES, isDefault: false, createdAt: market.clock() };
+      const blank = { name: input.name, rules: NO_RULES, isDefault: false, createdAt: deps.clock() };
       return only(
         await tx
           .insert(policies)
@@ -113,7 +113,7 @@ const list = accountRoute({
   access: BY_PERSON,
   input: z.strictObject(pagingFields),
   data: z.object({ policies: z.array(policySchema), pagination: paginationSchema }),
-  async handle({ market: { db, clock }, caller: { org }, input }) {
+  async handle({ caller: { org }, input }, { db, clock }: DatabaseDeps) {
     const { rows, pagination } = await newestFirst(db, policies, policiesOf(org.id), readPage(input, MOST_POLICIES));
     return { policies: await pMap(rows, (policy) => policyView(db, policy, clock()), { concurrency: 4 }), pagination };
   },
@@ -127,7 +127,7 @@ const show = accountRoute({
   access: BY_PERSON,
   input: NO_INPUT,
   data: policySchema,
-  handle: async ({ market: { db, clock }, caller, id }) =>
+  handle: async ({ caller, id }, { db, clock }: DatabaseDeps) =>
     policyView(db, await ownPolicy(db, caller.org.id, id), clock()),
 });
 
@@ -139,8 +139,8 @@ const change = accountRoute({
   access: BY_PERSON,
   input: changesSchema,
   data: policySchema,
-  handle: ({ market, caller: { org }, input, id }) =>
-    savePolicy(market, org.id, input, (tx) => ownPolicy(tx, org.id, id)),
+  handle: ({ caller: { org }, input, id }, deps: DatabaseDeps) =>
+    savePolicy(deps, org.id, input, (tx) => ownPolicy(tx, org.id, id)),
 });
 
 const remove = accountRoute({
@@ -152,7 +152,7 @@ const remove = accountRoute({
   input: NO_INPUT,
   data: z.object({ deleted: z.literal(true) }),
   failures: ['POLICY_IN_USE'],
-  handle: ({ market: { db, clock }, caller: { org }, id }) =>
+  handle: ({ caller: { org }, id }, { db, clock }: DatabaseDeps) =>
     db.transaction(async (tx) => {
       await lockOrganization(tx, org.id);
       await ownPolicy(tx, org.id, id);
@@ -184,7 +184,7 @@ const budget = accountRoute({
   access: { needs: 'any' },
   input: NO_INPUT,
   data: budgetSchema,
-  async handle({ market: { db, clock }, caller }) {
+  async handle({ caller }, { db, clock }: DatabaseDeps) {
     const views = await pMap(await bindingPolicies(db, caller), (policy) => policyView(db, policy, clock()));
     const left = least(
       views.flatMap(({ spending }) => Object.values(spending).map((period) => period.remaining_cents)),
@@ -199,4 +199,5 @@ const budget = accountRoute({
   },
 });
 
+/** The routes that manage policies, and tell an agent its budget. */
 export const POLICY_ROUTES = [create, list, show, change, remove, budget];

@@ -1,88 +1,60 @@
-import { and, eq, inArray, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, eq, gte, inArray, isNull, ne, or, type SQL, sql } from 'drizzle-orm';
 import type { PolicyView } from '../../../registry/formats/api/spending-views.ts';
 import type { Caller } from '../../identity/callers/access.ts';
 import { type Policy, policies } from '../../identity/schema/accounts.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { prepared, slot } from '../../platform/database/prepared.ts';
-import { notYours } from '../../platform/http/failures.ts';
-import { typedText } from '../../platform/http/input.ts';
 import { WAITING } from '../purchases/purchase.ts';
 import { purchases } from '../schema/purchases.ts';
 import { remaining, type Spent } from './judge-spending.ts';
 
-export const policyIdSchema = typedText(100).nullish().describe('The policy that limits what it may buy.');
-
-export function policiesOf(orgId: string): SQL | undefined {
-  return and(eq(policies.orgId, orgId), isNull(policies.deletedAt));
-}
-
-export async function ownPolicy(db: Queries, orgId: string, id: string): Promise<Policy> {
-  const [policy] = await db
-    .select()
-    .from(policies)
-    .where(and(eq(policies.id, id), policiesOf(orgId)));
-  if (policy) return policy;
-  throw notYours('policy', '/v1/policies');
-}
-
-/** For a token that is being granted. */
-export async function chosenPolicy(db: Queries, orgId: string, id: string | null | undefined): Promise<string | null> {
-  return id ? (await ownPolicy(db, orgId, id)).id : null;
-}
-
-/** The token's own, and the organization's default. Both hold, and are listed by `isDefault`. */
-export function isBinding(orgId: string | SQL, ownId: string | SQL): SQL | undefined {
-  return and(eq(policies.orgId, orgId), or(eq(policies.id, ownId), eq(policies.isDefault, true)));
-}
-
+/** The token's own policy, and then the organization's default. Both hold. */
 export function bindingPolicies(db: Queries, { org, token }: Caller): Promise<Policy[]> {
+  const isBinding = or(eq(policies.id, token?.policyId ?? ''), eq(policies.isDefault, true));
   return db
     .select()
     .from(policies)
-    .where(isBinding(org.id, token?.policyId ?? ''))
+    .where(and(eq(policies.orgId, org.id), isBinding))
     .orderBy(policies.isDefault);
 }
 
 /** When the day and the month in UTC began or, with a step of 1, when they end. */
 function periodStarts(now: Date, step: 0 | 1): Record<'day' | 'month', Date> {
-  const [year, month] = [now.getUTCFullYear(), now.getUTCMonth()];
+  const year = now.getUTCFullYear();
+  const month = now.getUTCMonth();
   return {
     day: new Date(Date.UTC(year, month, now.getUTCDate() + step)),
     month: new Date(Date.UTC(year, month + step)),
   };
 }
 
-const spending = prepared((db) => {
-  const { status, completedAt, priceCents, processingFeeCents, deliveryFeeCents, returnedCents } = purchases;
-  const cents = sql`${priceCents} + ${processingFeeCents} + ${deliveryFeeCents} - case when ${status} = 'DISPUTED' then 0 else ${returnedCents} end`;
-  const since = (start: string): SQL<number> =>
-    sql`coalesce(sum(${cents}) filter (where ${completedAt} is null or ${completedAt} >= ${slot(start, completedAt)}), 0)`.mapWith(
-      Number,
-    );
-  return db
-    .select({ day: since('day'), month: since('month'), total: sql`coalesce(sum(${cents}), 0)`.mapWith(Number) })
-    .from(purchases)
-    .where(
-      and(
-        eq(purchases.orgId, slot('orgId')),
-        sql`${purchases.policies} @> jsonb_build_array(jsonb_build_object('id', ${slot('policyId')}::text))`,
-        inArray(status, [...WAITING, 'COMPLETED', 'DISPUTED']),
-        ne(purchases.id, slot('except')),
-      ),
-    );
-});
-
 /**
  * A purchase that waits counts in every period until it ends, so that none can be saved up for another day. A disputed
  * one counts in full, since it may yet stand. `except` is one that the order being judged would replace.
  */
 export async function spentUnder(db: Queries, { id, orgId }: Policy, now: Date, except = ''): Promise<Spent> {
-  return only(await spending(db, { orgId, policyId: id, except, ...periodStarts(now, 0) }));
+  const { status, completedAt, priceCents, processingFeeCents, deliveryFeeCents, returnedCents } = purchases;
+  const refunded = sql`case when ${status} = 'DISPUTED' then 0 else ${returnedCents} end`;
+  const cents = sql`${priceCents} + ${processingFeeCents} + ${deliveryFeeCents} - ${refunded}`;
+  const since = (start: Date): SQL<number> => {
+    const isWithin = or(isNull(completedAt), gte(completedAt, start));
+    return sql`coalesce(sum(${cents}) filter (where ${isWithin}), 0)`.mapWith(Number);
+  };
+  const { day, month } = periodStarts(now, 0);
+  const counts = and(
+    eq(purchases.orgId, orgId),
+    sql`${purchases.policies} @> jsonb_build_array(jsonb_build_object('id', ${id}::text))`,
+    inArray(status, [...WAITING, 'COMPLETED', 'DISPUTED']),
+    ne(purchases.id, except),
+  );
+  const sums = { day: since(day), month: since(month), total: sql`coalesce(sum(${cents}), 0)`.mapWith(Number) };
+  return only(await db.select(sums).from(purchases).where(counts));
 }
 
+/** A policy as the API shows it, with what was spent under it. */
 export async function policyView(db: Queries, policy: Policy, now: Date): Promise<PolicyView> {
   const { id, name, rules, isDefault, createdAt } = policy;
-  const [spent, ends] = [await spentUnder(db, policy, now), periodStarts(now, 1)];
+  const spent = await spentUnder(db, policy, now);
+  const ends = periodStarts(now, 1);
   const period = (cents: number, limit: number | null, end?: Date): PolicyView['spending']['day'] => ({
     spent_cents: cents,
     remaining_cents: remaining(limit, cents),

@@ -1,13 +1,17 @@
 import { and, desc, eq, type SQL } from 'drizzle-orm';
 import type * as z from 'zod';
 import type { paginationSchema } from '../../../registry/base/envelope.ts';
-import { packetNameOf } from '../../../registry/formats/packet-names.ts';
+import { listingId, packetNameOf } from '../../../registry/formats/packet-names.ts';
 import { type Organization, organizations } from '../../identity/schema/accounts.ts';
 import type { Queries } from '../../platform/database/database.ts';
+import { typedText } from '../../platform/http/input.ts';
 import { offsetOf, pagingFields, readPage } from '../../platform/http/paging.ts';
-import { listingIdSchema } from '../orders/order.ts';
 import { type Purchase, purchases } from '../schema/purchases.ts';
 
+/** A listing's id, as a caller may write it. */
+export const listingIdSchema = typedText(200).overwrite(listingId).describe('seller--slug, or seller/slug.');
+
+/** The query of a list of purchases. */
 export const purchasePageFields = { listing_id: listingIdSchema.optional(), ...pagingFields };
 
 /** One page of the purchases that meet a condition, newest first, each with its buyer. */

@@ -1,4 +1,4 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { PurchaseView } from '../../../registry/formats/api/buyer-views.ts';
 import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
@@ -6,10 +6,16 @@ import type { CommercialTerms } from '../../../registry/formats/commercial-terms
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { ASSET_CLASS } from '../../../registry/formats/vocabularies.ts';
 import { type Caller, hasScope } from '../../identity/callers/access.ts';
+import type { CatalogDeps } from '../../listings/require-listing.ts';
+import { type MoneyDeps, paymentOf } from '../../money/payments/payment.ts';
 import type { Queries } from '../../platform/database/database.ts';
+import { only } from '../../platform/database/database.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { DAY, MINUTE } from '../../platform/time.ts';
 import { type Purchase, purchases } from '../schema/purchases.ts';
+
+/** What buying needs. */
+export interface BuyingDeps extends MoneyDeps, CatalogDeps {}
 
 /** An organization has at most one purchase of a packet in these. */
 export const WAITING: PurchaseStatus[] = ['PENDING_CONSENT', 'PENDING'];
@@ -22,6 +28,7 @@ export const PATIENCE = {
   forPaymentAfterConsent: 7 * DAY,
 };
 
+/** What a purchase costs, and who gets what. */
 export function termsOf({
   priceCents,
   processingFeeCents,
@@ -39,6 +46,7 @@ export function termsOf({
   };
 }
 
+/** A purchase as the API shows it. */
 export function purchaseView(purchase: Purchase, clientSecret: string | null = null): PurchaseView {
   const { id, status, version, offered } = purchase;
   return {
@@ -51,7 +59,7 @@ export function purchaseView(purchase: Purchase, clientSecret: string | null = n
     delivery_kind: ASSET_CLASS,
     declared_use: purchase.declaredUse,
     free_acquisition: purchase.priceCents === 0,
-    sandbox: purchase.processor === 'sandbox',
+    sandbox: purchase.sandbox,
     payment_method: purchase.priceCents === 0 ? null : purchase.paymentMethod,
     client_secret: status === 'PENDING' ? clientSecret : null,
     entitlement_id: purchase.entitlementId,
@@ -68,6 +76,7 @@ export function purchaseView(purchase: Purchase, clientSecret: string | null = n
   };
 }
 
+/** Whether a purchase was judged by a policy, and counts against it. */
 export function isUnder({ policies }: Purchase, policyId: string): boolean {
   return policies.some(({ id }) => id === policyId);
 }
@@ -80,6 +89,12 @@ export function mayPay(caller: Caller, purchase: Purchase): boolean {
   return hasScope(caller, 'purchase') && isWithinPolicy && purchase.offered.rights_passport.agent_access_allowed;
 }
 
+/** A purchase that is known to exist. */
+export async function purchaseById(db: Queries, id: string): Promise<Purchase> {
+  return only(await db.select().from(purchases).where(eq(purchases.id, id)));
+}
+
+/** One of an organization's purchases, or a 404. */
 export async function ownPurchase(db: Queries, orgId: string, id: string): Promise<Purchase> {
   const [purchase] = await db
     .select()
@@ -89,22 +104,20 @@ export async function ownPurchase(db: Queries, orgId: string, id: string): Promi
   throw notYours('purchase', '/v1/purchases');
 }
 
-/** Ends the wait of all that an organization is buying or selling. Whoever next looks at each cancels it. */
-export async function lapseWaiting(db: Queries, orgId: string, now: Date): Promise<void> {
-  for (const side of [purchases.orgId, purchases.sellerOrgId])
-    await db
-      .update(purchases)
-      .set({ expiresAt: now, checkAt: now })
-      .where(and(eq(side, orgId), inArray(purchases.status, WAITING)));
+/** Whether nobody has begun to pay a PENDING purchase that no card is to pay. Only another order can. */
+export async function awaitsItsOrder(db: Queries, { id, status, paymentMethod }: Purchase): Promise<boolean> {
+  if (status !== 'PENDING' || paymentMethod === 'card') return false;
+  return (await paymentOf(db, id)).reference === null;
 }
 
-export function wrongState({ status, paymentMethod, paymentId }: Purchase, participle: string): PacketryError {
+/** The refusal of something that cannot be done to a purchase as it now stands. */
+export async function wrongState(db: Queries, purchase: Purchase, participle: string): Promise<PacketryError> {
+  const { status, paymentMethod } = purchase;
   const fixes: Partial<Record<PurchaseStatus, string>> = {
     PENDING_CONSENT: "Wait for the seller's consent.",
-    PENDING:
-      paymentMethod === 'card' || paymentId
-        ? 'Its payment may be under way. Read it again shortly.'
-        : `It was ordered with the payment_method ${paymentMethod}. Order it again, that way or another.`,
+    PENDING: (await awaitsItsOrder(db, purchase))
+      ? `It was ordered with the payment_method ${paymentMethod}. Order it again, that way or another.`
+      : 'Its payment may be under way. Read it again shortly.',
     COMPLETED: "Only the registry's operator can undo it, by a refund.",
   };
   const fix =

@@ -1,9 +1,11 @@
 import { bigint, index, json, pgTable, text, timestamp } from 'drizzle-orm/pg-core';
 import type { ApprovalRequest } from '../../../registry/formats/api/spending-views.ts';
-import { moment, organizations } from '../../identity/schema/accounts.ts';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { moment } from '../../platform/schema/columns.ts';
 import { purchases } from './purchases.ts';
 
-export const approvals = pgTable(
+/** An order approval is a person's decision on an order that breaks a policy. The API calls it an approval. */
+export const orderApprovals = pgTable(
   'approvals',
   {
     id: text().primaryKey(),
@@ -26,4 +28,4 @@ export const approvals = pgTable(
   },
   (table) => [index().on(table.orgId, table.packet)],
 );
-export type Approval = typeof approvals.$inferSelect;
+export type OrderApproval = typeof orderApprovals.$inferSelect;

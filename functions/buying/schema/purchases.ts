@@ -16,8 +16,8 @@ import {
 import { PAYMENT_METHODS, PURCHASE_STATUSES } from '../../../registry/formats/api/words.ts';
 import type { PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { ACCESS_MODES } from '../../../registry/formats/vocabularies.ts';
-import { moment, organizations } from '../../identity/schema/accounts.ts';
-import { PROCESSORS } from '../../money/processors/processor.ts';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { moment } from '../../platform/schema/columns.ts';
 
 /** What was on offer when a purchase was made. */
 export interface Offered extends Pick<PublicManifest, 'manifest_sha256' | 'rights_block' | 'rights_passport'> {
@@ -31,6 +31,7 @@ interface Named {
   name: string;
 }
 
+/** One organization's order of one listing, with the terms of its moment. */
 export const purchases = pgTable(
   'purchases',
   {
@@ -70,25 +71,13 @@ export const purchases = pgTable(
     entitlementId: text().unique(),
     downloadCount: integer().notNull().default(0),
 
-    /** Null if it is free. */
-    processor: text({ enum: PROCESSORS }),
     /** A free purchase counts as one by card that has nothing to pay. */
     paymentMethod: text({ enum: PAYMENT_METHODS }).notNull().default('card'),
-    /** The processor's payment, or an x402 transfer. */
-    paymentId: text().unique(),
-    /** Counts the readings of the payment that were begun, and names the latest one that was applied. */
-    readingsBegun: integer().notNull().default(0),
-    readingApplied: integer().notNull().default(0),
-    /** When `jobs` next looks at it. */
-    checkAt: timestamp(moment),
-    refundWanted: boolean().notNull().default(false),
-    /** Refunded, or withheld by a dispute. */
+    /** Whether it is paid for only in pretence. */
+    sandbox: boolean().notNull(),
+    /** Copied from its payment whenever that changes, as is `status`, so that lists and budgets read one table. */
     returnedCents: integer().notNull().default(0),
     disputeOpen: boolean().notNull().default(false),
-    /** Transferred to the seller, less what was reversed. */
-    paidOutCents: integer().notNull().default(0),
-    /** When `jobs` next brings what was paid out into line with the seller's share. */
-    payoutAt: timestamp(moment),
   },
   (table) => [
     uniqueIndex('purchases_one_waiting')
@@ -97,15 +86,13 @@ export const purchases = pgTable(
     index().on(table.orgId, table.packet),
     index().on(table.seller, table.sequence),
     index().on(table.sellerOrgId),
-    index().on(table.processor),
-    index().on(table.checkAt).where(sql`check_at is not null`),
-    index().on(table.payoutAt).where(sql`payout_at is not null`),
     check('purchases_completed_is_entitled', sql`status <> 'COMPLETED' or entitlement_id is not null`),
   ],
 );
 /** Its sequence only orders the rows. */
 export type Purchase = Omit<typeof purchases.$inferSelect, 'sequence'>;
 
+/** The purchase that each idempotency key gives. */
 export const purchaseKeys = pgTable(
   'purchase_keys',
   {
@@ -120,12 +107,3 @@ export const purchaseKeys = pgTable(
   },
   (table) => [primaryKey({ columns: [table.orgId, table.key] })],
 );
-
-/** What Stripe would remember. */
-export const sandboxPayments = pgTable('sandbox_payments', {
-  id: text().primaryKey(),
-  cents: integer().notNull(),
-  status: text({ enum: ['waiting', 'paid', 'refunded', 'canceled'] })
-    .notNull()
-    .default('waiting'),
-});

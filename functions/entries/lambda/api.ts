@@ -3,18 +3,18 @@ import { type APIGatewayProxyResult, handle, type LambdaContext, type LambdaEven
 import { basePathOf } from '../../../registry/formats/site-address.ts';
 import { searchRoute } from '../../listings/search-route.ts';
 import { appOf } from '../../platform/http/app-of.ts';
-import { lambdaServices } from './lambda-host.ts';
+import { lambdaDeployment } from './lambda-host.ts';
 
 /** A search needs a small part of the code, so the rest is loaded by the first request that is not one. */
 function lambdaApp(): Hono {
-  const services = lambdaServices(process.env);
-  const basePath = basePathOf(services.siteUrl);
-  const search = appOf([searchRoute], services, basePath);
+  const deployment = lambdaDeployment(process.env);
+  const basePath = basePathOf(deployment.siteUrl);
+  const search = appOf([searchRoute], deployment, basePath);
   let whole: Promise<Hono> | undefined;
   return new Hono()
     .get(basePath + searchRoute.spec.path, ({ req, env }) => search.fetch(req.raw, env))
     .all('*', async ({ req, env }) => {
-      whole ??= import('../app.ts').then(({ createApp }) => createApp(services, basePath));
+      whole ??= import('../app.ts').then(({ createApp }) => createApp(deployment, basePath));
       return (await whole).fetch(req.raw, env);
     });
 }

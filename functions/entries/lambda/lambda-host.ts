@@ -7,11 +7,12 @@ import { liveSearch } from '../../../registry/search/live-search.ts';
 import { readS3Location } from '../../../registry/store/s3-location.ts';
 import { S3Store } from '../../../registry/store/s3-store.ts';
 import { networkOf } from '../../platform/http/caller-address.ts';
+import type { Host } from '../../platform/http/function-route.ts';
 import { jsonLog } from '../../platform/log.ts';
 import { smtpMailer } from '../../platform/mail/mailer.ts';
-import type { Basics, Market, Services } from '../../platform/services.ts';
 import { botDesk, hasBot } from '../../selling/submissions/github-bot.ts';
-import { readMarketSettings, refuseUnsafeDefaults } from '../settings.ts';
+import type { AllDeps, Deployment, Runtime } from '../deployment.ts';
+import { readFunctionSettings, refuseUnsafeDefaults } from '../settings.ts';
 
 const bindingsSchema = z.object({ requestContext: z.object({ http: z.object({ sourceIp: z.string() }) }) });
 
@@ -21,7 +22,7 @@ function required<Value>(name: string, value: Value | undefined): Value {
 }
 
 /** Anyone can call API Gateway directly and write any header, so CloudFront's word counts only with the secret that it adds. */
-function addressReader(originSecret: string | undefined): Services['addressOf'] {
+function addressReader(originSecret: string | undefined): Host['addressOf'] {
   return ({ headers }, bindings) => {
     const viewer = headers.get('Packetry-Origin-Secret') === originSecret && headers.get('CloudFront-Viewer-Address');
     return networkOf(
@@ -32,8 +33,9 @@ function addressReader(originSecret: string | undefined): Services['addressOf'] 
   };
 }
 
-export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: string } {
-  const settings = readMarketSettings(env);
+/** The functions as Lambda runs them. */
+export function lambdaDeployment(env: NodeJS.ProcessEnv): Deployment & { siteUrl: string } {
+  const settings = readFunctionSettings(env);
   refuseUnsafeDefaults(settings, 'it runs on Lambda');
   const siteUrl = required('PACKETRY_SITE_URL', readSiteUrl(env));
   const databaseUrl = required('DATABASE_URL', settings.databaseUrl);
@@ -42,12 +44,12 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     readS3Location(required('PACKETRY_STORE', variable(env, 'PACKETRY_STORE')), 'PACKETRY_STORE', env),
   );
   // A search from the stored index needs neither the ledger's code nor the database's, so both are loaded when asked for.
-  let live: Promise<Basics['catalog']> | undefined;
+  let live: Promise<Runtime['catalog']> | undefined;
   async function catalog(): Promise<Catalog> {
     live ??= import('../../../registry/catalog/live-catalog.ts').then(({ liveCatalog }) => liveCatalog(store, siteUrl));
     return (await live)();
   }
-  const basics: Basics = {
+  const runtime: Runtime = {
     catalog,
     search: liveSearch({ store, catalog, siteUrl: normalizeSiteUrl(siteUrl) }),
     store,
@@ -57,25 +59,25 @@ export function lambdaServices(env: NodeJS.ProcessEnv): Services & { siteUrl: st
     openDesk: (registry) => botDesk(readGitHubEnvironment(env), registry),
   };
 
-  let opening: Promise<Market> | undefined;
-  async function open(): Promise<Market> {
+  let opening: Promise<AllDeps> | undefined;
+  async function open(): Promise<AllDeps> {
     try {
-      const [{ openMarket }, { openPostgres }] = await Promise.all([
-        import('../resources.ts'),
+      const [{ openDeps }, { openPostgres }] = await Promise.all([
+        import('../open-deps.ts'),
         import('../../platform/database/postgres.ts'),
       ]);
-      return await openMarket(basics, settings, await openPostgres(databaseUrl), mailer);
+      return await openDeps(runtime, settings, await openPostgres(databaseUrl), mailer);
     } catch (error) {
       opening = undefined;
       throw error;
     }
   }
   return {
-    ...basics,
+    ...runtime,
     siteUrl,
     isSandbox: !settings.stripe,
     x402: settings.x402,
-    market: () => (opening ??= open()),
+    deps: () => (opening ??= open()),
     addressOf: addressReader(variable(env, 'PACKETRY_ORIGIN_SECRET')),
   };
 }

@@ -7,17 +7,17 @@ import { LIMITS } from '../../../registry/base/limits.ts';
 import { listingSummarySchema } from '../../../registry/catalog/listing-summary.ts';
 import { listingOutline } from '../../../registry/documents/listing-detail.ts';
 import { queryString } from '../../../registry/search/query-string.ts';
-import { requireListing } from '../../buying/orders/order.ts';
+import { requireListing } from '../../listings/require-listing.ts';
 import { statusOf, unavailable } from '../../platform/http/failures.ts';
+import type { Host } from '../../platform/http/function-route.ts';
 import { logFault } from '../../platform/log.ts';
-import type { Services } from '../../platform/services.ts';
 import { mcpServer } from './mcp-server.ts';
 import type { RegistryAccess } from './registry-access.ts';
 
 const resultsSchema = z.object({ listings: z.array(listingSummarySchema), pagination: paginationSchema });
 
-async function ownRegistry(services: Services, context: Context): Promise<RegistryAccess> {
-  const catalog = await services.catalog();
+async function ownRegistry(host: Host, context: Context): Promise<RegistryAccess> {
+  const catalog = await host.catalog();
   const authorization = context.req.header('Authorization');
   const call: RegistryAccess['call'] = async (request, schema, body) => {
     const [method = '', path = ''] = request.split(' ');
@@ -41,13 +41,13 @@ async function ownRegistry(services: Services, context: Context): Promise<Regist
 }
 
 /** Each request has a server of its own, so nothing is kept between two, and any process can answer the next. */
-export function answerMcp(services: Services, context: Context): Promise<Response> {
+export function answerMcp(host: Host, context: Context): Promise<Response> {
   function explain(error: unknown): PacketryError {
     if (error instanceof PacketryError && (statusOf(error) || error.code === 'INTERNAL_ERROR')) return error;
-    logFault(services.log, 'request_failed', error, { request_id: context.get('requestId') });
+    logFault(host.log, 'request_failed', error, { request_id: context.get('requestId') });
     return unavailable();
   }
-  const handler = createMcpHandler(() => mcpServer({ registry: () => ownRegistry(services, context), explain }), {
+  const handler = createMcpHandler(() => mcpServer({ registry: () => ownRegistry(host, context), explain }), {
     maxRequestBodySize: LIMITS.max_request_body_bytes,
     // Nothing here ever changes, and on Lambda an open stream would hold a function.
     maxSubscriptions: 0,

@@ -5,6 +5,7 @@ import { type FunctionRoute, failureResponse, jsonResponse } from '../../platfor
 const messageSchema = z.looseObject({ jsonrpc: z.literal('2.0') });
 const refusal = (description: string): ReturnType<typeof jsonResponse> => jsonResponse(description, messageSchema);
 
+/** The MCP server over HTTP. */
 export const mcpRoute: FunctionRoute = {
   spec: {
     method: 'post',
@@ -26,13 +27,13 @@ export const mcpRoute: FunctionRoute = {
       415: refusal('Content-Type must be application/json.'),
     },
   },
-  handler: (services) => async (context) => {
+  handler: (host) => async (context) => {
     // MCP requires this, against a web page that has its own name lead to a server on the visitor's machine.
     const origin = context.req.header('Origin');
-    if (origin !== undefined && origin !== new URL((await services.catalog()).siteUrl).origin)
+    if (origin !== undefined && origin !== new URL((await host.catalog()).siteUrl).origin)
       throw new PacketryError('ORIGIN_FORBIDDEN', "Another site's page may not call this.", 'Send no Origin header.');
     // The SDK is large, and a cold start should not wait for it.
-    const answer = await (await import('./answer-mcp.ts')).answerMcp(services, context);
+    const answer = await (await import('./answer-mcp.ts')).answerMcp(host, context);
     return context.newResponse(answer.body, answer);
   },
 };

@@ -5,11 +5,13 @@ import { getRequestListener } from '@hono/node-server';
 import * as z from 'zod';
 import { PacketryError, systemCode } from '../../../registry/base/errors.ts';
 import { forwardedAddress, networkOf } from '../../platform/http/caller-address.ts';
-import type { Services } from '../../platform/services.ts';
+import type { Host } from '../../platform/http/function-route.ts';
 import { createApp } from '../app.ts';
+import type { Deployment } from '../deployment.ts';
 import { endIfStalled, REQUEST_TIMEOUTS } from './stalled-requests.ts';
 import { staticSite } from './static-site.ts';
 
+/** Where a server listens unless it is told otherwise. */
 export const LOOPBACK = '127.0.0.1';
 
 const GRACE_MS = 3000;
@@ -17,13 +19,14 @@ const GRACE_MS = 3000;
 interface SiteServer {
   origin: string;
   /** Until this is called, requests wait. So a site can be built for the port that was really given. */
-  serve(services: Services, site: { folder: string; basePath: string }): void;
+  serve(deployment: Deployment, site: { folder: string; basePath: string }): void;
   close(): Promise<void>;
 }
 
 const bindingsSchema = z.object({ incoming: z.instanceof(IncomingMessage) });
 
-export function addressReader(proxyCount: number): Services['addressOf'] {
+/** Reads a caller's address from its connection, or from the word of this many proxies. */
+export function addressReader(proxyCount: number): Host['addressOf'] {
   return ({ headers }, bindings) => {
     const peer = bindingsSchema.parse(bindings).incoming.socket.remoteAddress ?? '';
     return networkOf(forwardedAddress(peer, headers.get('X-Forwarded-For'), proxyCount));
@@ -61,9 +64,11 @@ export async function listen(port: number, host = LOOPBACK, tls?: { key: Buffer;
   const address = server.address();
   return {
     origin: `${tls ? 'https' : 'http'}://${/^(0\.0\.0\.0|::)$/.test(host) ? LOOPBACK : host.replace(/.*:.*/, '[$&]')}:${typeof address === 'object' ? address?.port : port}`,
-    serve(services, { folder, basePath }) {
+    serve(deployment, { folder, basePath }) {
       begin(
-        getRequestListener(createApp(services, basePath).get('*', staticSite({ folder, basePath, services })).fetch),
+        getRequestListener(
+          createApp(deployment, basePath).get('*', staticSite({ folder, basePath, deployment })).fetch,
+        ),
       );
     },
     async close() {

@@ -5,13 +5,13 @@ import { getMimeType } from 'hono/utils/mime';
 import { decodeProtectedHeader } from 'jose/decode/protected_header';
 import { detachPayload } from '../../../registry/ledger/signing.ts';
 import { conditionsOf } from '../../../registry/packet/contract/conditions.ts';
-import type { Services } from '../../platform/services.ts';
+import type { Deployment } from '../deployment.ts';
 import { liveCapabilities } from '../orientation.ts';
 
 interface Site {
   folder: string;
   basePath: string;
-  services: Services;
+  deployment: Deployment;
 }
 
 /** The files that may answer a path, in order. */
@@ -21,6 +21,7 @@ function candidates(path: string, page: string | undefined): string[] {
   return path.startsWith('/v1/') ? [path, `${path}.json`] : [path, `${path}/index.html`];
 }
 
+/** The media type of one of a built site's files. */
 export function siteMediaType(file: string): string {
   if (/^\/?npm\//.test(file)) return 'application/json';
   return file.endsWith('.jws') ? 'application/jose' : (getMimeType(file) ?? 'application/octet-stream');
@@ -50,12 +51,17 @@ function withWhatApplies(page: string, conditions: readonly string[]): string {
   );
 }
 
-async function send(context: Context, { folder, services }: Site, file: string, status: 200 | 404): Promise<Response> {
+async function send(
+  context: Context,
+  { folder, deployment }: Site,
+  file: string,
+  status: 200 | 404,
+): Promise<Response> {
   const path = join(folder, file);
   const bytes = await readFile(path);
   const isForAgents = file === '/agents/index.html';
   const body = isForAgents
-    ? withWhatApplies(bytes.toString(), conditionsOf(await liveCapabilities(services)))
+    ? withWhatApplies(bytes.toString(), conditionsOf(await liveCapabilities(deployment)))
     : new Uint8Array(bytes);
   return context.body(body, status, {
     'Content-Type': siteMediaType(file),

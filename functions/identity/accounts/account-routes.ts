@@ -3,15 +3,16 @@ import * as z from 'zod';
 import { accountSchema } from '../../../registry/formats/api/account-views.ts';
 import { ORGANIZATION_TYPES } from '../../../registry/formats/api/words.ts';
 import { only } from '../../platform/database/database.ts';
-import { accountRoute, publicRoute } from '../../platform/http/api-route.ts';
+import { publicRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
+import { trySending } from '../../platform/mail/outbox.ts';
 import { notActive } from '../callers/access.ts';
-import { SESSION_SECONDS, startSession } from '../callers/authenticate.ts';
-import { sendLetters } from '../mail/outbox.ts';
+import { accountRoute } from '../callers/account-route.ts';
+import { findAccount, SESSION_SECONDS, startSession } from '../callers/authenticate.ts';
 import { organizations, users } from '../schema/accounts.ts';
-import { accountView, emailInUse, emailSchema, findAccount } from './account.ts';
+import { type AccountDeps, accountView, emailInUse, emailSchema } from './account.ts';
 import { issueEmailToken } from './email-tokens.ts';
 import { hashPassword, newPasswordSchema, passwordSchema, requirePassword } from './passwords.ts';
 
@@ -32,12 +33,12 @@ const register = publicRoute({
   data: accountSchema,
   successes: { 201: 'It waits for verification.' },
   failures: ['EMAIL_IN_USE', 'RATE_LIMITED'],
-  async handle({ market, input: { name, email, password, type }, address, setStatus }) {
-    await spend(market, 'registrations_per_address', address);
-    const catalog = await market.catalog();
+  async handle({ input: { name, email, password, type }, address, setStatus }, deps: AccountDeps) {
+    await spend(deps, 'registrations_per_address', address);
+    const site = await deps.site();
     const passwordHash = await hashPassword(password);
-    const createdAt = market.clock();
-    const { letter, ...account } = await market.db.transaction(async (tx) => {
+    const createdAt = deps.clock();
+    const { mailId, ...account } = await deps.db.transaction(async (tx) => {
       const org = only(
         await tx
           .insert(organizations)
@@ -50,11 +51,11 @@ const register = publicRoute({
         .onConflictDoNothing()
         .returning();
       if (!user) throw emailInUse();
-      return { org, user, letter: await issueEmailToken(tx, catalog, user, 'verify', createdAt) };
+      return { org, user, mailId: await issueEmailToken(tx, site, user, 'verify', createdAt) };
     });
-    await sendLetters(market, [letter]);
+    await trySending(deps, mailId);
     setStatus(201);
-    return accountView(market, account);
+    return accountView(deps, account);
   },
 });
 
@@ -66,16 +67,16 @@ const login = publicRoute({
   input: z.strictObject({ email: emailSchema, password: passwordSchema }),
   data: z.object({ token: z.string(), token_type: z.literal('Bearer'), expires_in: z.int(), ...accountSchema.shape }),
   failures: ['INVALID_CREDENTIALS', 'RATE_LIMITED'],
-  async handle({ market, input, address }) {
-    await spend(market, 'logins_per_address', address);
-    const found = await findAccount(market.db, eq(users.email, input.email));
-    const account = await requirePassword(market, { ...input, address }, found);
-    const token = await startSession(market, account.user);
+  async handle({ input, address }, deps: AccountDeps) {
+    await spend(deps, 'logins_per_address', address);
+    const found = await findAccount(deps.db, eq(users.email, input.email));
+    const account = await requirePassword(deps, { ...input, address }, found);
+    const token = await startSession(deps, account.user);
     return {
       token,
       token_type: 'Bearer' as const,
       expires_in: SESSION_SECONDS,
-      ...(await accountView(market, account)),
+      ...(await accountView(deps, account)),
     };
   },
 });
@@ -88,7 +89,7 @@ const me = accountRoute({
   access: { needs: 'login', evenIfInactive: true },
   input: NO_INPUT,
   data: accountSchema,
-  handle: ({ market, caller }) => accountView(market, caller),
+  handle: ({ caller }, deps: AccountDeps) => accountView(deps, caller),
 });
 
 const change = accountRoute({
@@ -100,15 +101,16 @@ const change = accountRoute({
   input: z.strictObject({ name: nameSchema.optional(), type: typeSchema.optional() }),
   data: accountSchema,
   failures: ['ORG_NOT_ACTIVE'],
-  async handle({ market, caller: { user, org }, input: { name = org.name, type = org.type } }) {
+  async handle({ caller: { user, org }, input: { name = org.name, type = org.type } }, deps: AccountDeps) {
     if (org.suspendedAt) throw notActive();
     // The operator verified the organization of the old name, and sellers rely on that.
     const changes = { name, type, ...(name !== org.name && { tier: 'REGISTERED' as const }) };
     const changed = only(
-      await market.db.update(organizations).set(changes).where(eq(organizations.id, org.id)).returning(),
+      await deps.db.update(organizations).set(changes).where(eq(organizations.id, org.id)).returning(),
     );
-    return accountView(market, { user, org: changed });
+    return accountView(deps, { user, org: changed });
   },
 });
 
+/** The routes that register, log in, and show or change an account. */
 export const ACCOUNT_ROUTES = [register, login, me, change];

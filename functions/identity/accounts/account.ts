@@ -1,13 +1,15 @@
-import { eq, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { AccountView } from '../../../registry/formats/api/account-views.ts';
-import { payoutSetup } from '../../money/sales/payout-accounts.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
-import { prepared, slot } from '../../platform/database/prepared.ts';
-import type { Market } from '../../platform/services.ts';
+import type { TransactionDeps } from '../../platform/events/transaction.ts';
 import { type Account, statusOf } from '../callers/access.ts';
-import { type Organization, organizations, users } from '../schema/accounts.ts';
+import type { SessionDeps } from '../callers/authenticate.ts';
+
+/** What the routes of accounts need. */
+export interface AccountDeps extends TransactionDeps, SessionDeps {
+  /** An account shows how it is paid, which only the money knows. */
+  payoutSetupOf(orgId: string): Promise<{ accountId: string | null; onboarded: boolean }>;
+}
 
 /** What a browser's email field accepts. */
 export const emailSchema = z
@@ -17,38 +19,13 @@ export const emailSchema = z
   .max(254, 'Write at most 254 characters.')
   .regex(z.regexes.html5Email, 'Write an address like name@example.com.');
 
-export async function findAccount(db: Queries, condition: SQL): Promise<Account | undefined> {
-  const [account] = await db
-    .select({ user: users, org: organizations })
-    .from(users)
-    .innerJoin(organizations, eq(organizations.id, users.orgId))
-    .where(condition)
-    .limit(1);
-  return account;
-}
-
-export async function organizationById(db: Queries, orgId: string): Promise<Organization> {
-  return only(await db.select().from(organizations).where(eq(organizations.id, orgId)));
-}
-
-const locked = prepared((db) =>
-  db
-    .select()
-    .from(organizations)
-    .where(eq(organizations.id, slot('orgId')))
-    .for('no key update'),
-);
-
-/** Within a transaction, so that what an organization does is judged one thing at a time. */
-export async function lockOrganization(tx: Queries, orgId: string): Promise<Organization> {
-  return only(await locked(tx, { orgId }));
-}
-
+/** An address with most of its name hidden. */
 export function maskEmail(email: string): string {
   const [name = '', domain] = email.split('@');
   return `${name[0]}***${name.length > 2 ? name.at(-1) : ''}@${domain}`;
 }
 
+/** The refusal of an address that another account has. */
 export function emailInUse(): PacketryError {
   return new PacketryError(
     'EMAIL_IN_USE',
@@ -63,9 +40,10 @@ export function emailInUse(): PacketryError {
   );
 }
 
-export async function accountView(market: Market, account: Account): Promise<AccountView> {
+/** An account as the API shows it. */
+export async function accountView(deps: AccountDeps, account: Account): Promise<AccountView> {
   const { user, org } = account;
-  const { accountId, onboarded } = await payoutSetup(market, org.id);
+  const { accountId, onboarded } = await deps.payoutSetupOf(org.id);
   return {
     org_id: org.id,
     org_name: org.name,
@@ -80,4 +58,5 @@ export async function accountView(market: Market, account: Account): Promise<Acc
   };
 }
 
+/** An answer that is only words. */
 export const messageSchema = z.object({ message: z.string() });

@@ -1,41 +1,28 @@
-import { eq, sql } from 'drizzle-orm';
+import { eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { PacketryError } from '../../../registry/base/errors.ts';
-import { formatPrice } from '../../../registry/base/phrases.ts';
-import { lapseWaiting } from '../../buying/purchases/purchase.ts';
-import { approvals } from '../../buying/schema/approvals.ts';
-import { purchases } from '../../buying/schema/purchases.ts';
-import { changeWallet, NO_CARD } from '../../money/wallet/wallet.ts';
-import type { Queries } from '../../platform/database/database.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
-import { webhooks } from '../../webhooks/schema/webhooks.ts';
-import { notActive } from '../callers/access.ts';
+import { inTransaction, type Transaction } from '../../platform/events/transaction.ts';
+import { discardMails } from '../../platform/mail/outbox.ts';
+import { type Account, notActive } from '../callers/access.ts';
+import { accountRoute } from '../callers/account-route.ts';
+import { accountDeleted } from '../organizations/account-events.ts';
 import { organizations, policies, users } from '../schema/accounts.ts';
-import { messageSchema } from './account.ts';
+import { type AccountDeps, messageSchema } from './account.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 
 /** All that its people typed goes, but what they submitted for publication. The amounts stay, since the books name them. */
-async function erase(tx: Queries, orgId: string, abandonsWallet: boolean, now: Date): Promise<void> {
-  // Rows are locked in the order in which a payment locks them: purchases, wallet, webhooks, and the user for its mail.
-  await tx
+async function erase(tx: Transaction, { user, org }: Account, abandonsWallet: boolean): Promise<void> {
+  const { db } = tx;
+  await db
     .update(organizations)
-    .set({ name: 'Deleted organization', deletedAt: now })
-    .where(eq(organizations.id, orgId));
-  await tx
-    .update(purchases)
-    .set({ declaredUse: '', token: sql`${purchases.token} || '{"name": ""}'`, policies: [] })
-    .where(eq(purchases.orgId, orgId));
-  await lapseWaiting(tx, orgId, now);
-  const { balanceCents } = await changeWallet(tx, orgId, NO_CARD);
-  if (balanceCents > 0 && !abandonsWallet)
-    throw new PacketryError(
-      'WALLET_NOT_EMPTY',
-      `Your wallet still holds ${formatPrice(balanceCents)}.`,
-      "Spend it, ask the registry's operator to refund it, or give it up with abandon_wallet.",
-    );
-  for (const table of [webhooks, users, policies, approvals]) await tx.delete(table).where(eq(table.orgId, orgId));
+    .set({ name: 'Deleted organization', deletedAt: tx.clock() })
+    .where(eq(organizations.id, org.id));
+  await accountDeleted.emit(tx, { orgId: org.id, abandonsWallet });
+  await db.delete(users).where(eq(users.orgId, org.id));
+  await db.delete(policies).where(eq(policies.orgId, org.id));
+  await discardMails(db, user.id);
 }
 
+/** Deletes an account. Each feature erases its own part, on `accountDeleted`. */
 export const deleteAccountRoute = accountRoute({
   method: 'post',
   path: '/v1/auth/delete-account',
@@ -48,12 +35,12 @@ export const deleteAccountRoute = accountRoute({
   }),
   data: messageSchema,
   failures: ['INVALID_CREDENTIALS', 'ORG_NOT_ACTIVE', 'WALLET_NOT_EMPTY', 'RATE_LIMITED'],
-  async handle({ market, caller, input, address }) {
+  async handle({ caller, input, address }, deps: AccountDeps) {
     const { user, org } = caller;
     // Otherwise deleting and registering again would lift a suspension.
     if (org.suspendedAt) throw notActive();
-    await requirePassword(market, { email: user.email, password: input.current_password, address }, caller);
-    await market.db.transaction((tx) => erase(tx, org.id, input.abandon_wallet, market.clock()));
+    await requirePassword(deps, { email: user.email, password: input.current_password, address }, caller);
+    await inTransaction(deps, (tx) => erase(tx, caller, input.abandon_wallet));
     return { message: 'The account is deleted.' };
   },
 });

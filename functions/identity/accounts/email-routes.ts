@@ -3,22 +3,16 @@ import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { accountSchema } from '../../../registry/formats/api/account-views.ts';
 import { only } from '../../platform/database/database.ts';
-import { accountRoute, publicRoute } from '../../platform/http/api-route.ts';
+import { publicRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { RATE_LIMITS, spend } from '../../platform/http/rate-limits.ts';
-import type { Market } from '../../platform/services.ts';
+import { discardMails, trySending } from '../../platform/mail/outbox.ts';
 import { type Account, notActive } from '../callers/access.ts';
-import { sendLetters } from '../mail/outbox.ts';
-import { emailTokens, letters, users } from '../schema/accounts.ts';
-import {
-  accountView,
-  emailInUse,
-  emailSchema,
-  findAccount,
-  maskEmail,
-  messageSchema,
-  organizationById,
-} from './account.ts';
+import { accountRoute } from '../callers/account-route.ts';
+import { findAccount } from '../callers/authenticate.ts';
+import { organizationById } from '../organizations/organization.ts';
+import { emailTokens, users } from '../schema/accounts.ts';
+import { type AccountDeps, accountView, emailInUse, emailSchema, maskEmail, messageSchema } from './account.ts';
 import { issueEmailToken, mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 
@@ -38,9 +32,9 @@ function requirePending({ user, org }: Account): void {
   if (user.emailVerifiedAt) throw alreadyVerified();
 }
 
-async function sendOrFail(market: Market, letter: string, email: string): Promise<z.infer<typeof sentSchema>> {
+async function sendOrFail(deps: AccountDeps, mailId: string, email: string): Promise<z.infer<typeof sentSchema>> {
   const email_masked = maskEmail(email);
-  if ((await sendLetters(market, [letter])).failed === 0)
+  if (await trySending(deps, mailId))
     return { message: `A link was sent to ${email_masked}.`, email_masked, cooldown_seconds: COOLDOWN_SECONDS };
   throw new PacketryError(
     'EMAIL_SEND_FAILED',
@@ -61,16 +55,16 @@ const verify = publicRoute({
   input: z.strictObject({ token: mailedTokenSchema }),
   data: accountSchema,
   failures: ['TOKEN_INVALID'],
-  async handle({ market, input }) {
-    const now = market.clock();
-    const account = await market.db.transaction(async (tx) => {
+  async handle({ input }, deps: AccountDeps) {
+    const now = deps.clock();
+    const account = await deps.db.transaction(async (tx) => {
       const { id, orgId } = await redeemEmailToken(tx, input.token, 'verify', now);
       return {
         user: only(await tx.update(users).set({ emailVerifiedAt: now }).where(eq(users.id, id)).returning()),
         org: await organizationById(tx, orgId),
       };
     });
-    return accountView(market, account);
+    return accountView(deps, account);
   },
 });
 
@@ -83,15 +77,13 @@ const resendOwn = accountRoute({
   input: NO_INPUT,
   data: sentSchema,
   failures: ['ORG_NOT_ACTIVE', 'EMAIL_ALREADY_VERIFIED', 'RATE_LIMITED', 'EMAIL_SEND_FAILED'],
-  async handle({ market, caller }) {
+  async handle({ caller }, deps: AccountDeps) {
     requirePending(caller);
-    await spend(market, 'resends_per_user', caller.user.id);
-    await spend(market, 'own_mails_per_user', caller.user.id);
-    const catalog = await market.catalog();
-    const letter = await market.db.transaction((tx) =>
-      issueEmailToken(tx, catalog, caller.user, 'verify', market.clock()),
-    );
-    return sendOrFail(market, letter, caller.user.email);
+    await spend(deps, 'resends_per_user', caller.user.id);
+    await spend(deps, 'own_mails_per_user', caller.user.id);
+    const site = await deps.site();
+    const mailId = await deps.db.transaction((tx) => issueEmailToken(tx, site, caller.user, 'verify', deps.clock()));
+    return sendOrFail(deps, mailId, caller.user.email);
   },
 });
 
@@ -103,8 +95,8 @@ const resend = publicRoute({
   input: z.strictObject({ email: emailSchema }),
   data: messageSchema,
   failures: ['RATE_LIMITED'],
-  async handle({ market, input, address }) {
-    await mailIfKnown(market, { ...input, address }, 'verify');
+  async handle({ input, address }, deps: AccountDeps) {
+    await mailIfKnown(deps, { ...input, address }, 'verify');
     return { message: 'If that address has an account that is not yet verified, a link is on its way.' };
   },
 });
@@ -126,19 +118,19 @@ const changeEmail = accountRoute({
     'RATE_LIMITED',
     'EMAIL_SEND_FAILED',
   ],
-  async handle({ market, caller, input: { new_email: email, current_password: password }, address }) {
+  async handle({ caller, input: { new_email: email, current_password: password }, address }, deps: AccountDeps) {
     const { id } = caller.user;
     requirePending(caller);
-    await requirePassword(market, { email: caller.user.email, password, address }, caller);
+    await requirePassword(deps, { email: caller.user.email, password, address }, caller);
     if (email === caller.user.email) {
       throw new PacketryError('EMAIL_UNCHANGED', 'That is your address already.', 'Ask for the mail again instead.', {
         nextActions: [{ method: 'POST', url: '/v1/auth/me/resend-verification', description: 'Send the mail again.' }],
       });
     }
-    await spend(market, 'own_mails_per_user', id);
-    if (await findAccount(market.db, eq(users.email, email))) throw emailInUse();
-    const catalog = await market.catalog();
-    const letter = await market.db.transaction(async (tx) => {
+    await spend(deps, 'own_mails_per_user', id);
+    if (await findAccount(deps.db, eq(users.email, email))) throw emailInUse();
+    const site = await deps.site();
+    const mailId = await deps.db.transaction(async (tx) => {
       const [user] = await tx
         .update(users)
         .set({ email })
@@ -146,11 +138,12 @@ const changeEmail = accountRoute({
         .returning();
       if (!user) throw alreadyVerified();
       await tx.delete(emailTokens).where(eq(emailTokens.userId, id));
-      await tx.delete(letters).where(eq(letters.userId, id));
-      return issueEmailToken(tx, catalog, user, 'verify', market.clock());
+      await discardMails(tx, id);
+      return issueEmailToken(tx, site, user, 'verify', deps.clock());
     });
-    return sendOrFail(market, letter, email);
+    return sendOrFail(deps, mailId, email);
   },
 });
 
+/** The routes that verify or correct an email address. */
 export const EMAIL_ROUTES = [verify, resendOwn, resend, changeEmail];

@@ -7,20 +7,20 @@ import type { Site } from '../../../registry/catalog/site.ts';
 import type { Queries } from '../../platform/database/database.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newSecret } from '../../platform/ids.ts';
-import { resetLetter, verificationLetter } from '../../platform/mail/letters.ts';
-import type { Market } from '../../platform/services.ts';
+import { queueMail, trySending } from '../../platform/mail/outbox.ts';
 import { after, HOUR } from '../../platform/time.ts';
-import { queueLetter, sendLetters } from '../mail/outbox.ts';
 import { emailTokens, type User, users } from '../schema/accounts.ts';
+import type { AccountDeps } from './account.ts';
+import { resetMail, verificationMail } from './account-mails.ts';
 
 const PURPOSES = {
   verify: {
     hours: 24,
-    letter: verificationLetter,
+    mail: verificationMail,
     limit: 'verification_mails_per_email',
     again: '/v1/auth/resend-verification',
   },
-  reset: { hours: 1, letter: resetLetter, limit: 'reset_mails_per_email', again: '/v1/auth/forgot-password' },
+  reset: { hours: 1, mail: resetMail, limit: 'reset_mails_per_email', again: '/v1/auth/forgot-password' },
 } as const;
 type Purpose = keyof typeof PURPOSES;
 
@@ -29,15 +29,15 @@ const QUIET_ANSWER_MS = 500;
 
 export const mailedTokenSchema = z.string().trim().max(200).describe("From the mailed link's ?token=.");
 
-/** Queues a mail with a link that proves control of the user's address, and returns the letter's id. */
+/** Queues a mail with a link that proves control of the user's address, and returns the mail's id. */
 export async function issueEmailToken(
   db: Queries,
-  catalog: Site,
+  site: Site,
   user: User,
   purpose: Purpose,
   now: Date,
 ): Promise<string> {
-  const { hours, letter } = PURPOSES[purpose];
+  const { hours, mail } = PURPOSES[purpose];
   const token = newSecret();
   await db.insert(emailTokens).values({
     hash: digestOf(token),
@@ -46,7 +46,7 @@ export async function issueEmailToken(
     email: user.email,
     expiresAt: after(now, hours * HOUR),
   });
-  return queueLetter(db, user, letter(catalog, token, hours), now);
+  return queueMail(db, user, mail(site, token, hours), now);
 }
 
 function invalidToken(purpose: Purpose): PacketryError {
@@ -88,19 +88,19 @@ export async function redeemEmailToken(tx: Queries, token: string, purpose: Purp
 
 /** Mails a link if the address has an account that needs one. Nothing that the caller can see depends on whether it has. */
 export async function mailIfKnown(
-  market: Market,
+  deps: AccountDeps,
   { email, address }: { email: string; address: string },
   purpose: Purpose,
 ): Promise<void> {
-  await spend(market, 'mail_requests_per_address', address);
-  await spend(market, PURPOSES[purpose].limit, email);
-  const catalog = await market.catalog();
+  await spend(deps, 'mail_requests_per_address', address);
+  await spend(deps, PURPOSES[purpose].limit, email);
+  const site = await deps.site();
   const quiet = sleep(QUIET_ANSWER_MS);
-  const [user] = await market.db.select().from(users).where(eq(users.email, email));
+  const [user] = await deps.db.select().from(users).where(eq(users.email, email));
   if (user && !(purpose === 'verify' && user.emailVerifiedAt)) {
-    const letter = await market.db.transaction((tx) => issueEmailToken(tx, catalog, user, purpose, market.clock()));
+    const mailId = await deps.db.transaction((tx) => issueEmailToken(tx, site, user, purpose, deps.clock()));
     // A slow mail server must not show. If this process stops first, `jobs` sends it.
-    void sendLetters(market, [letter]);
+    void trySending(deps, mailId);
   }
   await quiet;
 }

@@ -3,8 +3,8 @@ import { setImmediate } from 'node:timers/promises';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { PASSWORD_LENGTH } from '../../../registry/formats/api/words.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
 import { forgive, spend } from '../../platform/http/rate-limits.ts';
-import type { Market } from '../../platform/services.ts';
 import { boundedQueue } from '../../platform/tasks/bounded-queue.ts';
 import type { Account } from '../callers/access.ts';
 
@@ -47,14 +47,14 @@ export function hashPassword(password: string): Promise<string> {
 
 /** Whether or not the account exists, this counts the try, takes the time of one hash, and fails in the same words. */
 export async function requirePassword(
-  market: Market,
+  deps: DatabaseDeps,
   { email, password, address }: { email: string; password: string; address: string },
   account: Account | undefined,
 ): Promise<Account> {
   // The try is counted in its turn, so that someone who finds the queue full and retries is not locked out.
   const isRight = await inTurn(async () => {
-    await spend(market, 'password_tries_per_email_and_address', `${email} ${address}`);
-    await spend(market, 'password_tries_per_email', email);
+    await spend(deps, 'password_tries_per_email_and_address', `${email} ${address}`);
+    await spend(deps, 'password_tries_per_email', email);
     if (account) return matchesHash(password, account.user.passwordHash);
     await newHash(password);
     return false;
@@ -69,11 +69,12 @@ export async function requirePassword(
       },
     );
   }
-  await forgetTries(market, email, address);
+  await forgetTries(deps, email, address);
   return account;
 }
 
-export async function forgetTries(market: Market, email: string, address: string): Promise<void> {
-  await forgive(market, 'password_tries_per_email_and_address', `${email} ${address}`);
-  await forgive(market, 'password_tries_per_email', email);
+/** Lifts the limits on tries, once someone has shown that the account is theirs. */
+export async function forgetTries(deps: DatabaseDeps, email: string, address: string): Promise<void> {
+  await forgive(deps, 'password_tries_per_email_and_address', `${email} ${address}`);
+  await forgive(deps, 'password_tries_per_email', email);
 }

@@ -1,9 +1,10 @@
 import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
+import { inTransaction } from '../../platform/events/transaction.ts';
 import { publicRoute } from '../../platform/http/api-route.ts';
-import { webhooks } from '../../webhooks/schema/webhooks.ts';
+import { passwordReset } from '../organizations/account-events.ts';
 import { apiTokens, deviceCodes, users } from '../schema/accounts.ts';
-import { emailSchema, messageSchema } from './account.ts';
+import { type AccountDeps, emailSchema, messageSchema } from './account.ts';
 import { holderOfEmailToken, mailedTokenSchema, mailIfKnown, redeemEmailToken } from './email-tokens.ts';
 import { forgetTries, hashPassword, newPasswordSchema } from './passwords.ts';
 
@@ -15,8 +16,8 @@ const forgot = publicRoute({
   input: z.strictObject({ email: emailSchema }),
   data: messageSchema,
   failures: ['RATE_LIMITED'],
-  async handle({ market, input, address }) {
-    await mailIfKnown(market, { ...input, address }, 'reset');
+  async handle({ input, address }, deps: AccountDeps) {
+    await mailIfKnown(deps, { ...input, address }, 'reset');
     return { message: 'If that address has an account, a link is on its way.' };
   },
 });
@@ -29,29 +30,31 @@ const reset = publicRoute({
   input: z.strictObject({ token: mailedTokenSchema, password: newPasswordSchema }),
   data: messageSchema,
   failures: ['TOKEN_INVALID', 'RATE_LIMITED'],
-  async handle({ market, input, address }) {
-    const now = market.clock();
+  async handle({ input, address }, deps: AccountDeps) {
+    const now = deps.clock();
     // Checked first, so that only someone with a link can have a password hashed.
-    await holderOfEmailToken(market.db, input.token, 'reset', now);
+    await holderOfEmailToken(deps.db, input.token, 'reset', now);
     const passwordHash = await hashPassword(input.password);
-    const email = await market.db.transaction(async (tx) => {
-      const user = await redeemEmailToken(tx, input.token, 'reset', now);
+    const email = await inTransaction(deps, async (tx) => {
+      const { db } = tx;
+      const user = await redeemEmailToken(db, input.token, 'reset', now);
       // The link came by mail, so it proves the address too.
-      await tx
+      await db
         .update(users)
         .set({ passwordHash, sessionEpoch: user.sessionEpoch + 1, emailVerifiedAt: user.emailVerifiedAt ?? now })
         .where(eq(users.id, user.id));
-      await tx.delete(deviceCodes).where(eq(deviceCodes.userId, user.id));
-      await tx.delete(webhooks).where(eq(webhooks.orgId, user.orgId));
-      await tx
+      await db.delete(deviceCodes).where(eq(deviceCodes.userId, user.id));
+      await passwordReset.emit(tx, { orgId: user.orgId });
+      await db
         .update(apiTokens)
         .set({ revokedAt: now })
         .where(and(eq(apiTokens.userId, user.id), isNull(apiTokens.revokedAt)));
       return user.email;
     });
-    await forgetTries(market, email, address);
+    await forgetTries(deps, email, address);
     return { message: 'The password is changed. Log in with it, and make any API tokens and webhooks anew.' };
   },
 });
 
+/** The routes that reset a forgotten password. */
 export const RECOVERY_ROUTES = [forgot, reset];

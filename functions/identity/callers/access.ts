@@ -2,16 +2,19 @@ import { type ApiErrorCode, PacketryError } from '../../../registry/base/errors.
 import type { ACCOUNT_STATUSES, Scope } from '../../../registry/formats/api/words.ts';
 import type { ApiToken, Organization, User } from '../schema/accounts.ts';
 
+/** A user, with its organization. */
 export interface Account {
   user: User;
   org: Organization;
 }
 
+/** The account that makes a request. */
 export interface Caller extends Account {
   /** Unset for a person who logged in, who has every scope. */
   token: ApiToken | undefined;
 }
 
+/** What a route requires of its caller. */
 export interface Access {
   /** A scope, or `login` for what no API token may do. */
   needs: Scope | 'login' | 'any';
@@ -26,14 +29,17 @@ export function statusOf({ user, org }: Account): (typeof ACCOUNT_STATUSES)[numb
   return user.emailVerifiedAt ? 'ACTIVE' : 'PENDING_VERIFICATION';
 }
 
+/** Whether an organization is neither suspended nor deleted. */
 export function isTrading(org: Organization): boolean {
   return !org.suspendedAt && !org.deletedAt;
 }
 
+/** Whether a caller may do what a scope allows. A login has every scope. */
 export function hasScope({ token }: Caller, scope: Scope): boolean {
   return token?.scopes.includes(scope) ?? true;
 }
 
+/** The refusal of a suspended organization. */
 export function notActive(): PacketryError {
   return new PacketryError(
     'ORG_NOT_ACTIVE',
@@ -60,6 +66,7 @@ function unverified(): PacketryError {
   );
 }
 
+/** Throws unless a caller meets what a route requires. */
 export function admit(caller: Caller, { needs, evenIfInactive, as }: Access): void {
   if (needs === 'login' && caller.token) {
     throw new PacketryError(

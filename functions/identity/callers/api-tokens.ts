@@ -3,11 +3,9 @@ import * as z from 'zod';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { SCOPES } from '../../../registry/formats/api/words.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
-import { prepared, slot } from '../../platform/database/prepared.ts';
+import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
 import { typedText } from '../../platform/http/input.ts';
 import { newId, newSecret } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
 import { type ApiToken, apiTokens, organizations, users } from '../schema/accounts.ts';
 import type { Caller } from './access.ts';
@@ -18,13 +16,15 @@ export const TOKEN_PREFIX = 'pktry_';
 export const tokenNameSchema = typedText(100).describe('What it is for.');
 export const scopesSchema = z.array(z.enum(SCOPES)).min(1, `Name at least one of ${SCOPES.join(', ')}.`);
 
-export function isUsable(now: Date | SQL): SQL | undefined {
+/** The condition that an API token is neither revoked nor expired. */
+export function isUsable(now: Date): SQL | undefined {
   return and(isNull(apiTokens.revokedAt), or(isNull(apiTokens.expiresAt), gt(apiTokens.expiresAt, now)));
 }
 
 export const MOST_TOKENS = 100;
 
-export async function requireRoomForToken({ db, clock }: Market, userId: string): Promise<void> {
+/** Throws if a user has as many API tokens as it may. */
+export async function requireRoomForToken({ db, clock }: DatabaseDeps, userId: string): Promise<void> {
   if ((await db.$count(apiTokens, and(eq(apiTokens.userId, userId), isUsable(clock())))) < MOST_TOKENS) return;
   throw new PacketryError(
     'TOO_MANY_TOKENS',
@@ -51,18 +51,15 @@ export async function mintApiToken(
   };
 }
 
-const callerByHash = prepared((db) =>
-  db
+/** The caller whose API token this is, if it is usable. The use is noted. */
+export async function useApiToken({ db, clock }: DatabaseDeps, secret: string): Promise<Caller | undefined> {
+  const now = clock();
+  const [caller] = await db
     .select({ token: apiTokens, user: users, org: organizations })
     .from(apiTokens)
     .innerJoin(users, eq(users.id, apiTokens.userId))
     .innerJoin(organizations, eq(organizations.id, users.orgId))
-    .where(and(eq(apiTokens.hash, slot('hash')), isUsable(slot('now', apiTokens.expiresAt)))),
-);
-
-export async function useApiToken({ db, clock }: Market, secret: string): Promise<Caller | undefined> {
-  const now = clock();
-  const [caller] = await callerByHash(db, { hash: digestOf(secret), now });
+    .where(and(eq(apiTokens.hash, digestOf(secret)), isUsable(now)));
   // To the minute, so that a busy token costs no write per request.
   if (caller && (caller.token.lastUsedAt ?? new Date(0)) < after(now, -MINUTE))
     await db.update(apiTokens).set({ lastUsedAt: now }).where(eq(apiTokens.id, caller.token.id));

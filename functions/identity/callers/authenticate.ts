@@ -1,17 +1,33 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, type SQL } from 'drizzle-orm';
 import { jwtVerify, SignJWT } from 'jose';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { Queries } from '../../platform/database/database.ts';
-import type { Market } from '../../platform/services.ts';
+import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';
 import { after, DAY } from '../../platform/time.ts';
-import { findAccount } from '../accounts/account.ts';
-import { type User, users } from '../schema/accounts.ts';
-import type { Caller } from './access.ts';
+import { organizations, type User, users } from '../schema/accounts.ts';
+import type { Account, Caller } from './access.ts';
 import { TOKEN_PREFIX, useApiToken } from './api-tokens.ts';
 
 export const SESSION_SECONDS = DAY;
 
-export function startSession({ sessionKey, clock }: Market, user: User): Promise<string> {
+/** What telling who a caller is needs. */
+export interface SessionDeps extends DatabaseDeps {
+  /** Signs logins. */
+  sessionKey: Uint8Array;
+}
+
+/** The user that meets a condition, with its organization. */
+export async function findAccount(db: Queries, condition: SQL): Promise<Account | undefined> {
+  const [account] = await db
+    .select({ user: users, org: organizations })
+    .from(users)
+    .innerJoin(organizations, eq(organizations.id, users.orgId))
+    .where(condition)
+    .limit(1);
+  return account;
+}
+
+/** The signed token of a new login. */
+export function startSession({ sessionKey, clock }: SessionDeps, user: User): Promise<string> {
   const now = clock();
   return new SignJWT({ epoch: user.sessionEpoch })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
@@ -22,7 +38,7 @@ export function startSession({ sessionKey, clock }: Market, user: User): Promise
 }
 
 /** The token says only who it is. All else is read anew, so that a suspension or a reset takes effect at once. */
-async function useSession({ db, sessionKey, clock }: Market, jwt: string): Promise<Caller | undefined> {
+async function useSession({ db, sessionKey, clock }: SessionDeps, jwt: string): Promise<Caller | undefined> {
   const claims = (
     await jwtVerify(jwt, sessionKey, { algorithms: ['HS256'], currentDate: clock() }).catch(() => undefined)
   )?.payload;
@@ -30,16 +46,17 @@ async function useSession({ db, sessionKey, clock }: Market, jwt: string): Promi
   return account && account.user.sessionEpoch === claims?.epoch ? { ...account, token: undefined } : undefined;
 }
 
-export async function authenticate(market: Market, authorization: string | undefined): Promise<Caller> {
+/** The caller that an Authorization header names, or a 401. */
+export async function authenticate(deps: SessionDeps, authorization: string | undefined): Promise<Caller> {
   const bearer = /^Bearer +(\S+)$/i.exec(authorization ?? '')?.[1];
-  const caller = bearer && (await (bearer.startsWith(TOKEN_PREFIX) ? useApiToken : useSession)(market, bearer));
+  const caller = bearer && (await (bearer.startsWith(TOKEN_PREFIX) ? useApiToken : useSession)(deps, bearer));
   if (caller) return caller;
   throw unauthorized(Boolean(bearer));
 }
 
 /** For what would outlast a login. A reset either waits for the work and then undoes it, or has ended the login first. */
 export function whileLoggedIn<Result>(
-  { db }: Market,
+  { db }: DatabaseDeps,
   { user }: Caller,
   work: (tx: Queries) => Promise<Result>,
 ): Promise<Result> {

@@ -3,9 +3,9 @@ import { bigint, boolean, index, integer, jsonb, pgTable, text, timestamp, uniqu
 import type { Rules } from '../../../registry/formats/api/spending-views.ts';
 import { ORGANIZATION_TYPES, SCOPES } from '../../../registry/formats/api/words.ts';
 import { BUYER_TIERS } from '../../../registry/formats/vocabularies.ts';
+import { moment } from '../../platform/schema/columns.ts';
 
-export const moment = { withTimezone: true } as const;
-
+/** Those who buy and sell. Money and purchases belong to an organization, never to a user. */
 export const organizations = pgTable('organizations', {
   id: text().primaryKey(),
   name: text().notNull(),
@@ -18,6 +18,7 @@ export const organizations = pgTable('organizations', {
 });
 export type Organization = typeof organizations.$inferSelect;
 
+/** The people who can log in. */
 export const users = pgTable(
   'users',
   {
@@ -37,6 +38,7 @@ export const users = pgTable(
 );
 export type User = typeof users.$inferSelect;
 
+/** The hashes of the links that were mailed and not yet used. */
 export const emailTokens = pgTable(
   'email_tokens',
   {
@@ -52,6 +54,7 @@ export const emailTokens = pgTable(
   (table) => [index().on(table.userId)],
 );
 
+/** What a person lets API tokens buy. */
 export const policies = pgTable(
   'policies',
   {
@@ -71,6 +74,7 @@ export const policies = pgTable(
 );
 export type Policy = typeof policies.$inferSelect;
 
+/** What agents and commands call the API with. Only each one's hash is kept. */
 export const apiTokens = pgTable(
   'api_tokens',
   {
@@ -92,6 +96,7 @@ export const apiTokens = pgTable(
 );
 export type ApiToken = typeof apiTokens.$inferSelect;
 
+/** Devices that wait for a person to grant them an API token. */
 export const deviceCodes = pgTable('device_codes', {
   hash: text().primaryKey(),
   userCode: text().notNull().unique(),
@@ -106,29 +111,7 @@ export const deviceCodes = pgTable('device_codes', {
   expiresAt: timestamp(moment).notNull(),
 });
 
-/** Mail that is not yet sent. */
-export const letters = pgTable(
-  'letters',
-  {
-    id: text().primaryKey(),
-    userId: text()
-      .notNull()
-      .references(() => users.id, { onDelete: 'cascade' }),
-    recipient: text().notNull(),
-    subject: text().notNull(),
-    body: text().notNull(),
-    attempts: integer().notNull().default(0),
-    sendAt: timestamp(moment).notNull(),
-  },
-  (table) => [index().on(table.sendAt)],
-);
-
-export const rateWindows = pgTable('rate_windows', {
-  key: text().primaryKey(),
-  count: integer().notNull(),
-  endsAt: timestamp(moment).notNull(),
-});
-
+/** Secrets that the operator did not set, and that every process must share. */
 export const generatedKeys = pgTable('generated_keys', {
   name: text().primaryKey(),
   value: text().notNull(),

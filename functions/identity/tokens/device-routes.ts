@@ -5,17 +5,19 @@ import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { type DeviceRequestView, deviceRequestSchema } from '../../../registry/formats/api/account-views.ts';
 import { SCOPES } from '../../../registry/formats/api/words.ts';
-import { chosenPolicy, policyIdSchema } from '../../buying/policies/policy.ts';
-import { accountRoute, publicRoute } from '../../platform/http/api-route.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
+import { publicRoute } from '../../platform/http/api-route.ts';
 import { NO_INPUT, typedText } from '../../platform/http/input.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newSecret } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
 import { after, DAY, MINUTE } from '../../platform/time.ts';
+import type { AccountDeps } from '../accounts/account.ts';
 import type { Caller } from '../callers/access.ts';
+import { accountRoute } from '../callers/account-route.ts';
 import { mintApiToken, requireRoomForToken, scopesSchema, tokenNameSchema } from '../callers/api-tokens.ts';
 import { whileLoggedIn } from '../callers/authenticate.ts';
 import { deviceCodes } from '../schema/accounts.ts';
+import { chosenPolicy, policyIdSchema } from './token-policy.ts';
 
 const CODE_SECONDS = 15 * MINUTE;
 const POLL_SECONDS = 5;
@@ -32,12 +34,12 @@ function canonicalCode(typed: string): string {
 }
 
 /** A code is short, so each use of one counts as a guess. */
-async function undecided(market: Market, { user }: Caller, typed: string): Promise<SQL | undefined> {
-  await spend(market, 'device_codes_per_user', user.id);
+async function undecided(deps: AccountDeps, { user }: Caller, typed: string): Promise<SQL | undefined> {
+  await spend(deps, 'device_codes_per_user', user.id);
   return and(
     eq(deviceCodes.userCode, canonicalCode(typed)),
     eq(deviceCodes.status, 'authorization_pending'),
-    gt(deviceCodes.expiresAt, market.clock()),
+    gt(deviceCodes.expiresAt, deps.clock()),
   );
 }
 
@@ -68,17 +70,17 @@ const start = publicRoute({
     interval: z.int().describe('Seconds between polls.'),
   }),
   failures: ['RATE_LIMITED'],
-  async handle({ market, input, address }) {
-    await spend(market, 'device_starts_per_address', address);
-    const page = `${(await market.catalog()).siteUrl}/device/`;
+  async handle({ input, address }, deps: AccountDeps) {
+    await spend(deps, 'device_starts_per_address', address);
+    const page = `${(await deps.site()).siteUrl}/device/`;
     const secret = newSecret();
     const userCode = canonicalCode(Array.from({ length: 8 }, () => ALPHABET[randomInt(ALPHABET.length)]).join(''));
-    await market.db.insert(deviceCodes).values({
+    await deps.db.insert(deviceCodes).values({
       ...input,
       scopes: [...new Set(input.scopes)],
       hash: digestOf(secret),
       userCode,
-      expiresAt: after(market.clock(), CODE_SECONDS),
+      expiresAt: after(deps.clock(), CODE_SECONDS),
     });
     return {
       device_code: secret,
@@ -109,7 +111,7 @@ const poll = publicRoute({
   summary: 'Whether the person has decided. The token is given once.',
   input: z.strictObject({ device_code: z.string().trim().max(200) }),
   data: pollSchema,
-  handle: ({ market: { db, clock }, input }) =>
+  handle: ({ input }, { db, clock }: DatabaseDeps) =>
     db.transaction(async (tx): Promise<z.infer<typeof pollSchema>> => {
       const now = clock();
       const isOurs = and(eq(deviceCodes.hash, digestOf(input.device_code)), gt(deviceCodes.expiresAt, now));
@@ -145,24 +147,24 @@ const show = accountRoute({
   input: NO_INPUT,
   data: deviceRequestSchema,
   failures: ['RATE_LIMITED'],
-  handle: async ({ market, caller, id }) =>
+  handle: async ({ caller, id }, deps: AccountDeps) =>
     requestView(
-      await market.db
+      await deps.db
         .select()
         .from(deviceCodes)
-        .where(await undecided(market, caller, id)),
+        .where(await undecided(deps, caller, id)),
     ),
 });
 
 async function decide(
-  market: Market,
+  deps: AccountDeps,
   caller: Caller,
   userCode: string,
   decision: { status: 'approved' | 'denied'; policyId?: string | null },
 ): Promise<DeviceRequestView> {
-  const waiting = await undecided(market, caller, userCode);
+  const waiting = await undecided(deps, caller, userCode);
   return requestView(
-    await whileLoggedIn(market, caller, (tx) =>
+    await whileLoggedIn(deps, caller, (tx) =>
       tx
         .update(deviceCodes)
         .set({ ...decision, userId: caller.user.id })
@@ -181,10 +183,10 @@ const approve = accountRoute({
   summary: 'Give a device the token that it asked for.',
   input: z.strictObject({ user_code: userCodeSchema, policy_id: policyIdSchema }),
   failures: ['NOT_FOUND', 'TOO_MANY_TOKENS', 'RATE_LIMITED'],
-  async handle({ market, caller, input }) {
-    await requireRoomForToken(market, caller.user.id);
-    const policyId = await chosenPolicy(market.db, caller.org.id, input.policy_id);
-    return decide(market, caller, input.user_code, { status: 'approved', policyId });
+  async handle({ caller, input }, deps: AccountDeps) {
+    await requireRoomForToken(deps, caller.user.id);
+    const policyId = await chosenPolicy(deps.db, caller.org.id, input.policy_id);
+    return decide(deps, caller, input.user_code, { status: 'approved', policyId });
   },
 });
 
@@ -195,7 +197,8 @@ const deny = accountRoute({
   summary: 'Refuse it.',
   input: z.strictObject({ user_code: userCodeSchema }),
   failures: ['NOT_FOUND', 'RATE_LIMITED'],
-  handle: ({ market, caller, input }) => decide(market, caller, input.user_code, { status: 'denied' }),
+  handle: ({ caller, input }, deps: AccountDeps) => decide(deps, caller, input.user_code, { status: 'denied' }),
 });
 
+/** The routes of the device flow. */
 export const DEVICE_ROUTES = [start, poll, show, approve, deny];

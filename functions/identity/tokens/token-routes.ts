@@ -2,12 +2,11 @@ import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { type TokenView, tokenSchema } from '../../../registry/formats/api/account-views.ts';
-import { chosenPolicy, policyIdSchema } from '../../buying/policies/policy.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
-import type { Market } from '../../platform/services.ts';
+import { accountRoute } from '../callers/account-route.ts';
 import {
   isUsable,
   MOST_TOKENS,
@@ -18,6 +17,7 @@ import {
 } from '../callers/api-tokens.ts';
 import { whileLoggedIn } from '../callers/authenticate.ts';
 import { type ApiToken, apiTokens, users } from '../schema/accounts.ts';
+import { chosenPolicy, policyIdSchema } from './token-policy.ts';
 
 const revokedSchema = z.object({ revoked: z.literal(true) });
 
@@ -33,7 +33,7 @@ function tokenView({ id, name, scopes, policyId, createdAt, lastUsedAt, expiresA
   };
 }
 
-async function revoke({ db, clock }: Market, userId: string, id: string): Promise<boolean> {
+async function revoke({ db, clock }: DatabaseDeps, userId: string, id: string): Promise<boolean> {
   const revoked = await db
     .update(apiTokens)
     .set({ revokedAt: sql`coalesce(${apiTokens.revokedAt}, ${clock().toISOString()})` })
@@ -52,11 +52,11 @@ const create = accountRoute({
   data: tokenSchema.extend({ token: z.string() }),
   successes: { 201: 'The token, which is never shown again.' },
   failures: ['NOT_FOUND', 'TOO_MANY_TOKENS'],
-  async handle({ market, caller, input: { name, scopes, policy_id }, setStatus }) {
-    await requireRoomForToken(market, caller.user.id);
-    const policyId = await chosenPolicy(market.db, caller.org.id, policy_id);
-    const { token, secret } = await whileLoggedIn(market, caller, (tx) =>
-      mintApiToken(tx, { name, scopes, policyId, userId: caller.user.id, createdAt: market.clock(), expiresAt: null }),
+  async handle({ caller, input: { name, scopes, policy_id }, setStatus }, deps: DatabaseDeps) {
+    await requireRoomForToken(deps, caller.user.id);
+    const policyId = await chosenPolicy(deps.db, caller.org.id, policy_id);
+    const { token, secret } = await whileLoggedIn(deps, caller, (tx) =>
+      mintApiToken(tx, { name, scopes, policyId, userId: caller.user.id, createdAt: deps.clock(), expiresAt: null }),
     );
     setStatus(201);
     return { ...tokenView(token), token: secret };
@@ -71,7 +71,7 @@ const list = accountRoute({
   access: { needs: 'any', evenIfInactive: true },
   input: z.strictObject(pagingFields),
   data: z.object({ tokens: z.array(tokenSchema), pagination: paginationSchema }),
-  async handle({ market: { db, clock }, caller: { user, token }, input }) {
+  async handle({ caller: { user, token }, input }, { db, clock }: DatabaseDeps) {
     const page = readPage(input, MOST_TOKENS);
     const visible = and(token ? eq(apiTokens.id, token.id) : eq(apiTokens.userId, user.id), isUsable(clock()));
     const { rows, pagination } = await newestFirst(db, apiTokens, visible, page);
@@ -87,8 +87,8 @@ const revokeById = accountRoute({
   access: { needs: 'login', evenIfInactive: true },
   input: NO_INPUT,
   data: revokedSchema,
-  async handle({ market, caller, id }) {
-    if (!(await revoke(market, caller.user.id, id))) throw notYours('token', '/v1/auth/tokens');
+  async handle({ caller, id }, deps: DatabaseDeps) {
+    if (!(await revoke(deps, caller.user.id, id))) throw notYours('token', '/v1/auth/tokens');
     return { revoked: true as const };
   },
 });
@@ -101,10 +101,10 @@ const revokeSelf = accountRoute({
   access: { needs: 'any', evenIfInactive: true },
   input: NO_INPUT,
   data: revokedSchema,
-  async handle({ market, caller: { user, token } }) {
-    if (token) await revoke(market, user.id, token.id);
+  async handle({ caller: { user, token } }, deps: DatabaseDeps) {
+    if (token) await revoke(deps, user.id, token.id);
     else
-      await market.db
+      await deps.db
         .update(users)
         .set({ sessionEpoch: sql`${users.sessionEpoch} + 1` })
         .where(eq(users.id, user.id));
@@ -112,4 +112,5 @@ const revokeSelf = accountRoute({
   },
 });
 
+/** The routes that make, list and revoke API tokens. */
 export const TOKEN_ROUTES = [create, list, revokeById, revokeSelf];

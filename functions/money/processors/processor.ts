@@ -1,15 +1,11 @@
-export const PROCESSORS = ['sandbox', 'stripe-test', 'stripe-live'] as const;
-export type Processor = (typeof PROCESSORS)[number];
+import { PacketryError } from '../../../registry/base/errors.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
+import type { ProcessorName } from '../schema/payments.ts';
+import type { Card } from '../schema/wallets.ts';
 
-/** The processor's id for a card that may be charged again, and what a person knows it by. */
-export interface Card {
-  id: string;
-  brand: string;
-  last4: string;
-}
-
+/** What the processor is told to collect. */
 export interface PaymentOrder {
-  /** Of the purchase or the top-up. */
+  /** That of the payment's cause. */
   id: string;
   cents: number;
   description: string;
@@ -18,7 +14,7 @@ export interface PaymentOrder {
 }
 
 /** A payment as its processor has it now. */
-export interface Payment {
+export interface Reading {
   status: 'waiting' | 'paid' | 'canceled';
   /** What lets a browser pay it. It is never stored. */
   clientSecret: string | null;
@@ -32,12 +28,13 @@ export interface Payment {
   card?: Card | undefined;
 }
 
-export interface Payout {
-  purchaseId: string;
-  /** Null if no card paid for it, and so the registry's balance must. */
-  paymentId: string | null;
+/** What the processor is told to send to a seller. */
+export interface PayoutOrder {
+  causeId: string;
+  /** That of the card payment. Null if no card paid for it, and so the registry's balance must. */
+  reference: string | null;
   accountId: string | null;
-  /** What the seller should have of this purchase in all. */
+  /** What the seller should have of this sale in all. */
   cents: number;
   /** If so, money may be taken back, but none is sent. */
   isHeld: boolean;
@@ -45,33 +42,50 @@ export interface Payout {
   recordedCents: number;
 }
 
-/** Each call may be repeated, or made by two processes at once, without moving money twice. */
-export interface Payments {
-  readonly processor: Processor;
+/** Stripe, or the sandbox in its place. Each call may be repeated, or made by two processes at once, without moving money twice. */
+export interface Processor {
+  readonly name: ProcessorName;
   readonly publishableKey: string | null;
   /** A repeat may leave a spare payment, which is harmless as long as only one id is kept and shown. */
   createPayment(order: PaymentOrder): Promise<string>;
-  /** Another top-up makes another, so that one which was deleted is not given again. */
-  createCustomer(orgId: string, topUpId: string): Promise<string>;
+  /** Another cause makes another, so that one which was deleted is not given again. */
+  createCustomer(orgId: string, causeId: string): Promise<string>;
   /** Pays with nobody present. False if the card is refused, or its bank wants to ask its holder. */
-  chargeCard(paymentId: string, cardId: string): Promise<boolean>;
-  readPayment(id: string): Promise<Payment>;
+  chargeCard(reference: string, cardId: string): Promise<boolean>;
+  readPayment(id: string): Promise<Reading>;
   /** Does nothing to one that is past cancelling. */
   cancelPayment(id: string): Promise<void>;
   /** Refunds whatever is left. */
   refundPayment(id: string): Promise<void>;
   /** Transfers or reverses the difference from what the seller has had so far, and returns what it then has. */
-  settlePayout(payout: Payout): Promise<number>;
+  settlePayout(payout: PayoutOrder): Promise<number>;
   /** Unset where sellers need no account. */
   readonly connect?: Connect;
 }
 
+/** What work with the processor needs. */
+export interface ProcessorDeps extends DatabaseDeps {
+  processor: Processor;
+}
+
+/** What one of Stripe's events is about. */
 export type Subject = { kind: 'payment' | 'account'; id: string };
 
+/** Stripe Connect: sellers' accounts, and the signed events. */
 export interface Connect {
   createAccount(orgId: string): Promise<string>;
   onboardingUrl(accountId: string, returnUrl: string): Promise<string>;
   isOnboarded(accountId: string): Promise<boolean>;
   /** What a signed event is about, if it concerns us. Fails unless the signature holds. */
   readEvent(body: Buffer, signature: string, now: Date): Subject | undefined;
+}
+
+/** Whether the processor turned a request down, and would only do so again. */
+export function isRefusal(error: unknown): boolean {
+  return error instanceof PacketryError && error.details.is_refusal === true;
+}
+
+/** Whether a request named something that the processor does not have. */
+export function isMissing(error: unknown): boolean {
+  return error instanceof PacketryError && error.details.is_missing === true;
 }

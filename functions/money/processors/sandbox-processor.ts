@@ -1,10 +1,11 @@
 import { and, eq } from 'drizzle-orm';
-import { sandboxPayments } from '../../buying/schema/purchases.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import type { Payment, PaymentOrder, Payments, Payout } from './processor.ts';
+import { sandboxPayments } from '../schema/payments.ts';
+import type { PaymentOrder, PayoutOrder, Processor, Reading } from './processor.ts';
 
 type Status = (typeof sandboxPayments.$inferSelect)['status'];
 
+/** Takes a pretended payment from one status to another, if it has the first. */
 export async function moveSandboxPayment(db: Queries, id: string, from: Status, to: Status): Promise<void> {
   await db
     .update(sandboxPayments)
@@ -13,8 +14,8 @@ export async function moveSandboxPayment(db: Queries, id: string, from: Status, 
 }
 
 /** Takes Stripe's place, and moves no money. */
-export class SandboxPayments implements Payments {
-  readonly processor = 'sandbox';
+export class SandboxProcessor implements Processor {
+  readonly name = 'sandbox';
   readonly publishableKey = null;
   readonly #db: Queries;
 
@@ -32,12 +33,12 @@ export class SandboxPayments implements Payments {
     return `sandbox_${orgId}`;
   }
 
-  async chargeCard(paymentId: string): Promise<boolean> {
-    await moveSandboxPayment(this.#db, paymentId, 'waiting', 'paid');
+  async chargeCard(reference: string): Promise<boolean> {
+    await moveSandboxPayment(this.#db, reference, 'waiting', 'paid');
     return true;
   }
 
-  async readPayment(id: string): Promise<Payment> {
+  async readPayment(id: string): Promise<Reading> {
     const { status, cents } = only(await this.#db.select().from(sandboxPayments).where(eq(sandboxPayments.id, id)));
     return {
       status: status === 'refunded' ? 'paid' : status,
@@ -60,7 +61,7 @@ export class SandboxPayments implements Payments {
   }
 
   /** There is nowhere to send it, so a payout is its entry in the books and no more. */
-  async settlePayout({ cents, isHeld, recordedCents }: Payout): Promise<number> {
+  async settlePayout({ cents, isHeld, recordedCents }: PayoutOrder): Promise<number> {
     return isHeld ? Math.min(cents, recordedCents) : cents;
   }
 }

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import Stripe from 'stripe';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import type { StripeSettings } from '../../entries/settings.ts';
+import type { StripeSettings } from './stripe-settings.ts';
 
+/** Stripe's SDK, set up for our keys and time limits. */
 export function stripeClient({ secretKey, apiUrl }: StripeSettings): Stripe {
   const protocol = apiUrl?.protocol === 'http:' ? 'http' : 'https';
   return new Stripe(secretKey, {
@@ -14,12 +15,13 @@ export function stripeClient({ secretKey, apiUrl }: StripeSettings): Stripe {
   });
 }
 
+/** The id of an object that Stripe may or may not have expanded. */
 export function idOf(reference: string | { id: string } | null | undefined): string | undefined {
   return typeof reference === 'string' ? reference : reference?.id;
 }
 
 /** Makes requests, and turns their failure into a cause and a fix. */
-export async function asking<Result>(requests: () => Promise<Result>): Promise<Result> {
+export async function requesting<Result>(requests: () => Promise<Result>): Promise<Result> {
   try {
     return await requests();
   } catch (error) {

@@ -2,7 +2,7 @@ import Stripe from 'stripe';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Connect, Subject } from './processor.ts';
-import { asking, createHarmless } from './stripe-client.ts';
+import { createHarmless, requesting } from './stripe-client.ts';
 
 /** An event has the API version of its endpoint, not of our SDK, so no more of it is read than this. */
 const eventSchema = z.object({
@@ -16,6 +16,7 @@ function subjectOf(event: unknown): Subject | undefined {
   return id ? { kind: 'payment', id } : undefined;
 }
 
+/** Sellers' accounts at Stripe. An event may be signed with any of the secrets. */
 export function stripeConnect(stripe: Stripe, webhookSecrets: readonly string[]): Connect {
   return {
     createAccount(orgId) {
@@ -28,14 +29,16 @@ export function stripeConnect(stripe: Stripe, webhookSecrets: readonly string[])
         capabilities: { transfers: { requested: true } },
         metadata: { org_id: orgId },
       };
-      return asking(() => createHarmless(`${orgId}/account`, (options) => stripe.accounts.create(account, options)));
+      return requesting(() =>
+        createHarmless(`${orgId}/account`, (options) => stripe.accounts.create(account, options)),
+      );
     },
     async onboardingUrl(account, returnUrl) {
       const link = { account, type: 'account_onboarding', return_url: returnUrl, refresh_url: returnUrl } as const;
-      return (await asking(() => stripe.accountLinks.create(link))).url;
+      return (await requesting(() => stripe.accountLinks.create(link))).url;
     },
     async isOnboarded(accountId) {
-      return (await asking(() => stripe.accounts.retrieve(accountId))).capabilities?.transfers === 'active';
+      return (await requesting(() => stripe.accounts.retrieve(accountId))).capabilities?.transfers === 'active';
     },
     readEvent(body, signature, now) {
       for (const secret of webhookSecrets) {

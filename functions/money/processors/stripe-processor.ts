@@ -1,8 +1,10 @@
 import Stripe from 'stripe';
-import type { StripeSettings } from '../../entries/settings.ts';
-import type { Card, Connect, Payment, PaymentOrder, Payments, Payout, Processor } from './processor.ts';
-import { asking, createHarmless, idOf, stripeClient, unlessCode } from './stripe-client.ts';
+import type { ProcessorName } from '../schema/payments.ts';
+import type { Card } from '../schema/wallets.ts';
+import type { Connect, PaymentOrder, PayoutOrder, Processor, Reading } from './processor.ts';
+import { createHarmless, idOf, requesting, stripeClient, unlessCode } from './stripe-client.ts';
 import { stripeConnect } from './stripe-connect.ts';
+import type { StripeSettings } from './stripe-settings.ts';
 
 /** An inquiry, whose statuses begin with "warning", takes no money. A prevented dispute may or may not have. */
 function withholds({ status, balance_transactions }: Stripe.Dispute): boolean {
@@ -17,14 +19,14 @@ function cardOf(charge: Stripe.Charge | null): Card | undefined {
 }
 
 /** Separate charges and transfers: the buyer pays the registry, and the seller's share follows after the delay. */
-export class StripePayments implements Payments {
-  readonly processor: Processor;
+export class StripeProcessor implements Processor {
+  readonly name: ProcessorName;
   readonly publishableKey: string;
   readonly connect: Connect;
   readonly #stripe: Stripe;
 
   constructor(settings: StripeSettings) {
-    this.processor = settings.isLive ? 'stripe-live' : 'stripe-test';
+    this.name = settings.isLive ? 'stripe-live' : 'stripe-test';
     this.publishableKey = settings.publishableKey;
     this.#stripe = stripeClient(settings);
     this.connect = stripeConnect(this.#stripe, settings.webhookSecrets);
@@ -42,25 +44,25 @@ export class StripePayments implements Payments {
       transfer_group: id,
       metadata: { packetry_id: id },
     };
-    return asking(() =>
+    return requesting(() =>
       createHarmless(`${id}/payment`, (options) => this.#stripe.paymentIntents.create(intent, options)),
     );
   }
 
-  createCustomer(orgId: string, topUpId: string): Promise<string> {
+  createCustomer(orgId: string, causeId: string): Promise<string> {
     const customer: Stripe.CustomerCreateParams = { metadata: { org_id: orgId } };
-    return asking(() =>
-      createHarmless(`${topUpId}/customer`, (options) => this.#stripe.customers.create(customer, options)),
+    return requesting(() =>
+      createHarmless(`${causeId}/customer`, (options) => this.#stripe.customers.create(customer, options)),
     );
   }
 
   /** A PaymentIntent succeeds once however often it is confirmed. */
-  chargeCard(paymentId: string, cardId: string): Promise<boolean> {
+  chargeCard(reference: string, cardId: string): Promise<boolean> {
     const { StripeCardError, StripeInvalidRequestError } = Stripe.errors;
-    return asking(async () => {
+    return requesting(async () => {
       try {
         await this.#stripe.paymentIntents
-          .confirm(paymentId, { payment_method: cardId, off_session: true })
+          .confirm(reference, { payment_method: cardId, off_session: true })
           .catch(unlessCode('payment_intent_unexpected_state'));
         return true;
       } catch (error) {
@@ -71,8 +73,8 @@ export class StripePayments implements Payments {
     });
   }
 
-  readPayment(id: string): Promise<Payment> {
-    return asking(async () => {
+  readPayment(id: string): Promise<Reading> {
+    return requesting(async () => {
       const intent = await this.#stripe.paymentIntents.retrieve(id, { expand: ['latest_charge'] });
       const charge = typeof intent.latest_charge === 'object' ? intent.latest_charge : null;
       const disputes = charge?.disputed ? (await this.#stripe.disputes.list({ payment_intent: id })).data : [];
@@ -93,12 +95,12 @@ export class StripePayments implements Payments {
   }
 
   async cancelPayment(id: string): Promise<void> {
-    await asking(() => this.#stripe.paymentIntents.cancel(id).catch(unlessCode('payment_intent_unexpected_state')));
+    await requesting(() => this.#stripe.paymentIntents.cancel(id).catch(unlessCode('payment_intent_unexpected_state')));
   }
 
   /** A whole refund cannot happen twice, so the SDK's own key for each call is enough, and a refusal is not remembered. */
   async refundPayment(id: string): Promise<void> {
-    await asking(() =>
+    await requesting(() =>
       this.#stripe.refunds.create({ payment_intent: id }).catch(unlessCode('charge_already_refunded')),
     );
   }
@@ -107,26 +109,26 @@ export class StripePayments implements Payments {
    * Stripe forgets an idempotency key after a day, so what was sent is looked up first. Each key names the state that
    * was seen and not the amount, so of two calls that saw the same state only one can act.
    */
-  settlePayout({ purchaseId, paymentId, accountId, cents, isHeld }: Payout): Promise<number> {
+  settlePayout({ causeId, reference, accountId, cents, isHeld }: PayoutOrder): Promise<number> {
     const { transfers, paymentIntents } = this.#stripe;
-    return asking(async () => {
-      const sent = (await transfers.list({ transfer_group: purchaseId, limit: 100 })).data;
+    return requesting(async () => {
+      const sent = (await transfers.list({ transfer_group: causeId, limit: 100 })).data;
       let excess = sent.reduce((sum, { amount, amount_reversed }) => sum + amount - amount_reversed, 0) - cents;
       if (excess < 0 && isHeld) return cents + excess;
       if (excess < 0) {
-        if (!accountId) throw new Error(`${purchaseId} has no account to be paid out to.`);
+        if (!accountId) throw new Error(`${causeId} has no account to be paid out to.`);
         // Tied to its charge, a transfer need not wait for the balance. A charge can fund only so much, so just the first is.
         const charge =
-          paymentId && sent.length === 0 ? idOf((await paymentIntents.retrieve(paymentId)).latest_charge) : undefined;
+          reference && sent.length === 0 ? idOf((await paymentIntents.retrieve(reference)).latest_charge) : undefined;
         await transfers.create(
           {
             amount: -excess,
             currency: 'usd',
             destination: accountId,
-            transfer_group: purchaseId,
+            transfer_group: causeId,
             source_transaction: charge,
           },
-          { idempotencyKey: `${purchaseId}/transfer/${sent.length}` },
+          { idempotencyKey: `${causeId}/transfer/${sent.length}` },
         );
       }
       for (const { id, amount: whole, amount_reversed } of sent) {

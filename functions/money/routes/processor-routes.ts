@@ -2,17 +2,17 @@ import { eq } from 'drizzle-orm';
 import * as z from 'zod';
 import { successSchema } from '../../../registry/base/envelope.ts';
 import { MIB } from '../../../registry/base/limits.ts';
-import { settlePurchase } from '../../buying/purchases/settle-purchase.ts';
-import { purchases } from '../../buying/schema/purchases.ts';
 import { publicRoute } from '../../platform/http/api-route.ts';
 import { notFound } from '../../platform/http/failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from '../../platform/http/function-route.ts';
 import { NO_INPUT, readBody } from '../../platform/http/input.ts';
-import { withOneCatalog } from '../../platform/services.ts';
-import { refreshOnboarding } from '../sales/payout-accounts.ts';
-import { topUps } from '../schema/wallets.ts';
-import { settleTopUp } from '../wallet/settle-top-up.ts';
+import type { MoneyDeps } from '../payments/payment.ts';
+import { reconcile } from '../payments/reconcile.ts';
+import { refreshOnboarding } from '../payouts/payout-accounts.ts';
+import type { ProcessorDeps } from '../processors/processor.ts';
+import { payments } from '../schema/payments.ts';
 
+/** Gives a browser what it needs to load Stripe's form. */
 export const publishableKeyRoute = publicRoute({
   method: 'get',
   path: '/v1/meta/stripe-publishable-key',
@@ -20,14 +20,19 @@ export const publishableKeyRoute = publicRoute({
   summary: "The key with which a browser confirms a purchase's client_secret.",
   input: NO_INPUT,
   data: z.object({ publishable_key: z.string().nullable().describe('Null in the sandbox.'), sandbox: z.boolean() }),
-  handle: async ({ market: { payments } }) => ({
-    publishable_key: payments.publishableKey,
-    sandbox: payments.processor === 'sandbox',
+  handle: async (_, { processor }: ProcessorDeps) => ({
+    publishable_key: processor.publishableKey,
+    sandbox: processor.name === 'sandbox',
   }),
 });
 
+async function reconcileByReference(deps: MoneyDeps, reference: string): Promise<void> {
+  const [payment] = await deps.db.select().from(payments).where(eq(payments.reference, reference));
+  if (payment) await reconcile(deps, payment.causeId);
+}
+
 /** An event only says what to look at. What counts is read from Stripe, so its order and its repeats do not matter. */
-export const stripeEventRoute: FunctionRoute = {
+export const stripeEventRoute: FunctionRoute<MoneyDeps> = {
   spec: {
     method: 'post',
     path: '/v1/webhooks/stripe',
@@ -43,22 +48,17 @@ export const stripeEventRoute: FunctionRoute = {
       413: failureResponse('BODY_TOO_LARGE'),
     },
   },
-  handler: (services) => async (context) => {
-    const market = withOneCatalog(await services.market());
-    const { connect } = market.payments;
+  handler: (host) => async (context) => {
+    const deps = await host.deps();
+    const { connect } = deps.processor;
     if (!connect) throw notFound();
     const subject = connect.readEvent(
       await readBody(context, MIB),
       context.req.header('Stripe-Signature') ?? '',
-      market.clock(),
+      deps.clock(),
     );
-    if (subject?.kind === 'account') await refreshOnboarding(market, subject.id);
-    if (subject?.kind === 'payment') {
-      for (const purchase of await market.db.select().from(purchases).where(eq(purchases.paymentId, subject.id)))
-        await settlePurchase(market, purchase);
-      for (const topUp of await market.db.select().from(topUps).where(eq(topUps.paymentId, subject.id)))
-        await settleTopUp(market, topUp);
-    }
+    if (subject?.kind === 'account') await refreshOnboarding(deps, subject.id);
+    if (subject?.kind === 'payment') await reconcileByReference(deps, subject.id);
     return context.json({ ok: true, data: { received: true } });
   },
 };

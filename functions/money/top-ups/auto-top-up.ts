@@ -1,11 +1,13 @@
-import { and, eq } from 'drizzle-orm';
-import { lockOrganization } from '../../identity/accounts/account.ts';
+import { and, eq, lt } from 'drizzle-orm';
 import { isTrading } from '../../identity/callers/access.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
+import { inTransaction } from '../../platform/events/transaction.ts';
 import { spend, waitFor } from '../../platform/http/rate-limits.ts';
+import type { Job } from '../../platform/jobs/job.ts';
 import { logFault } from '../../platform/log.ts';
-import { inTransaction, type Market } from '../../platform/services.ts';
-import { type TopUp, topUps, type Wallet } from '../schema/wallets.ts';
-import { settleTopUp } from '../wallet/settle-top-up.ts';
+import type { MoneyDeps } from '../payments/payment.ts';
+import { reconcile } from '../payments/reconcile.ts';
+import { type TopUp, topUps, type Wallet, wallets } from '../schema/wallets.ts';
 import { walletOf } from '../wallet/wallet.ts';
 import { insertTopUp } from './top-up.ts';
 
@@ -19,30 +21,42 @@ function isCalledFor(
 }
 
 /** The automatic top-up that is under way, or a new one if it is called for. */
-export function beginAutomaticTopUp(outside: Market, orgId: string, dueCents = 0): Promise<TopUp | undefined> {
-  return inTransaction(outside, async (market) => {
-    const { db } = market;
-    if (!isTrading(await lockOrganization(db, orgId))) return undefined;
-    // In this order: one that completes in between has then been added to the balance that is read.
-    const [underWay] = await db
+function beginAutomaticTopUp(deps: MoneyDeps, orgId: string, dueCents = 0): Promise<TopUp | undefined> {
+  return inTransaction(deps, async (tx) => {
+    if (!isTrading(await lockOrganization(tx.db, orgId))) return undefined;
+    const [underWay] = await tx.db
       .select()
       .from(topUps)
       .where(and(eq(topUps.orgId, orgId), eq(topUps.kind, 'automatic'), eq(topUps.status, 'PENDING')));
     if (underWay) return underWay;
-    const wallet = await walletOf(db, orgId);
-    if (!isCalledFor(wallet, dueCents) || (await waitFor(market, 'automatic_top_ups_per_org', orgId))) return undefined;
-    await spend(market, 'automatic_top_ups_per_org', orgId);
-    return insertTopUp(market, { orgId, kind: 'automatic', amountCents: wallet.autoAmountCents });
+    const wallet = await walletOf(tx.db, orgId);
+    if (!isCalledFor(wallet, dueCents)) return undefined;
+    if (await waitFor(tx, 'automatic_top_ups_per_org', orgId)) return undefined;
+    await spend(tx, 'automatic_top_ups_per_org', orgId);
+    return insertTopUp(tx, deps.processor.name, { orgId, kind: 'automatic', amountCents: wallet.autoAmountCents });
   });
 }
 
-/** Never fails: what cannot be done now is logged, and stays for `jobs`. */
-export async function topUpIfLow(market: Market, orgId: string, dueCents = 0): Promise<void> {
+/** Tops a wallet up if that is called for. It never fails: what cannot be done now is logged, and stays for `jobs`. */
+export async function topUpIfLow(deps: MoneyDeps, orgId: string, dueCents = 0): Promise<void> {
   try {
-    if (!isCalledFor(await walletOf(market.db, orgId), dueCents)) return;
-    const topUp = await beginAutomaticTopUp(market, orgId, dueCents);
-    if (topUp) await settleTopUp(market, topUp);
+    if (!isCalledFor(await walletOf(deps.db, orgId), dueCents)) return;
+    const topUp = await beginAutomaticTopUp(deps, orgId, dueCents);
+    if (topUp) await reconcile(deps, topUp.id);
   } catch (error) {
-    logFault(market.log, 'top_up_failed', error, { id: orgId });
+    logFault(deps.log, 'top_up_failed', error, { id: orgId });
   }
 }
+
+/** Begins the automatic top-ups that are still owed. The job that follows their payments then charges the cards. */
+export const refillWallets: Job<MoneyDeps> = {
+  name: 'refill_wallets',
+  stage: 'due',
+  async run(deps, run) {
+    const isLow = and(eq(wallets.autoEnabled, true), lt(wallets.balanceCents, wallets.autoThresholdCents));
+    const items = await deps.db.select({ orgId: wallets.orgId }).from(wallets).where(isLow);
+    await run.forEach({ items, idOf: ({ orgId }) => orgId, fault: 'top_up_failed' }, ({ orgId }) =>
+      beginAutomaticTopUp(deps, orgId),
+    );
+  },
+};

@@ -1,32 +1,29 @@
-import { eq, sql } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { formatPrice } from '../../../registry/base/phrases.ts';
-import { together } from '../../../registry/base/together.ts';
-import type { Batch, Part } from '../../platform/database/batch.ts';
+import { accountDeleted } from '../../identity/organizations/account-events.ts';
+import { mailOrganization } from '../../identity/organizations/organization.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { prepared, slot } from '../../platform/database/prepared.ts';
+import type { Transaction } from '../../platform/events/transaction.ts';
 import { newId } from '../../platform/ids.ts';
+import { wording } from '../../platform/mail/outbox.ts';
 import { type Wallet, wallets, walletTransactions } from '../schema/wallets.ts';
 
+/** A change of a balance, with its cause. */
 export type Movement = Omit<typeof walletTransactions.$inferInsert, 'id' | 'balanceAfterCents'>;
 
-export const NO_CARD = { card: null, autoEnabled: false };
+const NO_CARD = { card: null, autoEnabled: false };
 
 /** An organization has no row until something in it changes. */
 const EMPTY = { balanceCents: 0, customerId: null, ...NO_CARD, autoThresholdCents: 500, autoAmountCents: 2000 };
 
-const stored = prepared((db) =>
-  db
-    .select()
-    .from(wallets)
-    .where(eq(wallets.orgId, slot('orgId'))),
-);
-
+/** An organization's wallet, which is empty until it is first used. */
 export async function walletOf(db: Queries, orgId: string): Promise<Wallet> {
-  const [wallet] = await stored(db, { orgId });
+  const [wallet] = await db.select().from(wallets).where(eq(wallets.orgId, orgId));
   return wallet ?? { orgId, ...EMPTY };
 }
 
+/** Changes a wallet's settings. Only the books change its balance. */
 export async function changeWallet(
   db: Queries,
   orgId: string,
@@ -41,6 +38,7 @@ export async function changeWallet(
   );
 }
 
+/** The refusal of what a wallet cannot pay for. */
 export function insufficientBalance(balanceCents: number, totalCents: number): PacketryError {
   return new PacketryError(
     'INSUFFICIENT_BALANCE',
@@ -53,36 +51,44 @@ export function insufficientBalance(balanceCents: number, totalCents: number): P
   );
 }
 
-const addToBalance: Part = {
-  name: 'moved',
-  returns: true,
-  write: (db, own) =>
-    db
-      .insert(wallets)
-      .values({ ...EMPTY, orgId: own('orgId'), balanceCents: own('amountCents') })
-      .onConflictDoUpdate({
-        target: wallets.orgId,
-        set: { balanceCents: sql`${wallets.balanceCents} + excluded.balance_cents` },
-      })
-      .returning({ balanceCents: wallets.balanceCents }),
-};
-
-/** It selects from the balance, so its sequence is drawn only once the wallet is locked, and follows the balances. */
-const insertTransaction: Part = {
-  name: 'wallet_transaction',
-  write: (_, own) => sql`insert into ${walletTransactions}
-    (id, org_id, type, amount_cents, balance_after_cents, purchase_id, top_up_id, created_at)
-    select ${own('id')}, ${own('orgId')}, ${own('type')}, ${own('amountCents')}, balance_cents,
-      ${own('purchaseId')}, ${own('topUpId')}, ${own('createdAt', walletTransactions.createdAt)} from moved`,
-};
-
-/** For the books alone, inside their transaction. A purchase that would overdraw the wallet fails that transaction. */
-export async function moveWallet(batch: Batch, movement: Movement): Promise<void> {
-  const { orgId, type, amountCents, purchaseId = null, topUpId = null } = movement;
-  const [balances] = await together([
-    batch.add(addToBalance, { orgId, amountCents }),
-    batch.add(insertTransaction, { ...movement, id: newId('txn'), purchaseId, topUpId }),
-  ]);
-  const balanceCents = Number(only(balances));
+/** For the books alone. Only money that is taken back may leave a debt: a purchase that would, fails its transaction. */
+export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
+  const { orgId, type, amountCents } = movement;
+  const moved = await tx
+    .insert(wallets)
+    .values({ ...EMPTY, orgId, balanceCents: amountCents })
+    .onConflictDoUpdate({ target: wallets.orgId, set: { balanceCents: sql`${wallets.balanceCents} + ${amountCents}` } })
+    .returning({ balanceCents: wallets.balanceCents });
+  const { balanceCents } = only(moved);
   if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
+  await tx.insert(walletTransactions).values({ ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
 }
+
+/** Forgets the saved card, which ends automatic top-ups. */
+export function forgetCard(db: Queries, orgId: string): Promise<Wallet> {
+  return changeWallet(db, orgId, NO_CARD);
+}
+
+/** Charging a card again that was refused, or whose holder has asked for money back, is for a person to decide. */
+export async function stopAutomaticTopUps(tx: Transaction, orgId: string): Promise<void> {
+  const isOn = and(eq(wallets.orgId, orgId), eq(wallets.autoEnabled, true));
+  const stopped = await tx.db.update(wallets).set({ autoEnabled: false }).where(isOn).returning();
+  if (stopped.length === 0) return;
+  const words = wording(
+    'Automatic top-up is turned off',
+    'Your saved card was refused, or a top-up was refunded or disputed. So your wallet is no longer topped up by itself.',
+    `Turn it on again at ${tx.site.siteUrl}/account/wallet/`,
+  );
+  await mailOrganization(tx, orgId, words);
+}
+
+/** An account whose wallet holds money is deleted only if that is given up. */
+export const closeWallet = accountDeleted.listener(async (tx, { orgId, abandonsWallet }) => {
+  const { balanceCents } = await forgetCard(tx.db, orgId);
+  if (balanceCents <= 0 || abandonsWallet) return;
+  throw new PacketryError(
+    'WALLET_NOT_EMPTY',
+    `Your wallet still holds ${formatPrice(balanceCents)}.`,
+    "Spend it, ask the registry's operator to refund it, or give it up with abandon_wallet.",
+  );
+});

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { messageOf, PacketryError } from '../../../registry/base/errors.ts';
 import { MINUTE } from '../../platform/time.ts';
-import type { X402Transfer } from '../schema/wallets.ts';
+import type { X402Transfer } from '../schema/payments.ts';
 import { usdcUnits, type X402Settings } from './x402-settings.ts';
 
 /** The Keccak-256 of `AuthorizationUsed(address,bytes32)`, and of `Transfer(address,address,uint256)`. */
@@ -29,7 +29,7 @@ type Log = z.infer<typeof logSchema>;
 const hex = (value: number): string => `0x${value.toString(16)}`;
 const word = (value: string): string => `0x${value.slice(2).toLowerCase().padStart(64, '0')}`;
 
-async function ask<Result>(
+async function callNode<Result>(
   { rpcUrl }: X402Settings,
   method: string,
   params: unknown[],
@@ -52,12 +52,12 @@ async function ask<Result>(
 }
 
 function block(x402: X402Settings, number: number | 'latest'): Promise<Block> {
-  return ask(x402, 'eth_getBlockByNumber', [number === 'latest' ? number : hex(number), false], blockSchema);
+  return callNode(x402, 'eth_getBlockByNumber', [number === 'latest' ? number : hex(number), false], blockSchema);
 }
 
 /** Otherwise another chain's silence would pass for proof that nothing was paid. */
 export async function requireRightChain(x402: X402Settings): Promise<void> {
-  if (`eip155:${await ask(x402, 'eth_chainId', [], quantity)}` === x402.network.id) return;
+  if (`eip155:${await callNode(x402, 'eth_chainId', [], quantity)}` === x402.network.id) return;
   const message = `The node in PACKETRY_X402_RPC_URL is not one of ${x402.network.name}.`;
   throw new PacketryError('X402_FAILED', message, 'Name one that is.');
 }
@@ -65,8 +65,13 @@ export async function requireRightChain(x402: X402Settings): Promise<void> {
 /** A block from shortly before a time, found by stepping back ever further and then halving the gap. */
 async function blockBefore(x402: X402Settings, seconds: number, latest: number): Promise<number> {
   const isLater = async (number: number): Promise<boolean> => (await block(x402, number)).timestamp > seconds;
-  let [low, high] = [Math.max(0, latest - BLOCKS_AT_ONCE), latest];
-  while (low > 0 && (await isLater(low))) [low, high] = [Math.max(0, low - 2 * (high - low)), low];
+  let low = Math.max(0, latest - BLOCKS_AT_ONCE);
+  let high = latest;
+  while (low > 0 && (await isLater(low))) {
+    const step = 2 * (high - low);
+    high = low;
+    low = Math.max(0, low - step);
+  }
   while (high - low > BLOCKS_AT_ONCE) {
     const middle = Math.floor((low + high) / 2);
     if (await isLater(middle)) high = middle;
@@ -78,7 +83,7 @@ async function blockBefore(x402: X402Settings, seconds: number, latest: number):
 /** A payer can spend the same nonce on a transfer to itself. USDC logs the transfer straight after the nonce's use. */
 async function paidUs(x402: X402Settings, use: Log, { payer, payTo }: X402Transfer, cents: number): Promise<boolean> {
   const receipt = z.object({ logs: z.array(logSchema) });
-  const { logs } = await ask(x402, 'eth_getTransactionReceipt', [use.transactionHash], receipt);
+  const { logs } = await callNode(x402, 'eth_getTransactionReceipt', [use.transactionHash], receipt);
   const own = logs.filter(({ address }) => address === use.address);
   const next = own[own.findIndex(({ topics }) => topics.join() === use.topics.join()) + 1];
   return next?.topics.join() === [TRANSFER, word(payer), word(payTo)].join() && BigInt(next.data) === usdcUnits(cents);
@@ -97,7 +102,7 @@ export async function findOnChain(
   for (; from <= latest.number; from += BLOCKS_AT_ONCE) {
     const to = Math.min(latest.number, from + BLOCKS_AT_ONCE - 1);
     const filter = { address: x402.network.asset, topics, fromBlock: hex(from), toBlock: hex(to) };
-    const [use] = await ask(x402, 'eth_getLogs', [filter], z.array(logSchema));
+    const [use] = await callNode(x402, 'eth_getLogs', [filter], z.array(logSchema));
     if (use) return (await paidUs(x402, use, transfer, cents)) ? { transaction: use.transactionHash } : 'unpaid';
     if ((to === latest.number ? latest : await block(x402, to)).timestamp > end) return 'unpaid';
   }

@@ -10,7 +10,7 @@ const challengeSchema = failureSchema.extend({
 });
 
 /** Adds the headers and fields of x402 to a route's description. */
-export function describeX402({ spec, handler }: FunctionRoute): FunctionRoute {
+export function describeX402<Deps>({ spec, handler }: FunctionRoute<Deps>): FunctionRoute<Deps> {
   const { request, responses } = spec;
   const headers = z.object({
     'PAYMENT-SIGNATURE': inBase64('An x402 version 2 payment'),

@@ -6,11 +6,9 @@ import {
 import type { PaymentPayload, PaymentRequirements } from '@x402/core/types';
 import * as z from 'zod';
 import { PacketryError } from '../../../registry/base/errors.ts';
-import { termsOf } from '../../buying/purchases/purchase.ts';
-import type { Purchase } from '../../buying/schema/purchases.ts';
 import { Challenge } from '../../platform/http/failures.ts';
 import { MINUTE } from '../../platform/time.ts';
-import type { X402Transfer } from '../schema/wallets.ts';
+import type { X402Transfer } from '../schema/payments.ts';
 import { usdcUnits, type X402Settings } from './x402-settings.ts';
 
 /** How long a client is asked to make its signature last. A failed payment holds its purchase up for as long. */
@@ -36,28 +34,35 @@ const paymentSchema = z.object({
     }),
   }),
 });
+/** What a payer sends in its header. */
 export type SignedPayment = z.infer<typeof paymentSchema>;
 
-/** What one purchase asks for, in the words of both versions of the protocol. */
+/** What a payer is asked to pay for. */
+export interface Bill {
+  cents: number;
+  description: string;
+  /** The route that takes the payment. */
+  url: string;
+  /** For the error of each 402. */
+  details: Record<string, unknown>;
+}
+
+/** What one bill demands, in the words of both versions of the protocol. */
 export class Demand {
   readonly #x402: X402Settings;
-  readonly #purchase: Purchase;
+  readonly #details: Bill['details'];
   readonly #resource: { url: string; description: string; mimeType: string };
   readonly #requirements: PaymentRequirements;
 
-  constructor(x402: X402Settings, purchase: Purchase, siteUrl: string) {
+  constructor(x402: X402Settings, { cents, description, url, details }: Bill) {
     const { network, payTo } = x402;
     this.#x402 = x402;
-    this.#purchase = purchase;
-    this.#resource = {
-      url: `${siteUrl}/v1/purchases`,
-      description: `${purchase.packet} ${purchase.version}`,
-      mimeType: 'application/json',
-    };
+    this.#details = details;
+    this.#resource = { url, description, mimeType: 'application/json' };
     this.#requirements = {
       scheme: 'exact',
       network: network.id,
-      amount: String(usdcUnits(termsOf(purchase).buyer_total_cents)),
+      amount: String(usdcUnits(cents)),
       asset: network.asset,
       payTo,
       maxTimeoutSeconds: SIGNED_SECONDS,
@@ -78,7 +83,7 @@ export class Demand {
       code,
       message,
       'Send the same order again, with a new payment in PAYMENT-SIGNATURE or X-PAYMENT.',
-      { details: { purchase_id: this.#purchase.id, commercial_terms: termsOf(this.#purchase) } },
+      { details: this.#details },
     );
     const headers = { 'PAYMENT-REQUIRED': encodePaymentRequiredHeader(required) };
     return new Challenge(error, headers, { x402Version: 1, accepts: [this.#inVersion1] });

@@ -18,6 +18,7 @@ const NETWORKS = {
   },
 } as const;
 
+/** Where payments in USDC go, and who settles them. */
 export interface X402Settings {
   facilitatorUrl: string;
   payTo: string;

@@ -23,8 +23,8 @@ export async function openEmbedded(folder: string): Promise<Database> {
   let queue: Promise<unknown> = Promise.resolve();
   return {
     db,
-    alone(work) {
-      const result = queue.then(work);
+    alone(work, signal) {
+      const result = queue.then(() => (signal.aborted ? undefined : work()));
       queue = result.catch(() => {});
       return result;
     },

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import { drizzle, type NodePgDatabase } from 'drizzle-orm/node-postgres';
 import { migrate } from 'drizzle-orm/node-postgres/migrator';
@@ -8,6 +9,7 @@ import { type Database, DRIZZLE_OPTIONS, MIGRATIONS } from './database.ts';
 
 /** Advisory locks share one space with every other user of the database, so these spell "pack" and "etry". */
 const LOCKS = { migrations: 0x7061636b, work: 0x65747279 };
+const LOCK_RETRY_MS = 200;
 
 async function isMigrated(pool: pg.Pool): Promise<boolean> {
   const newest = readMigrationFiles(MIGRATIONS).at(-1)?.folderMillis;
@@ -40,6 +42,28 @@ export async function probePostgres(url: string): Promise<boolean> {
     .finally(() => pool.end());
 }
 
+/** A lock that is held by a transaction also works through a pooler, which one held by a session does not. */
+function migrateInTurn(db: NodePgDatabase): Promise<void> {
+  return db.transaction(async (holder) => {
+    await holder.execute(`set local idle_in_transaction_session_timeout = '5min'`);
+    await holder.execute(`select pg_advisory_xact_lock(${LOCKS.migrations})`);
+    await migrate(db, MIGRATIONS);
+  });
+}
+
+/** It tries for the lock again and again, since a statement that waited for it could not be told to stop. */
+function runAlone(db: NodePgDatabase, work: () => Promise<void>, signal: AbortSignal): Promise<void> {
+  return db.transaction(async (holder) => {
+    await holder.execute('set local idle_in_transaction_session_timeout = 0');
+    while (!signal.aborted) {
+      const { rowCount } = await holder.execute(`select 1 where pg_try_advisory_xact_lock(${LOCKS.work})`);
+      if (rowCount === 1) return work();
+      await sleep(LOCK_RETRY_MS);
+    }
+  });
+}
+
+/** Connects to PostgreSQL, and brings its tables up to date. */
 export async function openPostgres(url: string): Promise<Database> {
   const pool = connect(url);
   const db = drizzle(pool, DRIZZLE_OPTIONS);
@@ -55,20 +79,13 @@ export async function openPostgres(url: string): Promise<Database> {
       client.release();
     }
   };
-  // A lock that is held by a transaction also works through a pooler, which one held by a session does not.
-  const locked = <Result>(lock: number, longest: string, work: () => Promise<Result>): Promise<Result> =>
-    db.transaction(async (holder) => {
-      await holder.execute(`set local idle_in_transaction_session_timeout = '${longest}'`);
-      await holder.execute(`select pg_advisory_xact_lock(${lock})`);
-      return work();
-    });
 
   try {
     // Lambda may freeze a process at any moment, so no start takes a lock that it does not need, or holds one for ever.
-    if (!(await isMigrated(pool))) await locked(LOCKS.migrations, '5min', () => migrate(db, MIGRATIONS));
+    if (!(await isMigrated(pool))) await migrateInTurn(db);
   } catch (error) {
     await pool.end();
     throw unusable(error);
   }
-  return { db, alone: (work) => locked(LOCKS.work, '0', work), close: () => pool.end() };
+  return { db, alone: (work, signal) => runAlone(db, work, signal), close: () => pool.end() };
 }

@@ -3,15 +3,11 @@ import type { Context } from 'hono';
 import * as z from 'zod';
 import { successSchema } from '../../../registry/base/envelope.ts';
 import { API_STATUSES, type ApiErrorCode } from '../../../registry/base/errors.ts';
-import { type Access, admit, type Caller, refusalsOf } from '../../identity/callers/access.ts';
-import { authenticate } from '../../identity/callers/authenticate.ts';
-import { type Market, type Services, withOneCatalog } from '../services.ts';
 import { notFound } from './failures.ts';
 import { type FunctionRoute, failureResponse, jsonResponse } from './function-route.ts';
 import { readInput } from './input.ts';
 
 interface ApiRequest<Input> {
-  market: Market;
   input: Input;
   /** The path's parameter, if it has one. */
   id: string;
@@ -23,7 +19,8 @@ interface ApiRequest<Input> {
   setHeader(name: string, value: string): void;
 }
 
-interface Definition<Input extends z.ZodObject, Data extends z.ZodType, Extra> {
+/** A route that answers in the envelope. The type of its handler's second parameter says what it depends on. */
+export interface RouteDefinition<Input extends z.ZodObject, Data extends z.ZodType, Extra, Deps> {
   method: 'get' | 'post' | 'patch' | 'delete';
   path: string;
   operationId: string;
@@ -37,16 +34,17 @@ interface Definition<Input extends z.ZodObject, Data extends z.ZodType, Extra> {
   largestBody?: number;
   /** Besides those that follow from its input and access. */
   failures?: readonly ApiErrorCode[];
-  handle(request: ApiRequest<z.output<Input>> & Extra): Promise<z.input<Data>>;
+  handle(request: ApiRequest<z.output<Input>> & Extra, deps: Deps): Promise<z.input<Data>>;
 }
 
-type AnyDefinition = Omit<Definition<z.ZodObject, z.ZodType, unknown>, 'handle'>;
+type AnyDefinition = Omit<RouteDefinition<z.ZodObject, z.ZodType, unknown, unknown>, 'handle'>;
 
 const parameterOf = ({ path }: AnyDefinition): string | undefined => /\{(\w+)\}/.exec(path)?.[1];
 const sourceOf = ({ method }: AnyDefinition): 'query' | 'body' =>
   method === 'get' || method === 'delete' ? 'query' : 'body';
 
-function specOf(definition: AnyDefinition, refusals: readonly ApiErrorCode[]): RouteConfig {
+/** A route's OpenAPI description. `refusals` are the codes with which a caller may be turned away first. */
+export function specOf(definition: AnyDefinition, refusals: readonly ApiErrorCode[]): RouteConfig {
   const { method, path, operationId, summary, input, data, successes = { 200: summary }, failures = [] } = definition;
   const parameter = parameterOf(definition);
   const hasBody = sourceOf(definition) === 'body';
@@ -74,82 +72,34 @@ function specOf(definition: AnyDefinition, refusals: readonly ApiErrorCode[]): R
   };
 }
 
-function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra>(
-  definition: Definition<Input, Data, Extra>,
-  identify: (market: Market, context: Context) => Promise<Extra>,
+/** A route's handler. `identify` runs before the input is read, and what it gives is added to the request. */
+export function handlerOf<Input extends z.ZodObject, Data extends z.ZodType, Extra, Deps>(
+  definition: RouteDefinition<Input, Data, Extra, Deps>,
+  identify: (deps: Deps, context: Context) => Promise<Extra>,
   answer = (context: Context, data: z.input<Data>): Response => context.json<object>({ ok: true, data }),
-): FunctionRoute['handler'] {
+): FunctionRoute<Deps>['handler'] {
   const parameter = parameterOf(definition);
-  return (services: Services) => async (context) => {
+  return (host) => async (context) => {
     context.header('Cache-Control', 'no-store');
-    const market = withOneCatalog(await services.market());
-    const extra = await identify(market, context);
+    const deps = await host.deps();
+    const extra = await identify(deps, context);
     const id = (parameter && context.req.param(parameter)) ?? '';
     if (!/^[\w -]{0,200}$/.test(id)) throw notFound();
-    const data = await definition.handle({
-      market,
+    const request: ApiRequest<z.output<Input>> = {
       input: await readInput(context, definition.input, sourceOf(definition), definition.largestBody),
       id,
-      address: services.addressOf(context.req.raw, context.env),
+      address: host.addressOf(context.req.raw, context.env),
       setStatus: (status) => context.status(status),
       header: (name) => context.req.header(name),
       setHeader: (name, value) => context.header(name, value),
-      ...extra,
-    });
-    return answer(context, data);
+    };
+    return answer(context, await definition.handle({ ...request, ...extra }, deps));
   };
 }
 
 /** A route that needs the database, and no login. */
-export function publicRoute<Input extends z.ZodObject, Data extends z.ZodType>(
-  definition: Definition<Input, Data, object>,
-): FunctionRoute {
+export function publicRoute<Input extends z.ZodObject, Data extends z.ZodType, Deps>(
+  definition: RouteDefinition<Input, Data, object, Deps>,
+): FunctionRoute<Deps> {
   return { spec: specOf(definition, []), handler: handlerOf(definition, async () => ({})) };
-}
-
-export async function admittedCaller(market: Market, context: Context, access: Access): Promise<Caller> {
-  const caller = await authenticate(market, context.req.header('Authorization'));
-  context.set('orgId', caller.org.id);
-  admit(caller, access);
-  return caller;
-}
-
-type AccountDefinition<Input extends z.ZodObject, Data extends z.ZodType> = Definition<
-  Input,
-  Data,
-  { caller: Caller }
-> & { access: Access };
-
-/** A route whose handler runs only for a caller that `access` admits. */
-export function accountRoute<Input extends z.ZodObject, Data extends z.ZodType>(
-  definition: AccountDefinition<Input, Data>,
-  answer?: (context: Context, data: z.input<Data>) => Response,
-): FunctionRoute {
-  const { access } = definition;
-  const security: RouteConfig['security'] =
-    access.needs === 'login'
-      ? [{ login: [] }]
-      : [{ login: [] }, { token: access.needs === 'any' ? [] : [access.needs] }];
-  return {
-    spec: { ...specOf(definition, refusalsOf(access)), security },
-    handler: handlerOf(
-      definition,
-      async (market, context) => ({ caller: await admittedCaller(market, context, access) }),
-      answer,
-    ),
-  };
-}
-
-const fileSchema = z.object({ text: z.string(), disposition: z.string() });
-
-/** The same for a file to save, which has no envelope. */
-export function accountFile<Input extends z.ZodObject>(
-  definition: Omit<AccountDefinition<Input, typeof fileSchema>, 'data'> & { mediaType: string },
-): FunctionRoute {
-  const { mediaType, summary } = definition;
-  const { spec, handler } = accountRoute({ ...definition, data: fileSchema }, (context, { text, disposition }) =>
-    context.body(text, 200, { 'Content-Type': `${mediaType}; charset=utf-8`, 'Content-Disposition': disposition }),
-  );
-  const success = { description: summary, content: { [mediaType]: { schema: z.string() } } };
-  return { spec: { ...spec, responses: { ...spec.responses, 200: success } }, handler };
 }

@@ -2,16 +2,15 @@ import { type Context, Hono } from 'hono';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { newId } from '../ids.ts';
 import { logFault } from '../log.ts';
-import type { Services } from '../services.ts';
 import { failure, notFound } from './failures.ts';
-import type { FunctionRoute } from './function-route.ts';
+import type { FunctionRoute, Host } from './function-route.ts';
 
 function patternOf(path: string): RegExp {
   return new RegExp(`^${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}/?$`);
 }
 
 /** Serves routes, with their log and their failures, under the path of the site's address, which is empty or begins with a slash. */
-export function appOf(routes: readonly FunctionRoute[], services: Services, basePath: string): Hono {
+export function appOf<Deps>(routes: readonly FunctionRoute<Deps>[], host: Host<Deps>, basePath: string): Hono {
   const app = new Hono({ strict: false });
   app.use((context, next) => {
     context.set('requestId', newId('req'));
@@ -19,7 +18,7 @@ export function appOf(routes: readonly FunctionRoute[], services: Services, base
     // Before the answer is made, since a header that is added afterwards has it copied.
     context.header('X-Request-Id', context.get('requestId'));
     context.header('X-Content-Type-Options', 'nosniff');
-    if (services.isSandbox) context.header('Packetry-Payments', 'sandbox');
+    if (host.isSandbox) context.header('Packetry-Payments', 'sandbox');
     return next();
   });
 
@@ -32,7 +31,7 @@ export function appOf(routes: readonly FunctionRoute[], services: Services, base
         const began = performance.now();
         await next();
         // The route's pattern, since a path or a query may hold a secret.
-        services.log({
+        host.log({
           level: 'info',
           event: 'request',
           request_id: context.get('requestId'),
@@ -43,13 +42,13 @@ export function appOf(routes: readonly FunctionRoute[], services: Services, base
           ms: Math.round(performance.now() - began),
         });
       },
-      handler(services),
+      handler(host),
     );
   }
 
   const refuse = (error: unknown, context: Context): Response =>
     failure(error, context, basePath, (fault) =>
-      logFault(services.log, 'request_failed', fault, { request_id: context.get('requestId') }),
+      logFault(host.log, 'request_failed', fault, { request_id: context.get('requestId') }),
     );
   app.onError(refuse);
   app.notFound((context) => {

@@ -22,6 +22,7 @@ export class Challenge extends PacketryError {
   }
 }
 
+/** The answer for an address that leads nowhere. */
 export function notFound(): PacketryError {
   return new PacketryError(
     'NOT_FOUND',
@@ -30,6 +31,7 @@ export function notFound(): PacketryError {
   );
 }
 
+/** What a caller is told of any failure that is the server's own. */
 export function unavailable(): PacketryError {
   return new PacketryError(
     'INTERNAL_ERROR',

@@ -2,7 +2,10 @@ import type { RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import type * as z from 'zod';
 import { failureSchema } from '../../../registry/base/envelope.ts';
-import type { Services } from '../services.ts';
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Searcher } from '../../../registry/search/search-index.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import type { Log } from '../log.ts';
 
 declare module 'hono' {
   interface ContextVariableMap {
@@ -14,20 +17,36 @@ declare module 'hono' {
   }
 }
 
+/** What a runtime gives every route, whether or not the database can be reached. */
+export interface Host<Deps = unknown> {
+  catalog(): Promise<Catalog>;
+  search(): Promise<Searcher>;
+  store: ObjectStore;
+  clock(): Date;
+  log: Log;
+  isSandbox: boolean;
+  /** The caller's IP address, from the request and what the runtime gave with it. */
+  addressOf(request: Request, bindings: unknown): string;
+  /** All that needs the database. It is opened on first use, so that search neither waits for it nor fails with it. */
+  deps(): Promise<Deps>;
+}
+
 /** A route's description and its handler, together, so that the OpenAPI document lists exactly what is served. */
-export interface FunctionRoute {
+export interface FunctionRoute<Deps = unknown> {
   spec: RouteConfig;
-  handler(services: Services): (context: Context) => Promise<Response>;
+  handler: (host: Host<Deps>) => (context: Context) => Promise<Response>;
 }
 
 type ResponseSpec = RouteConfig['responses'][string];
 
+/** Describes a JSON answer, for the OpenAPI document. */
 export function jsonResponse(description: string, schema: z.ZodType): ResponseSpec {
   return { description, content: { 'application/json': { schema } } };
 }
 
 const namedFailure = failureSchema.meta({ id: 'Failure' });
 
+/** Describes an answer in the error envelope. */
 export function failureResponse(description: string): ResponseSpec {
   return jsonResponse(description, namedFailure);
 }

@@ -6,10 +6,12 @@ export const idempotencyKeySchema = typedText(255)
   .min(32, 'Write at least 32 characters. A UUID will do.')
   .describe('Sending the same request with it again does nothing more.');
 
+/** What tells a repeat of a request from another request under the same key. */
 export function requestDigestOf(request: object): string {
   return digestOf(canonicalJson(request));
 }
 
+/** The refusal of an idempotency key that came with another request before. */
 export function keyConflict(details: Record<string, unknown> = {}): PacketryError {
   return new PacketryError(
     'IDEMPOTENCY_CONFLICT',

@@ -5,6 +5,7 @@ import { parseJson } from '../../../registry/base/json.ts';
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { listSome, nearest, shorten } from '../../../registry/base/phrases.ts';
 
+/** The input of a route that takes none. */
 export const NO_INPUT = z.strictObject({});
 
 /** Text that the database and a terminal can both hold. */
@@ -90,6 +91,7 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
   return `Give ${{ string: 'text', array: 'a list', boolean: 'true or false', object: 'an object' }[String(issue.expected)] ?? 'a whole number'}.`;
 }
 
+/** The refusal of a request, which names each field that is at fault. */
 export function invalidInput(problems: readonly Problem[]): PacketryError {
   const shown = problems.slice(0, 20);
   return new PacketryError(

@@ -8,6 +8,7 @@ import { invalidInput } from './input.ts';
 const upTo = (most: number): z.ZodOptional<z.ZodCoercedNumber> =>
   z.coerce.number().int().min(1, 'Write 1 or more.').max(most, `Write at most ${most}.`).optional();
 
+/** The query fields of every list. */
 export const pagingFields = {
   page: upTo(1_000_000).describe('Counted from 1.'),
   limit: upTo(PAGING.max_limit).describe('How many to a page.'),
@@ -19,6 +20,7 @@ export interface Page {
   limit: number;
 }
 
+/** The page that a query wants. */
 export function readPage(
   given: Partial<Record<keyof typeof pagingFields, number>>,
   defaultLimit: number = PAGING.default_limit,
@@ -29,6 +31,7 @@ export function readPage(
   return { page, limit };
 }
 
+/** How many rows come before a page. */
 export function offsetOf({ page, limit }: Page): number {
   return (page - 1) * limit;
 }

@@ -1,11 +1,9 @@
-import { eq, sql } from 'drizzle-orm';
+import { eq, lte, sql } from 'drizzle-orm';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { count } from '../../../registry/base/phrases.ts';
-import { rateWindows } from '../../identity/schema/accounts.ts';
-import { only } from '../database/database.ts';
-import { prepared, slot } from '../database/prepared.ts';
-import type { Market } from '../services.ts';
+import { type DatabaseDeps, only, type Queries } from '../database/database.ts';
+import { rateWindows } from '../schema/platform.ts';
 import { after, DAY, HOUR, MINUTE, secondsBetween } from '../time.ts';
 
 /** So many in a window that opens with the first. */
@@ -40,34 +38,34 @@ export const RATE_LIMITS = {
 } as const;
 
 type LimitName = keyof typeof RATE_LIMITS;
-type Parts = Pick<Market, 'db' | 'clock'>;
 
 /** Hashed, so that the table holds nobody's address. */
 function keyOf(name: LimitName, subject: string): string {
   return digestOf(`${name} ${subject}`);
 }
 
-const countUse = prepared((db) => {
-  const { key, count: uses, endsAt } = rateWindows;
-  const hasEnded = sql`${endsAt} <= ${slot('now', endsAt)}`;
-  return db
+/** `newEnd` is that of the window, if this use opens one. */
+async function countUse(db: Queries, key: string, now: Date, newEnd: Date): Promise<typeof rateWindows.$inferSelect> {
+  const hasEnded = lte(rateWindows.endsAt, now);
+  const counted = await db
     .insert(rateWindows)
-    .values({ key: slot('key'), count: 1, endsAt: slot('endsAt', endsAt) })
+    .values({ key, count: 1, endsAt: newEnd })
     .onConflictDoUpdate({
-      target: key,
+      target: rateWindows.key,
       set: {
-        count: sql`case when ${hasEnded} then 1 else ${uses} + 1 end`,
-        endsAt: sql`case when ${hasEnded} then excluded.ends_at else ${endsAt} end`,
+        count: sql`case when ${hasEnded} then 1 else ${rateWindows.count} + 1 end`,
+        endsAt: sql`case when ${hasEnded} then excluded.ends_at else ${rateWindows.endsAt} end`,
       },
     })
     .returning();
-});
+  return only(counted);
+}
 
 /** Counts one use, and refuses it if it is over the limit. It is one statement, so racing requests are all counted. */
-export async function spend({ db, clock }: Parts, name: LimitName, subject: string): Promise<void> {
+export async function spend({ db, clock }: DatabaseDeps, name: LimitName, subject: string): Promise<void> {
   const { most, seconds } = RATE_LIMITS[name];
   const now = clock();
-  const window = only(await countUse(db, { key: keyOf(name, subject), now, endsAt: after(now, seconds) }));
+  const window = await countUse(db, keyOf(name, subject), now, after(now, seconds));
   if (window.count <= most) return;
   const wait = secondsBetween(now, window.endsAt);
   throw new PacketryError(
@@ -78,12 +76,13 @@ export async function spend({ db, clock }: Parts, name: LimitName, subject: stri
   );
 }
 
-export async function forgive({ db }: Parts, name: LimitName, subject: string): Promise<void> {
+/** Begins a limit's count again. */
+export async function forgive({ db }: DatabaseDeps, name: LimitName, subject: string): Promise<void> {
   await db.delete(rateWindows).where(eq(rateWindows.key, keyOf(name, subject)));
 }
 
 /** How many seconds until the next use would be allowed, or null if it would be now. */
-export async function waitFor({ db, clock }: Parts, name: LimitName, subject: string): Promise<number | null> {
+export async function waitFor({ db, clock }: DatabaseDeps, name: LimitName, subject: string): Promise<number | null> {
   const [window] = await db
     .select()
     .from(rateWindows)

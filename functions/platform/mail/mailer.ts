@@ -12,11 +12,13 @@ interface Mail {
   text: string;
 }
 
+/** Sends one mail, or throws. */
 export type Mailer = (mail: Mail) => Promise<void>;
 
 /** A request waits for its mail, so a server that is silent must not hold it for long. */
 const PATIENCE_MS = 8000;
 
+/** A connection to a mail server, whose library is loaded only now. */
 export async function smtpTransport(url: string): Promise<Transporter> {
   const { createTransport } = await import('nodemailer');
   return createTransport({
@@ -34,6 +36,7 @@ export function isUndeliverable(error: unknown): boolean {
   return unknownRecipient.safeParse(error).success;
 }
 
+/** Sends mail through a server. `from` is in place of the site's own address. */
 export function smtpMailer(url: string, from: string | undefined): Mailer {
   return async ({ id, ...mail }) => {
     const transport = await smtpTransport(url);

@@ -3,30 +3,29 @@ import * as z from 'zod';
 import { type AnalyticsView, analyticsSchema } from '../../../registry/formats/api/selling-views.ts';
 import { PERIOD_DAYS } from '../../../registry/formats/api/words.ts';
 import { attachment } from '../../../registry/store/object-store.ts';
-import { owedTo } from '../../money/books/books.ts';
-import { accountFile, accountRoute } from '../../platform/http/api-route.ts';
+import { accountFile, accountRoute } from '../../identity/callers/account-route.ts';
+import { earningsOf } from '../../money/payouts/sale.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
-import type { Market } from '../../platform/services.ts';
-import { submissions } from '../schema/selling.ts';
-import { SELLING } from '../sellers/seller-links.ts';
-import { IN_REVIEW, listedViews } from '../submissions/submission.ts';
+import { IN_REVIEW, submissions } from '../schema/selling.ts';
+import { BY_SELLER } from '../sellers/seller-links.ts';
+import { listedViews, type SubmissionDeps } from '../submissions/submission.ts';
 import { salesCsv } from './sales-csv.ts';
 import { countBuyers, type DayOfPacket, lastDays, salesFigures } from './sales-figures.ts';
 
 const TOP_PACKETS = 10;
 
 const input = z.strictObject({ period: analyticsSchema.shape.period.default('30d') });
-const reading = { method: 'get', access: SELLING, input, failures: ['RATE_LIMITED'] } as const;
+const reading = { method: 'get', access: BY_SELLER, input, failures: ['RATE_LIMITED'] } as const;
 
 async function figuresFor(
-  market: Market,
+  deps: SubmissionDeps,
   orgId: string,
   period: AnalyticsView['period'],
 ): Promise<{ days: string[]; since: Date; rows: DayOfPacket[] }> {
-  await spend(market, 'analytics_per_org', orgId);
-  const days = lastDays(market.clock(), PERIOD_DAYS[period]);
+  await spend(deps, 'analytics_per_org', orgId);
+  const days = lastDays(deps.clock(), PERIOD_DAYS[period]);
   const since = new Date(days[0] ?? 0);
-  return { days, since, rows: await salesFigures(market, orgId, since) };
+  return { days, since, rows: await salesFigures(deps, orgId, since) };
 }
 
 function sum(
@@ -56,9 +55,9 @@ const summary = accountRoute({
   operationId: 'getSellerAnalytics',
   summary: 'How the packets that pay this organization have sold.',
   data: analyticsSchema,
-  async handle({ market, caller: { org }, input: { period } }) {
-    const { db } = market;
-    const { days, since, rows } = await figuresFor(market, org.id, period);
+  async handle({ caller: { org }, input: { period } }, deps: SubmissionDeps) {
+    const { db } = deps;
+    const { days, since, rows } = await figuresFor(deps, org.id, period);
     const byDay = groupBy(rows, 'date');
     const packets = [...groupBy(rows, 'listing_id')].map(([listing_id, own]) => ({
       listing_id,
@@ -82,12 +81,12 @@ const summary = accountRoute({
       buyers: await countBuyers(db, org.id, since),
       payouts: {
         paid_out_cents: sum(rows, 'paid_out_cents'),
-        owed_cents: await owedTo(db, org.id),
+        owed_cents: (await earningsOf(db, org.id)).owedCents,
         by_day: [...byDay]
           .map(([date, own]) => ({ date, cents: sum(own, 'paid_out_cents') }))
           .filter(({ cents }) => cents !== 0),
       },
-      open_submissions: (await listedViews(market, open)).filter(({ status }) => status !== 'RELEASED'),
+      open_submissions: (await listedViews(deps, open)).filter(({ status }) => status !== 'RELEASED'),
     };
   },
 });
@@ -98,10 +97,11 @@ const table = accountFile({
   operationId: 'exportSellerAnalytics',
   summary: 'The same for a spreadsheet: a row for each packet and day on which anything happened.',
   mediaType: 'text/csv',
-  async handle({ market, caller: { org }, input: { period } }) {
-    const { days, rows } = await figuresFor(market, org.id, period);
+  async handle({ caller: { org }, input: { period } }, deps: SubmissionDeps) {
+    const { days, rows } = await figuresFor(deps, org.id, period);
     return { text: salesCsv(rows), disposition: attachment(`sales-${days[0]}-to-${days.at(-1)}.csv`) };
   },
 });
 
+/** The routes that give a seller its figures. */
 export const ANALYTICS_ROUTES = [summary, table];

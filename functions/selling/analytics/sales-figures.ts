@@ -2,9 +2,9 @@ import { and, count, eq, gte, or, sql } from 'drizzle-orm';
 import { compareBytes } from '../../../registry/base/digest.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { purchases } from '../../buying/schema/purchases.ts';
-import { bookEntries } from '../../money/schema/wallets.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
-import type { Market } from '../../platform/services.ts';
+import type { CatalogDeps } from '../../listings/require-listing.ts';
+import { bookEntries } from '../../money/schema/books.ts';
+import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
 import { after, DAY } from '../../platform/time.ts';
 
 /** What one packet did on one day. Money is the seller's share, from the books. */
@@ -29,8 +29,12 @@ export function lastDays(now: Date, days: number): string[] {
 }
 
 /** By day, and within a day by packet. The database adds them up, so the cost here does not grow with the sales. */
-export async function salesFigures(market: Market, orgId: string, since: Date): Promise<DayOfPacket[]> {
-  const { db } = market;
+export async function salesFigures(
+  deps: DatabaseDeps & CatalogDeps,
+  orgId: string,
+  since: Date,
+): Promise<DayOfPacket[]> {
+  const { db } = deps;
   const { packet, completedAt, priceCents, sellerOrgId } = purchases;
   const { kind, cents, createdAt, debit, credit } = bookEntries;
   const dayOf = (time: typeof completedAt | typeof createdAt) =>
@@ -56,7 +60,7 @@ export async function salesFigures(market: Market, orgId: string, since: Date): 
       paid_out_cents: sql`${centsOf('payout')} - ${centsOf('payout_reversal')}`.mapWith(Number),
     })
     .from(bookEntries)
-    .innerJoin(purchases, eq(purchases.id, bookEntries.purchaseId))
+    .innerJoin(purchases, eq(purchases.id, bookEntries.causeId))
     .where(
       and(
         eq(sellerOrgId, orgId),
@@ -66,7 +70,7 @@ export async function salesFigures(market: Market, orgId: string, since: Date): 
     )
     .groupBy(dayOf(createdAt), packet);
 
-  const catalog = await market.catalog();
+  const catalog = await deps.catalog();
   const rows = new Map<string, DayOfPacket>();
   for (const { packet: name, ...figures } of [...bought, ...booked]) {
     const key = `${figures.date} ${name}`;
@@ -84,6 +88,7 @@ export async function salesFigures(market: Market, orgId: string, since: Date): 
   return [...rows].sort(([a], [b]) => compareBytes(a, b)).map(([, row]) => row);
 }
 
+/** Of those who have bought since a time, how many have bought once in all, and how many more often. */
 export async function countBuyers(db: Queries, orgId: string, since: Date): Promise<{ new: number; repeat: number }> {
   const { completedAt } = purchases;
   const buyers = db

@@ -1,16 +1,5 @@
 import { sql } from 'drizzle-orm';
-import {
-  bigint,
-  boolean,
-  index,
-  integer,
-  json,
-  pgTable,
-  primaryKey,
-  text,
-  timestamp,
-  uniqueIndex,
-} from 'drizzle-orm/pg-core';
+import { bigint, index, integer, json, pgTable, primaryKey, text, timestamp, uniqueIndex } from 'drizzle-orm/pg-core';
 import type { Proposed } from '../../../registry/desk/desk.ts';
 import { SUBMISSION_STATUSES, UPLOAD_STATUSES } from '../../../registry/formats/api/words.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
@@ -18,37 +7,10 @@ import type { PacketType } from '../../../registry/formats/packet-types/packet-t
 import type { AssetRole } from '../../../registry/formats/vocabularies.ts';
 import type { AssetEntry } from '../../../registry/formats/written/manifest.ts';
 import type { Inspection } from '../../../registry/inspect/model/inspection.ts';
-import { moment, organizations } from '../../identity/schema/accounts.ts';
-import { PROCESSORS } from '../../money/processors/processor.ts';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { moment } from '../../platform/schema/columns.ts';
 
-/** An organization's consent to be the `account_id` of a seller. */
-export const sellerLinks = pgTable(
-  'seller_links',
-  {
-    orgId: text()
-      .notNull()
-      .references(() => organizations.id),
-    seller: text().notNull(),
-    confirmedAt: timestamp(moment).notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.orgId, table.seller] })],
-);
-
-export const payoutAccounts = pgTable(
-  'payout_accounts',
-  {
-    orgId: text()
-      .notNull()
-      .references(() => organizations.id),
-    processor: text({ enum: PROCESSORS }).notNull(),
-    accountId: text().notNull().unique(),
-    onboarded: boolean().notNull().default(false),
-    /** When a link to onboarding was last given out. */
-    invitedAt: timestamp(moment).notNull(),
-  },
-  (table) => [primaryKey({ columns: [table.orgId, table.processor] })],
-);
-
+/** One packet's files on their way in. */
 export const uploadSessions = pgTable(
   'upload_sessions',
   {
@@ -78,6 +40,7 @@ export const uploadSessions = pgTable(
 );
 export type UploadSession = typeof uploadSessions.$inferSelect;
 
+/** The files of upload sessions. */
 export const uploadAssets = pgTable(
   'upload_assets',
   {
@@ -98,6 +61,7 @@ export const uploadAssets = pgTable(
 );
 export type UploadAsset = typeof uploadAssets.$inferSelect;
 
+/** Listings and changes that came over the API, and how their reviews stand. */
 export const submissions = pgTable(
   'submissions',
   {
@@ -139,3 +103,8 @@ export const submissions = pgTable(
   ],
 );
 export type Submission = typeof submissions.$inferSelect;
+
+/** Before an admin. */
+export const IN_REVIEW: Submission['status'][] = ['PENDING_REVIEW', 'CHANGES_REQUESTED'];
+/** It may yet be released. */
+export const UNSETTLED: Submission['status'][] = ['SUBMITTING', ...IN_REVIEW, 'MERGED'];

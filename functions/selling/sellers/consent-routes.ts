@@ -3,18 +3,15 @@ import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { type AccessRequestView, accessRequestSchema } from '../../../registry/formats/api/seller-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
-import { type Changes, changePurchase, completion } from '../../buying/purchases/change-purchase.ts';
-import { PATIENCE, wrongState } from '../../buying/purchases/purchase.ts';
+import { type ConsentDecision, decideConsent } from '../../buying/purchases/consent.ts';
+import { type BuyingDeps, wrongState } from '../../buying/purchases/purchase.ts';
 import { purchasePage, purchasePageFields } from '../../buying/purchases/purchase-pages.ts';
-import { cancelPurchase, hasLapsed } from '../../buying/purchases/settle-purchase.ts';
 import { type Purchase, purchases } from '../../buying/schema/purchases.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
 import { notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
-import type { Market } from '../../platform/services.ts';
-import { after } from '../../platform/time.ts';
-import { SELLING, sellersNaming } from './seller-links.ts';
+import { BY_SELLER, sellersNaming } from './seller-links.ts';
 
 const PATH = '/v1/seller/access-requests';
 
@@ -30,8 +27,8 @@ function requestView({ purchase, buyer }: { purchase: Purchase; buyer: Organizat
   };
 }
 
-async function soldBy(market: Market, orgId: string): Promise<SQL> {
-  const confirmed = (await sellersNaming(market, orgId)).filter(({ confirmed }) => confirmed);
+async function soldBy(deps: BuyingDeps, orgId: string): Promise<SQL> {
+  const confirmed = (await sellersNaming(deps, orgId)).filter(({ confirmed }) => confirmed);
   return inArray(
     purchases.seller,
     confirmed.map(({ name }) => name),
@@ -43,12 +40,12 @@ const list = accountRoute({
   path: PATH,
   operationId: 'listAccessRequests',
   summary: "The purchases that wait for this seller's consent, newest first.",
-  access: SELLING,
+  access: BY_SELLER,
   input: z.strictObject(purchasePageFields),
   data: z.object({ access_requests: z.array(accessRequestSchema), pagination: paginationSchema }),
-  async handle({ market, caller, input }) {
-    const waiting = and(await soldBy(market, caller.org.id), eq(purchases.status, 'PENDING_CONSENT'));
-    const { rows, pagination } = await purchasePage(market.db, waiting, input);
+  async handle({ caller, input }, deps: BuyingDeps) {
+    const waiting = and(await soldBy(deps, caller.org.id), eq(purchases.status, 'PENDING_CONSENT'));
+    const { rows, pagination } = await purchasePage(deps.db, waiting, input);
     return { access_requests: rows.map(requestView), pagination };
   },
 });
@@ -57,7 +54,7 @@ interface Decision {
   verb: string;
   participle: string;
   summary: string;
-  changes(purchase: Purchase, now: Date): Changes;
+  decision: ConsentDecision;
   isMade(purchase: Purchase): boolean;
 }
 
@@ -66,46 +63,38 @@ const DECISIONS: readonly Decision[] = [
     verb: 'approve',
     participle: 'approved',
     summary: 'Consent. A free purchase completes, and a paid one waits for its payment.',
-    changes: ({ priceCents }, now) => ({
-      consentedAt: now,
-      ...(priceCents === 0
-        ? { ...completion(now), checkAt: null }
-        : { status: 'PENDING', checkAt: now, expiresAt: after(now, PATIENCE.forPaymentAfterConsent) }),
-    }),
+    decision: 'consent',
     isMade: ({ consentedAt }) => consentedAt !== null,
   },
   {
     verb: 'decline',
     participle: 'declined',
     summary: 'Refuse.',
-    changes: () => ({ status: 'DECLINED', checkAt: null }),
+    decision: 'decline',
     isMade: ({ status }) => status === 'DECLINED',
   },
 ];
 
-const decisions = DECISIONS.map(({ verb, participle, summary, changes, isMade }) =>
+const decisions = DECISIONS.map(({ verb, participle, summary, decision, isMade }) =>
   accountRoute({
     method: 'post',
     path: `${PATH}/{id}/${verb}`,
     operationId: `${verb}AccessRequest`,
     summary,
-    access: SELLING,
+    access: BY_SELLER,
     input: NO_INPUT,
     data: accessRequestSchema,
     failures: ['PURCHASE_STATE_CONFLICT'],
-    async handle({ market, caller, id }) {
-      const [found] = (
-        await purchasePage(market.db, and(await soldBy(market, caller.org.id), eq(purchases.id, id)), {})
-      ).rows;
+    async handle({ caller, id }, deps: BuyingDeps) {
+      const [found] = (await purchasePage(deps.db, and(await soldBy(deps, caller.org.id), eq(purchases.id, id)), {}))
+        .rows;
       if (!found) throw notYours('access request', PATH);
-      if (await hasLapsed(market, found.purchase)) await cancelPurchase(market, id);
-      const purchase = await changePurchase(market, id, (latest, now) =>
-        latest.status === 'PENDING_CONSENT' ? changes(latest, now) : undefined,
-      );
-      if (!isMade(purchase)) throw wrongState(purchase, participle);
+      const purchase = await decideConsent(deps, found.purchase, decision);
+      if (!isMade(purchase)) throw await wrongState(deps.db, purchase, participle);
       return requestView({ ...found, purchase });
     },
   }),
 );
 
+/** The routes by which a seller answers orders of its gated listings. */
 export const CONSENT_ROUTES = [list, ...decisions];

@@ -6,6 +6,7 @@ import type { GitHubEnvironment } from '../../../registry/github/environment.ts'
 /** A request must end well within a function's time. */
 const WAIT_SECONDS = 3;
 
+/** Whether the registry names a bot, and its token is here. */
 export function hasBot(environment: GitHubEnvironment, { review }: Settings): boolean {
   return review.gate === 'github' && review.bot_id !== undefined && environment.token !== undefined;
 }

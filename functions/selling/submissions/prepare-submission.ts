@@ -10,14 +10,14 @@ import type { Seller } from '../../../registry/formats/stored/settings.ts';
 import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
 import { readSellerFile } from '../../../registry/packet/read-config.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
-import type { Market } from '../../platform/services.ts';
-import { type Submission, submissions, uploadSessions } from '../schema/selling.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
+import { IN_REVIEW, type Submission, submissions, UNSETTLED, uploadSessions } from '../schema/selling.ts';
 import { notYourSeller } from '../sellers/seller-links.ts';
 import { assetsOf, isSession, sessionIdOf } from '../uploads/upload-session.ts';
 import type { Bundle } from './draft-submission.ts';
 import { type ListingRequest, manifestFieldsOf } from './listing-fields.ts';
 import { requestDraft } from './request-draft.ts';
-import { cancelFirst, IN_REVIEW, lastHandedIn, refresh, UNSETTLED } from './submission.ts';
+import { cancelFirst, lastHandedIn, refresh, type SubmissionDeps } from './submission.ts';
 
 export type Prepared = Pick<
   Submission,
@@ -32,7 +32,7 @@ export type Prepared = Pick<
   | 'findings'
 > & { /** What `lastHandedIn` gave before anything else was read. */ follows: number | null };
 
-async function bundleOf({ db }: Market, orgId: string, sessionId: string): Promise<Bundle> {
+async function bundleOf({ db }: DatabaseDeps, orgId: string, sessionId: string): Promise<Bundle> {
   const [session] = await db.select().from(uploadSessions).where(isSession(orgId, sessionId));
   if (session?.status === 'FINALIZED') return { session, assets: await assetsOf(db, session) };
   throw new PacketryError(
@@ -44,13 +44,13 @@ async function bundleOf({ db }: Market, orgId: string, sessionId: string): Promi
 
 /** The seller as it is, or the text that makes it if the name is free. */
 async function sellerFor(
-  market: Market,
+  deps: SubmissionDeps,
   desk: Desk,
   org: Organization,
   name: string,
 ): Promise<{ seller: Seller; text: string | null }> {
   const saved = await desk.read(sellerPath(name));
-  const released = await (await market.catalog()).seller(name);
+  const released = await (await deps.catalog()).seller(name);
   if (released || saved) {
     const seller = released ?? (saved && (await readSellerFile(memorySource(saved))).value);
     if (seller?.account_id !== org.id) throw notYourSeller(name, org.id);
@@ -62,7 +62,7 @@ async function sellerFor(
     isNotNull(submissions.sellerFile),
     inArray(submissions.status, IN_REVIEW),
   );
-  if ((await market.db.$count(submissions, isRival)) > 0)
+  if ((await deps.db.$count(submissions, isRival)) > 0)
     throw new PacketryError(
       'SELLER_FORBIDDEN',
       `Another organization's first listing as ${name} is in review.`,
@@ -79,8 +79,8 @@ async function sellerFor(
 }
 
 /** The listing's last submission, if it is not yet released. A change builds on it. */
-async function pendingOf(market: Market, orgId: string, name: string): Promise<Submission | undefined> {
-  const [last] = await market.db
+async function pendingOf(deps: SubmissionDeps, orgId: string, name: string): Promise<Submission | undefined> {
+  const [last] = await deps.db
     .select()
     .from(submissions)
     .where(
@@ -92,7 +92,7 @@ async function pendingOf(market: Market, orgId: string, name: string): Promise<S
     )
     .orderBy(desc(submissions.sequence))
     .limit(1);
-  const fresh = last && (await refresh(market, last));
+  const fresh = last && (await refresh(deps, last));
   return fresh && UNSETTLED.includes(fresh.status) ? fresh : undefined;
 }
 
@@ -113,14 +113,14 @@ function baseOf(
 
 /** Works out the files that a request comes to. `changed` names the listing of a PATCH. */
 export async function prepare(
-  market: Market,
+  deps: SubmissionDeps,
   desk: Desk,
   org: Organization,
   request: ListingRequest,
   changed: string | undefined,
 ): Promise<Prepared> {
   const revision = request.packet_bundle_revision_id;
-  const given = revision === undefined ? undefined : await bundleOf(market, org.id, sessionIdOf(revision));
+  const given = revision === undefined ? undefined : await bundleOf(deps, org.id, sessionIdOf(revision));
   const own = given && `${given.session.seller}/${given.session.slug}`;
   const name = changed ?? own ?? '';
   if (own && own !== name)
@@ -129,20 +129,20 @@ export async function prepare(
       `That upload is for ${own}.`,
       `Open a session with the seller and slug of ${name}.`,
     );
-  const follows = await lastHandedIn(market.db, org.id, name);
-  const { seller, text: sellerFile } = await sellerFor(market, desk, org, sellerIn(name));
+  const follows = await lastHandedIn(deps.db, org.id, name);
+  const { seller, text: sellerFile } = await sellerFor(deps, desk, org, sellerIn(name));
   const merged = await desk.read(`${packetFolder(name)}/${MANIFEST_FILE}`);
-  const { base, sessionId } = baseOf(await pendingOf(market, org.id, name), merged);
+  const { base, sessionId } = baseOf(await pendingOf(deps, org.id, name), merged);
   if (changed && !base)
     throw new PacketryError(
       'NOT_FOUND',
       `There is no listing ${listingId(name)} to change.`,
       'Create it with POST /v1/listings.',
     );
-  const bundle = given ?? (sessionId ? await bundleOf(market, org.id, sessionId) : undefined);
+  const bundle = given ?? (sessionId ? await bundleOf(deps, org.id, sessionId) : undefined);
   const { title, description } = (!changed && given?.session) || {};
   const fields = { ...(title && { title }), ...(description && { description }), ...manifestFieldsOf(request) };
-  const { manifest, verdict, ...drafted } = await requestDraft(await market.catalog(), market.store, {
+  const { manifest, verdict, ...drafted } = await requestDraft(await deps.catalog(), deps.store, {
     name,
     seller,
     base,

@@ -6,21 +6,20 @@ import { LIMITS } from '../../../registry/base/limits.ts';
 import { submissionSchema } from '../../../registry/formats/api/selling-views.ts';
 import { packetNameSchema } from '../../../registry/formats/fields.ts';
 import { packetNameOf } from '../../../registry/formats/packet-names.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
 import { notFound, notYours } from '../../platform/http/failures.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { newestFirst, pagingFields, readPage } from '../../platform/http/paging.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
-import type { Market } from '../../platform/services.ts';
-import { type Submission, submissions } from '../schema/selling.ts';
-import { SELLING } from '../sellers/seller-links.ts';
+import { IN_REVIEW, type Submission, submissions } from '../schema/selling.ts';
+import { BY_SELLER } from '../sellers/seller-links.ts';
 import { changeSchema, creationSchema } from './listing-fields.ts';
-import { deskOf, IN_REVIEW, listedViews, refresh, refreshIfPossible, submissionView } from './submission.ts';
+import { deskOf, listedViews, refresh, refreshIfPossible, type SubmissionDeps, submissionView } from './submission.ts';
 
 const SUBMISSIONS = '/v1/seller/submissions';
 
 const submitting = {
-  access: SELLING,
+  access: BY_SELLER,
   data: submissionSchema,
   largestBody: LIMITS.max_listing_request_body_bytes,
   successes: { 200: 'The submission that this key made, as it was last seen.', 201: 'It is PENDING_REVIEW.' },
@@ -45,8 +44,8 @@ const create = accountRoute({
   summary:
     'Submit a finalized upload as a listing, or as a new version of one, whose other fields then stay. A 400 lists the faults in details.findings.',
   input: creationSchema,
-  async handle({ market, caller: { org }, input, setStatus }) {
-    const { submission, isNew } = await (await loadSubmit())(market, org, input);
+  async handle({ caller: { org }, input, setStatus }, deps: SubmissionDeps) {
+    const { submission, isNew } = await (await loadSubmit())(deps, org, input);
     if (isNew) setStatus(201);
     return submissionView(submission);
   },
@@ -60,10 +59,10 @@ const change = accountRoute({
   summary:
     'Submit a change to a listing, as a merge patch of its manifest. To withdraw it, send status WITHDRAWN and a status_reason.',
   input: changeSchema,
-  async handle({ market, caller: { org }, id, input, setStatus }) {
+  async handle({ caller: { org }, id, input, setStatus }, deps: SubmissionDeps) {
     const name = packetNameSchema.safeParse(packetNameOf(id)).data;
     if (!name) throw notFound();
-    const { submission, isNew } = await (await loadSubmit())(market, org, input, name);
+    const { submission, isNew } = await (await loadSubmit())(deps, org, input, name);
     if (isNew) setStatus(201);
     return submissionView(submission);
   },
@@ -74,23 +73,23 @@ const list = accountRoute({
   path: SUBMISSIONS,
   operationId: 'listSubmissions',
   summary: "The organization's submissions as they were last seen, newest first.",
-  access: SELLING,
+  access: BY_SELLER,
   input: z.strictObject(pagingFields),
   data: z.object({ submissions: z.array(submissionSchema), pagination: paginationSchema }),
-  async handle({ market, caller: { org }, input }) {
+  async handle({ caller: { org }, input }, deps: SubmissionDeps) {
     const isOurs = and(eq(submissions.orgId, org.id), isNotNull(submissions.proposed));
-    const { rows, pagination } = await newestFirst(market.db, submissions, isOurs, readPage(input));
-    return { submissions: await listedViews(market, rows), pagination };
+    const { rows, pagination } = await newestFirst(deps.db, submissions, isOurs, readPage(input));
+    return { submissions: await listedViews(deps, rows), pagination };
   },
 });
 
-async function ownSubmission(market: Market, orgId: string, id: string): Promise<Submission> {
-  const [submission] = await market.db
+async function ownSubmission(deps: SubmissionDeps, orgId: string, id: string): Promise<Submission> {
+  const [submission] = await deps.db
     .select()
     .from(submissions)
     .where(and(eq(submissions.id, id), eq(submissions.orgId, orgId)));
   if (!submission) throw notYours('submission', SUBMISSIONS);
-  await spend(market, 'review_looks_per_org', orgId);
+  await spend(deps, 'review_looks_per_org', orgId);
   return submission;
 }
 
@@ -99,12 +98,12 @@ const show = accountRoute({
   path: `${SUBMISSIONS}/{id}`,
   operationId: 'getSubmission',
   summary: 'One submission as it stands now, with its findings and what the admins wrote.',
-  access: SELLING,
+  access: BY_SELLER,
   input: NO_INPUT,
   data: submissionSchema,
   failures: ['RATE_LIMITED'],
-  async handle({ market, caller: { org }, id }) {
-    return submissionView(await refreshIfPossible(market, await ownSubmission(market, org.id, id)));
+  async handle({ caller: { org }, id }, deps: SubmissionDeps) {
+    return submissionView(await refreshIfPossible(deps, await ownSubmission(deps, org.id, id)));
   },
 });
 
@@ -113,14 +112,14 @@ const cancel = accountRoute({
   path: `${SUBMISSIONS}/{id}/cancel`,
   operationId: 'cancelSubmission',
   summary: 'Take back a submission that is still in review.',
-  access: SELLING,
+  access: BY_SELLER,
   input: NO_INPUT,
   data: submissionSchema,
   failures: ['SUBMISSION_CONFLICT', 'SUBMISSIONS_OFF', 'RATE_LIMITED'],
-  async handle({ market, caller: { org }, id }) {
-    const open = await refresh(market, await ownSubmission(market, org.id, id));
-    if (open.proposed && IN_REVIEW.includes(open.status)) await (await deskOf(market)).close(open.proposed);
-    const submission = await refresh(market, open);
+  async handle({ caller: { org }, id }, deps: SubmissionDeps) {
+    const open = await refresh(deps, await ownSubmission(deps, org.id, id));
+    if (open.proposed && IN_REVIEW.includes(open.status)) await (await deskOf(deps)).close(open.proposed);
+    const submission = await refresh(deps, open);
     if (submission.status === 'CLOSED') return submissionView(submission);
     throw new PacketryError(
       'SUBMISSION_CONFLICT',
@@ -130,4 +129,5 @@ const cancel = accountRoute({
   },
 });
 
+/** The routes that submit listings and follow their reviews. */
 export const SUBMISSION_ROUTES = [create, change, list, show, cancel];

@@ -4,20 +4,32 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
 import type { SubmissionView } from '../../../registry/formats/api/selling-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
+import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
-import type { Queries } from '../../platform/database/database.ts';
-import { logFault } from '../../platform/log.ts';
-import type { Market } from '../../platform/services.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import type { CatalogDeps } from '../../listings/require-listing.ts';
+import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';
+import { type Log, logFault } from '../../platform/log.ts';
 import { after, MINUTE } from '../../platform/time.ts';
-import { type Submission, submissions } from '../schema/selling.ts';
-
-/** Before an admin. */
-export const IN_REVIEW: Submission['status'][] = ['PENDING_REVIEW', 'CHANGES_REQUESTED'];
-/** It may yet be released. */
-export const UNSETTLED: Submission['status'][] = ['SUBMITTING', ...IN_REVIEW, 'MERGED'];
+import { type Submission, submissions, UNSETTLED } from '../schema/selling.ts';
 
 const LOOK_AGAIN_SECONDS = 30 * MINUTE;
 
+/** Where listings that come over the API are handed in. */
+export interface Desks {
+  /** Without a desk they are refused. */
+  openDesk?(settings: Settings): Promise<Desk | undefined>;
+  /** Whether `openDesk` has what it needs. Unlike that, it makes no request. */
+  hasDesk?(settings: Settings): boolean;
+}
+
+/** What submitting needs. */
+export interface SubmissionDeps extends DatabaseDeps, CatalogDeps, Desks {
+  store: ObjectStore;
+  log: Log;
+}
+
+/** A submission as the API shows it. */
 export function submissionView(submission: Submission): SubmissionView {
   const { id, packet, version, status, branch, proposed, validationStatus, findings, comments, createdAt } = submission;
   return {
@@ -35,8 +47,9 @@ export function submissionView(submission: Submission): SubmissionView {
   };
 }
 
-export async function deskOf(market: Market): Promise<Desk> {
-  const desk = await market.openDesk?.((await market.catalog()).settings);
+/** The desk that takes submissions, or the reason why there is none. */
+export async function deskOf(deps: SubmissionDeps): Promise<Desk> {
+  const desk = await deps.openDesk?.((await deps.catalog()).settings);
   if (desk) return desk;
   throw new PacketryError(
     'SUBMISSIONS_OFF',
@@ -46,10 +59,10 @@ export async function deskOf(market: Market): Promise<Desk> {
 }
 
 async function isReleased(
-  market: Market,
+  deps: SubmissionDeps,
   { packet, version, inventorySha256, createdAt }: Submission,
 ): Promise<boolean> {
-  const catalog = await market.catalog();
+  const catalog = await deps.catalog();
   const release = (await catalog.listingIfReadable(packet))?.releases.find(({ last }) => last.version === version);
   if (!release || new Date(release.last.time) < createdAt) return false;
   const record = await catalog.record(release).catch(undefinedIfPacketFault);
@@ -57,19 +70,19 @@ async function isReleased(
 }
 
 /** A submission as its review and the ledger now have it. */
-export async function refresh(market: Market, submission: Submission): Promise<Submission> {
+export async function refresh(deps: SubmissionDeps, submission: Submission): Promise<Submission> {
   const { id, status, proposed } = submission;
   if (!proposed || !UNSETTLED.includes(status)) return submission;
   const { state, comments } =
     status === 'MERGED'
       ? { state: status, comments: submission.comments }
-      : await (await deskOf(market)).standing(proposed);
+      : await (await deskOf(deps)).standing(proposed);
   const changes = {
-    status: state === 'MERGED' && (await isReleased(market, submission)) ? ('RELEASED' as const) : state,
+    status: state === 'MERGED' && (await isReleased(deps, submission)) ? ('RELEASED' as const) : state,
     comments,
-    checkAt: after(market.clock(), LOOK_AGAIN_SECONDS),
+    checkAt: after(deps.clock(), LOOK_AGAIN_SECONDS),
   };
-  const [fresh] = await market.db
+  const [fresh] = await deps.db
     .update(submissions)
     .set(changes)
     .where(and(eq(submissions.id, id), inArray(submissions.status, UNSETTLED)))
@@ -78,21 +91,22 @@ export async function refresh(market: Market, submission: Submission): Promise<S
 }
 
 /** For a list. Only a submission that the ledger seems to have released is asked about, so that GitHub is seldom needed. */
-export function listedViews(market: Market, rows: readonly Submission[]): Promise<SubmissionView[]> {
+export function listedViews(deps: SubmissionDeps, rows: readonly Submission[]): Promise<SubmissionView[]> {
   const view = async (row: Submission): Promise<SubmissionView> =>
-    submissionView((await isReleased(market, row)) ? await refreshIfPossible(market, row) : row);
+    submissionView((await isReleased(deps, row)) ? await refreshIfPossible(deps, row) : row);
   return pMap(rows, view, { concurrency: 4 });
 }
 
 /** What was last known is still true enough to poll on. */
-export async function refreshIfPossible(market: Market, stored: Submission): Promise<Submission> {
+export async function refreshIfPossible(deps: SubmissionDeps, stored: Submission): Promise<Submission> {
   return (
-    (await refresh(market, stored).catch((error: unknown) =>
-      logFault(market.log, 'review_unread', error, { id: stored.id }),
+    (await refresh(deps, stored).catch((error: unknown) =>
+      logFault(deps.log, 'review_unread', error, { id: stored.id }),
     )) ?? stored
   );
 }
 
+/** The refusal of a change while this submission is in its way. */
 export function cancelFirst({ id }: Submission, message: string): PacketryError {
   const url = `/v1/seller/submissions/${id}/cancel`;
   return new PacketryError(

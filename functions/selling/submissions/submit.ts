@@ -6,18 +6,17 @@ import { signClaim } from '../../../registry/desk/bot-claim.ts';
 import { BRANCH_PREFIX, type Desk, proposalText } from '../../../registry/desk/desk.ts';
 import { listingId, sellerIn } from '../../../registry/formats/packet-names.ts';
 import { MANIFEST_FILE, packetFolder, sellerPath } from '../../../registry/packet/model/packet.ts';
-import { lockOrganization } from '../../identity/accounts/account.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
-import { only } from '../../platform/database/database.ts';
+import { type DatabaseDeps, only } from '../../platform/database/database.ts';
 import { replayOf, requestDigestOf } from '../../platform/http/idempotency.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
-import { type Submission, submissions } from '../schema/selling.ts';
+import { IN_REVIEW, type Submission, submissions } from '../schema/selling.ts';
 import type { ListingRequest } from './listing-fields.ts';
 import { type Prepared, prepare } from './prepare-submission.ts';
-import { cancelFirst, deskOf, IN_REVIEW, lastHandedIn } from './submission.ts';
+import { cancelFirst, deskOf, lastHandedIn, type SubmissionDeps } from './submission.ts';
 
 const MOST_IN_REVIEW = 20;
 /** Longer than any request lasts. */
@@ -25,12 +24,13 @@ const SUBMITTING_SECONDS = 2 * MINUTE;
 
 /** Records a submission before anything is sent, so that a repeat finishes it and no two of one listing cross. */
 function record(
-  { db, clock }: Market,
+  { db, clock }: DatabaseDeps,
   { follows, ...row }: Prepared & Pick<Submission, 'orgId' | 'idempotencyKey' | 'requestDigest' | 'branch'>,
 ): Promise<Submission> {
   return db.transaction(async (tx) => {
     await lockOrganization(tx, row.orgId);
-    const [now, isOurs] = [clock(), eq(submissions.orgId, row.orgId)];
+    const now = clock();
+    const isOurs = eq(submissions.orgId, row.orgId);
     const known = replayOf(
       await tx
         .select()
@@ -68,9 +68,9 @@ function record(
   });
 }
 
-async function handIn(market: Market, desk: Desk, submission: Submission): Promise<Submission> {
+async function handIn(deps: SubmissionDeps, desk: Desk, submission: Submission): Promise<Submission> {
   const { id, orgId, packet, version, manifest, sellerFile, branch, sessionId } = submission;
-  const { db, store } = market;
+  const { db, store } = deps;
   const claim = await signClaim(store, { org_id: orgId, packet, manifest_yaml_sha256: digestOf(manifest) });
   const texts: [string, string][] = [[`${packetFolder(packet)}/${MANIFEST_FILE}`, manifest]];
   if (sellerFile !== null) texts.push([sellerPath(sellerIn(packet)), sellerFile]);
@@ -80,7 +80,7 @@ async function handIn(market: Market, desk: Desk, submission: Submission): Promi
       ...proposalText(
         packet,
         version,
-        !(await (await market.catalog()).listing(packet)),
+        !(await (await deps.catalog()).listing(packet)),
         `Submitted over the API by \`${orgId}\`, which accepted what follows.\n${claim}`,
       ),
       files: new Map(
@@ -90,7 +90,7 @@ async function handIn(market: Market, desk: Desk, submission: Submission): Promi
     })
     .catch(async (error: unknown) => {
       // It no longer stands in the way of another.
-      await db.update(submissions).set({ checkAt: market.clock() }).where(eq(submissions.id, id));
+      await db.update(submissions).set({ checkAt: deps.clock() }).where(eq(submissions.id, id));
       throw error;
     });
   if (!proposed) {
@@ -123,7 +123,7 @@ async function handIn(market: Market, desk: Desk, submission: Submission): Promi
 
 /** Puts a new listing, or a change to the one named, before an admin. */
 export async function submit(
-  market: Market,
+  deps: SubmissionDeps,
   org: Organization,
   request: ListingRequest,
   changed?: string,
@@ -135,20 +135,20 @@ export async function submit(
   };
   const isOurs = and(eq(submissions.orgId, org.id), eq(submissions.idempotencyKey, keyed.idempotencyKey));
   // A repeat stands in the way of other changes again.
-  await market.db
+  await deps.db
     .update(submissions)
-    .set({ checkAt: after(market.clock(), SUBMITTING_SECONDS) })
+    .set({ checkAt: after(deps.clock(), SUBMITTING_SECONDS) })
     .where(and(isOurs, eq(submissions.status, 'SUBMITTING'), eq(submissions.requestDigest, keyed.requestDigest)));
-  const known = replayOf(await market.db.select().from(submissions).where(isOurs), keyed.requestDigest);
+  const known = replayOf(await deps.db.select().from(submissions).where(isOurs), keyed.requestDigest);
   if (known && known.status !== 'SUBMITTING') return { submission: known, isNew: false };
-  await spend(market, 'review_looks_per_org', org.id);
-  const desk = await deskOf(market);
-  const prepared = known ?? (await prepare(market, desk, org, request, changed));
-  await spend(market, 'submissions_per_org', org.id);
+  await spend(deps, 'review_looks_per_org', org.id);
+  const desk = await deskOf(deps);
+  const prepared = known ?? (await prepare(deps, desk, org, request, changed));
+  await spend(deps, 'submissions_per_org', org.id);
   const branch = `${BRANCH_PREFIX}${org.id}/${listingId(prepared.packet)}`;
-  const submission = 'id' in prepared ? prepared : await record(market, { ...keyed, ...prepared, branch });
+  const submission = 'id' in prepared ? prepared : await record(deps, { ...keyed, ...prepared, branch });
   return {
-    submission: submission.status === 'SUBMITTING' ? await handIn(market, desk, submission) : submission,
+    submission: submission.status === 'SUBMITTING' ? await handIn(deps, desk, submission) : submission,
     isNew: !known,
   };
 }

@@ -2,19 +2,25 @@ import { and, eq, inArray, lte, ne, or } from 'drizzle-orm';
 import pMap from 'p-map';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
-import type { Queries } from '../../platform/database/database.ts';
+import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';
 import { newId } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
+import type { Job } from '../../platform/jobs/job.ts';
 import { after } from '../../platform/time.ts';
-import { submissions, type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
-import { UNSETTLED } from '../submissions/submission.ts';
+import {
+  submissions,
+  UNSETTLED,
+  type UploadAsset,
+  type UploadSession,
+  uploadAssets,
+  uploadSessions,
+} from '../schema/selling.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
-import { assetsOf } from './upload-session.ts';
+import { assetsOf, type UploadDeps } from './upload-session.ts';
 import { UploadedBytes } from './uploaded-bytes.ts';
 
 /** Removes the bytes that no living session of this seller has. */
 export async function forgetBytes(
-  { db, store }: Market,
+  { db, store }: UploadDeps,
   session: UploadSession,
   assets: readonly UploadAsset[],
 ): Promise<void> {
@@ -41,7 +47,7 @@ export async function forgetBytes(
   );
 }
 
-async function isAwaited({ db }: Market, { id }: UploadSession): Promise<boolean> {
+async function isAwaited({ db }: DatabaseDeps, { id }: UploadSession): Promise<boolean> {
   return (await db.$count(submissions, and(eq(submissions.sessionId, id), inArray(submissions.status, UNSETTLED)))) > 0;
 }
 
@@ -57,23 +63,24 @@ export async function discardAsset(tx: Queries, session: UploadSession, asset: U
   await tx.insert(uploadAssets).values({ ...asset, sessionId });
 }
 
-export async function discard(market: Market, session: UploadSession): Promise<void> {
-  if (await isAwaited(market, session))
+/** Gives a session up and removes its bytes, unless a submission waits on them. */
+export async function discard(deps: UploadDeps, session: UploadSession): Promise<void> {
+  if (await isAwaited(deps, session))
     throw new PacketryError(
       'UPLOAD_STATE_CONFLICT',
       'A submission waits on these files.',
       'Cancel the submission first.',
     );
-  await market.db.update(uploadSessions).set(discarded(market.clock())).where(eq(uploadSessions.id, session.id));
-  await forgetBytes(market, session, await assetsOf(market.db, session));
+  await deps.db.update(uploadSessions).set(discarded(deps.clock())).where(eq(uploadSessions.id, session.id));
+  await forgetBytes(deps, session, await assetsOf(deps.db, session));
 }
 
 /** Whether a version that came after it has every file of it, so that staging need hold them no longer. */
-async function isReleased(market: Market, session: UploadSession): Promise<boolean> {
-  const catalog = await market.catalog();
+async function isReleased(deps: UploadDeps, session: UploadSession): Promise<boolean> {
+  const catalog = await deps.catalog();
   const releases = (await catalog.listingIfReadable(`${session.seller}/${session.slug}`))?.releases ?? [];
   const later = releases.filter(({ first }) => new Date(first.time) > session.createdAt);
-  const assets = later.length > 0 ? await assetsOf(market.db, session) : [];
+  const assets = later.length > 0 ? await assetsOf(deps.db, session) : [];
   for (const release of later) {
     const record = await catalog.record(release).catch(undefinedIfPacketFault);
     const released = new Set(record?.public_manifest.assets.map(({ content_sha256 }) => content_sha256));
@@ -82,25 +89,31 @@ async function isReleased(market: Market, session: UploadSession): Promise<boole
   return false;
 }
 
-/** Clears the sessions that were abandoned or released. Returns how many. */
-export async function clearUploads(market: Market): Promise<number> {
-  const { db, clock } = market;
-  const now = clock();
-  let cleared = 0;
-  for (const session of await db
-    .select()
-    .from(uploadSessions)
-    .where(or(lte(uploadSessions.expiresAt, now), eq(uploadSessions.status, 'FINALIZED')))) {
-    if (session.status === 'DISCARDED') {
-      await forgetBytes(market, session, await assetsOf(db, session));
-      await db.delete(uploadSessions).where(eq(uploadSessions.id, session.id));
-    } else if (
-      (session.expiresAt <= now || (await isReleased(market, session))) &&
-      !(await isAwaited(market, session))
-    ) {
-      await discard(market, session);
-      cleared++;
-    }
+/** Whether it was cleared now. One that was discarded before only loses its row. */
+async function clearIfDone(deps: UploadDeps, session: UploadSession): Promise<boolean> {
+  if (session.status === 'DISCARDED') {
+    await forgetBytes(deps, session, await assetsOf(deps.db, session));
+    await deps.db.delete(uploadSessions).where(eq(uploadSessions.id, session.id));
+    return false;
   }
-  return cleared;
+  const isDone = session.expiresAt <= deps.clock() || (await isReleased(deps, session));
+  if (!isDone || (await isAwaited(deps, session))) return false;
+  await discard(deps, session);
+  return true;
 }
+
+/** Clears the sessions that were abandoned, or whose files are released. */
+export const clearUploads: Job<UploadDeps> = {
+  name: 'clear_uploads',
+  stage: 'follow-up',
+  counts: ['uploads_cleared'],
+  async run(deps, run) {
+    const items = await deps.db
+      .select()
+      .from(uploadSessions)
+      .where(or(lte(uploadSessions.expiresAt, deps.clock()), eq(uploadSessions.status, 'FINALIZED')));
+    await run.forEach({ items, idOf: ({ id }) => id, fault: 'clearing_failed' }, async (session) => {
+      if (await clearIfDone(deps, session)) run.count('uploads_cleared');
+    });
+  },
+};

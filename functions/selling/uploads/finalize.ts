@@ -8,12 +8,11 @@ import { typeOfFiles } from '../../../registry/packet/extensions/skill-file.ts';
 import { inventoryOfAssets } from '../../../registry/packet/model/inventory.ts';
 import { only } from '../../platform/database/database.ts';
 import { logFault } from '../../platform/log.ts';
-import type { Market } from '../../platform/services.ts';
 import { after, MINUTE } from '../../platform/time.ts';
 import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 import { checkAsset } from './check-asset.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
-import { assetsOf, found, isSession } from './upload-session.ts';
+import { assetsOf, found, isSession, type UploadDeps } from './upload-session.ts';
 
 /** Whoever checks a session renews this as it goes. When it runs out, the process has died, and `jobs` goes on. */
 const LEASE_SECONDS = MINUTE;
@@ -44,11 +43,11 @@ function blockingFindings({ path: file, entry, inspection }: UploadAsset, type: 
 }
 
 async function conclusion(
-  market: Market,
+  deps: UploadDeps,
   session: UploadSession,
   signal?: AbortSignal,
 ): Promise<Partial<UploadSession>> {
-  const { db, store } = market;
+  const { db, store } = deps;
   const assets = await assetsOf(db, session);
   const findings: Finding[] = [];
   for (const asset of assets.filter(({ inspection }) => !inspection)) {
@@ -80,7 +79,7 @@ async function conclusion(
     status: 'FINALIZED',
     type,
     manifestSha256: inventory?.manifest_sha256 ?? null,
-    expiresAt: after(market.clock(), UPLOAD_LIMITS.finalized_session_seconds),
+    expiresAt: after(deps.clock(), UPLOAD_LIMITS.finalized_session_seconds),
   };
 }
 
@@ -94,8 +93,8 @@ const GAVE_UP: Finding = {
 };
 
 /** Checks a session's files, unless another process is doing so. The signal leaves the rest to `jobs`. */
-export async function checkSession(market: Market, id: string, signal?: AbortSignal): Promise<void> {
-  const { db, clock } = market;
+export async function checkSession(deps: UploadDeps, id: string, signal?: AbortSignal): Promise<void> {
+  const { db, clock } = deps;
   const isUnderWay = and(eq(uploadSessions.id, id), eq(uploadSessions.status, 'FINALIZING'));
   const lease = (): { leaseUntil: Date } => ({ leaseUntil: after(clock(), LEASE_SECONDS) });
   const [session] = await db
@@ -115,9 +114,7 @@ export async function checkSession(market: Market, id: string, signal?: AbortSig
     await db
       .update(uploadSessions)
       .set(
-        session.tries > MOST_TRIES
-          ? { status: 'OPEN', findings: [GAVE_UP] }
-          : await conclusion(market, session, signal),
+        session.tries > MOST_TRIES ? { status: 'OPEN', findings: [GAVE_UP] } : await conclusion(deps, session, signal),
       )
       .where(isUnderWay);
   } catch (error) {
@@ -134,17 +131,17 @@ export async function checkSession(market: Market, id: string, signal?: AbortSig
 }
 
 /** Waits for the check, but not for long. After that it goes on in the background, or on Lambda is left to `jobs`. */
-async function checkPromptly(market: Market, id: string): Promise<void> {
+async function checkPromptly(deps: UploadDeps, id: string): Promise<void> {
   const late = AbortSignal.timeout(UPLOAD_LIMITS.prompt_seconds * 1000);
-  if (!market.outlivesRequests) return checkSession(market, id, late);
-  const checking = checkSession(market, id);
+  if (!deps.outlivesRequests) return checkSession(deps, id, late);
+  const checking = checkSession(deps, id);
   await Promise.race([checking, once(late, 'abort')]);
-  checking.catch((error: unknown) => logFault(market.log, 'finalizing_failed', error, { id }));
+  checking.catch((error: unknown) => logFault(deps.log, 'finalizing_failed', error, { id }));
 }
 
 /** Closes a session to changes. A small one is checked at once. A large one is left to the background, or on Lambda to `jobs`. */
-export async function finalize(market: Market, orgId: string, id: string): Promise<UploadSession> {
-  const { db, clock } = market;
+export async function finalize(deps: UploadDeps, orgId: string, id: string): Promise<UploadSession> {
+  const { db, clock } = deps;
   const { status, assets } = await db.transaction(async (tx) => {
     const session = found(await tx.select().from(uploadSessions).where(isSession(orgId, id)).for('update'));
     const assets = await assetsOf(tx, session);
@@ -168,9 +165,9 @@ export async function finalize(market: Market, orgId: string, id: string): Promi
   const isSmall =
     unread.length <= UPLOAD_LIMITS.prompt_assets &&
     unread.reduce((total, { size }) => total + size, 0) <= UPLOAD_LIMITS.prompt_bytes;
-  if (status !== 'FINALIZED' && isSmall) await checkPromptly(market, id);
+  if (status !== 'FINALIZED' && isSmall) await checkPromptly(deps, id);
   const session = only(await db.select().from(uploadSessions).where(eq(uploadSessions.id, id)));
-  if (!isSmall && market.outlivesRequests)
-    void checkSession(market, id).catch((error: unknown) => logFault(market.log, 'finalizing_failed', error, { id }));
+  if (!isSmall && deps.outlivesRequests)
+    void checkSession(deps, id).catch((error: unknown) => logFault(deps.log, 'finalizing_failed', error, { id }));
   return session;
 }

@@ -4,16 +4,17 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { slugOf, slugSchema } from '../../../registry/formats/fields.ts';
 import { pathFault } from '../../../registry/formats/file-names.ts';
 import { PACKET_TYPES } from '../../../registry/formats/packet-types/packet-types.ts';
-import { lockOrganization } from '../../identity/accounts/account.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
+import { sellerLinks } from '../../money/schema/payouts.ts';
 import { only } from '../../platform/database/database.ts';
 import { idempotencyKeySchema, replayOf, requestDigestOf } from '../../platform/http/idempotency.ts';
 import { invalidInput, typedText } from '../../platform/http/input.ts';
 import { newId } from '../../platform/ids.ts';
-import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
-import { sellerLinks, type UploadSession, uploadSessions } from '../schema/selling.ts';
+import { type UploadSession, uploadSessions } from '../schema/selling.ts';
 import { notYourSeller } from '../sellers/seller-links.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
+import type { UploadDeps } from './upload-session.ts';
 
 const folderNameSchema = slugSchema.refine(
   (name) => pathFault(name) === undefined,
@@ -36,20 +37,21 @@ export const openingSchema = z.strictObject({
 
 /** Opening a session for a seller is also the organization's consent to be that seller's account. */
 export async function openSession(
-  market: Market,
+  deps: UploadDeps,
   orgId: string,
   input: z.infer<typeof openingSchema>,
 ): Promise<{ session: UploadSession; isNew: boolean }> {
   const { idempotency_key: idempotencyKey, seller, name: title, description, type } = input;
   const slug = folderNameSchema.safeParse(input.slug ?? slugOf(title.replace(`${seller}/`, ''))).data;
   if (!slug) throw invalidInput([{ field: 'slug', message: 'None can be made from the name, so give one.' }]);
-  const catalog = await market.catalog();
+  const catalog = await deps.catalog();
   const account = (await catalog.seller(seller))?.account_id;
   const listed = await catalog.listing(`${seller}/${slug}`);
   if (account !== undefined && account !== orgId) throw notYourSeller(seller, orgId);
 
-  const [now, requestDigest] = [market.clock(), requestDigestOf(input)];
-  return market.db.transaction(async (tx) => {
+  const now = deps.clock();
+  const requestDigest = requestDigestOf(input);
+  return deps.db.transaction(async (tx) => {
     await lockOrganization(tx, orgId);
     const isOurs = eq(uploadSessions.orgId, orgId);
     const known = replayOf(

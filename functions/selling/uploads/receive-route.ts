@@ -25,6 +25,7 @@ async function* sized(request: Request, size: number): ByteStream {
   if (length !== size) throw wrongSize;
 }
 
+/** Takes an upload when the store is a folder. */
 export const receiveRoute: FunctionRoute = {
   spec: {
     method: 'put',

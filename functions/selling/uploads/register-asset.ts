@@ -10,17 +10,16 @@ import { ASSET_ROLES, FILE_FORMATS } from '../../../registry/formats/vocabularie
 import { csvSettingsSchema } from '../../../registry/formats/written/csv-settings.ts';
 import { MANIFEST_FILE } from '../../../registry/packet/model/packet.ts';
 import { REQUESTS_AT_ONCE } from '../../../registry/store/object-store.ts';
-import { lockOrganization } from '../../identity/accounts/account.ts';
+import { lockOrganization } from '../../identity/organizations/organization.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { requestDigestOf } from '../../platform/http/idempotency.ts';
 import { invalidInput } from '../../platform/http/input.ts';
-import type { Market } from '../../platform/services.ts';
 import { after } from '../../platform/time.ts';
 import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
 import { discardAsset, forgetBytes } from './clear-uploads.ts';
 import { LIST_SESSIONS } from './open-session.ts';
 import { UPLOAD_LIMITS } from './upload-limits.ts';
-import { found, isSession } from './upload-session.ts';
+import { found, isSession, type UploadDeps } from './upload-session.ts';
 import { type Piece, UploadedBytes } from './uploaded-bytes.ts';
 
 export const registrationSchema = z.strictObject({
@@ -109,15 +108,15 @@ async function requireRoom(tx: Queries, session: UploadSession, asset: Declared,
 }
 
 async function ticketFor(
-  market: Market,
+  deps: UploadDeps,
   session: UploadSession,
   asset: Declared,
   inParts: boolean,
 ): Promise<z.infer<typeof uploadTicketSchema>> {
-  const { store } = market;
-  const { siteUrl } = await market.catalog();
+  const { store } = deps;
+  const { siteUrl } = await deps.catalog();
   const bytes = new UploadedBytes(store, session, asset);
-  const expiresAt = after(market.clock(), UPLOAD_LIMITS.link_seconds);
+  const expiresAt = after(deps.clock(), UPLOAD_LIMITS.link_seconds);
   const link = ({ key, size }: Piece): ReturnType<typeof store.presignUpload> =>
     store.presignUpload(key, { size, expiresAt }, siteUrl);
   const missing = (await bytes.isStaged()) ? [] : await bytes.missingParts();
@@ -141,13 +140,13 @@ async function ticketFor(
 
 /** The same registration again changes nothing, and gives new links. */
 export async function registerAsset(
-  market: Market,
+  deps: UploadDeps,
   orgId: string,
   sessionId: string,
   input: Registration,
 ): Promise<{ ticket: z.infer<typeof uploadTicketSchema>; isNew: boolean }> {
   const asset = declared(sessionId, input);
-  const { session, old, isSame } = await market.db.transaction(async (tx) => {
+  const { session, old, isSame } = await deps.db.transaction(async (tx) => {
     await lockOrganization(tx, orgId);
     const session = found(await tx.select().from(uploadSessions).where(isSession(orgId, sessionId)).for('update'));
     const [old] = await tx
@@ -163,7 +162,7 @@ export async function registerAsset(
       );
     if (!isSame) {
       await requireOwnName(tx, asset);
-      await requireRoom(tx, session, asset, market.uploadQuotaBytes);
+      await requireRoom(tx, session, asset, deps.uploadQuotaBytes);
       await tx
         .insert(uploadAssets)
         .values(asset)
@@ -172,14 +171,14 @@ export async function registerAsset(
           set: { ...asset, inspection: null },
         });
     }
-    if (old && old.digest !== asset.digest) await discardAsset(tx, session, old, market.clock());
+    if (old && old.digest !== asset.digest) await discardAsset(tx, session, old, deps.clock());
     if (session.status === 'OPEN')
       await tx
         .update(uploadSessions)
-        .set({ expiresAt: after(market.clock(), UPLOAD_LIMITS.open_session_seconds) })
+        .set({ expiresAt: after(deps.clock(), UPLOAD_LIMITS.open_session_seconds) })
         .where(eq(uploadSessions.id, sessionId));
     return { session, old, isSame };
   });
-  if (old && old.digest !== asset.digest) await forgetBytes(market, session, [old]);
-  return { ticket: await ticketFor(market, session, asset, input.in_parts ?? false), isNew: !isSame };
+  if (old && old.digest !== asset.digest) await forgetBytes(deps, session, [old]);
+  return { ticket: await ticketFor(deps, session, asset, input.in_parts ?? false), isNew: !isSame };
 }

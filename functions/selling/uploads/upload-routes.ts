@@ -3,19 +3,20 @@ import pMap from 'p-map';
 import * as z from 'zod';
 import { paginationSchema } from '../../../registry/base/envelope.ts';
 import { uploadSessionSchema, uploadTicketSchema } from '../../../registry/formats/api/selling-views.ts';
-import { accountRoute } from '../../platform/http/api-route.ts';
+import { accountRoute } from '../../identity/callers/account-route.ts';
+import type { DatabaseDeps } from '../../platform/database/database.ts';
 import { refusedForFindings } from '../../platform/http/failures.ts';
 import { idempotencyKeySchema } from '../../platform/http/idempotency.ts';
 import { NO_INPUT } from '../../platform/http/input.ts';
 import { offsetOf, pagingFields, readPage } from '../../platform/http/paging.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { uploadSessions } from '../schema/selling.ts';
-import { SELLING } from '../sellers/seller-links.ts';
+import { BY_SELLER } from '../sellers/seller-links.ts';
 import { discard } from './clear-uploads.ts';
 import { finalize } from './finalize.ts';
 import { openingSchema, openSession } from './open-session.ts';
 import { registerAsset, registrationSchema } from './register-asset.ts';
-import { ownSession, sessionView } from './upload-session.ts';
+import { ownSession, sessionView, type UploadDeps } from './upload-session.ts';
 
 const SESSIONS = '/v1/packet-upload-sessions';
 
@@ -24,16 +25,16 @@ const open = accountRoute({
   path: SESSIONS,
   operationId: 'openUploadSession',
   summary: "Begin to upload a packet's files.",
-  access: SELLING,
+  access: BY_SELLER,
   input: openingSchema,
   data: uploadSessionSchema,
   successes: { 200: 'The session that this key opened.', 201: 'A new session.' },
   failures: ['SELLER_FORBIDDEN', 'IDEMPOTENCY_CONFLICT', 'UPLOAD_QUOTA_EXCEEDED', 'RATE_LIMITED'],
-  async handle({ market, caller: { org }, input, setStatus }) {
-    await spend(market, 'upload_sessions_per_org', org.id);
-    const { session, isNew } = await openSession(market, org.id, input);
+  async handle({ caller: { org }, input, setStatus }, deps: UploadDeps) {
+    await spend(deps, 'upload_sessions_per_org', org.id);
+    const { session, isNew } = await openSession(deps, org.id, input);
     if (isNew) setStatus(201);
-    return sessionView(market.db, session);
+    return sessionView(deps.db, session);
   },
 });
 
@@ -42,14 +43,12 @@ const list = accountRoute({
   path: SESSIONS,
   operationId: 'listUploadSessions',
   summary: "The sessions that count against the organization's quota, newest first.",
-  access: SELLING,
+  access: BY_SELLER,
   input: z.strictObject(pagingFields),
   data: z.object({ sessions: z.array(uploadSessionSchema), pagination: paginationSchema }),
-  async handle({ market: { db }, caller: { org }, input }) {
-    const [page, isLive] = [
-      readPage(input),
-      and(eq(uploadSessions.orgId, org.id), ne(uploadSessions.status, 'DISCARDED')),
-    ];
+  async handle({ caller: { org }, input }, { db }: DatabaseDeps) {
+    const page = readPage(input);
+    const isLive = and(eq(uploadSessions.orgId, org.id), ne(uploadSessions.status, 'DISCARDED'));
     const rows = await db
       .select()
       .from(uploadSessions)
@@ -69,10 +68,10 @@ const show = accountRoute({
   path: `${SESSIONS}/{id}`,
   operationId: 'getUploadSession',
   summary: 'One session. Poll it after a finalize that answered 202.',
-  access: SELLING,
+  access: BY_SELLER,
   input: NO_INPUT,
   data: uploadSessionSchema,
-  handle: async ({ market: { db }, caller: { org }, id }) => sessionView(db, await ownSession(db, org.id, id)),
+  handle: async ({ caller: { org }, id }, { db }: DatabaseDeps) => sessionView(db, await ownSession(db, org.id, id)),
 });
 
 const register = accountRoute({
@@ -80,14 +79,14 @@ const register = accountRoute({
   path: `${SESSIONS}/{id}/assets`,
   operationId: 'registerAsset',
   summary: 'Declare a file, and get a link to PUT it to.',
-  access: SELLING,
+  access: BY_SELLER,
   input: registrationSchema,
   data: uploadTicketSchema,
   successes: { 200: 'It was registered already. These are new links.', 201: 'Where to send it.' },
   failures: ['UPLOAD_STATE_CONFLICT', 'UPLOAD_QUOTA_EXCEEDED', 'RATE_LIMITED'],
-  async handle({ market, caller: { org }, id, input, setStatus }) {
-    await spend(market, 'upload_calls_per_org', org.id);
-    const { ticket, isNew } = await registerAsset(market, org.id, id, input);
+  async handle({ caller: { org }, id, input, setStatus }, deps: UploadDeps) {
+    await spend(deps, 'upload_calls_per_org', org.id);
+    const { ticket, isNew } = await registerAsset(deps, org.id, id, input);
     if (isNew) setStatus(201);
     return ticket;
   },
@@ -99,17 +98,17 @@ const finish = accountRoute({
   operationId: 'finalizeUploadSession',
   summary:
     "Have each file's hash and format checked. A 400 lists the faults in details.findings, and leaves the session open.",
-  access: SELLING,
+  access: BY_SELLER,
   input: z.strictObject({ idempotency_key: idempotencyKeySchema.optional() }),
   data: uploadSessionSchema,
   successes: { 200: 'It is FINALIZED.', 202: 'It is large, and is being checked. Poll the session.' },
   failures: ['UPLOAD_STATE_CONFLICT', 'RATE_LIMITED'],
-  async handle({ market, caller: { org }, id, setStatus }) {
-    await spend(market, 'upload_calls_per_org', org.id);
-    const session = await finalize(market, org.id, id);
+  async handle({ caller: { org }, id, setStatus }, deps: UploadDeps) {
+    await spend(deps, 'upload_calls_per_org', org.id);
+    const session = await finalize(deps, org.id, id);
     if (session.status === 'OPEN') throw refusedForFindings('The files did not pass.', session.findings);
     if (session.status === 'FINALIZING') setStatus(202);
-    return sessionView(market.db, session);
+    return sessionView(deps.db, session);
   },
 });
 
@@ -118,14 +117,15 @@ const remove = accountRoute({
   path: `${SESSIONS}/{id}`,
   operationId: 'discardUploadSession',
   summary: 'Give a session up, and remove its files from staging.',
-  access: SELLING,
+  access: BY_SELLER,
   input: NO_INPUT,
   data: z.object({ discarded: z.literal(true) }),
   failures: ['UPLOAD_STATE_CONFLICT'],
-  async handle({ market, caller: { org }, id }) {
-    await discard(market, await ownSession(market.db, org.id, id, { evenIfDiscarded: true }));
+  async handle({ caller: { org }, id }, deps: UploadDeps) {
+    await discard(deps, await ownSession(deps.db, org.id, id, { evenIfDiscarded: true }));
     return { discarded: true as const };
   },
 });
 
+/** The routes of upload sessions. */
 export const UPLOAD_ROUTES = [open, list, show, register, finish, remove];

@@ -1,8 +1,21 @@
 import { and, count, eq, type SQL } from 'drizzle-orm';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { UploadSessionView } from '../../../registry/formats/api/selling-views.ts';
-import { only, type Queries } from '../../platform/database/database.ts';
+import type { ObjectStore } from '../../../registry/store/object-store.ts';
+import type { CatalogDeps } from '../../listings/require-listing.ts';
+import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
+import type { Log } from '../../platform/log.ts';
 import { type UploadAsset, type UploadSession, uploadAssets, uploadSessions } from '../schema/selling.ts';
+
+/** What uploading needs. */
+export interface UploadDeps extends DatabaseDeps, CatalogDeps {
+  store: ObjectStore;
+  log: Log;
+  /** How much each organization may have uploaded and not yet released. */
+  uploadQuotaBytes: number;
+  /** Whether work goes on after its request is answered, which on Lambda it does not. */
+  outlivesRequests?: boolean;
+}
 
 /** A finalized session is a bundle's revision, under an id of that kind. */
 const revisionId = (sessionId: string): string => sessionId.replace(/^ups_/, 'rev_');

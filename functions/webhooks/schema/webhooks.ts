@@ -1,8 +1,10 @@
 import { sql } from 'drizzle-orm';
 import { bigint, index, integer, pgTable, text, timestamp } from 'drizzle-orm/pg-core';
 import { EVENT_TYPES } from '../../../registry/formats/api/words.ts';
-import { moment, organizations } from '../../identity/schema/accounts.ts';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { moment } from '../../platform/schema/columns.ts';
 
+/** The addresses that organizations have events posted to. */
 export const webhooks = pgTable(
   'webhooks',
   {
@@ -23,6 +25,7 @@ export const webhooks = pgTable(
 );
 export type Webhook = typeof webhooks.$inferSelect;
 
+/** One event for one webhook, and how sending it has fared. */
 export const webhookDeliveries = pgTable(
   'webhook_deliveries',
   {

@@ -1,4 +1,4 @@
-import { readMarketSettings } from '../../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../../functions/entries/settings.ts';
 import { requireRightChain } from '../../../functions/money/x402/chain.ts';
 import { supportedVersions } from '../../../functions/money/x402/facilitator.ts';
 import type { X402Settings } from '../../../functions/money/x402/x402-settings.ts';
@@ -22,7 +22,7 @@ async function x402Check(x402: X402Settings): Promise<Diagnosis> {
 
 /** Only what is set is checked, since a registry of open packets needs none of it. */
 export async function* functionChecks(env: NodeJS.ProcessEnv): AsyncIterable<Diagnosis> {
-  const { databaseUrl, smtpUrl, stripe, x402 } = readMarketSettings(env);
+  const { databaseUrl, smtpUrl, stripe, x402 } = readFunctionSettings(env);
   if (stripe)
     yield ok(
       'stripe',

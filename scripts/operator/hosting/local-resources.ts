@@ -1,10 +1,10 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { openMarket } from '../../../functions/entries/resources.ts';
-import type { MarketSettings } from '../../../functions/entries/settings.ts';
+import type { AllDeps, Runtime } from '../../../functions/entries/deployment.ts';
+import { openDeps } from '../../../functions/entries/open-deps.ts';
+import type { FunctionSettings } from '../../../functions/entries/settings.ts';
 import type { Database } from '../../../functions/platform/database/database.ts';
 import { folderMailer, smtpMailer } from '../../../functions/platform/mail/mailer.ts';
-import type { Basics, Market } from '../../../functions/platform/services.ts';
 import { messageOf, PacketryError, systemCode } from '../../../registry/base/errors.ts';
 import { type Claim, claim } from '../../system/claims.ts';
 import { STATE_FOLDER, stateFolder } from '../../workspace/state-folder.ts';
@@ -12,17 +12,20 @@ import { STATE_FOLDER, stateFolder } from '../../workspace/state-folder.ts';
 /** `dev` has its own, since what is bought there was never released. */
 type DatabaseName = 'database' | 'dev-database';
 
-export interface MarketParts {
+/** A registry on this machine, and how it is to be served. */
+export interface LocalRegistry {
   root: string;
   name: DatabaseName;
-  basics: Basics;
-  settings: MarketSettings;
+  runtime: Runtime;
+  settings: FunctionSettings;
 }
 
+/** Where a process notes that it has a built-in database open. */
 export function claimsFolder(root: string, name: DatabaseName): string {
   return join(root, STATE_FOLDER, `${name}.claims`);
 }
 
+/** The refusal of a built-in database that another process has open. */
 export function databaseInUse({ path, pid }: Claim): PacketryError {
   return new PacketryError(
     'DATABASE_FAILED',
@@ -49,25 +52,25 @@ async function openClaimed(folder: string, claimPath: string): Promise<Database>
   }
 }
 
-/** The market of a registry on this machine, or else the claim of the process that has its built-in database. */
-export async function openLocalMarket({
+/** What the functions need for a registry on this machine, or else the claim of the process that has its built-in database. */
+export async function openLocalDeps({
   root,
   name,
-  basics,
+  runtime,
   settings,
-}: MarketParts): Promise<{ market: Market; claimPath?: string } | { rival: Claim }> {
+}: LocalRegistry): Promise<{ deps: AllDeps; claimPath?: string } | { rival: Claim }> {
   const state = await stateFolder(root);
   const mailer = settings.smtpUrl
     ? smtpMailer(settings.smtpUrl, settings.mailFrom)
-    : folderMailer(join(state, 'outbox'), (path) => basics.log({ level: 'info', event: 'mail_saved', path }));
+    : folderMailer(join(state, 'outbox'), (path) => runtime.log({ level: 'info', event: 'mail_saved', path }));
   if (settings.databaseUrl) {
     const { openPostgres } = await import('../../../functions/platform/database/postgres.ts');
-    return { market: await openMarket(basics, settings, await openPostgres(settings.databaseUrl), mailer) };
+    return { deps: await openDeps(runtime, settings, await openPostgres(settings.databaseUrl), mailer) };
   }
   const claimed = await claim(claimsFolder(root, name));
   if ('rival' in claimed) return claimed;
   return {
-    market: await openMarket(basics, settings, await openClaimed(join(state, name), claimed.ours), mailer),
+    deps: await openDeps(runtime, settings, await openClaimed(join(state, name), claimed.ours), mailer),
     claimPath: claimed.ours,
   };
 }

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { readMarketSettings } from '../../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../../functions/entries/settings.ts';
 import { badSetting } from '../../../registry/base/environment.ts';
 import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
 import { liveSearch } from '../../../registry/search/live-search.ts';
@@ -9,7 +9,7 @@ import type { Invocation, Outcome } from '../../terminal/command.ts';
 import { parseOptions, rootOption } from '../../terminal/options.ts';
 import { STATE_FOLDER } from '../../workspace/state-folder.ts';
 import { openWorkspace } from '../../workspace/workspace.ts';
-import { claimsFolder, openLocalMarket } from './local-resources.ts';
+import { claimsFolder, openLocalDeps } from './local-resources.ts';
 import { parseOperation } from './operations.ts';
 import { knock, perform } from './operator-door.ts';
 import { servedDesk } from './served-desk.ts';
@@ -23,7 +23,7 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
   parseOperation(words);
   const workspace = await openWorkspace(invocation, parseOptions(rootOption, invocation.options).root);
   const { root, store, environment } = workspace;
-  const settings = readMarketSettings(env);
+  const settings = readFunctionSettings(env);
 
   const [dev] = settings.databaseUrl ? [] : await rivalClaims(claimsFolder(root, 'dev-database'));
   const isNew = !settings.databaseUrl && !existsSync(join(root, STATE_FOLDER, 'database'));
@@ -44,7 +44,7 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
 
   const catalog = liveCatalog(store, environment.siteUrl);
   await catalog();
-  const basics = {
+  const runtime = {
     catalog,
     search: liveSearch({ store, catalog }),
     store,
@@ -52,7 +52,9 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
     log: terminalLog(terminal),
     ...servedDesk(workspace),
   };
-  const opened = await openLocalMarket({ root, name: 'database', basics, settings });
+  const opened = await openLocalDeps({ root, name: 'database', runtime, settings });
   if ('rival' in opened) return knock(opened.rival, words);
-  return perform(opened.market, words).finally(opened.market.close);
+  const stopping = new AbortController();
+  if (command === 'jobs') for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopping.abort());
+  return perform(opened.deps, words, stopping.signal).finally(opened.deps.close);
 }

@@ -1,12 +1,14 @@
 import {
-  changeOrganization,
+  amendOrganization,
   type OrganizationView,
-  refundPurchase,
+  refundById,
   showOrganization,
 } from '../../../functions/entries/admin.ts';
+import type { AllDeps } from '../../../functions/entries/deployment.ts';
 import { runJobs } from '../../../functions/entries/run-jobs.ts';
 import { balances } from '../../../functions/money/books/books.ts';
-import type { Market } from '../../../functions/platform/services.ts';
+import type { JobsReport } from '../../../functions/platform/jobs/job.ts';
+import type { Log } from '../../../functions/platform/log.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { count, formatPrice, nearest } from '../../../registry/base/phrases.ts';
 import type { PurchaseView } from '../../../registry/formats/api/buyer-views.ts';
@@ -16,7 +18,7 @@ import { columns, plain } from '../../terminal/layout.ts';
 import { ADMIN_ACTIONS } from './admin-actions.ts';
 
 /** It is made from the command's words alone, so that a server can make it too. */
-export type Operation = (market: Market) => Promise<Outcome>;
+export type Operation = (deps: AllDeps, signal: AbortSignal) => Promise<Outcome>;
 
 function accountLine({ org_id, org_name, email, status, verification_tier }: OrganizationView): string {
   return `${org_id} (${plain(org_name)}, ${email ?? 'no user'}) is ${status}, with the tier ${verification_tier}.`;
@@ -26,16 +28,16 @@ function purchaseRow({ id, listing_id, version, commercial_terms, status }: Purc
   return [id, `${listing_id} ${version}`, formatPrice(commercial_terms.buyer_total_cents), status];
 }
 
-function changing(org: string, changes: (market: Market) => Parameters<typeof changeOrganization>[2]): Operation {
-  return async (market) => {
-    const data = await changeOrganization(market, org, changes(market));
+function changing(org: string, changes: (deps: AllDeps) => Parameters<typeof amendOrganization>[2]): Operation {
+  return async (deps) => {
+    const data = await amendOrganization(deps, org, changes(deps));
     return { data, text: accountLine(data.organization) };
   };
 }
 
 const ACTIONS: Record<keyof typeof ADMIN_ACTIONS, (first: string, second: string) => Operation> = {
-  show: (org) => async (market) => {
-    const data = await showOrganization(market, org);
+  show: (org) => async (deps) => {
+    const data = await showOrganization(deps, org);
     const wallet = `Its wallet holds ${formatPrice(data.wallet_balance_cents)}.`;
     return {
       data,
@@ -50,8 +52,8 @@ const ACTIONS: Record<keyof typeof ADMIN_ACTIONS, (first: string, second: string
       throw new PacketryError('USAGE_ERROR', `There is no tier "${typed}".`, `Write ${BUYER_TIERS.join(' or ')}.`);
     return changing(org, () => ({ tier }));
   },
-  refund: (id) => async (market) => {
-    const data = await refundPurchase(market, id);
+  refund: (id) => async (deps) => {
+    const data = await refundById(deps, id);
     const { status, returned_cents } = data.purchase;
     return {
       data,
@@ -70,14 +72,22 @@ const ACTIONS: Record<keyof typeof ADMIN_ACTIONS, (first: string, second: string
     },
 };
 
-const jobs: Operation = async (market) => {
+function summaryOf(report: JobsReport): string {
+  const of = (figure: string, noun: string): string => count(report[figure] ?? 0, noun);
+  const settled = `Settled ${of('purchases_settled', 'purchase')} and ${of('top_ups_settled', 'top-up')}`;
+  const made = `made ${of('transfers', 'transfer')} and ${of('reversals', 'reversal')}`;
+  const sent = `sent ${of('mails_sent', 'mail')} and ${of('webhooks_sent', 'webhook')}`;
+  return `${settled}, ${made}, ${sent}, and cleared ${of('uploads_cleared', 'upload')}.`;
+}
+
+const jobs: Operation = async (deps, signal) => {
   const faults: string[] = [];
-  const data = await runJobs({
-    ...market,
-    log: (entry) =>
-      entry.level === 'error' ? void faults.push(plain(`${entry.id}: ${entry.message}`)) : market.log(entry),
-  });
-  const summary = `Settled ${count(data.purchases_settled, 'purchase')} and ${count(data.top_ups_settled, 'top-up')}, made ${count(data.transfers, 'transfer')} and ${count(data.reversals, 'reversal')}, sent ${count(data.mails_sent, 'mail')} and ${count(data.webhooks_sent, 'webhook')}, and cleared ${count(data.uploads_cleared, 'upload')}.`;
+  const log: Log = (entry) => {
+    if (entry.level === 'error') faults.push(plain(`${entry.id}: ${entry.message}`));
+    else deps.log(entry);
+  };
+  const data = await runJobs({ ...deps, log }, signal);
+  const summary = summaryOf(data);
   const error = new PacketryError(
     'JOBS_FAILED',
     `${count(data.failures, 'job')} failed.`,

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import * as z from 'zod';
+import type { AllDeps } from '../../../functions/entries/deployment.ts';
 import { LOOPBACK } from '../../../functions/entries/node/server.ts';
 import { newSecret } from '../../../functions/platform/ids.ts';
 import { describeFault } from '../../../functions/platform/log.ts';
-import type { Market } from '../../../functions/platform/services.ts';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { type ErrorCode, PacketryError } from '../../../registry/base/errors.ts';
 import { parseJson } from '../../../registry/base/json.ts';
@@ -33,9 +33,9 @@ const answerSchema = z.object({
 });
 
 /** Does an operation, with any failure as its outcome. */
-export async function perform(market: Market, words: readonly string[]): Promise<Outcome> {
+export async function perform(deps: AllDeps, words: readonly string[], signal: AbortSignal): Promise<Outcome> {
   try {
-    return await parseOperation(words)(market);
+    return await parseOperation(words)(deps, signal);
   } catch (cause) {
     const error =
       cause instanceof PacketryError
@@ -50,7 +50,9 @@ export async function perform(market: Market, words: readonly string[]): Promise
   }
 }
 
-export async function openDoor(market: Market): Promise<{ note: string; close(): void }> {
+/** Takes the words of `admin` and `jobs`. Closing it waits for those under way, which the signal cuts short. */
+export async function openDoor(deps: AllDeps, signal: AbortSignal): Promise<{ note: string; close(): Promise<void> }> {
+  const underWay = new Set<Promise<Outcome>>();
   const secret = newSecret();
   const hashed = (value = ''): Buffer => Buffer.from(digestOf(value));
   const server = createServer(async (request, response) => {
@@ -60,17 +62,25 @@ export async function openDoor(market: Market): Promise<{ note: string; close():
       .array(z.string())
       .catch([])
       .parse(parseJson(await text(request).catch(() => '')));
-    const { error, ...outcome } = await perform(market, words);
+    const performing = perform(deps, words, signal);
+    underWay.add(performing);
+    const { error, ...outcome } = await performing;
+    underWay.delete(performing);
     response.end(JSON.stringify({ ...outcome, error: error?.toBody() }));
   });
   await once(server.listen(0, LOOPBACK), 'listening');
   const address = server.address();
   return {
     note: JSON.stringify({ port: typeof address === 'object' && address?.port, secret }),
-    close: () => server.close().closeAllConnections(),
+    async close() {
+      server.close();
+      await Promise.all(underWay);
+      server.closeAllConnections();
+    },
   };
 }
 
+/** Has the server that holds the database do an operation. */
 export async function knock(server: Claim, words: readonly string[]): Promise<Outcome> {
   const note = noteSchema.safeParse(parseJson(server.note)).data;
   const body =

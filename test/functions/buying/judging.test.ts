@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { judgeSpending } from '../../../functions/buying/policies/judge-spending.ts';
-import { readMarketSettings } from '../../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../../functions/entries/settings.ts';
 import { isPublicAddress, targetFault } from '../../../functions/webhooks/public-target.ts';
 
 describe('a policy', () => {
@@ -94,9 +94,9 @@ describe("x402's settings", () => {
 
   test('take real USDC only where Stripe takes real money', () => {
     const networks = [{}, stripe('test'), stripe('live')].map(
-      (env) => readMarketSettings({ ...env, ...ON }).x402.network.name,
+      (env) => readFunctionSettings({ ...env, ...ON }).x402.network.name,
     );
-    expect([readMarketSettings({}).x402, ...networks]).toEqual([undefined, 'base-sepolia', 'base-sepolia', 'base']);
+    expect([readFunctionSettings({}).x402, ...networks]).toEqual([undefined, 'base-sepolia', 'base-sepolia', 'base']);
   });
 
   test.each([
@@ -106,6 +106,6 @@ describe("x402's settings", () => {
     [{ PACKETRY_X402_FACILITATOR_URL: 'http://facilitator.example.com' }, 'FACILITATOR_URL cannot be used'],
     [{ PACKETRY_X402_RPC_URL: 'http://127.0.0.1.example.com' }, 'RPC_URL cannot be used'],
   ])('refuse %j', (env, message) => {
-    expect(() => readMarketSettings({ ...ON, ...env })).toThrow(message);
+    expect(() => readFunctionSettings({ ...ON, ...env })).toThrow(message);
   });
 });

@@ -278,7 +278,7 @@ test("a suspended seller's listings are not sold, and its share waits", async ()
 
 test('an order that was admitted just before a suspension is refused', async () => {
   const buyer = await shop.signUp();
-  const { db } = shop.market;
+  const { db } = shop.deps;
   vi.spyOn(db, 'transaction').mockImplementationOnce(async (work) => {
     await shop.admin('suspend', buyer.id);
     return db.transaction(work);

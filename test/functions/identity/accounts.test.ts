@@ -4,7 +4,11 @@ import { beforeAll, describe, expect, test, vi } from 'vitest';
 import * as approvalTables from '../../../functions/buying/schema/approvals.ts';
 import * as purchaseTables from '../../../functions/buying/schema/purchases.ts';
 import * as accountTables from '../../../functions/identity/schema/accounts.ts';
-import * as moneyTables from '../../../functions/money/schema/wallets.ts';
+import * as bookTables from '../../../functions/money/schema/books.ts';
+import * as paymentTables from '../../../functions/money/schema/payments.ts';
+import * as payoutTables from '../../../functions/money/schema/payouts.ts';
+import * as walletTables from '../../../functions/money/schema/wallets.ts';
+import * as platformTables from '../../../functions/platform/schema/platform.ts';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import * as sellingTables from '../../../functions/selling/schema/selling.ts';
 import * as webhookTables from '../../../functions/webhooks/schema/webhooks.ts';
@@ -14,7 +18,11 @@ import { TestShop } from '../../support/test-shop.ts';
 const schema = {
   ...accountTables,
   ...approvalTables,
-  ...moneyTables,
+  ...bookTables,
+  ...paymentTables,
+  ...payoutTables,
+  ...walletTables,
+  ...platformTables,
   ...purchaseTables,
   ...sellingTables,
   ...webhookTables,
@@ -28,7 +36,7 @@ const eventually = (check) => vi.waitFor(check, { timeout: 30_000 });
 /** Everything in the database, as text. */
 async function stored() {
   const tables = Object.values(schema).filter((value) => is(value, Table));
-  return JSON.stringify(await Promise.all(tables.map((table) => shop.market.db.select().from(table))));
+  return JSON.stringify(await Promise.all(tables.map((table) => shop.deps.db.select().from(table))));
 }
 
 beforeAll(() => shop.open());
@@ -69,13 +77,13 @@ describe('registering', () => {
   });
 
   test('of racing registrations of one address, one succeeds, and the others leave nothing', async () => {
-    const before = await shop.market.db.$count(schema.organizations);
+    const before = await shop.deps.db.$count(schema.organizations);
     const register = () =>
       stranger.call('POST /v1/auth/register', { name: 'x', email: 'race@example.com', password: PASSWORD });
     expect((await Promise.all([register(), register(), register()])).map(({ status }) => status).sort()).toEqual([
       201, 409, 409,
     ]);
-    expect(await shop.market.db.$count(schema.organizations)).toBe(before + 1);
+    expect(await shop.deps.db.$count(schema.organizations)).toBe(before + 1);
   });
 
   test('a link lasts a day, and is for its purpose alone', async () => {

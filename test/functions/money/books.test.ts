@@ -59,7 +59,7 @@ const STEPS = {
 
 async function expectBalanced({ person, agent }) {
   const { cash, usdc, ...claims } = await shop.books();
-  const [{ held }] = await shop.market.db
+  const [{ held }] = await shop.deps.db
     .select({ held: sql`coalesce(sum(balance_cents), 0)`.mapWith(Number) })
     .from(wallets);
   expect([cash + usdc, claims.wallets]).toEqual([Object.values(claims).reduce((sum, cents) => sum + cents), held]);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { openMarket } from '../../../functions/entries/resources.ts';
-import { readMarketSettings } from '../../../functions/entries/settings.ts';
-import { StripePayments } from '../../../functions/money/processors/stripe-processor.ts';
+import { openDeps } from '../../../functions/entries/open-deps.ts';
+import { readFunctionSettings } from '../../../functions/entries/settings.ts';
+import { StripeProcessor } from '../../../functions/money/processors/stripe-processor.ts';
 import { DAY, HOUR } from '../../../functions/platform/time.ts';
 import { PASSWORD } from '../../support/api-client.ts';
 import { PAID } from '../../support/packets.ts';
@@ -386,11 +386,13 @@ test('while Stripe is down a paid order is told to retry, and all else works', a
 });
 
 test('a refused key is named, and not quoted', async () => {
-  const payments = new StripePayments(readMarketSettings({ ...stripe.env, STRIPE_SECRET_KEY: 'sk_test_wrong' }).stripe);
+  const payments = new StripeProcessor(
+    readFunctionSettings({ ...stripe.env, STRIPE_SECRET_KEY: 'sk_test_wrong' }).stripe,
+  );
   await expect(payments.readPayment('pi_1')).rejects.toThrow(/^Stripe refused the key\.$/);
 });
 
 test("a database with Stripe's purchases is not opened with the sandbox", async () => {
-  const opening = openMarket(shop.market, readMarketSettings({}), { db: shop.market.db, close: async () => {} });
+  const opening = openDeps(shop.deps, readFunctionSettings({}), { db: shop.deps.db, close: async () => {} });
   await expect(opening).rejects.toThrow("payments from Stripe's test mode, but these settings use the payment sandbox");
 });

@@ -116,6 +116,7 @@ test('a payment of another amount adds nothing, and goes back', async () => {
   await shop.deliverEvents();
   const { status } = await buyer.must(`GET /v1/wallet/top-ups/${id}`);
   expect([status, await balanceOf(buyer), shop.stripe.balance({ transfer_group: id })]).toEqual(['FAILED', 0, 0]);
+  expect(shop.faults.splice(0)).toEqual(['payment_mismatch']);
 });
 
 test('a top-up that is taken back after it was spent leaves a debt, which buys nothing', async () => {

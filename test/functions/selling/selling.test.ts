@@ -18,7 +18,7 @@ const asSeller = (person) => selling(person, shop.download.bind(shop));
 const newSeller = async () => asSeller(await shop.signUp());
 const branches = () => shop.registry.git('branch', '--list', 'packetry/*').split('\n').filter(Boolean).length;
 const isStaged = async (seller, name, content) =>
-  (await shop.market.store.size(stagingKey(seller.id, name, sha256(content)))) !== undefined;
+  (await shop.deps.store.size(stagingKey(seller.id, name, sha256(content)))) !== undefined;
 
 async function approve({ branch }) {
   shop.registry.git('merge', '--quiet', '--no-edit', branch);
@@ -66,7 +66,7 @@ test('a paid packet goes from upload to download with no Git, and each write can
   ]);
   expect((await seller.must('GET /v1/seller')).owed_cents).toBe(750);
 
-  const { db } = shop.market;
+  const { db } = shop.deps;
   const kept = [
     shop.registry.git('cat-file', '--batch-all-objects', '--batch'),
     shop.logged,
@@ -142,10 +142,8 @@ describe('uploads', () => {
     });
     await shop.jobs();
     expect((await seller.must(`GET ${SESSIONS}/${session.session_id}`)).status).toBe('FINALIZED');
-    expect(sha256(await readBytes(shop.market.store, stagingKey(seller.id, 'large', sha256(bytes))))).toBe(
-      sha256(bytes),
-    );
-    expect(await shop.market.store.list(uploadPrefix(seller.id, 'large', sha256(bytes)))).toEqual([]);
+    expect(sha256(await readBytes(shop.deps.store, stagingKey(seller.id, 'large', sha256(bytes))))).toBe(sha256(bytes));
+    expect(await shop.deps.store.list(uploadPrefix(seller.id, 'large', sha256(bytes)))).toEqual([]);
   });
 
   test('racing registrations never pass the quota, and discarding frees it', async () => {
@@ -174,7 +172,7 @@ describe('uploads', () => {
     expect((await seller.put(first, RECIPE)).status).toBe(200);
     shop.pass(2 * HOUR);
     await shop.jobs();
-    expect(await shop.market.store.list(uploadPrefix(seller.id, 'fickle', sha256(RECIPE)))).toEqual([]);
+    expect(await shop.deps.store.list(uploadPrefix(seller.id, 'fickle', sha256(RECIPE)))).toEqual([]);
   });
 
   test('jobs clears what was abandoned, and not what a review waits on', async () => {
@@ -182,7 +180,7 @@ describe('uploads', () => {
     const { submission_id } = await seller.submit('slow/waiting');
     await seller.upload('slow/forgotten', { 'data.csv': RECIPE });
     await seller.fill('slow/unfinished', { 'a.txt': 'a' });
-    const pieces = () => shop.market.store.list(uploadPrefix(seller.id, 'slow', sha256('a')));
+    const pieces = () => shop.deps.store.list(uploadPrefix(seller.id, 'slow', sha256('a')));
     const left = async (seconds) => {
       shop.pass(seconds);
       await shop.jobs();
@@ -329,14 +327,14 @@ describe('submissions', () => {
     const [tags, title, description] = [{ tags: ['new'] }, { title: 'Raced' }, { description: 'Changed too.' }].map(
       (fields) => accepted(fields),
     );
-    const { db, openDesk } = shop.market;
+    const { db, openDesk } = shop.deps;
     vi.spyOn(db, 'transaction').mockImplementationOnce(async (work) => {
       expect((await patch(tags)).status).toBe(201);
       return db.transaction(work);
     });
     expect((await patch(title)).code).toBe('SUBMISSION_CONFLICT');
 
-    vi.spyOn(shop.market, 'openDesk').mockImplementationOnce(async (settings) =>
+    vi.spyOn(shop.deps, 'openDesk').mockImplementationOnce(async (settings) =>
       Object.assign(await openDesk(settings), { propose: () => Promise.reject(new Error('Lost.')) }),
     );
     expect([(await patch(title)).status, shop.faults.splice(0)]).toEqual([503, ['request_failed']]);
@@ -352,8 +350,8 @@ describe('submissions', () => {
   test('a request that fails halfway is finished by its repeat', async () => {
     const [seller, before] = [await newSeller(), branches()];
     const listing = listingOf(await seller.upload('cut/codes'));
-    const { openDesk } = shop.market;
-    vi.spyOn(shop.market, 'openDesk').mockImplementationOnce(async (settings) => {
+    const { openDesk } = shop.deps;
+    vi.spyOn(shop.deps, 'openDesk').mockImplementationOnce(async (settings) => {
       const desk = await openDesk(settings);
       return {
         read: (path) => desk.read(path),

@@ -54,7 +54,7 @@ beforeEach(async () => {
   for (const [person, id] of subscribed) await person.must(`DELETE /v1/webhooks/${id}`);
   subscribed = [];
   Object.assign(receiver, { connections: 0, requests: [], status: 200 });
-  shop.market.postWebhook = webhookPoster({ ...network, isAllowed: (address) => address === LOOPBACK.address });
+  shop.deps.postWebhook = webhookPoster({ ...network, isAllowed: (address) => address === LOOPBACK.address });
 });
 
 test("buyer and seller are told of a purchase's life, signed, and the seller not of who bought", async () => {
@@ -137,7 +137,7 @@ test('with the real guard, a name that leads to loopback is never connected to',
   const hook = await subscribe(buyer, { events: ['purchase.completed'] });
   await buyer.order('free');
   const post = webhookPoster(network);
-  shop.market.postWebhook = post;
+  shop.deps.postWebhook = post;
   await shop.jobs();
   await expect(post(`https://127.0.0.1:${receiver.port}/`, {}, '')).rejects.toThrow('public address');
   expect([await hook.deliveries(), receiver.connections]).toMatchObject([

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readMarketSettings } from '../../../functions/entries/settings.ts';
+import { readFunctionSettings } from '../../../functions/entries/settings.ts';
 import { forwardedAddress, networkOf } from '../../../functions/platform/http/caller-address.ts';
 import { servedClient } from '../../support/api-client.ts';
 import { copyDatabase } from '../../support/backend.ts';
@@ -94,8 +94,8 @@ test.each([
   [{ SMTP_URL: 'smtp://user:hunter2/x@host' }, 'SMTP_URL is not a URL'],
   [{ PACKETRY_JWT_SECRET: 'hunter2' }, 'PACKETRY_JWT_SECRET cannot be used'],
 ])('the setting %j is refused without being repeated', (env, message) => {
-  expect(() => readMarketSettings(env)).toThrow(message);
-  expect(() => readMarketSettings(env)).not.toThrow('hunter2');
+  expect(() => readFunctionSettings(env)).toThrow(message);
+  expect(() => readFunctionSettings(env)).not.toThrow('hunter2');
 });
 
 test.each([

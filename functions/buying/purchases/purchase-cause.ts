@@ -1,0 +1,105 @@
+import type { Catalog } from '../../../registry/catalog/catalog.ts';
+import type { Listing, Release } from '../../../registry/catalog/listing.ts';
+import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
+import { mailOrganization } from '../../identity/organizations/organization.ts';
+import type { Cause, DuePayment } from '../../money/payments/payment.ts';
+import { enterSale } from '../../money/payouts/sale.ts';
+import type { Payment, ProcessorName } from '../../money/schema/payments.ts';
+import type { Transaction } from '../../platform/events/transaction.ts';
+import type { Purchase } from '../schema/purchases.ts';
+import { changePurchase, completion, type PurchaseChanges } from './change-purchase.ts';
+import { hasLostAssets } from './lost-assets.ts';
+import { type BuyingDeps, purchaseById, termsOf, WAITING } from './purchase.ts';
+import { receiptMail, refundMail } from './purchase-mails.ts';
+
+const STATUS_BY_PAYMENT: Readonly<Record<Payment['status'], PurchaseStatus>> = {
+  waiting: 'PENDING',
+  paid: 'COMPLETED',
+  refunded: 'REFUNDED',
+  disputed: 'DISPUTED',
+  canceled: 'CANCELED',
+  failed: 'FAILED',
+};
+
+/** What a purchase becomes, given its payment. */
+export function purchaseAfter(purchase: Purchase, payment: Payment): PurchaseChanges {
+  const { paidAt, returnedCents, disputeOpen } = payment;
+  return {
+    ...(paidAt && !purchase.completedAt && completion(paidAt)),
+    status: STATUS_BY_PAYMENT[payment.status],
+    returnedCents,
+    disputeOpen,
+  };
+}
+
+/** The payment that a purchase with a price needs. */
+export function paymentDueFor(purchase: Purchase, processor: ProcessorName): DuePayment {
+  return {
+    causeKind: purchaseCause.kind,
+    causeId: purchase.id,
+    orgId: purchase.orgId,
+    cents: termsOf(purchase).buyer_total_cents,
+    description: `${purchase.packet} ${purchase.version}`,
+    method: purchase.paymentMethod,
+    processor,
+  };
+}
+
+/** Enters a change of a purchase's payment in the books, and tells the buyer. `before` is unset if it never waited. */
+export async function accountFor(
+  tx: Transaction,
+  purchase: Purchase,
+  before: Payment | undefined,
+  payment: Payment,
+): Promise<void> {
+  const { orgId, packet, sellerOrgId, payoutDelayHours } = purchase;
+  await enterSale(tx, { packet, sellerOrgId, terms: termsOf(purchase), payoutDelayHours }, before, payment);
+
+  if (payment.status === 'paid' && !before?.paidAt && !payment.refundWanted) {
+    // An agent should not wait for a mail server, so the receipt for what the wallet paid is left to `jobs`.
+    const isUrgent = payment.method !== 'wallet';
+    await mailOrganization(tx, orgId, receiptMail(tx.site, purchase, payment), { isUrgent });
+  }
+  if (payment.status === 'refunded' && before?.status !== 'refunded')
+    await mailOrganization(tx, orgId, refundMail(purchase));
+}
+
+type Version = Pick<Purchase, 'packet' | 'version'>;
+
+function releaseIn(listing: Listing | undefined, { version }: Version): Release | undefined {
+  return listing?.releases.find(({ last }) => last.version === version);
+}
+
+/** Whether a version is neither taken down nor of a listing that was withdrawn. */
+export async function isOnOffer(catalog: Catalog, wanted: Version): Promise<boolean> {
+  const listing = await catalog.listing(wanted.packet);
+  return listing?.offer.status !== 'WITHDRAWN' && releaseIn(listing, wanted) !== undefined;
+}
+
+/** Whether a purchase that waits has waited too long, or for what is no longer on offer. */
+export async function hasLapsed({ catalog, clock }: BuyingDeps, purchase: Purchase): Promise<boolean> {
+  if (!WAITING.includes(purchase.status)) return false;
+  return purchase.expiresAt <= clock() || !(await isOnOffer(await catalog(), purchase));
+}
+
+/** A purchase, as a cause of payment. */
+export const purchaseCause: Cause<BuyingDeps> = {
+  kind: 'purchase',
+
+  async isWanted(deps, { causeId }) {
+    return !(await hasLapsed(deps, await purchaseById(deps.db, causeId)));
+  },
+
+  async canDeliver(deps, { causeId }) {
+    const purchase = await purchaseById(deps.db, causeId);
+    const catalog = await deps.catalog();
+    const release = releaseIn(await catalog.listing(purchase.packet), purchase);
+    if (!release) return false;
+    return !(await hasLostAssets(deps, { ...release, record: await catalog.record(release) }));
+  },
+
+  async follow(tx, before, payment) {
+    const { purchase } = await changePurchase(tx, payment.causeId, (latest) => purchaseAfter(latest, payment));
+    await accountFor(tx, purchase, before, payment);
+  },
+};

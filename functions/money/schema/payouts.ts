@@ -1,0 +1,53 @@
+import { sql } from 'drizzle-orm';
+import { bigint, boolean, index, integer, pgTable, primaryKey, text, timestamp } from 'drizzle-orm/pg-core';
+import { organizations } from '../../identity/schema/accounts.ts';
+import { moment } from '../../platform/schema/columns.ts';
+import { PROCESSOR_NAMES } from './payments.ts';
+
+/** An organization's consent to be the `account_id` of a seller. */
+export const sellerLinks = pgTable(
+  'seller_links',
+  {
+    orgId: text()
+      .notNull()
+      .references(() => organizations.id),
+    seller: text().notNull(),
+    confirmedAt: timestamp(moment).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.orgId, table.seller] })],
+);
+
+/** The account at the processor that an organization is paid to. */
+export const payoutAccounts = pgTable(
+  'payout_accounts',
+  {
+    orgId: text()
+      .notNull()
+      .references(() => organizations.id),
+    processor: text({ enum: PROCESSOR_NAMES }).notNull(),
+    accountId: text().notNull().unique(),
+    onboarded: boolean().notNull().default(false),
+    /** When a link to onboarding was last given out. */
+    invitedAt: timestamp(moment).notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.orgId, table.processor] })],
+);
+
+/** A seller's share of one sale, and how much of it has been sent. */
+export const payouts = pgTable(
+  'payouts',
+  {
+    causeId: text().primaryKey(),
+    causeKind: text().notNull(),
+    sequence: bigint({ mode: 'number' }).generatedAlwaysAsIdentity(),
+    /** Who is paid. Only in the sandbox can a seller sell without an organization. */
+    orgId: text().references(() => organizations.id),
+    shareCents: integer().notNull(),
+    /** Transferred, less what was reversed. */
+    sentCents: integer().notNull().default(0),
+    /** When `jobs` next brings what was sent into line with the share. */
+    dueAt: timestamp(moment),
+  },
+  (table) => [index().on(table.orgId), index().on(table.dueAt).where(sql`due_at is not null`)],
+);
+export type Payout = typeof payouts.$inferSelect;

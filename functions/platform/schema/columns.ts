@@ -1,0 +1,2 @@
+/** The options of every timestamp column. */
+export const moment = { withTimezone: true } as const;
