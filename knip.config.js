@@ -17,7 +17,7 @@ export default {
       entry: [
         'scripts/commands/main.ts',
         'functions/entries/lambda/{api,jobs}.ts',
-        'functions/**/*.task.ts',
+        '{functions,test}/**/*.task.ts',
         'registry/inspect/csv/split-rows.as.ts',
         'test/scripts/{probe,buyer/kill-at-write}.mjs',
       ],

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { afterEach, beforeAll, expect, test, vi } from 'vitest';
-import { boundedQueue } from '../../../functions/platform/tasks/bounded-queue.ts';
-import { Task } from '../../../functions/platform/tasks/task.ts';
-import { MIB } from '../../../registry/base/limits.ts';
-import { bundleTasks } from '../../../scripts/bundle-tasks.js';
-import { BUNDLING } from '../../../scripts/operator/bundling.ts';
-import { temporaryFolder } from '../../support/folders.ts';
+import { boundedQueue } from '../../../../functions/platform/tasks/bounded-queue.ts';
+import { Task } from '../../../../functions/platform/tasks/task.ts';
+import { MIB } from '../../../../registry/base/limits.ts';
+import { bundleTasks } from '../../../../scripts/bundle-tasks.js';
+import { BUNDLING } from '../../../../scripts/operator/bundling.ts';
+import { temporaryFolder } from '../../../support/folders.ts';
 
 const folder = temporaryFolder();
 const newTask = () =>
@@ -13,7 +13,7 @@ const newTask = () =>
 const task = newTask();
 const run = (deed, terms) => task.run(deed, { seconds: 100, server: { double: async (n) => 2 * n }, ...terms });
 
-beforeAll(() => bundleTasks(BUNDLING, join(import.meta.dirname, 'fixtures'), folder));
+beforeAll(() => bundleTasks(BUNDLING, import.meta.dirname, folder));
 afterEach(() => vi.unstubAllEnvs());
 
 test("a task runs in another process, which is used again and has none of the server's secrets", async () => {
