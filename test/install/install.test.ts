@@ -66,11 +66,8 @@ async function buyAsAnAgent(root, url) {
   expect(await runScript(registering + firstScript('agents.md'), root, url)).toMatch(/\n1000\n$/);
 }
 
-/** Uploads are read by a task, whose file the server must find wherever it is installed. */
-async function sellOverTheApi(root, url) {
-  const seller = selling(await servedClient(root, url).signUp());
-  expect((await seller.submit('robot/codes')).status).toBe('PENDING_REVIEW');
-}
+/** Its uploads and listings are read by tasks, whose files the server must find wherever it is installed. */
+const sellerAt = async (root, url) => selling(await servedClient(root, url).signUp());
 
 test('npm start on a fresh clone serves the samples, and the documented commands buy one', async () => {
   const server = start('npm', ['start', '--', '--port', '0'], { cwd: clone, env, detached: true });
@@ -82,7 +79,8 @@ test('npm start on a fresh clone serves the samples, and the documented commands
   const url = await readyAddress(server);
   await buyAsDocumented(clone, url);
   await buyAsAnAgent(clone, url);
-  await sellOverTheApi(clone, url);
+  const seller = await sellerAt(clone, url);
+  expect((await seller.upload('robot/codes')).status).toBe('FINALIZED');
   const { listings } = (await (await fetch(`${url}/v1/listings`)).json()).data;
   expect(new Set(listings.map((listing) => listing.packet_family)).size).toBe(5);
   expect(listings.some((listing) => !listing.is_free)).toBe(true);
@@ -128,6 +126,7 @@ test.each([
   );
   const server = start(join(prefix, 'node_modules/.bin/packetry'), ['serve', '--port', '0'], { cwd: root, env });
   atEnd(() => server.child.kill() && server.ended);
-  await sellOverTheApi(root, await readyAddress(server));
+  const seller = await sellerAt(root, await readyAddress(server));
+  expect((await seller.submit('robot/codes')).status).toBe('PENDING_REVIEW');
   expect([...readFiles(join(prefix, 'node_modules/packetry')).keys()]).toEqual(installed);
 });
