@@ -43,7 +43,7 @@ export class GitHubDesk implements Desk {
     const home = main.mayPush ? this.#upstream : await this.#fork(main.branch);
     const head = `${home.repo.owner}:${branch}`;
     const [open] = await openPullsFrom(this.#github, head);
-    // An open one gets a further commit, since after a force-push GitHub may move an approval to what nobody has read.
+    // An open one gets a further commit, since after a force-push GitHub may move an approving review to what nobody has read.
     const tip = (open && (await home.tipOf(branch))) || main.tip;
     const placed = new Map([...files].map(([path, file]) => [this.#prefix + path, file]));
     const commit = await home.commit(tip, title, placed, replaces && this.#prefix + replaces);

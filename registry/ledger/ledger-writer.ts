@@ -14,7 +14,7 @@ import { type SigningKey, signDetached } from './signing.ts';
 const UPLOADS_AT_ONCE = 4;
 
 /** Where a change came from, and who let it through. */
-export interface Approval {
+export interface Clearance {
   git_object: string | null;
   receipt: Receipt;
 }
@@ -43,23 +43,23 @@ export class LedgerWriter {
   }
 
   /** Takedowns come first: until the settings' own entry is written, a repeated run still sees work to do. */
-  async releaseSettings(settings: Settings, approval: Approval): Promise<void> {
+  async releaseSettings(settings: Settings, clearance: Clearance): Promise<void> {
     for (const takedown of settings.takedowns) {
       if (!this.#state.isTakenDown(takedown.name, takedown.version))
-        await this.#append({ kind: 'takedown', takedown, ...approval });
+        await this.#append({ kind: 'takedown', takedown, ...clearance });
     }
-    await this.#append({ kind: 'registry', settings, ...approval });
+    await this.#append({ kind: 'registry', settings, ...clearance });
   }
 
-  async releaseSeller(name: string, seller: Seller, approval: Approval): Promise<void> {
-    await this.#append({ kind: 'seller', name, seller, ...approval });
+  async releaseSeller(name: string, seller: Seller, clearance: Clearance): Promise<void> {
+    await this.#append({ kind: 'seller', name, seller, ...clearance });
   }
 
   /** `known` spares making archives that the store has already. */
   async releasePacket(
     packet: Packet,
     description: PacketDescription,
-    approval: Approval,
+    clearance: Clearance,
     known?: Archives,
   ): Promise<Archives> {
     const distinct = new Map(
@@ -81,7 +81,7 @@ export class LedgerWriter {
       manifest_sha256,
       public_manifest_sha256: digestOf(manifestText),
       record_sha256: await putRecord(this.#store, { ...description, signature, archives }),
-      ...approval,
+      ...clearance,
     });
     return archives;
   }

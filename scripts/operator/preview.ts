@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { unreviewedReceipt } from '../../registry/formats/stored/entry.ts';
 import type { Archives } from '../../registry/formats/stored/record.ts';
 import { Ledger } from '../../registry/ledger/ledger.ts';
-import type { Approval } from '../../registry/ledger/ledger-writer.ts';
+import type { Clearance } from '../../registry/ledger/ledger-writer.ts';
 import { signingWriter } from '../../registry/ledger/ledger-writer.ts';
 import type { SigningKey } from '../../registry/ledger/signing.ts';
 import { STATUSES } from '../../registry/packet/contract/statuses.ts';
@@ -55,17 +55,17 @@ export class Preview {
     const ledger = await Ledger.open(new FolderStore(join(this.#scratch, 'ledger'), { durable: false }));
     const now = new Date();
     const writer = signingWriter(ledger, this.store, this.#key, () => now);
-    const approval: Approval = {
+    const clearance: Clearance = {
       git_object: null,
       receipt: unreviewedReceipt('preview', STATEMENT, null, now.toISOString()),
     };
-    await writer.releaseSettings(settings, approval);
+    await writer.releaseSettings(settings, clearance);
 
     const reports: PacketReport[] = [];
     for (const subject of subjects) {
       if (subject.kind === 'misplaced') reports.push(misplacedReport(subject));
       const seller = subject.kind === 'seller' ? (await tree.sellerFile(subject.seller))?.value : undefined;
-      if (seller && subject.kind === 'seller') await writer.releaseSeller(subject.seller, seller, approval);
+      if (seller && subject.kind === 'seller') await writer.releaseSeller(subject.seller, seller, clearance);
       if (subject.kind !== 'packet') continue;
 
       const known = this.#judged.get(subject.path);
@@ -73,7 +73,7 @@ export class Preview {
       if (!judged) continue;
       const { packet, verdict } = judged;
       const archives = STATUSES[verdict.status].releasable
-        ? await writer.releasePacket(packet, describePacket(packet, verdict), approval, known?.archives)
+        ? await writer.releasePacket(packet, describePacket(packet, verdict), clearance, known?.archives)
         : undefined;
       this.#judged.set(subject.path, { ...judged, archives });
       reports.push(packetReport(packet, verdict));

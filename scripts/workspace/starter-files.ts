@@ -20,7 +20,7 @@ interface Starter {
 function settings({ name, title, github }: Starter): string {
   const review = github
     ? `  gate: github
-  # Whose approval releases a change: [{ id: 1234567, login: name }]. The numeric id decides.
+  # Whose approving review releases a change: [{ id: 1234567, login: name }]. The numeric id decides.
   admins: []
   # true lets an admin who works alone release their own pull requests. The receipt says so.
   allow_self_merge: false`

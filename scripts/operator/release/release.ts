@@ -1,7 +1,7 @@
 import { PacketryError } from '../../../registry/base/errors.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import type { Approval, LedgerWriter } from '../../../registry/ledger/ledger-writer.ts';
+import type { Clearance, LedgerWriter } from '../../../registry/ledger/ledger-writer.ts';
 import { requireKnownSettings } from '../../../registry/ledger/standing.ts';
 import { SETTINGS_FILE } from '../../../registry/packet/model/packet.ts';
 import type { SourceChange } from '../../git/history.ts';
@@ -64,10 +64,10 @@ async function releasingBranch(repository: Repository, usual: string | undefined
   return branch ?? usual;
 }
 
-export async function write(writer: LedgerWriter, proposal: Releasable, approval: Approval): Promise<void> {
-  if (proposal.kind === 'settings') return writer.releaseSettings(proposal.settings, approval);
-  if (proposal.kind === 'seller') return writer.releaseSeller(proposal.name, proposal.seller, approval);
-  await writer.releasePacket(proposal.judged.packet, proposal.description, approval);
+export async function write(writer: LedgerWriter, proposal: Releasable, clearance: Clearance): Promise<void> {
+  if (proposal.kind === 'settings') return writer.releaseSettings(proposal.settings, clearance);
+  if (proposal.kind === 'seller') return writer.releaseSeller(proposal.name, proposal.seller, clearance);
+  await writer.releasePacket(proposal.judged.packet, proposal.description, clearance);
 }
 
 type Outcome = Exclude<Proposal, { kind: 'held' }> | ({ kind: 'held' } & Omit<Hold, 'change'>);

@@ -154,8 +154,8 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
 
   const { state } = ledger;
   const { store, writer } = rehearse(ledger, parts.store);
-  const approval = { git_object: null, receipt: unreviewedReceipt('preview', '', null, '') };
-  if (!state.registry) await writer.releaseSettings(settings, approval);
+  const clearance = { git_object: null, receipt: unreviewedReceipt('preview', '', null, '') };
+  if (!state.registry) await writer.releaseSettings(settings, clearance);
 
   const review = async (change: SourceChange): Promise<SubjectReview> => {
     const { subject } = change;
@@ -181,7 +181,7 @@ export async function examinePull(pull: Pull, parts: ReviewParts): Promise<PullR
       notices: await noticesOf(subject, proposal, state, store),
       hidesChange: onMain !== null && released?.git_object !== null && onMain.id !== released?.git_object,
     };
-    if (proposal.kind !== 'held' && proposal.kind !== 'nothing') await write(writer, proposal, approval);
+    if (proposal.kind !== 'held' && proposal.kind !== 'nothing') await write(writer, proposal, clearance);
     return reviewed;
   };
   const subjects = await inDependencyOrder(changes, review);
