@@ -184,7 +184,15 @@ describe('under serve', () => {
       const ids = path.includes('{id}')
         ? ['acme--codes', 'acme--paid', 'acme--tool', 'acme--old', 'rogue--attack', 'no--such']
         : [''];
-      const values = { version: '1.0.0', page: 2, part: 2, plugin: 'rogue--plugin', sha256: hash, file: `${hash}.bin` };
+      const values = {
+        version: '1.0.0',
+        ordering: 1,
+        page: 2,
+        part: 2,
+        plugin: 'rogue--plugin',
+        sha256: hash,
+        file: `${hash}.bin`,
+      };
       return [
         ...ids.map((id) => path.replace(/\{(\w+)\}/g, (_, name) => ({ ...values, id })[name])),
         ...(path === '/v1/listings' ? [`${path}?quality_score=1`] : []),
@@ -195,9 +203,9 @@ describe('under serve', () => {
       for (const request of requests(path)) {
         const response = await fetch(url + request, { redirect: 'manual' });
         statuses.add(response.status);
-        // Only a skill has an index of its own, and one marketplace holds these few plugins.
+        // Only a skill has an index of its own, one marketplace holds these few plugins, and each listing its tables.
         expect(response.status === 404, request).toBe(
-          /no--such|marketplace-2|^\/catalog\/(?!acme--tool)/.test(request),
+          /no--such|marketplace-2|\/files\/1$|^\/catalog\/(?!acme--tool)/.test(request),
         );
         await conforms(get, response);
       }
@@ -287,10 +295,24 @@ test("a build never empties a folder of someone's own files", async () => {
   expect(existsSync(join(registry.root, 'packets/acme/seller.yaml'))).toBe(true);
 });
 
-test('a damaged store fails the build, and leaves the last site', async () => {
-  registry.write({ [`.packetry/store/assets/${sha256(TABLE).slice(7)}`]: 'damaged' });
+test('a damaged ledger fails the build, and leaves the last site', async () => {
+  const path = '.packetry/store/ledger/000000000004.json';
+  const sound = readFileSync(join(registry.root, path), 'utf8');
+  registry.write({ [path]: sound.replace('"sequence":4', '"sequence":5') });
+  await expect(registry.run('build', { out })).rejects.toMatchObject({ code: 'LEDGER_CORRUPT' });
+  registry.write({ [path]: sound });
+  expect([...readFiles(out).keys()]).toEqual([...files.keys()]);
+});
+
+test('a damaged asset is named and never published, and the rest is built', async () => {
+  const hash = sha256(TABLE).slice(7);
+  registry.write({ [`.packetry/store/assets/${hash}`]: 'damaged' });
   // A file that the site has already is not read from the store again.
   rmSync(join(registry.root, '.packetry/last-build.json'));
-  await expect(registry.run('build', { out })).rejects.toThrow('does not match its hash');
-  expect(readFileSync(join(out, `files/${sha256(TABLE).slice(7)}.bin`), 'utf8')).toBe(TABLE);
+  const { data, logged } = await registry.run('build', { out });
+  expect(data.left_out).toEqual([
+    { name: 'data.csv in acme/codes 1.0.0', reason: expect.stringContaining('does not match its hash') },
+  ]);
+  expect(logged.join()).toContain('data.csv in acme/codes 1.0.0 is left out');
+  expect([...readFiles(out).keys()]).toEqual([...files.keys()].filter((path) => path !== `files/${hash}.bin`));
 });

@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { generateKeyPem } from '../../../registry/ledger/signing.ts';
+import { readStoredIndex } from '../../../registry/ledger/stored-index.ts';
 import { FolderStore } from '../../../registry/store/folder-store.ts';
 import { eventfulHistory, ledgerContents } from '../../support/eventful-history.ts';
 import { readFiles, temporaryFolder } from '../../support/folders.ts';
@@ -11,7 +12,13 @@ function freshStore() {
   const folder = temporaryFolder();
   registry.env = { PACKETRY_STORE: folder, PACKETRY_SIGNING_KEY: key };
   const store = new FolderStore(folder);
-  return async () => ({ ledger: await ledgerContents(store), objects: [...readFiles(folder).keys()] });
+  return async () => {
+    const ledger = await ledgerContents(store);
+    // A shard's hash depends on the times of its entries, so each goes by its name in the index's head.
+    const { head, end } = await readStoredIndex(store);
+    const named = (path) => Object.keys(head.shards).find((name) => path.includes(head.shards[name].slice(7))) ?? path;
+    return { ledger, indexed: end.length, objects: [...readFiles(folder).keys()].map(named).sort() };
+  };
 }
 
 /** Has the nth write take effect and then fail, which is also the moment just before the next. */
@@ -21,7 +28,7 @@ function failAfterWrite(n) {
     const real = FolderStore.prototype[method];
     vi.spyOn(FolderStore.prototype, method).mockImplementation(async function (...args) {
       const result = await real.apply(this, args);
-      if (++writes === n) throw new Error('Killed.');
+      if (++writes === n) throw Object.assign(new Error('Killed.'), { code: 'EIO', errno: -5, syscall: 'write' });
       return result;
     });
   }

@@ -6,6 +6,7 @@ import { FolderStore } from '../../../registry/store/folder-store.ts';
 import { RegistryClient } from '../../../scripts/client/registry-client.ts';
 import { newestRelease } from '../../../scripts/seller/publishing/newest-release.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
+import { contractOf } from '../../support/contract.ts';
 import { temporaryFolder } from '../../support/folders.ts';
 import { NO_FIELDS, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
@@ -82,6 +83,11 @@ test('a listing links to the tables that it has no room for, and can be shown an
   );
   expect([files.length, files[0].columns.length, linked.length > 10]).toEqual([40, 2000, true]);
   expect(linked.at(-1)).toMatchObject({ original_filename: 'tables/0039.csv', row_count: 2, columns: [], preview: [] });
+  const openApi = shop.document('openapi.json');
+  await contractOf(openApi)(
+    openApi.paths['/v1/listings/{id}/files/{ordering}'].get,
+    await fetch(linked[0].profile_url),
+  );
   const { data: last } = await (await fetch(linked.at(-1).profile_url)).json();
   expect([last.columns.at(-1).name, last.preview.length, last.profile_url]).toEqual(['t39_c1999', 2, undefined]);
 
