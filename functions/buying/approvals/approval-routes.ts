@@ -68,7 +68,7 @@ const decisions = (
   accountRoute({
     method: 'post',
     path: `${PATH}/{id}/${verb}`,
-    operationId: `${verb}OrderApproval`,
+    operationId: `${verb}Approval`,
     summary,
     access: { needs: 'login' },
     input: NO_INPUT,
