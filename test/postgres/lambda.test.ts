@@ -7,9 +7,10 @@ import { SMTPServer } from 'smtp-server';
 import { beforeAll, expect, test } from 'vitest';
 import { ApiClient } from '../support/api-client.ts';
 import { listingOf, SESSIONS, selling } from '../support/api-seller.ts';
-import { moveToServers } from '../support/backend.ts';
+import { moveToServers, newDatabase } from '../support/backend.ts';
 import { packetry, start } from '../support/commands.ts';
 import { atEnd, temporaryFolder } from '../support/folders.ts';
+import { multiplySale } from '../support/many-sales.ts';
 import { overHttp } from '../support/mcp-client.ts';
 import { StripeStandIn } from '../support/stripe-stand-in.ts';
 import { PAID_TABLE, shopRegistry } from '../support/test-shop.ts';
@@ -22,11 +23,12 @@ let stripe;
 let env;
 
 /** A bundle in a process of its own, which is given one event at a time, as Lambda's runtime does. */
-function lambda(name, changes = {}) {
+function lambda(name, changes = {}, timeoutMs = 900_000) {
   const runtime = `
     const { handler } = await import(${JSON.stringify(pathToFileURL(join(out, name, 'index.mjs')))});
+    const context = { getRemainingTimeInMillis: () => ${timeoutMs} };
     for await (const line of (await import('node:readline')).createInterface(process.stdin)) {
-      const outcome = await handler(JSON.parse(line), {}).catch((error) => ({ errorMessage: error.message }));
+      const outcome = await handler(JSON.parse(line), context).catch((error) => ({ errorMessage: error.message }));
       console.error('RESULT' + JSON.stringify(outcome));
     }`;
   const { child, output, ended } = start(process.execPath, ['--input-type=module', '--eval', runtime], {
@@ -186,4 +188,17 @@ test('without Stripe it refuses to start', async () => {
     expect((await lambda(name, unset).invoke(gatewayEvent('/health', {}))).errorMessage).toContain(
       'would give every paid packet away',
     );
+});
+
+// It comes last, since it leaves payouts due.
+test('with 50,000 payouts due, the jobs function stops in time and has recorded what it sent', async () => {
+  const database = await newDatabase(env.DATABASE_URL);
+  await multiplySale(database.db, 50_000, { isDue: true });
+  const before = stripe.all('transfer').length;
+  const { transfers, failures } = await lambda('jobs', {}, 10_000).invoke({});
+  const { rows } = await database.db.execute('select from payouts where sent_cents > 0');
+  await database.close();
+  expect([failures, before + transfers, rows.length]).toEqual([0, stripe.all('transfer').length, before + transfers]);
+  expect(transfers).toBeGreaterThan(0);
+  expect(transfers).toBeLessThan(25_000);
 });
