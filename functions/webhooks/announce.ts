@@ -1,4 +1,4 @@
-import { and, arrayContains, eq, inArray, lt } from 'drizzle-orm';
+import { and, arrayContains, eq, lt, sql } from 'drizzle-orm';
 import type { Catalog } from '../../registry/catalog/catalog.ts';
 import type { EventType } from '../../registry/formats/api/words.ts';
 import { approvalRequested } from '../buying/approvals/approval.ts';
@@ -8,6 +8,7 @@ import { purchaseView } from '../buying/purchases/purchase.ts';
 import type { Purchase } from '../buying/schema/purchases.ts';
 import type { CatalogDeps } from '../listings/require-listing.ts';
 import type { DatabaseDeps, Queries } from '../platform/database/database.ts';
+import { prepared, type Slots } from '../platform/database/prepared.ts';
 import type { Transaction } from '../platform/events/transaction.ts';
 import { newId } from '../platform/ids.ts';
 import { type Job, rowsWhere } from '../platform/jobs/job.ts';
@@ -28,10 +29,13 @@ async function queue(tx: Queries, type: EventType, events: readonly [Webhook, ob
 
 type Audience = readonly { orgId: string; data: object }[];
 
+/** The lock keeps a webhook that is being deleted from failing the transaction. */
+const webhooksOf = prepared((db, { orgIds }: Slots<'orgIds'>) =>
+  db.select().from(webhooks).where(sql`${webhooks.orgId} = any(${orgIds})`).for('key share'),
+);
+
 async function queueEvents({ db, clock }: Transaction, types: readonly EventType[], audience: Audience): Promise<void> {
-  const orgIds = audience.map(({ orgId }) => orgId);
-  // The lock keeps a webhook that is being deleted from failing the transaction.
-  const all = await db.select().from(webhooks).where(inArray(webhooks.orgId, orgIds)).for('key share');
+  const all = await webhooksOf(db, { orgIds: audience.map(({ orgId }) => orgId) });
   for (const type of types) {
     const subscribed = all.filter(({ events }) => events.includes(type));
     const events = audience.flatMap(({ orgId, data }) =>

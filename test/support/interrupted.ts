@@ -19,6 +19,8 @@ class Fuse {
     return new Proxy(db, {
       get: (target, name) => {
         if (['insert', 'update', 'delete'].includes(name)) step();
+        // A session that is new each time has no prepared statements, so those are written again, and counted too.
+        if (name === '_') return { session: {} };
         if (name !== 'transaction') return Reflect.get(target, name);
         return async (work) => {
           const result = await target.transaction(async (tx) => {

@@ -7,7 +7,8 @@ import type { ApprovalRequest, ApprovalView, Breach } from '../../../registry/fo
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { accountDeleted } from '../../identity/organizations/account-events.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
-import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
+import { only, type Queries } from '../../platform/database/database.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import { FeatureEvent, type Transaction } from '../../platform/events/transaction.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
@@ -45,16 +46,15 @@ export function approvalView(site: Site, approval: OrderApproval, now: Date): Ap
 }
 
 /** An organization's order approvals for a packet that have not expired, and any that `purchaseId` has used. */
-export function approvalsInForce(
-  { db, clock }: DatabaseDeps,
-  { orgId, packet, purchaseId = '' }: { orgId: string; packet: string; purchaseId: string | undefined },
-): Promise<OrderApproval[]> {
-  const isInForce = or(gt(orderApprovals.expiresAt, clock()), eq(orderApprovals.purchaseId, purchaseId));
-  return db
-    .select()
-    .from(orderApprovals)
-    .where(and(eq(orderApprovals.orgId, orgId), eq(orderApprovals.packet, packet), isInForce));
-}
+export const approvalsInForce = prepared(
+  (db, { orgId, packet, purchaseId, now }: Slots<'orgId' | 'packet' | 'purchaseId' | 'now'>) => {
+    const isInForce = or(gt(orderApprovals.expiresAt, now), eq(orderApprovals.purchaseId, purchaseId));
+    return db
+      .select()
+      .from(orderApprovals)
+      .where(and(eq(orderApprovals.orgId, orgId), eq(orderApprovals.packet, packet), isInForce));
+  },
+);
 
 /** Spends an order approval on a purchase. Null frees it for another. */
 export async function useApproval(tx: Queries, id: string, purchaseId: string | null): Promise<void> {

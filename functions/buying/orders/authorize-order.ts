@@ -40,7 +40,12 @@ export async function authorizeOrder(
   const { version, rights_block } = listing.current.record.public_manifest;
   const method = terms.price_cents === 0 ? null : facts.method;
   const breaches = await breachesOf(tx.db, facts, replacedId);
-  const approvals = await approvalsInForce(tx, { orgId: buyer.id, packet: listing.name, purchaseId: replacedId });
+  const approvals = await approvalsInForce(tx.db, {
+    orgId: buyer.id,
+    packet: listing.name,
+    purchaseId: replacedId ?? null,
+    now: facts.now,
+  });
 
   const permission = judgeApprovals({ breaches, approvals, tokenId: token?.id, version, terms, method, replacedId });
   if (permission.kind === 'allowed') return { kind: 'authorized', approval: permission.approval };

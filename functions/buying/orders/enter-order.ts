@@ -83,7 +83,7 @@ async function wouldPay(db: Queries, order: Order, purchase: Purchase): Promise<
 }
 
 async function keep(tx: Transaction, key: OrderKey, entered: Entered): Promise<Entered> {
-  await keepKey(tx.db, key, entered.purchase.id);
+  await keepKey(tx.db, { ...key, purchaseId: entered.purchase.id });
   return entered;
 }
 

@@ -9,6 +9,7 @@ import type { ApiToken, Organization, Policy } from '../../identity/schema/accou
 import { requireListing } from '../../listings/require-listing.ts';
 import { type Payee, payeeOf } from '../../money/payouts/payee.ts';
 import type { ProcessorName } from '../../money/schema/payments.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
 import { coveringPurchase, releasesToCover } from '../entitlements/coverage.ts';
 import { bindingPolicies } from '../policies/policy.ts';
@@ -60,6 +61,14 @@ export async function readStock(deps: BuyingDeps, { listing_id }: Order): Promis
   };
 }
 
+const purchasesOf = prepared((db, { orgId, packet }: Slots<'orgId' | 'packet'>) =>
+  db
+    .select()
+    .from(purchases)
+    .where(and(eq(purchases.orgId, orgId), eq(purchases.packet, packet)))
+    .orderBy(purchases.sequence),
+);
+
 /** Adds what the database knows. Call it once the buyer is locked, so that it sees all that its other orders wrote. */
 export async function gatherFacts(
   { db, clock }: Transaction,
@@ -69,11 +78,7 @@ export async function gatherFacts(
   { listing, termsByCard, toCover, isIncomplete }: Stock,
 ): Promise<OrderFacts> {
   const method = termsByCard.price_cents === 0 ? 'card' : order.payment_method;
-  const earlier = await db
-    .select()
-    .from(purchases)
-    .where(and(eq(purchases.orgId, caller.org.id), eq(purchases.packet, listing.name)))
-    .orderBy(purchases.sequence);
+  const earlier = await purchasesOf(db, { orgId: caller.org.id, packet: listing.name });
   return {
     buyer: caller.org,
     token: caller.token,

@@ -1,5 +1,6 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import type { Queries } from '../../platform/database/database.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import { keyConflict, requestDigestOf } from '../../platform/http/idempotency.ts';
 import { purchaseById } from '../purchases/purchase.ts';
 import { type Purchase, purchaseKeys } from '../schema/purchases.ts';
@@ -13,24 +14,29 @@ export function keyOf(orgId: string, { idempotency_key: key, ...request }: Order
   return { orgId, key, requestDigest: requestDigestOf(request) };
 }
 
+const selectKey = prepared((db, { orgId, key }: Slots<'orgId' | 'key'>) =>
+  db
+    .select()
+    .from(purchaseKeys)
+    .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key))),
+);
+
 /** The purchase that a key gave before, if it is not new. It is refused if it came with another request. */
 export async function purchaseUnderKey(
   db: Queries,
   { orgId, key, requestDigest }: OrderKey,
 ): Promise<Purchase | undefined> {
-  const [used] = await db
-    .select()
-    .from(purchaseKeys)
-    .where(and(eq(purchaseKeys.orgId, orgId), eq(purchaseKeys.key, key)));
+  const [used] = await selectKey(db, { orgId, key });
   if (!used) return undefined;
   if (used.requestDigest !== requestDigest) throw keyConflict({ purchase_id: used.purchaseId });
   return purchaseById(db, used.purchaseId);
 }
 
 /** From now on the key gives this purchase, also if it gave one that this replaces. */
-export async function keepKey(tx: Queries, key: OrderKey, purchaseId: string): Promise<void> {
-  await tx
+export const keepKey = prepared((db, row: Slots<keyof OrderKey | 'purchaseId'>) => {
+  const { orgId, key, requestDigest, purchaseId } = row;
+  return db
     .insert(purchaseKeys)
-    .values({ ...key, purchaseId })
-    .onConflictDoUpdate({ target: [purchaseKeys.orgId, purchaseKeys.key], set: { purchaseId } });
-}
+    .values({ orgId, key, requestDigest, purchaseId })
+    .onConflictDoUpdate({ target: [purchaseKeys.orgId, purchaseKeys.key], set: { purchaseId: sql`${purchaseId}` } });
+});

@@ -1,9 +1,10 @@
-import { and, eq, gt, isNull, or, type SQL } from 'drizzle-orm';
+import { and, eq, gt, isNull, or, type Placeholder, type SQL } from 'drizzle-orm';
 import * as z from 'zod';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { SCOPES } from '../../../registry/formats/api/words.ts';
 import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import { typedText } from '../../platform/http/input.ts';
 import { newId, newSecret } from '../../platform/ids.ts';
 import { after, MINUTE } from '../../platform/time.ts';
@@ -17,7 +18,7 @@ export const tokenNameSchema = typedText(100).describe('What it is for.');
 export const scopesSchema = z.array(z.enum(SCOPES)).min(1, `Name at least one of ${SCOPES.join(', ')}.`);
 
 /** The condition that an API token is neither revoked nor expired. */
-export function isUsable(now: Date): SQL | undefined {
+export function isUsable(now: Date | Placeholder): SQL | undefined {
   return and(isNull(apiTokens.revokedAt), or(isNull(apiTokens.expiresAt), gt(apiTokens.expiresAt, now)));
 }
 
@@ -51,15 +52,19 @@ export async function mintApiToken(
   };
 }
 
-/** The caller whose API token this is, if it is usable. The use is noted. */
-export async function useApiToken({ db, clock }: DatabaseDeps, secret: string): Promise<Caller | undefined> {
-  const now = clock();
-  const [caller] = await db
+const callerByHash = prepared((db, { hash, now }: Slots<'hash' | 'now'>) =>
+  db
     .select({ token: apiTokens, user: users, org: organizations })
     .from(apiTokens)
     .innerJoin(users, eq(users.id, apiTokens.userId))
     .innerJoin(organizations, eq(organizations.id, users.orgId))
-    .where(and(eq(apiTokens.hash, digestOf(secret)), isUsable(now)));
+    .where(and(eq(apiTokens.hash, hash), isUsable(now))),
+);
+
+/** The caller whose API token this is, if it is usable. The use is noted. */
+export async function useApiToken({ db, clock }: DatabaseDeps, secret: string): Promise<Caller | undefined> {
+  const now = clock();
+  const [caller] = await callerByHash(db, { hash: digestOf(secret), now });
   // To the minute, so that a busy token costs no write per request.
   if (caller && (caller.token.lastUsedAt ?? new Date(0)) < after(now, -MINUTE))
     await db.update(apiTokens).set({ lastUsedAt: now }).where(eq(apiTokens.id, caller.token.id));

@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
 import { only, type Queries } from '../../platform/database/database.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import { inTransaction, type Transaction, type TransactionDeps } from '../../platform/events/transaction.ts';
 import { queueMail, type Wording } from '../../platform/mail/outbox.ts';
 import { type Organization, organizations, users } from '../schema/accounts.ts';
@@ -10,10 +11,19 @@ export async function organizationById(db: Queries, orgId: string): Promise<Orga
   return only(await db.select().from(organizations).where(eq(organizations.id, orgId)));
 }
 
+const selectAndLock = prepared((db, { orgId }: Slots<'orgId'>) =>
+  db.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'),
+);
+
 /** Locks an organization until the transaction ends, so that what it does and pays is judged one thing at a time. */
 export async function lockOrganization(tx: Queries, orgId: string): Promise<Organization> {
-  return only(await tx.select().from(organizations).where(eq(organizations.id, orgId)).for('no key update'));
+  return only(await selectAndLock(tx, { orgId }));
 }
+
+/** The lock makes the deletion of a user wait, and then drop the new mail too. */
+const recipientsIn = prepared((db, { orgId }: Slots<'orgId'>) =>
+  db.select({ id: users.id, email: users.email }).from(users).where(eq(users.orgId, orgId)).for('key share'),
+);
 
 /** Mails an organization's users once the transaction is committed. With `isUrgent` off, that is left to `jobs`. */
 export async function mailOrganization(
@@ -22,13 +32,7 @@ export async function mailOrganization(
   words: Wording,
   { isUrgent = true } = {},
 ): Promise<void> {
-  // The lock makes the deletion of a user wait, and then drop this mail too.
-  const recipients = await tx.db
-    .select({ id: users.id, email: users.email })
-    .from(users)
-    .where(eq(users.orgId, orgId))
-    .for('key share');
-  for (const user of recipients) {
+  for (const user of await recipientsIn(tx.db, { orgId })) {
     const id = await queueMail(tx.db, user, words, tx.clock());
     if (isUrgent) tx.mailIds.push(id);
   }

@@ -3,6 +3,7 @@ import type { Listing } from '../../../registry/catalog/listing.ts';
 import { isTrading } from '../../identity/callers/access.ts';
 import { type Organization, organizations } from '../../identity/schema/accounts.ts';
 import type { Queries } from '../../platform/database/database.ts';
+import { prepared, type Slots } from '../../platform/database/prepared.ts';
 import type { ProcessorDeps } from '../processors/processor.ts';
 import { sellerLinks } from '../schema/payouts.ts';
 import { payoutSetup } from './payout-accounts.ts';
@@ -15,13 +16,17 @@ export interface Payee {
   canBePaid: boolean;
 }
 
-async function linkedOrganization(db: Queries, { seller, sellerName }: Listing): Promise<Organization | undefined> {
-  if (!seller.account_id) return undefined;
-  const [found] = await db
+const selectLinked = prepared((db, { orgId, seller }: Slots<'orgId' | 'seller'>) =>
+  db
     .select({ org: organizations })
     .from(sellerLinks)
     .innerJoin(organizations, eq(organizations.id, sellerLinks.orgId))
-    .where(and(eq(sellerLinks.orgId, seller.account_id), eq(sellerLinks.seller, sellerName)));
+    .where(and(eq(sellerLinks.orgId, orgId), eq(sellerLinks.seller, seller))),
+);
+
+async function linkedOrganization(db: Queries, { seller, sellerName }: Listing): Promise<Organization | undefined> {
+  if (!seller.account_id) return undefined;
+  const [found] = await selectLinked(db, { orgId: seller.account_id, seller: sellerName });
   return found?.org;
 }
 

@@ -4,6 +4,7 @@ import { formatPrice } from '../../../registry/base/phrases.ts';
 import { accountDeleted } from '../../identity/organizations/account-events.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
+import { insertRow, prepared, type Slots } from '../../platform/database/prepared.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
 import { newId } from '../../platform/ids.ts';
 import { wording } from '../../platform/mail/outbox.ts';
@@ -17,9 +18,13 @@ const NO_CARD = { card: null, autoEnabled: false };
 /** An organization has no row until something in it changes. */
 const EMPTY = { balanceCents: 0, customerId: null, ...NO_CARD, autoThresholdCents: 500, autoAmountCents: 2000 };
 
+const selectWallet = prepared((db, { orgId }: Slots<'orgId'>) =>
+  db.select().from(wallets).where(eq(wallets.orgId, orgId)),
+);
+
 /** An organization's wallet, which is empty until it is first used. */
 export async function walletOf(db: Queries, orgId: string): Promise<Wallet> {
-  const [wallet] = await db.select().from(wallets).where(eq(wallets.orgId, orgId));
+  const [wallet] = await selectWallet(db, { orgId });
   return wallet ?? { orgId, ...EMPTY };
 }
 
@@ -61,7 +66,7 @@ export async function moveWallet(tx: Queries, movement: Movement): Promise<void>
     .returning({ balanceCents: wallets.balanceCents });
   const { balanceCents } = only(moved);
   if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
-  await tx.insert(walletTransactions).values({ ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
+  await insertRow(tx, walletTransactions, { ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
 }
 
 /** Forgets the saved card, which ends automatic top-ups. */

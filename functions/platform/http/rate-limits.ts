@@ -2,7 +2,8 @@ import { eq, lte, sql } from 'drizzle-orm';
 import { digestOf } from '../../../registry/base/digest.ts';
 import { PacketryError } from '../../../registry/base/errors.ts';
 import { count } from '../../../registry/base/phrases.ts';
-import { type DatabaseDeps, only, type Queries } from '../database/database.ts';
+import { type DatabaseDeps, only } from '../database/database.ts';
+import { prepared, type Slots } from '../database/prepared.ts';
 import { rateWindows } from '../schema/platform.ts';
 import { after, DAY, HOUR, MINUTE, secondsBetween } from '../time.ts';
 
@@ -45,9 +46,9 @@ function keyOf(name: LimitName, subject: string): string {
 }
 
 /** `newEnd` is that of the window, if this use opens one. */
-async function countUse(db: Queries, key: string, now: Date, newEnd: Date): Promise<typeof rateWindows.$inferSelect> {
+const countUse = prepared((db, { key, now, newEnd }: Slots<'key' | 'now' | 'newEnd'>) => {
   const hasEnded = lte(rateWindows.endsAt, now);
-  const counted = await db
+  return db
     .insert(rateWindows)
     .values({ key, count: 1, endsAt: newEnd })
     .onConflictDoUpdate({
@@ -58,14 +59,13 @@ async function countUse(db: Queries, key: string, now: Date, newEnd: Date): Prom
       },
     })
     .returning();
-  return only(counted);
-}
+});
 
 /** Counts one use, and refuses it if it is over the limit. It is one statement, so racing requests are all counted. */
 export async function spend({ db, clock }: DatabaseDeps, name: LimitName, subject: string): Promise<void> {
   const { most, seconds } = RATE_LIMITS[name];
   const now = clock();
-  const window = await countUse(db, keyOf(name, subject), now, after(now, seconds));
+  const window = only(await countUse(db, { key: keyOf(name, subject), now, newEnd: after(now, seconds) }));
   if (window.count <= most) return;
   const wait = secondsBetween(now, window.endsAt);
   throw new PacketryError(
