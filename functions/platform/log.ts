@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { messageOf, PacketryError } from '../../registry/base/errors.ts';
 
 /** One line of the structured log. No field may hold a token, password, signed link or request body. */
