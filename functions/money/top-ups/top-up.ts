@@ -12,7 +12,7 @@ import { type TopUp, topUps } from '../schema/wallets.ts';
 import { topUpCause } from './top-up-cause.ts';
 
 /** What the card is charged. */
-export function totalOf({ amountCents, processingFeeCents }: TopUp): number {
+function totalOf({ amountCents, processingFeeCents }: TopUp): number {
   return amountCents + processingFeeCents;
 }
 
