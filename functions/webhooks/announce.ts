@@ -9,7 +9,7 @@ import type { Purchase } from '../buying/schema/purchases.ts';
 import type { CatalogDeps } from '../listings/require-listing.ts';
 import type { DatabaseDeps, Queries } from '../platform/database/database.ts';
 import { prepared, type Slots } from '../platform/database/prepared.ts';
-import type { Transaction } from '../platform/events/transaction.ts';
+import type { BareTransaction } from '../platform/events/transaction.ts';
 import { newId } from '../platform/ids.ts';
 import { type Job, rowsWhere } from '../platform/jobs/job.ts';
 import { type Webhook, webhookDeliveries, webhooks } from './schema/webhooks.ts';
@@ -34,7 +34,11 @@ const webhooksOf = prepared((db, { orgIds }: Slots<'orgIds'>) =>
   db.select().from(webhooks).where(sql`${webhooks.orgId} = any(${orgIds})`).for('key share'),
 );
 
-async function queueEvents({ db, clock }: Transaction, types: readonly EventType[], audience: Audience): Promise<void> {
+async function queueEvents(
+  { db, clock }: BareTransaction,
+  types: readonly EventType[],
+  audience: Audience,
+): Promise<void> {
   const all = await webhooksOf(db, { orgIds: audience.map(({ orgId }) => orgId) });
   for (const type of types) {
     const subscribed = all.filter(({ events }) => events.includes(type));

@@ -42,7 +42,9 @@ export async function coveredReleases(
   const releases = listing?.releases ?? [];
   if (purchase.priceCents > 0) return releases;
   const covered = (await recordedReleases(catalog, releases)).filter((release) => covers(purchase, release, buyer));
-  return releases.filter((release) => covered.some(({ last }) => last === release.last));
+  // Its own version is covered even while that one's record is lost.
+  const versions = new Set([purchase.version, ...covered.map(({ last }) => last.version)]);
+  return releases.filter(({ last }) => versions.has(last.version));
 }
 
 /** The listing's current version if it is covered, or else the highest, by preference one that is not withdrawn. */
@@ -61,8 +63,8 @@ export function defaultRelease(listing: Listing | undefined, covered: readonly R
 export async function releasesToCover(catalog: Catalog, listing: Listing): Promise<RecordedRelease[] | undefined> {
   if (listing.offer.price_cents === 0) return [listing.current];
   if (listing.current.freeUntil === undefined) return undefined;
-  const recorded = await recordedReleases(catalog, listing.releases);
-  return recorded.length === listing.releases.length ? recorded : undefined;
+  // One whose record is lost cannot be delivered, so nobody is charged for the sake of it.
+  return recordedReleases(catalog, listing.releases);
 }
 
 /** The completed purchase that already gives a buyer all that an order would. */

@@ -38,8 +38,8 @@ export function enterOrder(deps: BuyingDeps, attempt: Attempt, stock: Stock): Pr
   return inTransaction(deps, async (tx) => {
     const caller = await lockBuyer(tx, attempt.caller);
 
-    const repeated = await repeatedPurchase(tx.db, attempt, stock);
-    if (repeated) return { kind: 'existing', purchase: repeated };
+    const repeated = await repeatedPurchase(tx.db, attempt);
+    if (repeated && !wouldBePaidInVain(repeated, stock)) return { kind: 'existing', purchase: repeated };
 
     const facts = await gatherFacts(tx, deps, caller, order, stock);
     const verdict = judgeOrder(facts);
@@ -61,12 +61,15 @@ export function enterOrder(deps: BuyingDeps, attempt: Attempt, stock: Stock): Pr
 export async function repeatedPurchase(
   db: Queries,
   { order, key, replacedId }: Attempt,
-  stock?: Stock,
 ): Promise<Purchase | undefined> {
   const purchase = await purchaseUnderKey(db, key);
   if (!purchase || purchase.id === replacedId) return undefined;
-  const wouldBePaidInVain = stock?.isIncomplete && purchase.status === 'PENDING' && purchase.paymentMethod === 'card';
-  return wouldBePaidInVain || (await wouldPay(db, order, purchase)) ? undefined : purchase;
+  return (await wouldPay(db, order, purchase)) ? undefined : purchase;
+}
+
+/** Whether answering with this purchase would let a card be charged for files that the store has lost. */
+function wouldBePaidInVain({ status, paymentMethod }: Purchase, stock: Stock): boolean {
+  return stock.isIncomplete && status === 'PENDING' && paymentMethod === 'card';
 }
 
 /** The caller as it is under its lock. It may have been suspended or deleted since it was admitted. */

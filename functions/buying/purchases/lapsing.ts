@@ -1,13 +1,12 @@
 import { and, eq, inArray, lte, or, type SQL, sql } from 'drizzle-orm';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { accountDeleted, organizationSuspended } from '../../identity/organizations/account-events.ts';
 import { checkSoon } from '../../money/payments/payment.ts';
 import type { DatabaseDeps } from '../../platform/database/database.ts';
-import type { Transaction } from '../../platform/events/transaction.ts';
+import type { BareTransaction } from '../../platform/events/transaction.ts';
 import { type Job, rowsWhere } from '../../platform/jobs/job.ts';
 import { purchases } from '../schema/purchases.ts';
 import { type BuyingDeps, WAITING } from './purchase.ts';
-import { isOnOffer } from './purchase-cause.ts';
+import { isNoLongerOffered } from './purchase-cause.ts';
 import { cancelPurchase } from './settle-purchase.ts';
 
 // What ends a purchase's wait early. It is marked as expired, and whoever next looks at it cancels it.
@@ -19,7 +18,7 @@ async function expire(deps: DatabaseDeps, condition: SQL | undefined): Promise<v
   await checkSoon(deps, db.select({ id: purchases.id }).from(purchases).where(isIt));
 }
 
-function expireAllOf(tx: Transaction, orgId: string): Promise<void> {
+function expireAllOf(tx: BareTransaction, orgId: string): Promise<void> {
   return expire(tx, or(eq(purchases.orgId, orgId), eq(purchases.sellerOrgId, orgId)));
 }
 
@@ -44,8 +43,8 @@ export const noticeWithdrawals: Job<BuyingDeps> = {
     const catalog = await deps.catalog();
     const items = await deps.db.selectDistinct({ packet, version }).from(purchases).where(inArray(status, WAITING));
     await run.forEach({ items, idOf: (wanted) => wanted.packet, fault: 'settling_failed' }, async (wanted) => {
-      const isGone = (await isOnOffer(catalog, wanted).catch(undefinedIfPacketFault)) === false;
-      if (isGone) await expire(deps, and(eq(packet, wanted.packet), eq(version, wanted.version)));
+      if (await isNoLongerOffered(catalog, wanted))
+        await expire(deps, and(eq(packet, wanted.packet), eq(version, wanted.version)));
     });
   },
 };

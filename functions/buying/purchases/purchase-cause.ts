@@ -1,11 +1,13 @@
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { Listing, Release } from '../../../registry/catalog/listing.ts';
 import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
+import { isPacketFault } from '../../../registry/ledger/records.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
 import type { Cause, DuePayment } from '../../money/payments/payment.ts';
 import { enterSale } from '../../money/payouts/sale.ts';
 import type { Payment, ProcessorName } from '../../money/schema/payments.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
+import { logFault } from '../../platform/log.ts';
 import type { Purchase } from '../schema/purchases.ts';
 import { changePurchase, completion, type PurchaseChanges } from './change-purchase.ts';
 import { hasLostAssets } from './lost-assets.ts';
@@ -70,16 +72,35 @@ function releaseIn(listing: Listing | undefined, { version }: Version): Release 
   return listing?.releases.find(({ last }) => last.version === version);
 }
 
-/** Whether a version is neither taken down nor of a listing that was withdrawn. */
-export async function isOnOffer(catalog: Catalog, wanted: Version): Promise<boolean> {
-  const listing = await catalog.listing(wanted.packet);
-  return listing?.offer.status !== 'WITHDRAWN' && releaseIn(listing, wanted) !== undefined;
+/** Whether a version was taken down, or its listing withdrawn. A listing that cannot be read is not known to be. */
+export async function isNoLongerOffered(catalog: Catalog, wanted: Version): Promise<boolean> {
+  try {
+    const listing = await catalog.listing(wanted.packet);
+    return listing?.offer.status === 'WITHDRAWN' || releaseIn(listing, wanted) === undefined;
+  } catch (error) {
+    if (isPacketFault(error)) return false;
+    throw error;
+  }
 }
 
 /** Whether a purchase that waits has waited too long, or for what is no longer on offer. */
 export async function hasLapsed({ catalog, clock }: BuyingDeps, purchase: Purchase): Promise<boolean> {
   if (!WAITING.includes(purchase.status)) return false;
-  return purchase.expiresAt <= clock() || !(await isOnOffer(await catalog(), purchase));
+  return purchase.expiresAt <= clock() || (await isNoLongerOffered(await catalog(), purchase));
+}
+
+/** Whether a version is still delivered, and the store has its record and all of its assets. */
+async function isInStore(deps: BuyingDeps, wanted: Version): Promise<boolean> {
+  const catalog = await deps.catalog();
+  try {
+    const release = releaseIn(await catalog.listing(wanted.packet), wanted);
+    if (!release) return false;
+    return !(await hasLostAssets(deps, { ...release, record: await catalog.record(release) }));
+  } catch (error) {
+    if (!isPacketFault(error)) throw error;
+    logFault(deps.log, 'record_lost', error, { id: wanted.packet });
+    return false;
+  }
 }
 
 /** A purchase, as a cause of payment. */
@@ -91,12 +112,9 @@ export const purchaseCause: Cause<BuyingDeps> = {
   },
 
   async canDeliver(deps, { causeId }) {
-    const purchase = await purchaseById(deps.db, causeId);
-    const catalog = await deps.catalog();
-    const release = releaseIn(await catalog.listing(purchase.packet), purchase);
-    if (!release) return false;
-    return !(await hasLostAssets(deps, { ...release, record: await catalog.record(release) }));
+    return isInStore(deps, await purchaseById(deps.db, causeId));
   },
+  ifUndeliverable: 'refund',
 
   async follow(tx, before, payment) {
     const { purchase } = await changePurchase(tx, payment.causeId, (latest) => purchaseAfter(latest, payment));

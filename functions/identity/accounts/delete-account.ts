@@ -1,6 +1,6 @@
 import { eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { inTransaction, type Transaction } from '../../platform/events/transaction.ts';
+import { type BareTransaction, inBareTransaction } from '../../platform/events/transaction.ts';
 import { discardMails } from '../../platform/mail/outbox.ts';
 import { type Account, notActive } from '../callers/access.ts';
 import { accountRoute } from '../callers/account-route.ts';
@@ -10,7 +10,7 @@ import { type AccountDeps, messageSchema } from './account.ts';
 import { passwordSchema, requirePassword } from './passwords.ts';
 
 /** All that its people typed goes, but what they submitted for publication. The amounts stay, since the books name them. */
-async function erase(tx: Transaction, { user, org }: Account, abandonsWallet: boolean): Promise<void> {
+async function erase(tx: BareTransaction, { user, org }: Account, abandonsWallet: boolean): Promise<void> {
   const { db } = tx;
   await db
     .update(organizations)
@@ -40,7 +40,7 @@ export const deleteAccountRoute = accountRoute({
     // Otherwise deleting and registering again would lift a suspension.
     if (org.suspendedAt) throw notActive();
     await requirePassword(deps, { email: user.email, password: input.current_password, address }, caller);
-    await inTransaction(deps, (tx) => erase(tx, caller, input.abandon_wallet));
+    await inBareTransaction(deps, (tx) => erase(tx, caller, input.abandon_wallet));
     return { message: 'The account is deleted.' };
   },
 });

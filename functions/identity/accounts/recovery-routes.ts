@@ -1,6 +1,6 @@
 import { and, eq, isNull } from 'drizzle-orm';
 import * as z from 'zod';
-import { inTransaction } from '../../platform/events/transaction.ts';
+import { inBareTransaction } from '../../platform/events/transaction.ts';
 import { publicRoute } from '../../platform/http/api-route.ts';
 import { passwordReset } from '../organizations/account-events.ts';
 import { apiTokens, deviceCodes, users } from '../schema/accounts.ts';
@@ -35,7 +35,7 @@ const reset = publicRoute({
     // Checked first, so that only someone with a link can have a password hashed.
     await holderOfEmailToken(deps.db, input.token, 'reset', now);
     const passwordHash = await hashPassword(input.password);
-    const email = await inTransaction(deps, async (tx) => {
+    const email = await inBareTransaction(deps, async (tx) => {
       const { db } = tx;
       const user = await redeemEmailToken(db, input.token, 'reset', now);
       // The link came by mail, so it proves the address too.

@@ -1,7 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { only, type Queries } from '../../platform/database/database.ts';
 import { prepared, type Slots } from '../../platform/database/prepared.ts';
-import { inTransaction, type Transaction, type TransactionDeps } from '../../platform/events/transaction.ts';
+import { type BareTransaction, inBareTransaction, type TransactionDeps } from '../../platform/events/transaction.ts';
 import { queueMail, type Wording } from '../../platform/mail/outbox.ts';
 import { type Organization, organizations, users } from '../schema/accounts.ts';
 import { organizationSuspended } from './account-events.ts';
@@ -27,7 +27,7 @@ const recipientsIn = prepared((db, { orgId }: Slots<'orgId'>) =>
 
 /** Mails an organization's users once the transaction is committed. With `isUrgent` off, that is left to `jobs`. */
 export async function mailOrganization(
-  tx: Transaction,
+  tx: BareTransaction,
   orgId: string,
   words: Wording,
   { isUrgent = true } = {},
@@ -44,7 +44,7 @@ export function changeOrganization(
   orgId: string,
   changes: Partial<Pick<Organization, 'tier' | 'suspendedAt'>>,
 ): Promise<void> {
-  return inTransaction(deps, async (tx) => {
+  return inBareTransaction(deps, async (tx) => {
     await tx.db.update(organizations).set(changes).where(eq(organizations.id, orgId));
     if (changes.suspendedAt) await organizationSuspended.emit(tx, { orgId });
   });

@@ -1,10 +1,17 @@
 import type { Reading } from '../processors/processor.ts';
 import type { Payment } from '../schema/payments.ts';
 
+/**
+ * What to do with money that has just come. To `refund` it is to enter it in the books and then take it out again. To
+ * `reject` it is to send it back without its ever being entered.
+ */
+export type Arrival = 'accept' | 'refund' | 'reject';
+
 /** What a judgement needs to know besides the payment. */
 interface Circumstances {
   now: Date;
-  isDeliverable: boolean;
+  /** It counts only if the payment had not come before. */
+  arrival: Arrival;
 }
 
 /** A payment as its way of paying has it now, without what only a browser needs. */
@@ -15,33 +22,40 @@ function statusOfPaid({ cents }: Payment, reading: Facts): Payment['status'] {
   return reading.refundedCents >= cents ? 'refunded' : 'paid';
 }
 
+/** Whether the money is in another amount or currency, which means that someone changed the payment behind our back. */
+export function isMismatch({ cents }: Payment, reading: Facts): boolean {
+  return reading.currency !== 'usd' || reading.receivedCents !== cents;
+}
+
+function returnedCentsOf(reading: Facts): number {
+  return reading.refundedCents + reading.disputedCents;
+}
+
+const AT_REST = { refundWanted: false, checkAt: null } as const;
+
+/** Keeps a payment due for a refund, until all of it is back. */
+function goingBack(payment: Payment, reading: Facts, now: Date): Partial<Payment> {
+  const isAllBack = returnedCentsOf(reading) >= reading.receivedCents;
+  return isAllBack ? AT_REST : { refundWanted: true, checkAt: payment.checkAt ?? now };
+}
+
 /** What a payment becomes, given a reading of it. No history is needed, so no event can be missed or come too late. */
-export function judgePayment(
-  payment: Payment,
-  reading: Facts,
-  { now, isDeliverable }: Circumstances,
-): Partial<Payment> {
+export function judgePayment(payment: Payment, reading: Facts, { now, arrival }: Circumstances): Partial<Payment> {
   if (reading.status === 'waiting') return {};
   if (reading.status === 'canceled') return payment.paidAt ? {} : { status: 'canceled', checkAt: null };
 
-  const returnedCents = reading.refundedCents + reading.disputedCents;
-  const isAllBack = returnedCents >= reading.receivedCents;
-  const refunding = (isWanted: boolean): Partial<Payment> =>
-    isWanted && !isAllBack
-      ? { refundWanted: true, checkAt: payment.checkAt ?? now }
-      : { refundWanted: false, checkAt: null };
+  const hasJustCome = !payment.paidAt;
+  const isRejected =
+    payment.status === 'failed' || isMismatch(payment, reading) || (hasJustCome && arrival === 'reject');
+  if (isRejected) return { status: 'failed', ...goingBack(payment, reading, now) };
 
-  // Someone changed the payment behind our back. It buys nothing, stays out of the books, and goes back.
-  const isWrong = reading.currency !== 'usd' || reading.receivedCents !== payment.cents;
-  if (isWrong) return { status: 'failed', ...refunding(true) };
-
+  const isRefundWanted = hasJustCome ? arrival === 'refund' : payment.refundWanted;
   return {
     status: statusOfPaid(payment, reading),
     paidAt: payment.paidAt ?? now,
-    returnedCents,
+    returnedCents: returnedCentsOf(reading),
     disputeOpen: reading.isDisputeOpen,
-    // A browser can pay for as long as it has the secret, so money may come for what can no longer be delivered.
-    ...refunding(payment.paidAt ? payment.refundWanted : !isDeliverable),
+    ...(isRefundWanted ? goingBack(payment, reading, now) : AT_REST),
   };
 }
 

@@ -8,6 +8,7 @@ import { inTransaction, type Transaction, type TransactionDeps } from '../../pla
 import type { ProcessorDeps } from '../processors/processor.ts';
 import { type CauseKey, type Payment, payments } from '../schema/payments.ts';
 import type { X402Settings } from '../x402/x402-settings.ts';
+import type { Arrival } from './judge-payment.ts';
 
 /** What moving money needs. */
 export interface MoneyDeps extends TransactionDeps, ProcessorDeps {
@@ -24,8 +25,10 @@ export interface Cause<Deps> {
   kind: string;
   /** Whether a payment that waits should still be made. If not, it is cancelled. */
   isWanted(deps: Deps, payment: Payment): Promise<boolean>;
-  /** Whether what a payment has just paid for can still be given. If not, it is refunded. */
+  /** Whether what was just paid for can still be given. A browser can pay for as long as it has the secret. */
   canDeliver(deps: Deps, payment: Payment): Promise<boolean>;
+  /** What becomes of the money if not, or if its payer's account has been deleted. */
+  ifUndeliverable: Exclude<Arrival, 'accept'>;
   /** Updates the cause's own rows and the books, in the transaction that changes its payment. */
   follow(tx: Transaction, before: Payment, after: Payment): Promise<void>;
 }

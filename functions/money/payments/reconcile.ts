@@ -5,7 +5,7 @@ import type { Log } from '../../platform/log.ts';
 import type { Reading } from '../processors/processor.ts';
 import { type Payment, payments } from '../schema/payments.ts';
 import { changeWallet } from '../wallet/wallet.ts';
-import { judgePayment } from './judge-payment.ts';
+import { isMismatch, judgePayment } from './judge-payment.ts';
 import { cancelIfUnopened, causeOf, changePayment, type MoneyDeps, paymentOf } from './payment.ts';
 import { WAYS_TO_PAY } from './ways-to-pay.ts';
 
@@ -82,13 +82,13 @@ async function applyReading(deps: MoneyDeps, numbered: Payment, reading: Reading
   const cause = causeOf(deps, numbered);
   const number = numbered.readingsBegun;
   const hasJustCome = reading.status === 'paid' && !numbered.paidAt;
-  const canDeliver = !hasJustCome || (await cause.canDeliver(deps, numbered));
+  const isUndeliverable = hasJustCome && !(await cause.canDeliver(deps, numbered));
 
   const { before, after } = await inTransaction(deps, async (tx) => {
     const change = await changePayment(tx, cause, numbered, (latest, payer) => {
       if (latest.readingApplied > number) return undefined;
-      const isDeliverable = canDeliver && !payer.deletedAt;
-      return { ...judgePayment(latest, reading, { now: tx.clock(), isDeliverable }), readingApplied: number };
+      const arrival = isUndeliverable || payer.deletedAt ? cause.ifUndeliverable : 'accept';
+      return { ...judgePayment(latest, reading, { now: tx.clock(), arrival }), readingApplied: number };
     });
     if (reading.card && savesItsCard(change.before, change.after))
       await changeWallet(tx.db, numbered.orgId, { card: reading.card });
@@ -104,7 +104,7 @@ function savesItsCard(before: Payment, after: Payment): boolean {
 
 function logSurprises(log: Log, before: Payment, after: Payment, reading: Reading): void {
   const id = after.causeId;
-  if (before.status !== 'failed' && after.status === 'failed') {
+  if (before.status !== 'failed' && after.status === 'failed' && isMismatch(after, reading)) {
     const brought = `${reading.receivedCents} ${reading.currency}`;
     const message = `Its payment brought ${brought}, not ${after.cents} usd, and will be refunded.`;
     log({ level: 'error', event: 'payment_mismatch', id, message });

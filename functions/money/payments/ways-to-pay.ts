@@ -48,6 +48,6 @@ export async function payFromWallet(
 ): Promise<void> {
   await changePayment(tx, cause, payment, (latest) => {
     if (latest.status !== 'waiting' || latest.method !== 'wallet') return undefined;
-    return judgePayment(latest, prepaidReading(latest, 'paid'), { now: tx.clock(), isDeliverable: true });
+    return judgePayment(latest, prepaidReading(latest, 'paid'), { now: tx.clock(), arrival: 'accept' });
   });
 }

@@ -14,13 +14,19 @@ import type { Payment } from '../schema/payments.ts';
 import { type TopUp, topUps } from '../schema/wallets.ts';
 import { stopAutomaticTopUps } from '../wallet/wallet.ts';
 
-/** What a top-up becomes, given its payment. One whose money is sent straight back never reaches the wallet. */
-export function topUpAfter(topUp: TopUp, payment: Payment): Partial<TopUp> {
-  if (payment.status === 'waiting') return { status: 'PENDING' };
-  if (payment.status === 'canceled') return { status: 'CANCELED' };
-  const isSentBack = topUp.status !== 'COMPLETED' && payment.refundWanted;
-  if (payment.status === 'failed' || topUp.status === 'FAILED' || isSentBack) return { status: 'FAILED' };
-  return { status: 'COMPLETED', returnedCents: payment.returnedCents };
+/** A top-up stays completed through a refund or a dispute. Those only take back some of what it added. */
+const STATUS_BY_PAYMENT: Readonly<Record<Payment['status'], TopUp['status']>> = {
+  waiting: 'PENDING',
+  paid: 'COMPLETED',
+  refunded: 'COMPLETED',
+  disputed: 'COMPLETED',
+  canceled: 'CANCELED',
+  failed: 'FAILED',
+};
+
+/** What a top-up becomes, given its payment. */
+export function topUpAfter({ status, returnedCents }: Payment): Partial<TopUp> {
+  return { status: STATUS_BY_PAYMENT[status], returnedCents };
 }
 
 function enterTopUp(tx: Transaction, payment: Payment, before: TopUp, topUp: TopUp): Promise<void> {
@@ -54,11 +60,12 @@ export const topUpCause: Cause<DatabaseDeps> = {
   },
 
   canDeliver: async () => true,
+  ifUndeliverable: 'reject',
 
   async follow(tx, _, payment) {
     const isIt = eq(topUps.id, payment.causeId);
     const before = only(await tx.db.select().from(topUps).where(isIt));
-    const topUp = only(await tx.db.update(topUps).set(topUpAfter(before, payment)).where(isIt).returning());
+    const topUp = only(await tx.db.update(topUps).set(topUpAfter(payment)).where(isIt).returning());
     if (topUp.status !== 'COMPLETED') return;
     await enterTopUp(tx, payment, before, topUp);
     if (topUp.returnedCents > before.returnedCents) await stopAutomaticTopUps(tx, topUp.orgId);

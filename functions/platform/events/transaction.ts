@@ -10,17 +10,21 @@ export interface TransactionDeps extends MailDeps {
 }
 
 /** A transaction that is under way. It has neither the store nor a processor, so that no lock waits for those. */
-export interface Transaction extends DatabaseDeps {
-  site: Site;
+export interface BareTransaction extends DatabaseDeps {
   listeners: readonly Listener[];
   /** The mails to send as soon as it is committed. */
   mailIds: string[];
 }
 
+/** One that also has the site's settings, which fees and the wording of mails need. */
+export interface Transaction extends BareTransaction {
+  site: Site;
+}
+
 /** One feature's answer to an event of a feature below it. */
 export interface Listener {
   event: object;
-  handle(tx: Transaction, facts: unknown): Promise<void>;
+  handle(tx: BareTransaction, facts: unknown): Promise<void>;
 }
 
 /**
@@ -29,27 +33,35 @@ export interface Listener {
  */
 export class FeatureEvent<Facts> {
   /** For a feature's `listeners`. */
-  listener(handle: (tx: Transaction, facts: Facts) => Promise<void>): Listener {
+  listener(handle: (tx: BareTransaction, facts: Facts) => Promise<void>): Listener {
     return { event: this, handle };
   }
 
   /** Runs the listeners, in the order of the features. */
-  async emit(tx: Transaction, facts: Facts): Promise<void> {
+  async emit(tx: BareTransaction, facts: Facts): Promise<void> {
     for (const listener of tx.listeners) {
       if (listener.event === this) await listener.handle(tx, facts);
     }
   }
 }
 
-/** Runs work in a transaction, and then sends its mail. */
+/** Runs work in a transaction, and then sends its mail. It needs only the database, so it works while the store is away. */
+export async function inBareTransaction<Result>(
+  deps: TransactionDeps,
+  work: (tx: BareTransaction) => Promise<Result>,
+): Promise<Result> {
+  const { clock, listeners } = deps;
+  const mailIds: string[] = [];
+  const result = await deps.db.transaction((db) => work({ db, clock, listeners, mailIds }));
+  for (const id of mailIds) await trySending(deps, id);
+  return result;
+}
+
+/** The same with the site's settings, which are read first. So no money moves while the store is away. */
 export async function inTransaction<Result>(
   deps: TransactionDeps,
   work: (tx: Transaction) => Promise<Result>,
 ): Promise<Result> {
-  const { clock, listeners } = deps;
   const site = await deps.site();
-  const mailIds: string[] = [];
-  const result = await deps.db.transaction((db) => work({ db, clock, site, listeners, mailIds }));
-  for (const id of mailIds) await trySending(deps, id);
-  return result;
+  return inBareTransaction(deps, (tx) => work({ ...tx, site }));
 }

@@ -177,6 +177,65 @@ test('a listing that cannot be read fails its own orders, and lists, jobs and ot
   });
 });
 
+describe('while a record is lost', () => {
+  async function withoutRecord(name, place, work) {
+    const entries = await shop.registry.entriesOf(name);
+    await without(recordKey(entries[place].record_sha256), () => {
+      forgetListings();
+      return work();
+    });
+  }
+
+  test('a checkout that was open already is refunded', async () => {
+    const buyer = await shop.buyer();
+    const { data } = await buyer.order('fragile');
+    await withoutRecord('acme/fragile', 0, async () => {
+      shop.stripe.pay(data.client_secret);
+      await shop.deliverEvents();
+      const { status } = await buyer.must(`GET /v1/purchases/${data.id}`);
+      expect([status, shop.stripe.balance({ transfer_group: data.id })]).toEqual(['REFUNDED', 0]);
+    });
+    expect(shop.faults.splice(0)).toEqual(['record_lost']);
+  });
+
+  test('nobody pays for a listing that they have from when it was free', async () => {
+    const second = { 'data.csv': tableOf('second') };
+    shop.registry.packet('once-free').commit().packet('once-free', { version: '1.1.0' }, second);
+    await shop.release();
+    const buyer = await funded();
+    const { data: owned } = await buyer.order('once-free');
+    shop.registry.packet('once-free', { ...PAID, version: '1.1.0' }, second);
+    await shop.release();
+    await withoutRecord('acme/once-free', 0, async () => {
+      expect(await buyer.order('once-free', WALLET)).toMatchObject({ status: 200, data: { id: owned.id } });
+    });
+  });
+
+  test('its version is not said to be taken down', async () => {
+    shop.registry.packet('now-paid');
+    await shop.release();
+    const buyer = await shop.buyer();
+    const path = `/v1/entitlements/${(await buyer.order('now-paid')).data.entitlement_id}`;
+    shop.registry.packet('now-paid', { ...PAID, version: '2.0.0' }, { 'data.csv': tableOf('now paid') });
+    await shop.release();
+    await withoutRecord('acme/now-paid', 0, async () => {
+      expect((await buyer.must(`GET ${path}`)).access_status).toBe('ACTIVE');
+      expect((await buyer.call(`GET ${path}/packet-bundle`)).status).toBe(503);
+    });
+    expect(shop.faults.splice(0)).toEqual(['request_failed']);
+  });
+});
+
+test('a password can be reset, and an account deleted, while the store is away', async () => {
+  const user = await shop.signUp();
+  const reset = await resetOf(user.email);
+  const away = () => Promise.reject(new Error('The store is away.'));
+  Object.assign(shop.deps, { catalog: away, site: away });
+  await shop.as().must('POST /v1/auth/reset-password', reset);
+  const { token } = await shop.as().must('POST /v1/auth/login', { email: user.email, password: PASSWORD });
+  expect((await shop.as(token).call('POST /v1/auth/delete-account', { current_password: PASSWORD })).status).toBe(200);
+});
+
 // test/postgres/faults.test.ts cuts S3 off.
 test.skipIf(ON_POSTGRES)(
   'while the store is away orders get 503, nothing is charged, and no folder is made',

@@ -33,9 +33,9 @@ describe('the reconciler', () => {
     isDisputeOpen: false,
   };
   const AT_REST = { refundWanted: false, checkAt: null };
-  const judged = (payment, reading, isDeliverable = true) => ({
+  const judged = (payment, reading, arrival = 'accept') => ({
     ...payment,
-    ...judgePayment(payment, { ...CAME, ...reading }, { now: NOW, isDeliverable }),
+    ...judgePayment(payment, { ...CAME, ...reading }, { now: NOW, arrival }),
   });
 
   test.each([
@@ -69,8 +69,17 @@ describe('the reconciler', () => {
   });
 
   test('sends back what comes for something that cannot be delivered, but nothing that was delivered', () => {
-    expect(judged(WAITING, {}, false)).toMatchObject({ status: 'paid', refundWanted: true, checkAt: EARLIER });
-    expect(judged(PAID, {}, false)).toMatchObject(PAID);
+    expect(judged(WAITING, {}, 'refund')).toMatchObject({ status: 'paid', refundWanted: true, checkAt: EARLIER });
+    expect(judged(PAID, {}, 'refund')).toMatchObject(PAID);
+  });
+
+  test('keeps rejected money out of the books, and sends it back again if its refund fails', () => {
+    const rejected = judged(WAITING, {}, 'reject');
+    expect(rejected).toMatchObject({ status: 'failed', paidAt: null, refundWanted: true });
+    const sentBack = judged(rejected, { refundedCents: 1000 });
+    expect(sentBack).toMatchObject({ status: 'failed', paidAt: null, ...AT_REST });
+    expect(judged(sentBack, {})).toMatchObject({ status: 'failed', paidAt: null, refundWanted: true, checkAt: NOW });
+    expect(judged(PAID, {}, 'reject')).toMatchObject(PAID);
   });
 
   test('refunds a prepaid payment once that is wanted, and only once', () => {
@@ -80,14 +89,13 @@ describe('the reconciler', () => {
   });
 
   test.each([
-    ['PENDING', { status: 'paid' }, 'COMPLETED'],
-    ['PENDING', { status: 'canceled' }, 'CANCELED'],
-    ['PENDING', { status: 'failed' }, 'FAILED'],
-    ['PENDING', { status: 'paid', refundWanted: true }, 'FAILED'],
-    ['FAILED', { status: 'refunded' }, 'FAILED'],
-    ['COMPLETED', { status: 'disputed' }, 'COMPLETED'],
-  ])('takes a %s top-up whose payment is %j to %s', (status, payment, expected) => {
-    expect(topUpAfter({ status }, payment).status).toBe(expected);
+    ['paid', 'COMPLETED'],
+    ['canceled', 'CANCELED'],
+    ['failed', 'FAILED'],
+    ['refunded', 'COMPLETED'],
+    ['disputed', 'COMPLETED'],
+  ])('takes a top-up whose payment is %s to %s', (status, expected) => {
+    expect(topUpAfter({ status }).status).toBe(expected);
   });
 });
 
