@@ -13,8 +13,8 @@ export type AllDeps = AccountDeps & BuyingDeps & UploadDeps & SubmissionDeps & W
 
 /** What a runtime supplies that needs no database. */
 export interface Runtime extends Pick<Host, 'catalog' | 'search' | 'store' | 'clock' | 'log'>, Desks {
-  /** Whether work goes on after its request is answered, which on Lambda it does not. */
-  outlivesRequests?: boolean;
+  /** Aborted when the server stops. Only a host that has one can go on with work after its request, and Lambda has none. */
+  stopping?: AbortSignal;
 }
 
 /** The functions as one runtime serves them, with what is turned on. */

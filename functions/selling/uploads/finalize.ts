@@ -133,8 +133,8 @@ export async function checkSession(deps: UploadDeps, id: string, signal?: AbortS
 /** Waits for the check, but not for long. After that it goes on in the background, or on Lambda is left to `jobs`. */
 async function checkPromptly(deps: UploadDeps, id: string): Promise<void> {
   const late = AbortSignal.timeout(UPLOAD_LIMITS.prompt_seconds * 1000);
-  if (!deps.outlivesRequests) return checkSession(deps, id, late);
-  const checking = checkSession(deps, id);
+  if (!deps.stopping) return checkSession(deps, id, late);
+  const checking = checkSession(deps, id, deps.stopping);
   await Promise.race([checking, once(late, 'abort')]);
   checking.catch((error: unknown) => logFault(deps.log, 'finalizing_failed', error, { id }));
 }
@@ -167,7 +167,9 @@ export async function finalize(deps: UploadDeps, orgId: string, id: string): Pro
     unread.reduce((total, { size }) => total + size, 0) <= UPLOAD_LIMITS.prompt_bytes;
   if (status !== 'FINALIZED' && isSmall) await checkPromptly(deps, id);
   const session = only(await db.select().from(uploadSessions).where(eq(uploadSessions.id, id)));
-  if (!isSmall && deps.outlivesRequests)
-    void checkSession(deps, id).catch((error: unknown) => logFault(deps.log, 'finalizing_failed', error, { id }));
+  if (!isSmall && deps.stopping)
+    void checkSession(deps, id, deps.stopping).catch((error: unknown) =>
+      logFault(deps.log, 'finalizing_failed', error, { id }),
+    );
   return session;
 }

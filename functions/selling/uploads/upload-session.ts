@@ -13,8 +13,8 @@ export interface UploadDeps extends DatabaseDeps, CatalogDeps {
   log: Log;
   /** How much each organization may have uploaded and not yet released. */
   uploadQuotaBytes: number;
-  /** Whether work goes on after its request is answered, which on Lambda it does not. */
-  outlivesRequests?: boolean;
+  /** Aborted when the server stops. Only a host that has one can go on with work after its request, and Lambda has none. */
+  stopping?: AbortSignal;
 }
 
 /** A finalized session is a bundle's revision, under an id of that kind. */

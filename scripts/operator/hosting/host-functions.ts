@@ -25,10 +25,10 @@ async function keepRunningJobs(deps: AllDeps, signal: AbortSignal): Promise<void
 
 /** Opens the database for a server. It does the jobs each minute, and the work of `admin` and `jobs` if only it can. */
 export async function hostFunctions(parts: LocalRegistry): Promise<HostedFunctions> {
-  const opened = await openLocalDeps({ ...parts, runtime: { ...parts.runtime, outlivesRequests: true } });
+  const stopping = new AbortController();
+  const opened = await openLocalDeps({ ...parts, runtime: { ...parts.runtime, stopping: stopping.signal } });
   if ('rival' in opened) throw databaseInUse(opened.rival);
   const { deps, claimPath } = opened;
-  const stopping = new AbortController();
   const door = claimPath === undefined ? undefined : await openDoor(deps, stopping.signal);
   if (claimPath && door) await writeFile(claimPath, door.note);
   // It ends only by being aborted.
