@@ -2,14 +2,14 @@ import { posix } from 'node:path';
 import { pMapIterable } from 'p-map';
 import { listingId, packetNameOf, sellerIn } from '../formats/packet-names.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
-import type { PacketDescription, PacketRecord, Profile } from '../formats/stored/record.ts';
+import type { PacketRecord, Profile } from '../formats/stored/record.ts';
 import type { Seller, Settings, Takedown } from '../formats/stored/settings.ts';
 import type { LedgerPosition } from '../ledger/chain.ts';
 import type { FileHolder } from '../ledger/index-rows.ts';
 import type { LedgerIndex } from '../ledger/ledger-index.ts';
 import type { PacketEntry, ReleaseEntries } from '../ledger/ledger-state.ts';
 import { addToReleases } from '../ledger/ledger-state.ts';
-import { profileReader, readDescription, readRecord, undefinedIfPacketFault } from '../ledger/records.ts';
+import { readRecord, undefinedIfPacketFault } from '../ledger/records.ts';
 import type { NamedFile } from '../ledger/release-files.ts';
 import { lostFiles, openFilesOf } from '../ledger/release-files.ts';
 import type { Standing } from '../ledger/standing.ts';
@@ -19,14 +19,14 @@ import type { ObjectStore } from '../store/object-store.ts';
 import { REQUESTS_AT_ONCE } from '../store/object-store.ts';
 import type { Listing, PacketHistory, RecordedRelease, Release } from './listing.ts';
 import { readListing } from './listing.ts';
-import type { RecordReader } from './record-cache.ts';
+import type { RecordCache } from './record-cache.ts';
 import type { Site } from './site.ts';
 import { siteOf } from './site.ts';
 
 interface CatalogParts {
   index: LedgerIndex;
   store: ObjectStore;
-  readRecord: RecordReader;
+  records: RecordCache;
   /** In place of the one in the settings. */
   siteUrl: string | undefined;
 }
@@ -43,9 +43,9 @@ export class Catalog implements Site {
   readonly #standing: Standing;
   readonly #index: LedgerIndex;
   readonly #store: ObjectStore;
-  readonly #readRecord: RecordReader;
+  readonly #records: RecordCache;
 
-  constructor({ index, store, readRecord, siteUrl }: CatalogParts) {
+  constructor({ index, store, records, siteUrl }: CatalogParts) {
     const site = siteOf(index.standing, siteUrl);
     this.settings = site.settings;
     this.siteUrl = site.siteUrl;
@@ -53,7 +53,7 @@ export class Catalog implements Site {
     this.#standing = index.standing;
     this.#index = index;
     this.#store = store;
-    this.#readRecord = readRecord;
+    this.#records = records;
   }
 
   get takedowns(): readonly Takedown[] {
@@ -67,7 +67,7 @@ export class Catalog implements Site {
 
   /** By id or by name. A packet that was taken down is not found. */
   async listing(idOrName: string): Promise<Listing | undefined> {
-    return readListing(await this.#historyOf(idOrName), this.#readRecord);
+    return readListing(await this.#historyOf(idOrName), (digest) => this.#records.record(digest));
   }
 
   /** The same, for a list or a job that one packet's fault must not stop. */
@@ -99,17 +99,12 @@ export class Catalog implements Site {
 
   /** What a version holds, without its profiles. */
   record({ last }: Release): Promise<PacketRecord> {
-    return this.#readRecord(last.record_sha256);
+    return this.#records.record(last.record_sha256);
   }
 
   /** The profile of one of a version's files, by its place among the assets. */
   profile({ last, record }: RecordedRelease, index: number): Promise<Profile> {
-    return profileReader(this.#store, { digest: last.record_sha256, record })(index);
-  }
-
-  /** What a version holds, with every profile. */
-  description({ last }: Release): Promise<PacketDescription> {
-    return readDescription(this.#store, last.record_sha256);
+    return this.#records.profiles({ digest: last.record_sha256, record })(index);
   }
 
   /** Whether any version of a listing has an asset with this hash. */

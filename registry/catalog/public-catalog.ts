@@ -66,6 +66,8 @@ export class PublicCatalog implements Site {
   /** In the order of their ids. */
   readonly listings: PublicListing[] = [];
   readonly byId = new Map<string, PublicListing>();
+  /** The names of the packets that have no listing, because they were taken down or cannot be read. */
+  readonly absent: string[] = [];
   readonly takedowns: readonly Takedown[];
   readonly keys: readonly PublicKey[];
   /** The ledger's entries, as they are stored. */
@@ -100,6 +102,7 @@ export class PublicCatalog implements Site {
       catalog.listings.push(listing);
       catalog.byId.set(listing.id, listing);
     }
+    catalog.absent.push(...names.filter((name) => !catalog.byId.has(listingId(name))));
     return catalog;
   }
 

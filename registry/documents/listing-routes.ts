@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { canonicalJson } from '../base/digest.ts';
 import { paginationSchema } from '../base/envelope.ts';
+import { LIMITS } from '../base/limits.ts';
 import type { PublicCatalog, PublicListing, PublicRelease } from '../catalog/public-catalog.ts';
 import { publicManifestSchema } from '../formats/stored/record.ts';
 import { marketplaceOffer } from './claude-marketplace.ts';
@@ -24,6 +25,8 @@ interface ShownListing {
   listing: PublicListing;
   catalog: PublicCatalog;
   detail: ListingDetail;
+  /** The same for the export formats, which cannot link to a table's columns. */
+  exported: ListingDetail;
   /** Lowest first. */
   versions: { release: PublicRelease; summary: ReleaseSummary }[];
 }
@@ -32,7 +35,28 @@ export async function showListing(listing: PublicListing, catalog: PublicCatalog
   const versions: ShownListing['versions'] = [];
   for (const release of listing.releases)
     versions.push({ release, summary: await releaseSummary(listing, release, catalog) });
-  return { listing, catalog, detail: await listingDetail(listing, catalog), versions };
+  const detail = await listingDetail(listing, catalog);
+  return { listing, catalog, detail, exported: await withLinkedColumns(detail, listing, catalog), versions };
+}
+
+/** Adds the columns of the linked tables, without their previews, until they fill as much room again as a listing has. */
+async function withLinkedColumns(
+  detail: ListingDetail,
+  listing: PublicListing,
+  catalog: PublicCatalog,
+): Promise<ListingDetail> {
+  if (!detail.files.some((file) => file.profile_url)) return detail;
+  const readProfile = catalog.profilesOf(listing.current);
+  const files = [...detail.files];
+  let room: number = LIMITS.max_listing_profile_bytes;
+  for (const [index, file] of files.entries()) {
+    if (!file.profile_url) continue;
+    const { columns } = await readProfile(index);
+    room -= Buffer.byteLength(JSON.stringify(columns));
+    if (room < 0) break;
+    files[index] = withProfile(file, { columns, preview: [] });
+  }
+  return { ...detail, files };
 }
 
 /** For a route that has one document for each listing. */
@@ -121,11 +145,11 @@ export const LISTING_ROUTES: readonly StaticRoute<ShownListing>[] = [
       summary: 'The packet as a Frictionless Data Package.',
     },
     datapackageSchema,
-    one(({ detail }) => datapackage(detail)),
+    one(({ exported }) => datapackage(exported)),
   ),
   bareRoute(
     { path: '/v1/listings/{id}/croissant', operationId: 'getCroissant', summary: 'The packet as MLCommons Croissant.' },
     croissantSchema,
-    one(({ detail }) => croissant(detail)),
+    one(({ exported }) => croissant(exported)),
   ),
 ];

@@ -61,6 +61,11 @@ export function freeAccess(release: RecordedRelease, siteUrl: string): z.infer<t
   };
 }
 
+function lacksProfile({ record }: PublicRelease, { contents }: PacketDescription, file: string): boolean {
+  const index = record.public_manifest.assets.findIndex(({ original_filename }) => original_filename === file);
+  return contents.files[index]?.columns.length !== (record.contents.files[index]?.profile?.column_count ?? 0);
+}
+
 /** Only the profiles of the files that differ are read. */
 async function changesBetween(
   before: PublicRelease,
@@ -73,7 +78,12 @@ async function changesBetween(
     const isChanged = (index: number): boolean => changed.has(assets[index]?.original_filename ?? '');
     return withProfiles(release.record, catalog.profilesOf(release), isChanged);
   };
-  return releaseChanges(await describe(before), await describe(after));
+  const was = await describe(before);
+  const is = await describe(after);
+  const changes = releaseChanges(was, is);
+  // A profile that is lost would look like a table that gained or lost every column.
+  const isKnown = (file: string): boolean => !lacksProfile(before, was, file) && !lacksProfile(after, is, file);
+  return { ...changes, columns: changes.columns.filter(({ file }) => isKnown(file)) };
 }
 
 export async function releaseSummary(

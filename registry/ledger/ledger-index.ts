@@ -30,14 +30,16 @@ class Reading {
   readonly entries: (Entry | UnknownEntry)[] = [];
   readonly rows: Rows = new Map();
   /** The entries whose files have no rows yet. Their records are read only once a file is asked for. */
-  #withoutFileRows: PacketEntry[];
+  #withoutFileRows: PacketEntry[] = [];
+  /** Those whose records could not be read. */
+  #unread: PacketEntry[];
   #fileRowsRead: Promise<void> = Promise.resolve();
   standing: Standing;
   end: ChainEnd;
 
   constructor(stored?: StoredIndex) {
     this.shards = stored?.head.shards ?? {};
-    this.#withoutFileRows = [...(stored?.head.unread ?? [])];
+    this.#unread = [...(stored?.head.unread ?? [])];
     this.standing = stored?.head.standing ?? NO_STANDING;
     this.end = stored?.end ?? CHAIN_START;
     this.storedLength = this.end.length;
@@ -64,10 +66,17 @@ class Reading {
     const read = async (): Promise<void> => {
       const entries = [...this.#withoutFileRows];
       const unread = await addFileRows(this.rows, entries, store);
-      this.#withoutFileRows = [...unread, ...this.#withoutFileRows.slice(entries.length)];
+      this.#unread.push(...unread);
+      this.#withoutFileRows = this.#withoutFileRows.slice(entries.length);
     };
     this.#fileRowsRead = this.#fileRowsRead.then(read, read);
     return this.#fileRowsRead;
+  }
+
+  /** Tries again the records that could not be read, in case they were restored. Calls at one time share a try. */
+  retryUnread(store: ObjectStore): Promise<void> {
+    this.#withoutFileRows.push(...this.#unread.splice(0));
+    return this.readFileRows(store);
   }
 
   #add(entry: Entry | UnknownEntry): void {
@@ -127,8 +136,12 @@ export class LedgerIndex {
   async lookUp<Table extends IndexTable>(table: Table, key: string): Promise<IndexTables[Table][]> {
     const wanted = rowKey(table, key);
     const rows = await this.#withShards(async (reading) => {
-      if (table === 'file') await reading.readFileRows(this.#store);
       const stored = await this.#shard(reading.shards[shardName(wanted)]);
+      if (table === 'file') {
+        await reading.readFileRows(this.#store);
+        // Only a file that is not found pays for another packet's loss.
+        if (!stored?.has(wanted) && !reading.rows.has(wanted)) await reading.retryUnread(this.#store);
+      }
       return joinRows(wanted, stored?.get(wanted) ?? [], reading.rows.get(wanted) ?? []);
     });
     // The table is part of the key, and only rows of that table are ever added under it.

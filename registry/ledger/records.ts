@@ -16,7 +16,7 @@ import type {
 import { firstRecordSchema, profileSchema, RECORD_VERSION, recordSchema } from '../formats/stored/record.ts';
 import { readStored } from '../formats/stored/tolerant.ts';
 import { profileKey, recordKey } from '../store/keys.ts';
-import type { ObjectStore } from '../store/object-store.ts';
+import type { ObjectStore, ReadableStore } from '../store/object-store.ts';
 import { readChecked } from '../store/object-store.ts';
 
 /** A profile may be megabytes, so few are in memory at once. */
@@ -90,7 +90,7 @@ export async function putRecord(
   return digest;
 }
 
-async function readJson(store: ObjectStore, key: string, digest: string): Promise<unknown> {
+async function readJson(store: ReadableStore, key: string, digest: string): Promise<unknown> {
   return JSON.parse((await readChecked(store, key, digest)).toString());
 }
 
@@ -102,7 +102,7 @@ function parseStored<Value>(schema: z.ZodType<Value>, json: unknown, key: string
 }
 
 /** Reads a record of either format, without its profiles. */
-export async function readRecord(store: ObjectStore, digest: string): Promise<PacketRecord> {
+export async function readRecord(store: ReadableStore, digest: string): Promise<PacketRecord> {
   const key = recordKey(digest);
   const json = await readJson(store, key, digest);
   if (!isRecord(json) || json.record_version !== 1) return parseStored(recordSchema, json, key);
@@ -115,7 +115,7 @@ export async function readRecord(store: ObjectStore, digest: string): Promise<Pa
 export type ProfileReader = (index: number) => Promise<Profile>;
 
 /** Nothing is read until a profile is asked for. */
-export function profileReader(store: ObjectStore, { digest, record }: StoredRecord): ProfileReader {
+export function profileReader(store: ReadableStore, { digest, record }: StoredRecord): ProfileReader {
   let firstRecord: Promise<FirstRecord> | undefined;
   async function readFirstRecord(): Promise<FirstRecord> {
     const key = recordKey(digest);
@@ -129,7 +129,10 @@ export function profileReader(store: ObjectStore, { digest, record }: StoredReco
       const key = profileKey(link.sha256);
       return parseStored(profileSchema, await readJson(store, key, link.sha256), key);
     }
-    firstRecord ??= readFirstRecord();
+    firstRecord ??= readFirstRecord().catch((error: unknown) => {
+      firstRecord = undefined;
+      throw error;
+    });
     const { columns, preview } = (await firstRecord).contents.files[index] ?? NO_PROFILE;
     return { columns, preview };
   };
@@ -150,7 +153,7 @@ export async function withProfiles(
 }
 
 /** A release whole, for comparing it with the next. */
-export async function readDescription(store: ObjectStore, digest: string): Promise<PacketDescription> {
+export async function readDescription(store: ReadableStore, digest: string): Promise<PacketDescription> {
   const record = await readRecord(store, digest);
   return withProfiles(record, profileReader(store, { digest, record }));
 }

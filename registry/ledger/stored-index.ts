@@ -33,7 +33,7 @@ export interface IndexHead {
   /** What that entry follows, so that it can be checked without the entries before it. */
   before_last: ChainEnd;
   standing: Standing;
-  /** Entries whose record could not be read, so that their files have no rows. Each use tries them again. */
+  /** Entries whose record could not be read, so that their files have no rows. They are tried again later. */
   unread: PacketEntry[];
   /** Each shard's hash, by its name. */
   shards: Record<string, string>;
@@ -83,6 +83,13 @@ export async function readStoredIndex(store: ObjectStore): Promise<StoredIndex |
   return { head: JSON.parse(signed.head), end: last.end };
 }
 
+/** Whether every shard of an index is there, with its hash. */
+export async function hasSoundShards(store: ObjectStore, { head }: StoredIndex): Promise<boolean> {
+  const isSound = async (digest: string): Promise<boolean> =>
+    (await readChecked(store, shardKey(digest), digest).catch(undefinedIfPacketFault)) !== undefined;
+  return (await pMap(Object.values(head.shards), isSound, { concurrency: SHARDS_AT_ONCE })).every(Boolean);
+}
+
 /** Writes again each shard that gains rows. Returns every shard's hash. */
 async function writeShards(store: ObjectStore, before: IndexHead['shards'], added: Rows): Promise<IndexHead['shards']> {
   const byShard = new Map<string, Rows>();
@@ -127,7 +134,11 @@ export async function saveIndex(store: ObjectStore, ledger: Ledger, key: Signing
   const stored = await readStoredIndex(store);
   // Another release has gone further, and has saved its own.
   if (ledger.length === 0 || (stored && stored.end.length > ledger.length)) return;
-  const isWhole = Object.values(stored?.head.shards ?? {}).every((digest) => present.has(shardKey(digest)));
+  // A run that adds entries reads only the shards that they touch. A run that adds none checks them all.
+  const isWhole =
+    stored?.end.length === ledger.length
+      ? await hasSoundShards(store, stored)
+      : Object.values(stored?.head.shards ?? {}).every((digest) => present.has(shardKey(digest)));
   const earlier = isWhole ? stored : undefined;
   if (earlier?.end.length === ledger.length && earlier.head.unread.length === 0) return;
 

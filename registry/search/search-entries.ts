@@ -26,6 +26,8 @@ export interface SearchEntries {
   takedowns: readonly Takedown[];
   /** By the packet's name. */
   entries: Map<string, SearchEntry>;
+  /** The packets that gave no listing. Each update tries them again, since a lost record may have been restored. */
+  absent: readonly string[];
 }
 
 function setEntry(entries: SearchEntries['entries'], listing: Listing, siteUrl: string): void {
@@ -40,10 +42,10 @@ function setEntry(entries: SearchEntries['entries'], listing: Listing, siteUrl: 
 
 /** From a build, which has read every listing anyway. */
 export function entriesOfBuild(catalog: PublicCatalog): SearchEntries {
-  const { listings, takedowns, siteUrl, log, headDigest } = catalog;
+  const { listings, absent, takedowns, siteUrl, log, headDigest } = catalog;
   const entries: SearchEntries['entries'] = new Map();
   for (const listing of listings) setEntry(entries, listing, siteUrl);
-  return { siteUrl, ledger: { length: log.length, digest: headDigest }, takedowns, entries };
+  return { siteUrl, ledger: { length: log.length, digest: headDigest }, takedowns, entries, absent };
 }
 
 /** The packets whose listings may have changed since `earlier`, or `undefined` if it is of another site or ledger. */
@@ -57,7 +59,7 @@ async function changedSince(earlier: SearchEntries, catalog: Catalog): Promise<S
   const takedowns = since.flatMap((entry) => (entry.kind === 'takedown' ? [entry.takedown] : []));
   // New settings may have lifted any takedown that there was.
   if (since.some(({ kind }) => kind === 'registry')) takedowns.push(...earlier.takedowns);
-  return new Set([...named, ...ofSellers, ...takedowns.map(({ name }) => name)]);
+  return new Set([...named, ...ofSellers, ...earlier.absent, ...takedowns.map(({ name }) => name)]);
 }
 
 /** The entries as the catalog has them now. With `earlier`, only the listings that have changed are read. */
@@ -65,9 +67,14 @@ export async function currentEntries(catalog: Catalog, earlier: SearchEntries | 
   const changed = earlier && (await changedSince(earlier, catalog));
   const entries = new Map(changed ? earlier.entries : []);
   for (const name of changed ?? []) entries.delete(name);
-  for await (const listing of catalog.listings(changed ?? (await catalog.packetNames())))
+  const names = [...(changed ?? (await catalog.packetNames()))];
+  const absent = new Set(names.filter((name) => name.includes('/')));
+  for await (const listing of catalog.listings(names)) {
+    absent.delete(listing.name);
     setEntry(entries, listing, catalog.siteUrl);
-  return { siteUrl: catalog.siteUrl, ledger: catalog.ledger, takedowns: catalog.takedowns, entries };
+  }
+  const { siteUrl, ledger, takedowns } = catalog;
+  return { siteUrl, ledger, takedowns, entries, absent: [...absent] };
 }
 
 export function buildSearchIndex({ entries }: SearchEntries): SearchIndex {

@@ -17,7 +17,7 @@ import type { SearchEntries } from './search-entries.ts';
 import type { SearchIndex } from './search-index.ts';
 
 /** Raise the number when what is indexed, or how, changes in a way that the rest does not show. */
-const FORMAT = JSON.stringify([4, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
+const FORMAT = JSON.stringify([5, Object.keys(listingSummarySchema.shape), FILTERS.map(({ name }) => name), RANKING]);
 
 const CHECKSUM_BYTES = 4;
 

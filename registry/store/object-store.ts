@@ -53,7 +53,7 @@ export interface ObjectStore {
 /** For code that only reads objects. */
 export type ReadableStore = Pick<ObjectStore, 'size' | 'read'>;
 
-export async function readBytes(store: ObjectStore, key: string): Promise<Buffer | undefined> {
+export async function readBytes(store: ReadableStore, key: string): Promise<Buffer | undefined> {
   const stream = await store.read(key);
   return stream && readAll(stream);
 }
@@ -71,7 +71,7 @@ export function damagedObject(key: string): PacketryError {
 }
 
 /** Reads a small object that must be there, and must have this hash. */
-export async function readChecked(store: ObjectStore, key: string, digest: string): Promise<Buffer> {
+export async function readChecked(store: ReadableStore, key: string, digest: string): Promise<Buffer> {
   const bytes = await readBytes(store, key);
   if (!bytes) throw missingObject(key);
   if (digestOf(bytes) !== digest) throw damagedObject(key);

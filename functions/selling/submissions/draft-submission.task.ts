@@ -1,3 +1,4 @@
+import { readDescription, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { FindPeer } from '../../../registry/packet/extensions/dependencies.ts';
 import { borrowStore, type StoreCalls } from '../../platform/tasks/lent-store.ts';
 import { serveTask } from '../../platform/tasks/serve-task.ts';
@@ -5,8 +6,14 @@ import { type DraftFacts, draftSubmission } from './draft-submission.ts';
 
 type Server = StoreCalls & { hasReleased(digest: string): Promise<boolean>; findPeer: FindPeer };
 
-const work = serveTask((facts: DraftFacts, server: Server) =>
-  draftSubmission({ ...facts, store: borrowStore(server), hasReleased: server.hasReleased, findPeer: server.findPeer }),
-);
+/** The newest release is named by its record's hash, since its profiles may be large enough to need the cap too. */
+type Facts = Omit<DraftFacts, 'newest'> & { newestRecord: string | undefined };
+
+const work = serveTask(async ({ newestRecord, ...facts }: Facts, server: Server) => {
+  const store = borrowStore(server);
+  // If part of it is lost, the seller can still submit a whole new version.
+  const newest = newestRecord ? await readDescription(store, newestRecord).catch(undefinedIfPacketFault) : undefined;
+  return draftSubmission({ ...facts, newest, store, hasReleased: server.hasReleased, findPeer: server.findPeer });
+});
 
 export type DraftSubmission = typeof work;

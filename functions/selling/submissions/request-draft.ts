@@ -45,9 +45,9 @@ export async function requestDraft(
 ): Promise<Draft> {
   if (isTooDeep(request.fields))
     throw invalidInput([{ field: 'the body', message: 'It is nested more deeply than a manifest is.' }]);
-  const listing = await catalog.listing(request.name);
-  const release = listing?.releases.at(-1);
-  const facts = { ...request, settings: catalog.settings, newest: release && (await catalog.description(release)) };
+  const listing = await catalog.listingIfReadable(request.name);
+  const newestRecord = listing?.releases.at(-1)?.last.record_sha256;
+  const facts = { ...request, settings: catalog.settings, newestRecord };
   const catalogCalls = {
     hasReleased: (digest: string) => catalog.hasReleased(listing, digest),
     findPeer: async (name: string) => peerOfListing(await catalog.listingIfReadable(name)),

@@ -77,6 +77,7 @@ async function indexFiles(catalog: PublicCatalog, onFed: () => void): Promise<pa
     onFed();
     return succeeded(await answer).files.filter(({ path }) => !UNUSED.test(path));
   } catch (error) {
+    if (error instanceof PacketryError) throw error;
     throw new PacketryError(
       'BUILD_FAILED',
       `Pagefind could not index the catalog: ${messageOf(error)}`,

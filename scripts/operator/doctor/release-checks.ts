@@ -4,6 +4,7 @@ import type { LedgerState, PacketEntry } from '../../../registry/ledger/ledger-s
 import { isPacketFault, profileReader, readRecord } from '../../../registry/ledger/records.ts';
 import { deliveredFiles, lostFiles } from '../../../registry/ledger/release-files.ts';
 import { upgradeNotice } from '../../../registry/ledger/standing.ts';
+import { hasSoundShards, readStoredIndex } from '../../../registry/ledger/stored-index.ts';
 import { assetKey } from '../../../registry/store/keys.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Diagnosis } from './diagnosis.ts';
@@ -47,6 +48,12 @@ function entriesInUse(state: LedgerState): PacketEntry[] {
 export async function* releaseChecks(state: LedgerState, store: ObjectStore): AsyncIterable<Diagnosis> {
   const upgrade = upgradeNotice(state.standing);
   if (upgrade) yield warning('ledger-format', upgrade, 'Upgrade Packetry.');
+
+  const index = await readStoredIndex(store);
+  if (!index || !(await hasSoundShards(store, index))) {
+    const message = "The ledger's index is missing or damaged, so each new server reads the whole ledger.";
+    yield warning('ledger-index', message, 'Run `packetry release` while nothing waits to be released.');
+  }
 
   const entries = entriesInUse(state);
   const losses = (await pMap(entries, (entry) => lossesOf(entry, store), { concurrency: RELEASES_AT_ONCE })).flat();

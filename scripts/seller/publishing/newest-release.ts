@@ -3,7 +3,7 @@ import { PacketryError } from '../../../registry/base/errors.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { contentsSchema, fileFactsSchema, publicManifestSchema } from '../../../registry/formats/stored/record.ts';
 import { Ledger } from '../../../registry/ledger/ledger.ts';
-import { readDescription } from '../../../registry/ledger/records.ts';
+import { isPacketFault, readDescription } from '../../../registry/ledger/records.ts';
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { RegistryClient } from '../../client/registry-client.ts';
@@ -60,7 +60,13 @@ export async function newestRelease(
 ): Promise<Described | undefined> {
   const ledger = await Ledger.open(store);
   const entry = ledger.state.latest(name);
-  if (entry) return readDescription(store, entry.record_sha256);
+  if (entry) {
+    return readDescription(store, entry.record_sha256).catch((error: unknown) => {
+      if (!isPacketFault(error)) throw error;
+      log(`${error.message} So the version is not compared with ${entry.version}.`);
+      return undefined;
+    });
+  }
   if (ledger.length > 0 || !client) return undefined;
   return fromSite(client, name).catch((error: unknown) => {
     if (!(error instanceof PacketryError) || error.code !== 'REGISTRY_UNREACHABLE') throw error;

@@ -4,9 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
 import { generateKeyPem, readSigningKey, signText } from '../../../registry/ledger/signing.ts';
 import { storeSearchIndex } from '../../../registry/search/stored-search.ts';
-import { INDEX_HEAD_KEY, INDEX_SHARD_PREFIX } from '../../../registry/store/keys.ts';
+import { FolderStore } from '../../../registry/store/folder-store.ts';
+import { INDEX_HEAD_KEY, INDEX_SHARD_PREFIX, recordKey } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
 import { byFolder, countReads } from '../../support/counted-store.ts';
+import { PROJECT } from '../../support/folders.ts';
 import { PAID, SETTINGS, sha256, TABLE } from '../../support/packets.ts';
 import { TestRegistry } from '../../support/test-registry.ts';
 
@@ -119,6 +121,17 @@ describe('the stored index is only a copy', () => {
     expect(byFolder(reads.take()).ledger).toBe(1);
   });
 
+  test('doctor warns of one damaged shard, and a release with nothing to add mends it', async () => {
+    const registry = await registryOf(3);
+    const warned = async () => (await registry.run('doctor')).data.checks.some(({ name }) => name === 'ledger-index');
+    const [key] = await registry.store.list(INDEX_SHARD_PREFIX);
+    const sound = await readBytes(registry.store, key);
+    await registry.store.write(key, Buffer.from('[]'));
+    expect(await warned()).toBe(true);
+    await registry.release();
+    expect([await readBytes(registry.store, key), await warned()]).toEqual([sound, false]);
+  });
+
   test('entries that came after it count, and so do its shards being replaced under a server', async () => {
     const registry = await registryOf(3);
     const { store } = registry;
@@ -191,4 +204,50 @@ test('while the store is away a server answers 503, makes no new folder, and the
   await expect(registry.store.write('uploads/a', Buffer.from('a'))).rejects.toThrow('no longer there');
   renameSync(`${folder}-away`, folder);
   expect(await statuses()).toEqual([200, 200]);
+});
+
+describe('a record that is lost', () => {
+  /** Takes the record of p1 away, and gives the means to put it back. */
+  async function lose({ store }, [{ record_sha256 }]) {
+    const bytes = await readBytes(store, recordKey(record_sha256));
+    await store.remove(recordKey(record_sha256));
+    return () => store.write(recordKey(record_sha256), bytes);
+  }
+
+  test("costs no other packet's download a read, and its own files are open once it is back", async () => {
+    const registry = await registryOf(2);
+    const restore = await lose(registry, await registry.entriesOf('acme/p1'));
+    await registry.store.remove(INDEX_HEAD_KEY);
+    await registry.release();
+    const catalog = await liveCatalog(registry.store)();
+    const nameOf = (n) => catalog.openFileName(sha256(tableOf(n)['data.csv']));
+    expect([await nameOf(0), await nameOf(1)]).toEqual(['data.csv', undefined]);
+    const reads = countReads(registry.store);
+    await nameOf(0);
+    expect(reads.take()).toEqual([]);
+    await restore();
+    expect(await nameOf(1)).toBe('data.csv');
+  });
+
+  test('is searched again once it is back, by a warm server and by one that begins from the stored entries', async () => {
+    const registry = await registryOf(2);
+    const restore = await lose(registry, await registry.entriesOf('acme/p1'));
+    await storeSearchIndex(registry.store, await registry.catalog());
+    const warm = registry.app();
+    expect(await found(warm, '')).toEqual(['acme--p0']);
+    await restore();
+    expect(await found(registry.app(), '')).toEqual(['acme--p1', 'acme--p0']);
+    await registry.packet('p2').commit().release();
+    expect(await found(warm, '')).toEqual(['acme--p2', 'acme--p1', 'acme--p0']);
+  });
+});
+
+test('a record of format 1 is read once for the profiles of its tables', async () => {
+  const store = new FolderStore(join(PROJECT, 'test/releases/0.1.0/store'));
+  const catalog = await liveCatalog(store)();
+  const listings = await Promise.all((await catalog.packetNames()).map((name) => catalog.listing(name)));
+  const { current } = listings.find((listing) => listing?.current.record.contents.files[0].profile);
+  const reads = countReads(store);
+  const profiles = [await catalog.profile(current, 0), await catalog.profile(current, 0)];
+  expect([profiles[0].columns.length > 0, profiles[1], reads.take().length]).toEqual([true, profiles[0], 1]);
 });

@@ -91,6 +91,9 @@ test('a listing links to the tables that it has no room for, and can be shown an
   const { data: last } = await (await fetch(linked.at(-1).profile_url)).json();
   expect([last.columns.at(-1).name, last.preview.length, last.profile_url]).toEqual(['t39_c1999', 2, undefined]);
 
+  const { resources } = shop.document('v1/listings/acme--wide/datapackage.json');
+  expect(resources[linked[0].ordering - 1].schema.fields).toHaveLength(2000);
+
   // A seller who has no ledger compares a new version with what the site shows.
   const released = await newestRelease('acme/wide', new FolderStore(temporaryFolder()), new RegistryClient(shop.url));
   expect(released.contents.files.map(({ columns }) => columns.length)).toEqual(Array(40).fill(2000));

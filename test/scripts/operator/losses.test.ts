@@ -2,10 +2,11 @@ import { existsSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { liveCatalog } from '../../../registry/catalog/live-catalog.ts';
+import { showListing } from '../../../registry/documents/listing-routes.ts';
 import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
 import { Ledger } from '../../../registry/ledger/ledger.ts';
 import { signingWriter } from '../../../registry/ledger/ledger-writer.ts';
-import { assetKey, RELEASE_PROGRESS_KEY, recordKey } from '../../../registry/store/keys.ts';
+import { assetKey, profileKey, RELEASE_PROGRESS_KEY, recordKey } from '../../../registry/store/keys.ts';
 import { readBytes } from '../../../registry/store/object-store.ts';
 import { Repository } from '../../../scripts/git/repository.ts';
 import { BUILD_MARKER } from '../../../scripts/operator/build/output-folder.ts';
@@ -82,6 +83,22 @@ describe('something is lost from the store', () => {
     });
     expect((await registry.packet('codes', { version: '2.0.1' }).commit().release()).held).toEqual([]);
     expect((await registry.listing('acme--codes')).version).toBe('2.0.1');
+  });
+
+  test('one profile: no change of columns is claimed, and the seller can publish a new version', async () => {
+    const registry = await released();
+    const { current } = await (await liveCatalog(registry.store)()).listing('acme/codes');
+    await registry.store.remove(profileKey(current.record.contents.files[0].profile.sha256));
+    const catalog = await registry.catalog();
+    const { versions } = await showListing(catalog.byId.get('acme--codes'), catalog);
+    expect(versions[1].summary.changes).toMatchObject({ files: { changed: ['data.csv'] }, columns: [] });
+
+    registry.packet('codes', { version: '3.0.0' }, { 'data.csv': MORE });
+    const { data, logged } = await registry.run('publish', { yes: true }, ['acme/codes']);
+    expect([data.status, logged.join()]).toEqual([
+      'PENDING_REVIEW',
+      expect.stringContaining('not compared with 2.0.0'),
+    ]);
   });
 
   test('a paid asset: doctor names it', async () => {
