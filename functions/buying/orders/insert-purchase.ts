@@ -1,7 +1,7 @@
 import type { Site } from '../../../registry/catalog/site.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
 import { beginPayment, type DuePayment, insertPaidPayment } from '../../money/payments/payment.ts';
-import { insertRow } from '../../platform/database/prepared.ts';
+import { insertRows } from '../../platform/database/prepared.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
 import { spend } from '../../platform/http/rate-limits.ts';
 import { newId } from '../../platform/ids.ts';
@@ -61,7 +61,7 @@ function draftPurchase(
 }
 
 async function store(tx: Transaction, purchase: Purchase): Promise<Purchase> {
-  await insertRow(tx.db, purchases, purchase);
+  await insertRows(tx.db, purchases, purchase);
   if (purchase.approvalId) await useApproval(tx.db, purchase.approvalId, purchase.id);
   await purchaseChanged.emit(tx, { before: undefined, purchase });
   return purchase;

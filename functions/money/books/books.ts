@@ -1,5 +1,6 @@
 import { sum } from 'drizzle-orm';
 import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';
+import { insertRows } from '../../platform/database/prepared.ts';
 import { ASSET_ACCOUNTS, type BookAccount, bookEntries } from '../schema/books.ts';
 import type { CauseKey, Payment } from '../schema/payments.ts';
 import { type Movement, moveWallet } from '../wallet/wallet.ts';
@@ -13,7 +14,7 @@ export async function enter(
 ): Promise<void> {
   if (entries.length === 0) return;
   const createdAt = clock();
-  await db.insert(bookEntries).values(entries.map((entry) => ({ ...entry, causeKind, causeId, createdAt })));
+  await insertRows(db, bookEntries, ...entries.map((entry) => ({ ...entry, causeKind, causeId, createdAt })));
 }
 
 /**

@@ -3,7 +3,7 @@ import { formatPrice } from '../../../registry/base/phrases.ts';
 import { lockOrganization } from '../../identity/organizations/organization.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
 import { type DatabaseDeps, only, type Queries } from '../../platform/database/database.ts';
-import { insertRow } from '../../platform/database/prepared.ts';
+import { insertRows, prepared, type Slots } from '../../platform/database/prepared.ts';
 import { inTransaction, type Transaction, type TransactionDeps } from '../../platform/events/transaction.ts';
 import type { ProcessorDeps } from '../processors/processor.ts';
 import { type CauseKey, type Payment, payments } from '../schema/payments.ts';
@@ -59,12 +59,21 @@ export async function lockPayment(tx: Queries, causeId: string): Promise<Payment
 /** Records that money is due. Nobody is asked for it before this is committed, so none is ever taken unrecorded. */
 export async function beginPayment({ db, clock }: Transaction, due: DuePayment): Promise<void> {
   const now = clock();
-  await insertRow(db, payments, { ...due, status: 'waiting', createdAt: now, checkAt: now });
+  await insertRows(db, payments, { ...due, status: 'waiting', createdAt: now, checkAt: now });
 }
 
+const insertPaid = prepared((db, slots: Slots<Exclude<keyof DuePayment, 'savedCard'> | 'now'>) => {
+  const { causeKind, causeId, orgId, cents, description, method, processor, now } = slots;
+  const due = { causeKind, causeId, orgId, cents, description, method, processor };
+  return db
+    .insert(payments)
+    .values({ ...due, status: 'paid', createdAt: now, paidAt: now })
+    .returning();
+});
+
 /** Records a payment from the wallet that never waited. Its cause must enter it in the books, which take the money. */
-export function insertPaidPayment({ db }: Transaction, due: DuePayment, now: Date): Promise<Payment> {
-  return insertRow(db, payments, { ...due, status: 'paid', createdAt: now, paidAt: now });
+export async function insertPaidPayment({ db }: Transaction, due: DuePayment, now: Date): Promise<Payment> {
+  return only(await insertPaid(db, { ...due, now }));
 }
 
 /** Says how a payment changes, or `undefined` if it does not. It sees the payment and its payer under their locks. */

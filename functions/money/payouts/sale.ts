@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
 import type { CommercialTerms } from '../../../registry/formats/commercial-terms.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { insertRow } from '../../platform/database/prepared.ts';
+import { insertRows } from '../../platform/database/prepared.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
 import { after, HOUR } from '../../platform/time.ts';
 import { enterPayment } from '../books/books.ts';
@@ -18,7 +18,7 @@ export interface Sale {
 }
 
 async function beginPayout(tx: Transaction, sale: Sale, payment: Payment): Promise<void> {
-  await insertRow(tx.db, payouts, {
+  await insertRows(tx.db, payouts, {
     causeKind: payment.causeKind,
     causeId: payment.causeId,
     orgId: sale.sellerOrgId,

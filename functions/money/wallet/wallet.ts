@@ -4,7 +4,7 @@ import { formatPrice } from '../../../registry/base/phrases.ts';
 import { accountDeleted } from '../../identity/organizations/account-events.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
 import { only, type Queries } from '../../platform/database/database.ts';
-import { insertRow, prepared, type Slots } from '../../platform/database/prepared.ts';
+import { insertRows, prepared, type Slots } from '../../platform/database/prepared.ts';
 import type { Transaction } from '../../platform/events/transaction.ts';
 import { newId } from '../../platform/ids.ts';
 import { wording } from '../../platform/mail/outbox.ts';
@@ -56,17 +56,20 @@ export function insufficientBalance(balanceCents: number, totalCents: number): P
   );
 }
 
-/** For the books alone. Only money that is taken back may leave a debt: a purchase that would, fails its transaction. */
-export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
-  const { orgId, type, amountCents } = movement;
-  const moved = await tx
+const addToBalance = prepared((db, { orgId, amountCents }: Slots<'orgId' | 'amountCents'>) =>
+  db
     .insert(wallets)
     .values({ ...EMPTY, orgId, balanceCents: amountCents })
     .onConflictDoUpdate({ target: wallets.orgId, set: { balanceCents: sql`${wallets.balanceCents} + ${amountCents}` } })
-    .returning({ balanceCents: wallets.balanceCents });
-  const { balanceCents } = only(moved);
+    .returning({ balanceCents: wallets.balanceCents }),
+);
+
+/** For the books alone. Only money that is taken back may leave a debt: a purchase that would, fails its transaction. */
+export async function moveWallet(tx: Queries, movement: Movement): Promise<void> {
+  const { orgId, type, amountCents } = movement;
+  const { balanceCents } = only(await addToBalance(tx, { orgId, amountCents }));
   if (type === 'purchase' && balanceCents < 0) throw insufficientBalance(balanceCents - amountCents, -amountCents);
-  await insertRow(tx, walletTransactions, { ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
+  await insertRows(tx, walletTransactions, { ...movement, id: newId('txn'), balanceAfterCents: balanceCents });
 }
 
 /** Forgets the saved card, which ends automatic top-ups. */

@@ -3,7 +3,7 @@
 import { getTableName, type Placeholder, sql } from 'drizzle-orm';
 import type { PgTable } from 'drizzle-orm/pg-core';
 import { digestOf } from '../../../registry/base/digest.ts';
-import { only, type Queries } from './database.ts';
+import type { Queries } from './database.ts';
 
 /** Stand-ins for the values that a prepared statement is given each time it runs. */
 export type Slots<Name extends string> = Record<Name, Placeholder>;
@@ -38,24 +38,36 @@ export function prepared<Name extends string, Result>(
 
 type Row = Record<string, unknown>;
 
-/** By the table, and the columns that have values. */
-const inserts = new Map<string, (db: Queries, row: Row) => Promise<Row[]>>();
+/** By the table, and the columns of each row that have values. */
+const inserts = new Map<string, (db: Queries, values: Row) => Promise<unknown>>();
 
-/** The same as `db.insert(table).values(row).returning()`, prepared. A null takes its column's default. */
-export async function insertRow<Table extends PgTable>(
+const slotName = (row: number, column: string): string => `${row}.${column}`;
+
+/** The same as `db.insert(table).values(rows)` for a few rows, prepared. A null takes its column's default. */
+export async function insertRows<Table extends PgTable>(
   db: Queries,
   table: Table,
-  row: Table['$inferInsert'] & Row,
-): Promise<Table['$inferSelect']> {
-  const target: PgTable = table;
-  const columns = Object.keys(row).filter((column) => row[column] !== null && row[column] !== undefined);
-  const shape = `${getTableName(table)} ${columns}`;
+  ...rows: (Table['$inferInsert'] & Row)[]
+): Promise<void> {
+  const filled = rows.map((row) =>
+    Object.keys(row).filter((column) => row[column] !== null && row[column] !== undefined),
+  );
+  const values: Row = {};
+  for (const [index, row] of rows.entries()) {
+    for (const [column, value] of Object.entries(row)) values[slotName(index, column)] = value;
+  }
+  await insertFor(table, filled)(db, values);
+}
+
+function insertFor(table: PgTable, filled: readonly string[][]): (db: Queries, values: Row) => Promise<unknown> {
+  const shape = `${getTableName(table)} ${filled.join(';')}`;
   const insert =
     inserts.get(shape) ??
     prepared((db, slots: Slots<string>) => {
-      const values = Object.fromEntries(columns.map((column) => [column, slots[column]]));
-      return db.insert(target).values(values).returning();
+      const rowOf = (columns: string[], index: number): Row =>
+        Object.fromEntries(columns.map((column) => [column, slots[slotName(index, column)]]));
+      return db.insert(table).values(filled.map(rowOf));
     });
   inserts.set(shape, insert);
-  return only(await insert(db, row));
+  return insert;
 }

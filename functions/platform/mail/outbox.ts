@@ -1,7 +1,7 @@
 import { and, eq, lte, sql } from 'drizzle-orm';
 import type { Site } from '../../../registry/catalog/site.ts';
 import type { DatabaseDeps, Queries } from '../database/database.ts';
-import { insertRow } from '../database/prepared.ts';
+import { insertRows } from '../database/prepared.ts';
 import { newId } from '../ids.ts';
 import { type Log, logFault } from '../log.ts';
 import { mails } from '../schema/platform.ts';
@@ -34,7 +34,7 @@ export async function queueMail(
   now: Date,
 ): Promise<string> {
   const id = newId('msg');
-  await insertRow(tx, mails, { ...words, id, userId: user.id, recipient: user.email, sendAt: now });
+  await insertRows(tx, mails, { ...words, id, userId: user.id, recipient: user.email, sendAt: now });
   return id;
 }
 
