@@ -1,5 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
-
 const siteUrl = new URL(process.env.PACKETRY_SITE_URL ?? 'http://127.0.0.1:4321');
 
 /**
@@ -15,20 +13,6 @@ const skipServerTreeShaking = {
   },
 };
 
-/**
- * `packetry build` starts Node without its optimiser, whose work on the bundler never pays. On many pages it does.
- * @type {import('astro').AstroIntegration}
- */
-const optimiseRendering = {
-  name: 'optimise-rendering',
-  hooks: {
-    // The client's scripts are bundled last.
-    'astro:build:setup': ({ target }) => {
-      if (target === 'client') setFlagsFromString('--opt');
-    },
-  },
-};
-
 /** @type {import('astro').AstroUserConfig} */
 export default {
   site: siteUrl.origin,
@@ -39,7 +23,7 @@ export default {
   // A few pages at once leave no time spent waiting for the disk.
   build: { assets: 'assets', inlineStylesheets: 'never', concurrency: 8 },
   image: { service: { entrypoint: 'astro/assets/services/noop' } },
-  integrations: [skipServerTreeShaking, optimiseRendering],
+  integrations: [skipServerTreeShaking],
   vite: {
     cacheDir: './.astro/vite',
     build: { assetsInlineLimit: 0 },

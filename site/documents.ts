@@ -15,10 +15,9 @@ let known: (RenderPlan & { ids: Set<string> }) | undefined;
 
 function plan(): NonNullable<typeof known> {
   if (known) return known;
-  // A pipe, on which the plan comes once the documents are written.
-  const descriptor = process.env.PACKETRY_RENDER_PLAN;
-  if (!descriptor) throw new Error('The site is built by `packetry build` or `packetry dev`.');
-  const given: RenderPlan = JSON.parse(readFileSync(Number(descriptor), 'utf8'));
+  const path = process.env.PACKETRY_RENDER_PLAN;
+  if (!path) throw new Error('The site is built by `packetry build` or `packetry dev`.');
+  const given: RenderPlan = JSON.parse(readFileSync(path, 'utf8'));
   known = { ...given, ids: new Set(given.listings) };
   return known;
 }

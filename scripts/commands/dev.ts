@@ -16,7 +16,6 @@ import { PACKETS_FOLDER, SETTINGS_FILE } from '../../registry/packet/model/packe
 import { liveSearch } from '../../registry/search/live-search.ts';
 import { packetLines } from '../checking/findings-report.ts';
 import { buildSite } from '../operator/build/build-site.ts';
-import { Renderers } from '../operator/build/renderers.ts';
 import { hostFunctions } from '../operator/hosting/host-functions.ts';
 import { terminalLog } from '../operator/hosting/terminal-log.ts';
 import { Preview } from '../operator/preview.ts';
@@ -52,7 +51,8 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     const catalog = await PublicCatalog.read(ledger, preview.store, server.origin);
     await buildSite({
       catalog,
-      renderers: new Renderers(root, catalog.siteUrl, stopping.signal),
+      root,
+      signal: stopping.signal,
       out,
       memory: join(scratch, 'last-build.json'),
       onStep: (step) => terminal.progress(() => `Writing ${step}`),

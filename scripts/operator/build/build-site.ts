@@ -4,44 +4,43 @@ import type { PublicCatalog } from '../../../registry/catalog/public-catalog.ts'
 import { auditOf } from '../../../registry/ledger/ledger.ts';
 import { replaceSite } from './output-folder.ts';
 import { startPagefindIndex } from './pagefind-index.ts';
-import type { Renderers } from './renderers.ts';
 import { writeDocuments, writeOpenFiles } from './write-documents.ts';
 import { writePages } from './write-pages.ts';
 
 interface BuildParts {
   catalog: PublicCatalog;
-  renderers: Renderers;
+  /** The registry's root, which lends its scratch space. */
+  root: string;
   out: string;
   /** A file of its own, in which it notes what it wrote, so that the next build can keep what has not changed. */
   memory: string;
   /** A site whose functions will answer for the open files needs no copy of them. */
   copiesFiles?: boolean;
-  /** Whether many pages are expected. */
-  isLarge?: boolean;
+  /** Stops the rendering of the pages. */
+  signal?: AbortSignal;
   onStep?(step: string): void;
 }
 
 /** The pages are rendered from the public JSON, so they can show nothing that it does not. */
 export async function buildSite({
   catalog,
-  renderers,
+  root,
   out,
   memory,
   copiesFiles,
-  isLarge,
+  signal,
   onStep,
 }: BuildParts): Promise<void> {
   const mark = { site_url: catalog.siteUrl, ledger_head: catalog.headDigest, audit: auditOf(catalog.log) };
   const index = await startPagefindIndex(catalog);
   const site = replaceSite(out, { mark, memory }, async (draft) => {
-    const indexing = index.files.then(async (files) => {
-      if (isLarge) await renderers.startAhead(2);
+    const indexing = index.files.then((files) => {
       for (const { path, content } of files) draft.put(`/pagefind/${path}`, content);
     });
     const documents = writeDocuments(catalog, draft, onStep);
     const pages = documents.then((sources) => {
       const ticker = setInterval(() => onStep?.('pages'), 500);
-      return writePages({ catalog, draft, documents: sources, indexing, renderers }).finally(() =>
+      return writePages({ catalog, draft, documents: sources, indexing, root, signal }).finally(() =>
         clearInterval(ticker),
       );
     });

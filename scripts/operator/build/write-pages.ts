@@ -1,7 +1,7 @@
 import { together } from '../../../registry/base/together.ts';
 import { activeListings, type PublicCatalog, type PublicListing } from '../../../registry/catalog/public-catalog.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
-import type { Renderers } from './renderers.ts';
+import { renderPages } from './render-pages.ts';
 import { type SiteDraft, sourceOf } from './site-draft.ts';
 import type { ListingSources } from './write-documents.ts';
 
@@ -38,7 +38,7 @@ function subjectOf(path: string): string | undefined {
 }
 
 /** From here on a second process saves more time than it takes to start. More would take too much memory. */
-export const MANY_LISTINGS = 2000;
+const MANY_LISTINGS = 2000;
 
 interface PageParts {
   /** Pagefind and many pages together would take twice the memory, and no less time. */
@@ -46,11 +46,12 @@ interface PageParts {
   catalog: PublicCatalog;
   draft: SiteDraft;
   documents: ListingSources;
-  renderers: Renderers;
+  root: string;
+  signal: AbortSignal | undefined;
 }
 
 /** A listing's or a seller's page is kept while its source stays the same. The others are always rendered. */
-export async function writePages({ catalog, draft, documents, indexing, renderers }: PageParts): Promise<void> {
+export async function writePages({ catalog, draft, documents, indexing, root, signal }: PageParts): Promise<void> {
   const sources = pageSources(catalog, documents);
   const plan = {
     folders: draft.layers,
@@ -58,8 +59,8 @@ export async function writePages({ catalog, draft, documents, indexing, renderer
     lastReleased: lastReleased(catalog),
   };
   const renderShare = (outdated: string[]): Promise<Set<string>> =>
-    renderers.render(
-      { ...plan, outdated },
+    renderPages(
+      { root, siteUrl: catalog.siteUrl, plan: { ...plan, outdated }, signal },
       (folder) => new Set(draft.adopt(folder, (path) => sources.get(subjectOf(path) ?? ''))),
     );
   async function render(outdated: string[]): Promise<Set<string>> {
