@@ -146,3 +146,17 @@ export function undefinedIfMissing(error: unknown): undefined {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/**
+ * Whether a failure to read is one packet's own: its record or file is lost or damaged, or is of a later version.
+ * Then every other packet goes ahead. A store that does not answer is no such fault.
+ */
+export function isPacketFault(error: unknown): error is PacketryError {
+  return error instanceof PacketryError && (error.code === 'LEDGER_CORRUPT' || error.code === 'UPGRADE_REQUIRED');
+}
+
+/** For `.catch`, where a packet that cannot be read is passed over. */
+export function undefinedIfPacketFault(error: unknown): undefined {
+  if (isPacketFault(error)) return undefined;
+  throw error;
+}

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { pMapIterable } from 'p-map';
+import { undefinedIfPacketFault } from '../base/errors.ts';
 import { listingId, packetNameOf, sellerIn } from '../formats/packet-names.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
 import type { PacketRecord, Profile } from '../formats/stored/record.ts';
@@ -9,7 +10,7 @@ import type { FileHolder } from '../ledger/index-rows.ts';
 import type { LedgerIndex } from '../ledger/ledger-index.ts';
 import type { PacketEntry, ReleaseEntries } from '../ledger/ledger-state.ts';
 import { addToReleases } from '../ledger/ledger-state.ts';
-import { readRecord, undefinedIfPacketFault } from '../ledger/records.ts';
+import { readRecord } from '../ledger/records.ts';
 import type { NamedFile } from '../ledger/release-files.ts';
 import { lostFiles, openFilesOf } from '../ledger/release-files.ts';
 import type { Standing } from '../ledger/standing.ts';

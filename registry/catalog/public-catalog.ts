@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import type { ByteStream } from '../base/bytes.ts';
 import { compareBytes } from '../base/digest.ts';
+import { isPacketFault } from '../base/errors.ts';
 import { listingId } from '../formats/packet-names.ts';
 import type { EntryOf } from '../formats/stored/entry.ts';
 import type { PublicKey } from '../formats/stored/public-key.ts';
@@ -9,7 +10,7 @@ import type { Settings, Takedown } from '../formats/stored/settings.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import type { LedgerState } from '../ledger/ledger-state.ts';
 import type { ProfileReader } from '../ledger/records.ts';
-import { isPacketFault, NO_PROFILE, profileReader, readRecord } from '../ledger/records.ts';
+import { NO_PROFILE, profileReader, readRecord } from '../ledger/records.ts';
 import type { NamedFile } from '../ledger/release-files.ts';
 import { openFilesOf } from '../ledger/release-files.ts';
 import { upgradeNotice } from '../ledger/standing.ts';

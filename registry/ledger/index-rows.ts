@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { pMapIterable } from 'p-map';
+import { undefinedIfPacketFault } from '../base/errors.ts';
 import { listingId } from '../formats/packet-names.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
 import type { Seller } from '../formats/stored/settings.ts';
@@ -7,7 +8,7 @@ import { pluginName } from '../packet/extensions/claude-names.ts';
 import type { ObjectStore } from '../store/object-store.ts';
 import { REQUESTS_AT_ONCE } from '../store/object-store.ts';
 import type { PacketEntry } from './ledger-state.ts';
-import { readRecord, undefinedIfPacketFault } from './records.ts';
+import { readRecord } from './records.ts';
 import type { NamedFile } from './release-files.ts';
 import { openFilesOf } from './release-files.ts';
 

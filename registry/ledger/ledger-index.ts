@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
+import { undefinedIfPacketFault } from '../base/errors.ts';
 import { MIB } from '../base/limits.ts';
 import { shared } from '../base/shared-call.ts';
 import type { Entry, UnknownEntry } from '../formats/stored/entry.ts';
@@ -12,7 +13,6 @@ import type { IndexTable, IndexTables, Rows } from './index-rows.ts';
 import { addEntryRows, addFileRows, joinRows, packetEntryOf, rowKey } from './index-rows.ts';
 import { Ledger } from './ledger.ts';
 import type { PacketEntry } from './ledger-state.ts';
-import { undefinedIfPacketFault } from './records.ts';
 import type { Standing } from './standing.ts';
 import { NO_STANDING, standingAfter } from './standing.ts';
 import { readEntriesAfter, readUncheckedEntries } from './stored-entries.ts';

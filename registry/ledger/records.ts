@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type * as z from 'zod';
 import { canonicalJson, digestOf } from '../base/digest.ts';
-import { PacketryError, upgradeRequired } from '../base/errors.ts';
+import { upgradeRequired } from '../base/errors.ts';
 import { isRecord } from '../base/json.ts';
 import { LIMITS, MIB } from '../base/limits.ts';
 import { formatBytes } from '../base/phrases.ts';
@@ -31,20 +31,6 @@ type FileFacts = PacketDescription['contents']['files'][number];
 export interface StoredRecord {
   digest: string;
   record: PacketRecord;
-}
-
-/**
- * Whether a failure to read is one packet's own: its record or file is lost or damaged, or is of a later version.
- * Then every other packet goes ahead. A store that does not answer is no such fault.
- */
-export function isPacketFault(error: unknown): error is PacketryError {
-  return error instanceof PacketryError && (error.code === 'LEDGER_CORRUPT' || error.code === 'UPGRADE_REQUIRED');
-}
-
-/** For `.catch`, where a packet that cannot be read is passed over. */
-export function undefinedIfPacketFault(error: unknown): undefined {
-  if (isPacketFault(error)) return undefined;
-  throw error;
 }
 
 /** A file as its record has it. `sha256` says where the profile is stored. */

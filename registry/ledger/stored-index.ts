@@ -4,6 +4,7 @@
 import pMap from 'p-map';
 import * as z from 'zod';
 import { digestOf, hexOf } from '../base/digest.ts';
+import { undefinedIfPacketFault } from '../base/errors.ts';
 import { parseJson } from '../base/json.ts';
 import { publicKeySchema } from '../formats/stored/public-key.ts';
 import { INDEX_HEAD_KEY, INDEX_SHARD_PREFIX } from '../store/keys.ts';
@@ -15,7 +16,6 @@ import type { Rows } from './index-rows.ts';
 import { addEntryRows, addFileRows, joinRows, packetEntryOf } from './index-rows.ts';
 import type { Ledger } from './ledger.ts';
 import type { PacketEntry } from './ledger-state.ts';
-import { undefinedIfPacketFault } from './records.ts';
 import type { SigningKey } from './signing.ts';
 import { isSignedBy, signText } from './signing.ts';
 import type { Standing } from './standing.ts';

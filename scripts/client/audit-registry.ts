@@ -37,8 +37,16 @@ export async function auditLedger(client: RegistryClient): Promise<{ chain: Chai
   return { chain, state };
 }
 
-/** Checks that each release on the site is signed, and is the one that the ledger names. Returns how many there are. */
-export async function auditReleases(client: RegistryClient, chain: Chain, state: LedgerState): Promise<number> {
+/** What the site has of the ledger's releases. */
+interface ReleaseAudit {
+  checked: number;
+  /** Those that it lacks, each as its name and version. */
+  leftOut: string[];
+}
+
+/** Checks that each release on the site is signed, and is the one that the ledger names. */
+export async function auditReleases(client: RegistryClient, chain: Chain, state: LedgerState): Promise<ReleaseAudit> {
+  const audit: ReleaseAudit = { checked: 0, leftOut: [] };
   const keys = createLocalJWKSet({ keys: chain.keys });
   const signedDigest = (jws: string): Promise<string | undefined> =>
     compactVerify(jws, keys).then(
@@ -49,16 +57,22 @@ export async function auditReleases(client: RegistryClient, chain: Chain, state:
   async function faultsOf(name: string, releases: readonly EntryOf<'packet'>[]): Promise<string[]> {
     const base = `/v1/listings/${encodeURIComponent(listingId(name))}`;
     const faults: string[] = [];
+    let isShown = false;
     for (const { version, public_manifest_sha256, manifest_sha256 } of releases) {
-      const { manifest_jws, assets } = await client.data(
-        `${base}/releases/${encodeURIComponent(version)}.json`,
-        releaseSchema,
-      );
+      const shown = await client.dataIfAny(`${base}/releases/${encodeURIComponent(version)}.json`, releaseSchema);
+      if (!shown) {
+        audit.leftOut.push(`${name} ${version}`);
+        continue;
+      }
+      isShown = true;
+      audit.checked++;
       const isSound =
-        (await signedDigest(manifest_jws)) === public_manifest_sha256 &&
-        digestOf(canonicalJson(assets)) === manifest_sha256;
+        (await signedDigest(shown.manifest_jws)) === public_manifest_sha256 &&
+        digestOf(canonicalJson(shown.assets)) === manifest_sha256;
       if (!isSound) faults.push(`${name} ${version}`);
     }
+    if (!isShown) return faults;
+
     const current = digestOf(await client.text(`${base}/manifest.json`));
     const isReleased = releases.some((release) => release.public_manifest_sha256 === current);
     return isReleased && (await signedDigest(await client.text(`${base}/manifest.jws`))) === current
@@ -79,5 +93,5 @@ export async function auditReleases(client: RegistryClient, chain: Chain, state:
       `What the site shows is not what the ledger signed: ${listSome(faults)}.`,
       DISTRUST,
     );
-  return packets.reduce((total, { releases }) => total + releases.length, 0);
+  return { ...audit, leftOut: audit.leftOut.sort() };
 }

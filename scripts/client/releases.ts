@@ -57,7 +57,7 @@ export function noSuchPacket(client: RegistryClient, what: string): PacketryErro
   return new PacketryError(
     'NOT_FOUND',
     `${client.url} does not have ${what}.`,
-    'Look for it with `packetry search`. If it was there before, it was taken down, and /v1/log says why.',
+    "Look for it with `packetry search`. If that finds it, the site's next build should have it. If it was taken down, /v1/log says why.",
   );
 }
 

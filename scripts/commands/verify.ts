@@ -48,7 +48,9 @@ export async function run(invocation: Invocation): Promise<Outcome> {
     throw new PacketryError(
       'USAGE_ERROR',
       `${project.root} has no ${LOCK_FILE}${named ? '' : ', and no registry was named'}.`,
-      "Give a project's folder with --dir, or a registry with --registry URL or PACKETRY_URL.",
+      named
+        ? "Give a project's folder with --dir, or leave --dir out to check the registry alone."
+        : "Give a project's folder with --dir, or a registry with --registry URL or PACKETRY_URL.",
     );
 
   const audit = (registry: string): ReturnType<typeof verifyRegistry> =>
@@ -57,6 +59,7 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const packets: PacketCheck[] = [];
   for (const [name, entry] of Object.entries(project.lock.packets))
     packets.push(await checkPacket(project, name, entry));
+  // Releases that the site leaves out are named, but only those that the project has installed make it fail.
   const audited = named ? await audit(named) : undefined;
   for (const [name, { registry, version }] of Object.entries(project.lock.packets))
     if (registry === named) await lockedRelease(project, connections.withToken(registry, undefined), name, version);

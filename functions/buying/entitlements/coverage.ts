@@ -1,8 +1,8 @@
+import { undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { Listing, RecordedRelease, Release } from '../../../registry/catalog/listing.ts';
 import { needsConsent } from '../../../registry/formats/pricing.ts';
 import { BUYER_TIERS } from '../../../registry/formats/vocabularies.ts';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
 import type { Purchase } from '../schema/purchases.ts';
 

@@ -1,8 +1,8 @@
 import { and, eq } from 'drizzle-orm';
+import { undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { EntitlementView } from '../../../registry/formats/api/buyer-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import { PAGING } from '../../../registry/search/query.ts';
 import type { Organization } from '../../identity/schema/accounts.ts';
 import { LINK_SECONDS } from '../../listings/send-asset.ts';

@@ -1,7 +1,7 @@
+import { isPacketFault } from '../../../registry/base/errors.ts';
 import type { Catalog } from '../../../registry/catalog/catalog.ts';
 import type { Listing, Release } from '../../../registry/catalog/listing.ts';
 import type { PurchaseStatus } from '../../../registry/formats/api/words.ts';
-import { isPacketFault } from '../../../registry/ledger/records.ts';
 import { mailOrganization } from '../../identity/organizations/organization.ts';
 import type { Cause, DuePayment } from '../../money/payments/payment.ts';
 import { enterSale } from '../../money/payouts/sale.ts';

@@ -1,6 +1,12 @@
 import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
-import { API_STATUSES, type ErrorCode, type NextAction, PacketryError } from '../../../registry/base/errors.ts';
+import {
+  API_STATUSES,
+  type ErrorCode,
+  isPacketFault,
+  type NextAction,
+  PacketryError,
+} from '../../../registry/base/errors.ts';
 import type { Finding } from '../../../registry/formats/finding.ts';
 
 const STATUSES: Readonly<Partial<Record<ErrorCode, ContentfulStatusCode>>> = API_STATUSES;
@@ -37,6 +43,15 @@ export function unavailable(): PacketryError {
     'INTERNAL_ERROR',
     'The registry cannot answer just now.',
     'Try again shortly. A purchase or a submission is safe to repeat with the same idempotency_key.',
+  );
+}
+
+/** The same where the store has lost something, or has it from a later version. Trying again soon would not help. */
+function unreadable(): PacketryError {
+  return new PacketryError(
+    'INTERNAL_ERROR',
+    'The registry cannot read something that this needs from its store.',
+    "Tell the registry's operator, whose log names it.",
   );
 }
 
@@ -83,6 +98,7 @@ export function failure(
   const status = statusOf(error);
   if (!(error instanceof PacketryError) || !status) {
     onFault(error);
+    if (isPacketFault(error)) return context.json({ ok: false, error: unreadable().toBody() }, 503);
     return context.json({ ok: false, error: unavailable().toBody() }, 503, { 'Retry-After': '5' });
   }
   const wait = error.details.retry_after_seconds;

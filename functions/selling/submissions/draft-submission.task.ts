@@ -1,4 +1,5 @@
-import { readDescription, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
+import { undefinedIfPacketFault } from '../../../registry/base/errors.ts';
+import { readDescription } from '../../../registry/ledger/records.ts';
 import type { FindPeer } from '../../../registry/packet/extensions/dependencies.ts';
 import { borrowStore, type StoreCalls } from '../../platform/tasks/lent-store.ts';
 import { serveTask } from '../../platform/tasks/serve-task.ts';

@@ -1,11 +1,10 @@
 import { and, eq, inArray, isNotNull, max } from 'drizzle-orm';
 import pMap from 'p-map';
-import { PacketryError } from '../../../registry/base/errors.ts';
+import { PacketryError, undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import type { Desk } from '../../../registry/desk/desk.ts';
 import type { SubmissionView } from '../../../registry/formats/api/selling-views.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import type { Settings } from '../../../registry/formats/stored/settings.ts';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { CatalogDeps } from '../../listings/require-listing.ts';
 import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';

@@ -1,7 +1,6 @@
 import { and, eq, inArray, lte, ne, or } from 'drizzle-orm';
 import pMap from 'p-map';
-import { PacketryError } from '../../../registry/base/errors.ts';
-import { undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
+import { PacketryError, undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import type { DatabaseDeps, Queries } from '../../platform/database/database.ts';
 import { newId } from '../../platform/ids.ts';
 import type { Job } from '../../platform/jobs/job.ts';

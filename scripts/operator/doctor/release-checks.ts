@@ -1,7 +1,8 @@
 import pMap from 'p-map';
+import { isPacketFault } from '../../../registry/base/errors.ts';
 import { count } from '../../../registry/base/phrases.ts';
 import type { LedgerState, PacketEntry } from '../../../registry/ledger/ledger-state.ts';
-import { isPacketFault, profileReader, readRecord } from '../../../registry/ledger/records.ts';
+import { profileReader, readRecord } from '../../../registry/ledger/records.ts';
 import { deliveredFiles, lostFiles } from '../../../registry/ledger/release-files.ts';
 import { upgradeNotice } from '../../../registry/ledger/standing.ts';
 import { hasSoundShards, readStoredIndex } from '../../../registry/ledger/stored-index.ts';

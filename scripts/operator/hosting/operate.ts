@@ -9,6 +9,7 @@ import type { Invocation, Outcome } from '../../terminal/command.ts';
 import { parseOptions, rootOption } from '../../terminal/options.ts';
 import { STATE_FOLDER } from '../../workspace/state-folder.ts';
 import { openWorkspace } from '../../workspace/workspace.ts';
+import { refuseLostLedger } from '../lost-ledger.ts';
 import { claimsFolder, openLocalDeps } from './local-resources.ts';
 import { parseOperation } from './operations.ts';
 import { knock, perform } from './operator-door.ts';
@@ -42,6 +43,7 @@ export async function operate(command: 'admin' | 'jobs', invocation: Invocation)
       `DATABASE_URL is not set, so this acts on the built-in database of \`serve\`${dev ? ', not on that of the running `dev`' : ''}.`,
     );
 
+  await refuseLostLedger(workspace);
   const catalog = liveCatalog(store, environment.siteUrl);
   await catalog();
   const runtime = {

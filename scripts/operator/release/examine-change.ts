@@ -1,16 +1,17 @@
 import semver from 'semver';
-import { messageOf, PacketryError, systemCode } from '../../../registry/base/errors.ts';
+import {
+  isPacketFault,
+  messageOf,
+  PacketryError,
+  systemCode,
+  undefinedIfPacketFault,
+} from '../../../registry/base/errors.ts';
 import { historyIn, peerOfListing, readListing } from '../../../registry/catalog/listing.ts';
 import { type Finding, formatPlace } from '../../../registry/formats/finding.ts';
 import type { PacketDescription, PublicManifest } from '../../../registry/formats/stored/record.ts';
 import type { Seller, Settings } from '../../../registry/formats/stored/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import {
-  isPacketFault,
-  readRecord,
-  recordSizeFault,
-  undefinedIfPacketFault,
-} from '../../../registry/ledger/records.ts';
+import { readRecord, recordSizeFault } from '../../../registry/ledger/records.ts';
 import { requireKnown } from '../../../registry/ledger/standing.ts';
 import { folderNameFault } from '../../../registry/packet/contract/requirements/layout.ts';
 import { STATUSES } from '../../../registry/packet/contract/statuses.ts';

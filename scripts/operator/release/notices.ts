@@ -1,9 +1,10 @@
+import { undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import { listSome } from '../../../registry/base/phrases.ts';
 import { isOpen } from '../../../registry/formats/pricing.ts';
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import type { Takedown } from '../../../registry/formats/stored/settings.ts';
 import type { LedgerState } from '../../../registry/ledger/ledger-state.ts';
-import { readRecord, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
+import { readRecord } from '../../../registry/ledger/records.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { Subject } from '../../git/subjects.ts';
 import type { Proposal } from './examine-change.ts';

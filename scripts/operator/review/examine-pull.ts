@@ -1,10 +1,10 @@
-import { PacketryError } from '../../../registry/base/errors.ts';
+import { PacketryError, undefinedIfPacketFault } from '../../../registry/base/errors.ts';
 import { unreviewedReceipt } from '../../../registry/formats/stored/entry.ts';
 import type { PacketDescription } from '../../../registry/formats/stored/record.ts';
 import type { Settings } from '../../../registry/formats/stored/settings.ts';
 import type { Pull } from '../../../registry/github/pull-requests.ts';
 import type { Ledger } from '../../../registry/ledger/ledger.ts';
-import { readDescription, undefinedIfPacketFault } from '../../../registry/ledger/records.ts';
+import { readDescription } from '../../../registry/ledger/records.ts';
 import { rehearse } from '../../../registry/ledger/rehearsal.ts';
 import { PACKETS_FOLDER, sellerPath } from '../../../registry/packet/model/packet.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';

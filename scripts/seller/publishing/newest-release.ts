@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { PacketryError } from '../../../registry/base/errors.ts';
+import { isPacketFault, PacketryError } from '../../../registry/base/errors.ts';
 import { listingId } from '../../../registry/formats/packet-names.ts';
 import { contentsSchema, fileFactsSchema, publicManifestSchema } from '../../../registry/formats/stored/record.ts';
 import { Ledger } from '../../../registry/ledger/ledger.ts';
-import { isPacketFault, readDescription } from '../../../registry/ledger/records.ts';
+import { readDescription } from '../../../registry/ledger/records.ts';
 import type { Described } from '../../../registry/packet/versions/release-changes.ts';
 import type { ObjectStore } from '../../../registry/store/object-store.ts';
 import type { RegistryClient } from '../../client/registry-client.ts';

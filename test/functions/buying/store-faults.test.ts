@@ -220,7 +220,9 @@ describe('while a record is lost', () => {
     await shop.release();
     await withoutRecord('acme/now-paid', 0, async () => {
       expect((await buyer.must(`GET ${path}`)).access_status).toBe('ACTIVE');
-      expect((await buyer.call(`GET ${path}/packet-bundle`)).status).toBe(503);
+      const { status, headers, error } = await buyer.call(`GET ${path}/packet-bundle`);
+      expect([status, headers.get('Retry-After')]).toEqual([503, null]);
+      expect(error.recovery_suggestion).toContain("Tell the registry's operator");
     });
     expect(shop.faults.splice(0)).toEqual(['request_failed']);
   });

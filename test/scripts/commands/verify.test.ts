@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateKeyPem } from '../../../registry/ledger/signing.ts';
+import { Buyer, StaticShop } from '../../support/buyer.ts';
 import { runCommand } from '../../support/commands.ts';
 import { buildDocuments } from '../../support/documents.ts';
 import { temporaryFolder, writeFiles } from '../../support/folders.ts';
@@ -79,4 +80,20 @@ test.each([
   const { site, verify } = await liveRegistry();
   writeFiles(site, { [path]: readFileSync(join(site, path), 'utf8').replace(from, to) });
   await expect(verify()).rejects.toThrow(message);
+});
+
+test('a release that the site leaves out is named, and fails no project that lacks it', async () => {
+  const shop = new StaticShop();
+  shop.packet('codes').packet('lost');
+  await shop.publish();
+  const buyer = new Buyer(shop.url);
+  await buyer.run('install', 'acme/codes');
+  writeFiles(shop.site, { 'v1/listings/acme--lost': null });
+
+  const inProject = await buyer.run('verify');
+  expect([inProject.error, inProject.data.left_out]).toEqual([undefined, ['acme/lost 1.0.0']]);
+  expect(inProject.text).toContain('acme/lost 1.0.0, which the site leaves out');
+  const home = temporaryFolder();
+  const alone = await runCommand('verify', { cwd: home, options: { registry: shop.url }, env: { HOME: home } });
+  expect([alone.error.message, alone.data.release_count]).toEqual([expect.stringContaining('acme/lost 1.0.0'), 1]);
 });

@@ -129,7 +129,7 @@ describe('the store is away', () => {
     const registry = await released();
     const folder = join(registry.root, '.packetry/store');
     renameSync(folder, `${folder}-away`);
-    for (const command of ['release', 'build', 'serve'])
+    for (const command of ['release', 'build', 'serve', 'jobs'])
       await expect(registry.run(command), command).rejects.toMatchObject(REFUSED);
     expect(await diagnosis(registry, 'store')).toMatchObject({ status: 'failed', fix: REFUSED.fix });
     expect(existsSync(folder)).toBe(false);
