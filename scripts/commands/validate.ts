@@ -1,96 +1,19 @@
-import { appendFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import * as z from 'zod';
-import { PacketryError } from '../../registry/base/errors.ts';
-import { listSome } from '../../registry/base/phrases.ts';
-import type { Finding } from '../../registry/formats/finding.ts';
-import type { Settings } from '../../registry/formats/stored/settings.ts';
-import { STATUSES } from '../../registry/packet/contract/statuses.ts';
-import { annotationCommands, stepSummary } from '../checking/feedback.ts';
-import { validationReport } from '../checking/findings-report.ts';
-import { misplacedReport, type PacketReport, packetReport } from '../checking/packet-report.ts';
-import { judgeOnDisk, sellerFindings } from '../checking/validate-tree.ts';
-import { tryGit } from '../git/run-git.ts';
-import type { Subject } from '../git/subjects.ts';
+import { together } from '../../registry/base/together.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
-import { describeReading } from '../terminal/layout.ts';
 import { parseOptions, rootOption } from '../terminal/options.ts';
-import type { Terminal } from '../terminal/terminal.ts';
 import { changedPaths } from '../workspace/changed-paths.ts';
-import { nearestRegistry } from '../workspace/registry-root.ts';
-import { selectSubjects } from '../workspace/select-subjects.ts';
-import { WorkingTree } from '../workspace/working-tree.ts';
-import type { Workspace } from '../workspace/workspace.ts';
-import { openWorkspace, readWorkingSettings } from '../workspace/workspace.ts';
-
-interface Results {
-  packets: PacketReport[];
-  /** Those of sellers that were checked without any of their packets. */
-  findings: Finding[];
-}
+import { nearestRegistry, registryRoot } from '../workspace/registry-root.ts';
 
 export async function run(invocation: Invocation): Promise<Outcome> {
-  const { args, cwd, terminal } = invocation;
+  const { args, cwd } = invocation;
   const options = parseOptions({ ...rootOption, changed: z.string().optional() }, invocation.options);
-  const workspace = await openWorkspace(invocation, options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')));
-  const { root } = workspace;
-  const changed = options.changed === undefined ? undefined : await changedPaths(root, options.changed);
-  const settings = await readWorkingSettings(root);
-  const subjects = await selectSubjects(root, cwd, args, changed);
-
-  const results = await judgeSubjects(subjects, workspace, settings, terminal);
-  const annotations = await reportToActions(results, workspace);
-  const text = [...annotations, validationReport(results.packets, results.findings, terminal)].join('\n');
-  const error = failureOf(results);
-  return { data: results, text, ...(error && { error }) };
-}
-
-async function judgeSubjects(
-  subjects: readonly Subject[],
-  { root, store }: Workspace,
-  settings: Settings,
-  terminal: Terminal,
-): Promise<Results> {
-  const tree = await WorkingTree.open(root, subjects);
-
-  const packets: PacketReport[] = [];
-  const findings: Finding[] = [];
-  const sellersWithPackets = new Set(
-    subjects.flatMap((subject) => (subject.kind === 'packet' ? [subject.seller] : [])),
-  );
-  for (const [index, subject] of subjects.entries()) {
-    if (subject.kind === 'misplaced') packets.push(misplacedReport(subject));
-    if (subject.kind === 'seller' && !sellersWithPackets.has(subject.seller))
-      findings.push(...(await sellerFindings(tree, subject)));
-    if (subject.kind !== 'packet') continue;
-    const onProgress = (file: string, bytesRead: number, size: number): void =>
-      terminal.progress(
-        () => `[${index + 1}/${subjects.length}] ${describeReading(`${subject.name}/${file}`, bytesRead, size)}`,
-      );
-    const judged = await judgeOnDisk(tree, subject, { settings, store, onProgress });
-    if (judged) packets.push(packetReport(judged.packet, judged.verdict));
-  }
-  return { packets, findings };
-}
-
-/** In a GitHub workflow, writes the step's summary and gives the annotations to print. */
-async function reportToActions({ packets, findings }: Results, { root, environment }: Workspace): Promise<string[]> {
-  const { actions } = environment.github;
-  if (!actions) return [];
-  if (actions.summaryPath) await appendFile(actions.summaryPath, stepSummary(packets, findings));
-  const prefix = await tryGit(root, ['rev-parse', '--show-prefix']);
-  return annotationCommands([...packets.flatMap((packet) => packet.findings), ...findings], prefix ?? '');
-}
-
-function failureOf({ packets, findings }: Results): PacketryError | undefined {
-  const failed = [
-    ...packets.filter(({ validation_status }) => STATUSES[validation_status].blocking).map(({ name }) => name),
-    ...new Set(findings.filter(({ severity }) => severity === 'error').map(({ file }) => file)),
-  ];
-  if (failed.length === 0) return undefined;
-  return new PacketryError(
-    'VALIDATION_ERROR',
-    `${listSome(failed)} did not pass.`,
-    'Apply the fix of each finding whose severity is error.',
-  );
+  const root = await registryRoot(cwd, options.root ?? nearestRegistry(resolve(cwd, args[0] ?? '')));
+  // Git takes about as long to look through 10,000 packets as the validator takes to load, so the two overlap.
+  const [changed, { validateWorkspace }] = await together([
+    options.changed === undefined ? undefined : changedPaths(root, options.changed),
+    import('../checking/validate-workspace.ts'),
+  ]);
+  return validateWorkspace(invocation, root, changed);
 }
