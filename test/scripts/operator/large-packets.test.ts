@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../../registry/base/limits.ts';
 import { FolderStore } from '../../../registry/store/folder-store.ts';
+import { Patience } from '../../../scripts/client/patience.ts';
 import { RegistryClient } from '../../../scripts/client/registry-client.ts';
 import { newestRelease } from '../../../scripts/seller/publishing/newest-release.ts';
 import { Buyer, StaticShop } from '../../support/buyer.ts';
@@ -95,7 +96,11 @@ test('a listing links to the tables that it has no room for, and can be shown an
   expect(resources[linked[0].ordering - 1].schema.fields).toHaveLength(2000);
 
   // A seller who has no ledger compares a new version with what the site shows.
-  const released = await newestRelease('acme/wide', new FolderStore(temporaryFolder()), new RegistryClient(shop.url));
+  const released = await newestRelease(
+    'acme/wide',
+    new FolderStore(temporaryFolder()),
+    new RegistryClient(shop.url, new Patience({ log() {} })),
+  );
   expect(released.contents.files.map(({ columns }) => columns.length)).toEqual(Array(40).fill(2000));
 
   const buyer = new Buyer(shop.url);
