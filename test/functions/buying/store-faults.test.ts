@@ -238,10 +238,9 @@ test('a password can be reset, and an account deleted, while the store is away',
   expect((await shop.as(token).call('POST /v1/auth/delete-account', { current_password: PASSWORD })).status).toBe(200);
 });
 
-// test/postgres/faults.test.ts cuts S3 off.
-test.skipIf(ON_POSTGRES)(
-  'while the store is away orders get 503, nothing is charged, and no folder is made',
-  async () => {
+// With PostgreSQL the store is in S3, which test/postgres/faults.test.ts cuts off.
+if (!ON_POSTGRES)
+  test('while the store is away orders get 503, nothing is charged, and no folder is made', async () => {
     const buyer = await funded();
     const before = await charges();
     const folder = join(shop.registry.root, '.packetry/store');
@@ -255,8 +254,7 @@ test.skipIf(ON_POSTGRES)(
     expect([statuses, await charges()]).toEqual([Array(4).fill(503), before]);
     expect(shop.faults.splice(0)).toEqual(Array(4).fill('request_failed'));
     expect((await buyer.order('paid', WALLET)).status).toBe(201);
-  },
-);
+  });
 
 test('neither the store nor Stripe is asked inside a transaction', async () => {
   const { db } = shop.deps;
