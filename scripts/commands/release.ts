@@ -1,4 +1,3 @@
-import * as z from 'zod';
 import { PacketryError } from '../../registry/base/errors.ts';
 import { listSome } from '../../registry/base/phrases.ts';
 import { countSchema } from '../../registry/formats/fields.ts';
@@ -19,7 +18,7 @@ import { release } from '../operator/release/release.ts';
 import { releaseReport } from '../operator/release/release-report.ts';
 import type { Invocation, Outcome } from '../terminal/command.ts';
 import { describeReading } from '../terminal/layout.ts';
-import { parseOptions, rootOption } from '../terminal/options.ts';
+import { flagOption, parseOptions, rootOption } from '../terminal/options.ts';
 import { noteStore } from '../workspace/known-stores.ts';
 import { existingKey, signingKey } from '../workspace/signing-key.ts';
 import { stateFolder } from '../workspace/state-folder.ts';
@@ -51,7 +50,7 @@ async function openWriter(
 /** A store that has lost its ledger is refused, unless a new ledger is asked for. */
 async function openReleasing(
   invocation: Invocation,
-  options: { root?: string; dryRun?: boolean; acceptNewHistory?: boolean },
+  options: { root?: string; dryRun: boolean; acceptNewHistory: boolean },
 ): Promise<Workspace> {
   const workspace = await openWorkspace(invocation, options.root);
   if (!options.acceptNewHistory) await refuseLostLedger(workspace);
@@ -65,9 +64,9 @@ export async function run(invocation: Invocation): Promise<Outcome> {
   const options = parseOptions(
     {
       ...rootOption,
-      dryRun: z.boolean().optional(),
+      dryRun: flagOption,
       wait: countSchema.optional(),
-      acceptNewHistory: z.boolean().optional(),
+      acceptNewHistory: flagOption,
     },
     invocation.options,
   );
